@@ -1,0 +1,1 @@
+"""Problems about causal graphs as CNF and CP-SAT models. Nothing here solves them."""

@@ -1,0 +1,79 @@
+"""Two different DAGs that a plan fails to tell apart."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from causal_encodings.dags import Arc, DagSpace, converging, encode_dags
+from causal_encodings.formula import Formula
+
+
+class ConfusionFormula(Formula):
+    """Two DAGs of one space that differ. ``alike`` asks that a plan confuses them.
+
+    The plan enters only through assumptions, so one solver answers for many plans.
+    """
+
+    def __init__(
+        self, space: DagSpace, v_structures: bool, on_progress: Callable[[], None] = lambda: None
+    ) -> None:
+        super().__init__()
+        self.first = encode_dags(self, space, "first", on_progress)
+        self.second = encode_dags(self, space, "second", on_progress)
+        self._pairs = sorted({(min(arc), max(arc)) for arc in space.possible})
+        self.differs = {pair: self._differ_on(*pair) for pair in self._pairs}
+        self.add(self.differs.values())
+        #: Assuming this asks for DAGs that differ on a single pair.
+        self.close = self.fresh()
+        earlier = self.any_of([])
+        for here in self.differs.values():
+            self.add([-self.close, -earlier, -here])
+            earlier = self.any_of([earlier, here])
+        self._triples = list(converging(self.first)) if v_structures else []
+        self._agreements: dict[tuple[tuple[Arc, ...], tuple[Arc, ...]], int] = {}
+        self._on_progress = on_progress
+
+    def alike(self, plan: Sequence[int]) -> list[int]:
+        """Assumptions that both DAGs show the same under each experiment of ``plan``."""
+        assumptions = set()
+        for targets in plan:
+            self._on_progress()
+            for u, v in self._pairs:
+                if kept := self._kept(u, v, targets):
+                    assumptions.add(self._agree((), kept))
+            for (a, head), (b, _) in self._triples:
+                if not targets >> head & 1:
+                    assumptions.add(self._agree(((a, head), (b, head)), self._kept(a, b, targets)))
+        return sorted(assumptions)
+
+    def _differ_on(self, u: int, v: int) -> int:
+        return self.any_of(
+            [
+                self.all_of([one[arc], -other[arc]])
+                for arc in self._kept(u, v, targets=0)
+                for one, other in ((self.first, self.second), (self.second, self.first))
+            ]
+        )
+
+    def _kept(self, u: int, v: int, targets: int) -> tuple[Arc, ...]:
+        return tuple(
+            arc for arc in ((u, v), (v, u)) if arc in self.first and not targets >> arc[1] & 1
+        )
+
+    def _agree(self, present: tuple[Arc, ...], absent: tuple[Arc, ...]) -> int:
+        """A switch: if on, either both DAGs show this pattern of arcs or neither does."""
+        if (present, absent) not in self._agreements:
+            self._on_progress()
+            one, other = (
+                self.all_of([dag[arc] for arc in present] + [-dag[arc] for arc in absent])
+                for dag in (self.first, self.second)
+            )
+            switch = self._agreements[present, absent] = self.fresh()
+            self.add([-switch, -one, other])
+            self.add([-switch, one, -other])
+        return self._agreements[present, absent]
+
+    def dags(self, true: Collection[int]) -> tuple[tuple[Arc, ...], tuple[Arc, ...]]:
+        first, second = (
+            tuple(arc for arc, variable in dag.items() if variable in true)
+            for dag in (self.first, self.second)
+        )
+        return first, second

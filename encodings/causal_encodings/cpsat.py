@@ -1,0 +1,40 @@
+"""A formula as a CP-SAT model, with size limits and costs as native linear constraints."""
+
+from collections.abc import Callable, Mapping
+
+from ortools.sat.python import cp_model
+
+from causal_encodings.formula import Formula
+
+
+class CpSatModel:
+    """Follows a formula as it grows. Variable v of the formula is variable v - 1 of the model."""
+
+    def __init__(self, formula: Formula, on_progress: Callable[[], None] = lambda: None) -> None:
+        self.formula = formula
+        self.model = cp_model.CpModel()
+        self.variables: list[cp_model.IntVar] = []
+        self._on_progress = on_progress
+        self._clauses = self._limits = 0
+
+    def literal(self, literal: int) -> cp_model.LiteralT:
+        variable = self.variables[abs(literal) - 1]
+        return variable if literal > 0 else ~variable
+
+    def update(self) -> cp_model.CpModel:
+        formula, model = self.formula, self.model
+        while len(self.variables) < formula.variables:
+            self._on_progress()
+            self.variables.append(model.new_bool_var(""))
+        for clause in formula.clauses[self._clauses :]:
+            self._on_progress()
+            model.add_bool_or([self.literal(literal) for literal in clause])
+        for literals, bound in formula.limits[self._limits :]:
+            model.add(sum(self.literal(literal) for literal in literals) <= bound)
+        self._clauses, self._limits = len(formula.clauses), len(formula.limits)
+        return model
+
+    def minimise(self, costs: Mapping[int, int]) -> None:
+        self.update()
+        variables = [self.variables[variable - 1] for variable in costs]
+        self.model.minimize(cp_model.LinearExpr.weighted_sum(variables, list(costs.values())))

@@ -1,0 +1,86 @@
+"""The DAGs that fit a knowledge graph."""
+
+import heapq
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+from causal_encodings.formula import Formula
+
+Arc = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class DagSpace:
+    #: The arcs that a DAG may have.
+    possible: Collection[Arc]
+    #: The pairs that are adjacent in every DAG.
+    adjacent: Collection[Arc]
+    #: If false, two arcs form a v-structure only when both are certain.
+    new_v_structures: bool
+
+
+def encode_dags(
+    formula: Formula,
+    space: DagSpace,
+    family: str = "arc",
+    on_progress: Callable[[], None] = lambda: None,
+) -> dict[Arc, int]:
+    """Add constraints with exactly one model for each DAG of ``space``.
+
+    Returns the variable of each possible arc.
+    """
+    arc = {(u, v): formula.var(family, u, v) for u, v in space.possible}
+    for u, v in space.adjacent:
+        formula.add(arc[pair] for pair in ((u, v), (v, u)) if pair in arc)
+    if not space.new_v_structures:
+        for (a, head), (b, _) in converging(arc):
+            on_progress()
+            shielded = (a, b) in arc or (b, a) in arc
+            if not shielded and ((head, a) in arc or (head, b) in arc):
+                formula.add([-arc[a, head], -arc[b, head]])
+    _forbid_cycles(formula, arc, on_progress)
+    return arc
+
+
+def converging(arcs: Collection[Arc]) -> Iterator[tuple[Arc, Arc]]:
+    """Every two arcs with one head."""
+    into: dict[int, list[Arc]] = {}
+    for arc in arcs:
+        into.setdefault(arc[1], []).append(arc)
+    for group in into.values():
+        yield from combinations(sorted(group), 2)
+
+
+def _forbid_cycles(formula: Formula, arc: Mapping[Arc, int], tick: Callable[[], None]) -> None:
+    """Vertex elimination (Rankooh and Rintanen, 2022): every cycle shrinks to a two-cycle.
+
+    ``routes[u][v]`` lists the ways from u to v through eliminated vertices. Each helper
+    variable is a function of the arcs, so the models stay one to one with the DAGs.
+    """
+    import networkx as nx
+
+    graph: nx.DiGraph[int] = nx.DiGraph(list(arc))
+    strong = {v: i for i, part in enumerate(nx.strongly_connected_components(graph)) for v in part}
+    routes: dict[int, dict[int, list[int]]] = {v: {} for v in graph}
+    for (u, v), variable in arc.items():
+        if strong[u] == strong[v]:
+            routes[u].setdefault(v, []).append(variable)
+            routes[v].setdefault(u, [])
+    queue = sorted((len(around), v) for v, around in routes.items())
+    while queue:
+        degree, middle = heapq.heappop(queue)
+        if middle not in routes or degree != len(routes[middle]):
+            continue
+        around = routes.pop(middle)
+        leaving = {v: formula.any_of(ways) for v, ways in around.items() if ways}
+        entering = {u: formula.any_of(ways) for u in around if (ways := routes[u].pop(middle))}
+        for u in entering.keys() & leaving.keys():
+            formula.add([-entering[u], -leaving[u]])
+        for u, v in permutations(around, 2):
+            tick()
+            if u in entering and v in leaving:
+                routes[u].setdefault(v, []).append(formula.all_of([entering[u], leaving[v]]))
+                routes[v].setdefault(u, [])
+        for u in around:
+            heapq.heappush(queue, (len(routes[u]), u))

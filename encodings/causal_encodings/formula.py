@@ -1,0 +1,57 @@
+"""Clauses and size limits over named variables: the form that both engines start from."""
+
+from collections.abc import Iterable, Sequence
+
+Name = tuple[str | int, ...]
+
+
+class Formula:
+    def __init__(self) -> None:
+        self.variables = 0
+        self.names: dict[Name, int] = {}
+        self.clauses: list[list[int]] = []
+        #: Each entry says that at most so many of its literals are true.
+        self.limits: list[tuple[list[int], int]] = []
+
+    def fresh(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def var(self, *name: str | int) -> int:
+        if name not in self.names:
+            self.names[name] = self.fresh()
+        return self.names[name]
+
+    def add(self, clause: Iterable[int]) -> None:
+        self.clauses.append(list(clause))
+
+    def at_most(self, literals: Sequence[int], bound: int) -> None:
+        if bound < 0:
+            self.add([])
+        elif bound < len(literals):
+            self.limits.append((list(literals), bound))
+
+    def at_least(self, literals: Sequence[int], bound: int) -> None:
+        self.at_most([-literal for literal in literals], len(literals) - bound)
+
+    def all_of(self, literals: Sequence[int]) -> int:
+        """A literal equivalent to the conjunction, so that it adds no models."""
+        if len(literals) == 1:
+            return literals[0]
+        gate = self.fresh()
+        self.clauses += [[-gate, literal] for literal in literals]
+        self.add([gate, *(-literal for literal in literals)])
+        return gate
+
+    def any_of(self, literals: Sequence[int]) -> int:
+        return -self.all_of([-literal for literal in literals])
+
+    def no_smaller(self, left: Sequence[int], right: Sequence[int]) -> None:
+        """``left`` is lexicographically at least ``right``."""
+        differs_earlier: list[int] = []
+        for a, b in zip(left, right, strict=True):
+            equal_so_far = self.fresh()
+            self.add([*differs_earlier, a, -b])
+            self.add([*differs_earlier, a, equal_so_far])
+            self.add([*differs_earlier, -b, equal_so_far])
+            differs_earlier = [-equal_so_far]

@@ -1,0 +1,87 @@
+"""Fixed plans: sequences of intervention sets that meet given conditions."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import pairwise
+
+from causal_encodings.dags import Arc, converging
+from causal_encodings.formula import Formula
+
+#: ``(a, b)`` holds for an experiment that targets a and not b; a may be ANY.
+Way = tuple[int, int]
+ANY = -1
+#: A plan meets a condition if one of its experiments satisfies one of the ways.
+Condition = frozenset[Way]
+
+
+def cut(u: int, v: int) -> Condition:
+    """Some experiment targets exactly one end of the edge."""
+    return frozenset({(u, v), (v, u)})
+
+
+def told_apart(first: Collection[Arc], second: Collection[Arc], v_structures: bool) -> Condition:
+    """Some experiment leaves the two DAGs with different skeletons, or v-structures."""
+    ways = set()
+    for dag, other in ((set(first), set(second)), (set(second), set(first))):
+        only_here = dag - other
+        ways |= {(u if (v, u) in other else ANY, v) for u, v in only_here}
+        heads = {head for _, head in only_here} if v_structures else set()
+        for (a, head), (b, _) in converging([arc for arc in dag if arc[1] in heads]):
+            if (a, head) in only_here or (b, head) in only_here:
+                # An arc between a and b shields them unless its own head is a target.
+                ways.add((b if (a, b) in dag else a if (b, a) in dag else ANY, head))
+    return frozenset(ways)
+
+
+class PlanFormula(Formula):
+    """Satisfiable when ``length`` experiments on ``vertices`` can meet every condition."""
+
+    def __init__(
+        self,
+        vertices: Sequence[int],
+        length: int,
+        max_size: int | None,
+        on_progress: Callable[[], None] = lambda: None,
+    ) -> None:
+        super().__init__()
+        self.rows: list[dict[int, int]] = []
+        for step in range(length):
+            on_progress()
+            self.rows.append({v: self.var("target", step, v) for v in vertices})
+            if max_size is not None:
+                self.at_most(list(self.rows[-1].values()), max_size)
+        self._witnesses: dict[Way, list[int]] = {}
+        self._on_progress = on_progress
+
+    def sort_experiments(self) -> None:
+        """Their order does not matter, and fixing it shortens refutations."""
+        for row, following in pairwise(self.rows):
+            self.no_smaller(list(row.values()), list(following.values()))
+
+    def require(self, condition: Condition) -> None:
+        self._on_progress()
+        self.add(literal for way in sorted(condition) for literal in self._satisfied(way))
+
+    def _satisfied(self, way: Way) -> list[int]:
+        if way not in self._witnesses:
+            inside, outside = way
+            self._witnesses[way] = [
+                self.all_of(
+                    ([row[inside]] if inside in row else [])
+                    + ([-row[outside]] if outside in row else [])
+                )
+                for row in self.rows
+                if inside == ANY or inside in row
+            ]
+        return self._witnesses[way]
+
+    def plan(self, true: Collection[int]) -> list[int]:
+        """The experiments of a model, as bit sets."""
+        return [sum(1 << v for v, variable in row.items() if variable in true) for row in self.rows]
+
+
+def cover_formula(edges: Iterable[Arc], allowed: int) -> Formula:
+    """Its models are the vertex covers inside ``allowed``: the plans with one target a step."""
+    formula = Formula()
+    for edge in edges:
+        formula.add(formula.var("cover", v) for v in edge if allowed >> v & 1)
+    return formula

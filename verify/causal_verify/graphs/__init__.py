@@ -1,0 +1,1 @@
+"""Knowledge graphs, their hypotheses, and what experiments reveal about them."""

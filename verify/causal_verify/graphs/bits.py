@@ -1,0 +1,135 @@
+"""Vertex sets as integers, and graphs as one neighbour set for each vertex."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from causal_verify.budget import check_budget
+
+Adjacency = Sequence[int]
+Edge = tuple[int, int]
+
+_SMALL = 1 << 12
+_MEMBERS = [tuple(v for v in range(12) if mask >> v & 1) for mask in range(_SMALL)]
+
+
+def members(mask: int) -> Sequence[int]:
+    if mask < _SMALL:
+        return _MEMBERS[mask]
+    found = []
+    while mask:
+        low = mask & -mask
+        found.append(low.bit_length() - 1)
+        mask ^= low
+    return found
+
+
+def mask_of(vertices: Iterable[int]) -> int:
+    mask = 0
+    for vertex in vertices:
+        mask |= 1 << vertex
+    return mask
+
+
+def lowest(mask: int) -> int:
+    return (mask & -mask).bit_length() - 1
+
+
+def ceil_log2(number: int) -> int:
+    return max(number - 1, 0).bit_length()
+
+
+def ceil_div(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
+def adjacency_of(size: int, edges: Iterable[Edge]) -> list[int]:
+    adjacency = [0] * size
+    for u, v in edges:
+        adjacency[u] |= 1 << v
+        adjacency[v] |= 1 << u
+    return adjacency
+
+
+def edges_of(adjacency: Adjacency) -> list[Edge]:
+    return [(u, v) for v, row in enumerate(adjacency) for u in members(row & ((1 << v) - 1))]
+
+
+def neighbourhood(adjacency: Adjacency, mask: int) -> int:
+    reached = 0
+    for vertex in members(mask):
+        reached |= adjacency[vertex]
+    return reached
+
+
+def components(adjacency: Adjacency, mask: int) -> Iterator[tuple[int, int]]:
+    """Each connected component of ``mask``, with all the vertices adjacent to it."""
+    while mask:
+        component = frontier = mask & -mask
+        reached = 0
+        while frontier:
+            low = frontier & -frontier
+            row = adjacency[low.bit_length() - 1]
+            reached |= row
+            fresh = row & mask & ~component
+            component |= fresh
+            frontier ^= low | fresh
+        mask ^= component
+        yield component, reached
+
+
+def induced(adjacency: Adjacency, vertices: Sequence[int]) -> tuple[int, ...]:
+    """The subgraph on ``vertices``, renumbered in the order given."""
+    bit = {vertex: 1 << index for index, vertex in enumerate(vertices)}
+    inside = mask_of(vertices)
+    return tuple([sum([bit[u] for u in members(adjacency[v] & inside)]) for v in vertices])
+
+
+def restrict(mask: int, vertices: Sequence[int]) -> int:
+    """``mask`` in the numbering of ``induced``."""
+    return sum([1 << index for index, vertex in enumerate(vertices) if mask >> vertex & 1])
+
+
+def expand(local: int, vertices: Sequence[int]) -> int:
+    """The inverse of ``restrict``."""
+    return sum([1 << vertices[index] for index in members(local)])
+
+
+def is_clique(adjacency: Adjacency, mask: int) -> bool:
+    return all(mask & ~adjacency[v] == 1 << v for v in members(mask))
+
+
+def all_cliques(adjacency: Adjacency, mask: int) -> Iterator[int]:
+    """Every clique inside ``mask``, the empty one first."""
+    stack = [(0, mask)]
+    while stack:
+        clique, candidates = stack.pop()
+        yield clique
+        for vertex in members(candidates):
+            candidates ^= 1 << vertex
+            stack.append((clique | 1 << vertex, candidates & adjacency[vertex]))
+
+
+def maximal_cliques(adjacency: Adjacency, mask: int) -> list[int]:
+    """Bron and Kerbosch's search with a pivot. The graph need not be chordal."""
+    found = []
+    stack = [(0, mask, 0)] if mask else []
+    while stack:
+        check_budget()
+        clique, candidates, excluded = stack.pop()
+        if not candidates:
+            if not excluded:
+                found.append(clique)
+            continue
+        pivot = max(
+            members(candidates | excluded), key=lambda v: (adjacency[v] & candidates).bit_count()
+        )
+        for vertex in members(candidates & ~adjacency[pivot]):
+            row = adjacency[vertex]
+            stack.append((clique | 1 << vertex, candidates & row, excluded & row))
+            candidates ^= 1 << vertex
+            excluded |= 1 << vertex
+    return found
+
+
+def clique_number(adjacency: Adjacency) -> int:
+    everything = (1 << len(adjacency)) - 1
+    return max((c.bit_count() for c in maximal_cliques(adjacency, everything)), default=0)

@@ -1,0 +1,139 @@
+"""Chordal graphs, and what follows from knowing which of their vertices come first."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from causal_verify.budget import check_budget
+from causal_verify.graphs.bits import Adjacency, all_cliques, components, members
+
+
+def search_order(adjacency: Adjacency) -> list[int]:
+    """Maximum cardinality search: in a chordal graph, earlier neighbours form a clique."""
+    weight = dict.fromkeys(range(len(adjacency)), 0)
+    # Dictionaries keep the order of insertion, so that ties fall the same way everywhere.
+    buckets = [dict.fromkeys(reversed(weight))]
+    order = []
+    while weight:
+        while not buckets[-1]:
+            buckets.pop()
+        vertex, _ = buckets[-1].popitem()
+        del weight[vertex]
+        order.append(vertex)
+        buckets.append({})
+        for other in members(adjacency[vertex]):
+            if other in weight:
+                del buckets[weight[other]][other]
+                weight[other] += 1
+                buckets[weight[other]][other] = None
+    return order
+
+
+def greedy_colouring(adjacency: Adjacency) -> list[int]:
+    """A proper colouring, with the fewest colours if the graph is chordal."""
+    colours = [-1] * len(adjacency)
+    for vertex in search_order(adjacency):
+        used = {colours[other] for other in members(adjacency[vertex])}
+        colours[vertex] = next(c for c in range(len(used) + 1) if c not in used)
+    return colours
+
+
+def chordal_vertex_cover(adjacency: Adjacency, allowed: int) -> int | None:
+    """A smallest vertex cover inside ``allowed`` (Gavril, 1972), or None if not chordal.
+
+    The vertices outside ``allowed`` must not be adjacent to each other.
+    """
+    order = search_order(adjacency)
+    seen = cover = 0
+    for vertex in order:
+        earlier = adjacency[vertex] & seen
+        if any(earlier & ~adjacency[u] != 1 << u for u in members(earlier)):
+            return None
+        seen |= 1 << vertex
+        if not allowed >> vertex & 1:
+            cover |= adjacency[vertex]
+    for vertex in reversed(order):
+        if not cover >> vertex & 1:
+            cover |= adjacency[vertex]
+    return cover
+
+
+class Branch:
+    """A connected set that comes after the vertices ``above``, which form a clique.
+
+    Its vertices adjacent to all of ``above`` form the chain component ``cell``, and the rest of
+    the branch comes after that. This is the recursion of Clique-Picking (Wienoebst, Bannach
+    and Liskiewicz, 2021).
+    """
+
+    def __init__(self, graph: "Branching", mask: int, above: int) -> None:
+        self.graph, self.mask, self.above = graph, mask, above
+        self.cell = mask
+        for vertex in members(above):
+            self.cell &= graph.adjacency[vertex]
+        self._after: dict[int, list[Branch]] = {}
+
+    def after(self, first: int) -> list["Branch"]:
+        """What is left when ``first``, a possible beginning of the cell, comes first."""
+        if first not in self._after:
+            self._after[first] = self.graph.branches(self.mask & ~first, self.above | first)
+        return self._after[first]
+
+    @cached_property
+    def later_pieces(self) -> list[int]:
+        """The chain components below the cell that have an edge."""
+        pieces, pending = [], list(self.after(self.cell))
+        while pending:
+            branch = pending.pop()
+            if branch.cell & (branch.cell - 1):
+                pieces.append(branch.cell)
+            pending += branch.after(branch.cell)
+        return pieces
+
+    @cached_property
+    def pieces(self) -> list[int]:
+        """All chain components of the branch that have an edge."""
+        own = [self.cell] if self.cell & (self.cell - 1) else []
+        return own + self.later_pieces
+
+
+class Branching:
+    """The branches of one chordal graph, each built once."""
+
+    def __init__(self, adjacency: Adjacency) -> None:
+        self.adjacency = adjacency
+        self._known: dict[tuple[int, int], Branch] = {}
+
+    def branch(self, mask: int, above: int = 0) -> Branch:
+        found = self._known.get((mask, above))
+        if found is None:
+            check_budget()
+            found = self._known[mask, above] = Branch(self, mask, above)
+        return found
+
+    def branches(self, rest: int, before: int) -> list[Branch]:
+        return [
+            self.branch(mask, reached & before)
+            for mask, reached in components(self.adjacency, rest)
+        ]
+
+    def pieces_after(self, mask: int, first: int) -> list[int]:
+        """The chain components of ``mask`` when the convex set ``first`` precedes the rest."""
+        return [piece for branch in self.branches(mask & ~first, first) for piece in branch.pieces]
+
+    def upstream_sides(self, mask: int, target: int) -> Iterator[int]:
+        """For each outcome of intervening on ``target``, the vertices that do not descend from it.
+
+        An outcome is a clique of parents. Whatever hangs on that clique alone stays undirected
+        with it (Hauser and Buehlmann, 2014).
+        """
+        around = self.adjacency[target] & mask
+        hanging: dict[int, int] = {}
+        for part, reached in components(self.adjacency, mask & ~around & ~(1 << target)):
+            hanging[reached & around] = hanging.get(reached & around, 0) | part
+        for parents in all_cliques(self.adjacency, around):
+            check_budget()
+            side = parents
+            for attachment, part in hanging.items():
+                if not attachment & ~parents:
+                    side |= part
+            yield side

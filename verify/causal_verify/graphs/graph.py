@@ -1,0 +1,238 @@
+"""The knowledge graph: what is known about each pair of variables."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from causal_verify.errors import InputError
+from causal_verify.graphs.bits import Edge
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_VARIABLES = 30_000
+MAX_EDGES = 500_000
+
+# What remains possible for a pair (u, v) with u < v.
+FORWARD, BACKWARD, ABSENT = 1, 2, 4
+UNDIRECTED = FORWARD | BACKWARD
+OPTIONS = {
+    "->": FORWARD,
+    "<-": BACKWARD,
+    "--": UNDIRECTED,
+    "~>": FORWARD | ABSENT,
+    "<~": BACKWARD | ABSENT,
+    "??": UNDIRECTED | ABSENT,
+}
+_MARKS = {options: mark for mark, options in OPTIONS.items()}
+_PLAIN_NAME = re.compile(r"\w+(?:[.+/]\w+)*")
+
+
+def mirrored(options: int) -> int:
+    return options & ABSENT | (options & FORWARD) << 1 | (options & BACKWARD) >> 1
+
+
+def quoted(name: str) -> str:
+    """``name`` as the edge-list format writes it."""
+    if _PLAIN_NAME.fullmatch(name):
+        return name
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+class KnowledgeGraph:
+    """Variables, and edges ``(a, mark, b)`` with a mark from ``->``, ``--``, ``~>`` and ``??``.
+
+    >>> print(KnowledgeGraph([("A", "--", "B"), ("C", "<-", "B")], nodes=["D"]))
+    D; A -- B; B -> C
+    """
+
+    _names: tuple[str, ...]
+    _pairs: dict[Edge, int]
+    _lines: dict[Edge, int]
+    _source: str
+
+    def __init__(
+        self, edges: Iterable[tuple[str, str, str]] = (), nodes: Iterable[str] = ()
+    ) -> None:
+        builder = GraphBuilder()
+        for name in nodes:
+            builder.node(name)
+        for a, mark, b in edges:
+            builder.edge(a, mark, b)
+        self._names, self._pairs = tuple(builder.index), builder.pairs
+        self._lines, self._source = {}, ""
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return self._names
+
+    @property
+    def edges(self) -> list[tuple[str, str, str]]:
+        return [self._edge(pair) for pair in self._pairs]
+
+    def to_networkx(self) -> "nx.DiGraph[str]":
+        """One arc for each possible direction, with the edge's ``mark`` as an attribute."""
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph.add_nodes_from(self._names)
+        for a, mark, b in self.edges:
+            graph.add_edge(a, b, mark=mark)
+            if mark in ("--", "??"):
+                graph.add_edge(b, a, mark=mark)
+        return graph
+
+    def __str__(self) -> str:
+        return "; ".join(self._statements())
+
+    def __repr__(self) -> str:
+        return f"<KnowledgeGraph {self}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, KnowledgeGraph) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[frozenset[str], frozenset[tuple[str, str, str]]]:
+        edges = [(b, m, a) if m in ("--", "??") and b < a else (a, m, b) for a, m, b in self.edges]
+        return frozenset(self._names), frozenset(edges)
+
+    def _statements(self) -> list[str]:
+        touched = {vertex for pair in self._pairs for vertex in pair}
+        alone = [quoted(name) for v, name in enumerate(self._names) if v not in touched]
+        return alone + [self._text(pair) for pair in self._pairs]
+
+    def _edge(self, pair: Edge) -> tuple[str, str, str]:
+        options = self._pairs[pair]
+        a, b = self._names[pair[0]], self._names[pair[1]]
+        if options & UNDIRECTED == BACKWARD:
+            return b, _MARKS[mirrored(options)], a
+        return a, _MARKS[options], b
+
+    def _text(self, pair: Edge) -> str:
+        a, mark, b = self._edge(pair)
+        return f"{quoted(a)} {mark} {quoted(b)}"
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {name: vertex for vertex, name in enumerate(self._names)}
+
+
+def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGraph:
+    """The same variables with other edges."""
+    changed = KnowledgeGraph()
+    changed._names, changed._lines, changed._source = graph._names, graph._lines, graph._source
+    changed._pairs = {pair: options for pair, options in pairs.items() if options != ABSENT}
+    return changed
+
+
+def pairs_of(graph: KnowledgeGraph) -> Mapping[Edge, int]:
+    return graph._pairs
+
+
+def unknown_pairs(graph: KnowledgeGraph) -> list[Edge]:
+    return [pair for pair, options in graph._pairs.items() if options not in (FORWARD, BACKWARD)]
+
+
+def known_arcs(graph: KnowledgeGraph) -> list[Edge]:
+    return [
+        (u, v) if options == FORWARD else (v, u)
+        for (u, v), options in graph._pairs.items()
+        if options in (FORWARD, BACKWARD)
+    ]
+
+
+def as_options(arcs: Iterable[Edge]) -> dict[Edge, int]:
+    return {(min(arc), max(arc)): FORWARD if arc[0] < arc[1] else BACKWARD for arc in arcs}
+
+
+def edge_text(graph: KnowledgeGraph, pair: Edge, with_line: bool = False) -> str:
+    pair = min(pair), max(pair)
+    line = graph._lines.get(pair) if with_line else None
+    return graph._text(pair) + (f" (line {line})" if line else "")
+
+
+def statements(graph: KnowledgeGraph) -> list[str]:
+    return graph._statements()
+
+
+def error_in(graph: KnowledgeGraph, message: str) -> InputError:
+    return InputError(f"{graph._source}: {message}" if graph._source else message)
+
+
+def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> int:
+    """The set of these variables. ``place`` says where the names came from."""
+    mask = 0
+    for name in map(str, [names] if isinstance(names, str) else names):
+        if name not in graph._index:
+            by_case = {known.lower(): known for known in graph.nodes}
+            close = difflib.get_close_matches(name.lower(), by_case, n=1)
+            hint = f"; did you mean {quoted(by_case[close[0]])}?" if close else ""
+            raise InputError(f"{place}: unknown variable {quoted(name)}{hint}")
+        mask |= 1 << graph._index[name]
+    return mask
+
+
+class GraphBuilder:
+    """Collects variables and edges, and refuses what no knowledge graph can hold."""
+
+    def __init__(self, source: str = "") -> None:
+        self.source = source
+        self.index: dict[str, int] = {}
+        self.pairs: dict[Edge, int] = {}
+        self.lines: dict[Edge, int] = {}
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        place = ", ".join(filter(None, [self.source, f"line {line}" if line else ""]))
+        return InputError(f"{place}: {message}" if place else message)
+
+    def node(self, name: str, line: int | None = None) -> int:
+        name = str(name)
+        if name not in self.index:
+            if not name.strip():
+                raise self.error("a variable has an empty name", line)
+            if re.search(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]", name):
+                raise self.error(f"the name {name[:40]!r} holds a control character", line)
+            if len(self.index) == MAX_VARIABLES:
+                raise self.error(f"more than the limit of {MAX_VARIABLES:,} variables", line)
+            self.index[name] = len(self.index)
+        return self.index[name]
+
+    def edge(self, a: str, mark: str, b: str, line: int | None = None) -> None:
+        pair, options = self._pair(a, mark, b, line)
+        if self.pairs.setdefault(pair, options) != options:
+            earlier = edge_text(self.build(), pair, with_line=True)
+            written = f"{quoted(str(a))} {mark} {quoted(str(b))}"
+            hint = ""
+            if options | self.pairs[pair] == UNDIRECTED:
+                hint = "; write an edge of unknown direction once, as --"
+            raise self.error(f"contradictory edges: {written} and {earlier}{hint}", line)
+
+    def arc(self, a: str, b: str, line: int | None = None) -> None:
+        """For formats in which two opposite arcs stand for an undirected edge."""
+        pair, options = self._pair(a, "->", b, line)
+        self.pairs[pair] = self.pairs.get(pair, 0) | options
+
+    def _pair(self, a: str, mark: str, b: str, line: int | None) -> tuple[Edge, int]:
+        if mark not in OPTIONS:
+            raise self.error(f"unknown edge mark {mark!r}; use ->, --, ~> or ??", line)
+        u, v = self.node(a, line), self.node(b, line)
+        if u == v:
+            raise self.error(f"self-loop: {quoted(str(a))} {mark} {quoted(str(b))}", line)
+        if len(self.pairs) > MAX_EDGES:
+            raise self.error(f"more than the limit of {MAX_EDGES:,} edges", line)
+        pair = min(u, v), max(u, v)
+        if line:
+            self.lines.setdefault(pair, line)
+        return pair, OPTIONS[mark] if u < v else mirrored(OPTIONS[mark])
+
+    def build(self) -> KnowledgeGraph:
+        if not self.index:
+            raise self.error("the graph is empty: it has no variables and no edges")
+        graph = KnowledgeGraph()
+        graph._names, graph._pairs = tuple(self.index), self.pairs
+        graph._lines, graph._source = self.lines, self.source
+        return graph

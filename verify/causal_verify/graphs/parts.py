@@ -1,0 +1,168 @@
+"""Independent parts of a set of hypotheses, and states made of them.
+
+A *move* is the set of targets inside one part, in that part's own numbering.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import count
+from operator import attrgetter
+from typing import Generic, NamedTuple, TypeVar
+
+from causal_verify.budget import check_budget
+from causal_verify.graphs.bits import Edge, ceil_log2, maximal_cliques
+
+T = TypeVar("T")
+_serials = count()
+
+
+class Placed(NamedTuple):
+    """A part, and the vertices of a larger graph that its own vertices stand for."""
+
+    part: "Part"
+    vertices: Sequence[int]
+
+    def within(self, outer: Sequence[int]) -> "Placed":
+        return Placed(self.part, [outer[vertex] for vertex in self.vertices])
+
+
+class Reply(NamedTuple):
+    """One outcome of a move: what each pair of the part can still be, and the parts left."""
+
+    pairs: dict[Edge, int]
+    left: list[Placed]
+
+
+class Fold(NamedTuple, Generic[T]):
+    """A semiring: ``times`` joins the parts of one outcome, ``plus`` joins outcomes."""
+
+    one: T
+    leaf: Callable[["Part"], T]
+    times: Callable[[T, T], T]
+    plus: Callable[[T, T], T]
+
+
+class Part(ABC):
+    """Two or more hypotheses about some vertices, independent of all other vertices."""
+
+    #: Whether its hypotheses are Markov equivalent, so that only cut edges are informative.
+    one_class: bool
+    #: The vertices that may be targets.
+    allowed: int
+
+    def __init__(self) -> None:
+        self.serial = next(_serials)
+
+    @property
+    @abstractmethod
+    def unknown(self) -> Sequence[int]:
+        """The graph of unknown edges."""
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """How many hypotheses it has."""
+
+    @property
+    @abstractmethod
+    def twins(self) -> Sequence[Sequence[int]]:
+        """The vertices worth targeting, in classes whose members are interchangeable."""
+
+    @abstractmethod
+    def replies(self, move: int) -> Iterator[Reply]:
+        """Every outcome of ``move``, once."""
+
+    @abstractmethod
+    def outcomes(self, move: int) -> dict["State", int]:
+        """How many outcomes of ``move`` leave each state."""
+
+    def moves(self, size: int, promising: Callable[[int], bool] | None = None) -> Iterator[int]:
+        """The moves with ``size`` targets, one for each way of choosing among twins.
+
+        A move that is not ``promising`` is dropped with all that extend it.
+        """
+        classes = self.twins
+
+        def extend(move: int, start: int, missing: int) -> Iterator[int]:
+            if not missing:
+                yield move
+                return
+            for index in range(start, len(classes)):
+                check_budget()
+                grown = move
+                for taken, vertex in enumerate(classes[index][:missing], 1):
+                    grown |= 1 << vertex
+                    if promising is not None and not promising(grown):
+                        break
+                    yield from extend(grown, index + 1, missing - taken)
+
+        return extend(0, 0, size)
+
+    def fold(self, move: int, fold: Fold[T]) -> T:
+        """Combine a value over all outcomes. Subclasses do this without listing them."""
+        totals = []
+        for state, repeats in self.outcomes(move).items():
+            value = fold.one
+            for part in state:
+                value = fold.times(value, fold.leaf(part))
+            totals += [value] * repeats
+        total = totals.pop()
+        for value in totals:
+            total = fold.plus(total, value)
+        return total
+
+    @cached_property
+    def cliques(self) -> list[int]:
+        """The maximal cliques of unknown edges."""
+        touched = sum(1 << vertex for vertex, row in enumerate(self.unknown) if row)
+        return maximal_cliques(self.unknown, touched)
+
+    @cached_property
+    def clique(self) -> int:
+        return max(clique.bit_count() for clique in self.cliques)
+
+    @cached_property
+    def level(self) -> int:
+        """Eberhardt's bound for this part."""
+        return ceil_log2(self.clique)
+
+
+#: Parts in a fixed order. It forgets where they are, so isomorphic situations coincide.
+State = tuple[Part, ...]
+#: One move for each part of a state.
+Moves = tuple[int, ...]
+
+by_serial = attrgetter("serial")
+
+
+def state_of(parts: Iterable[Part]) -> State:
+    return tuple(sorted(parts, key=by_serial))
+
+
+def count_of(state: State) -> int:
+    total = 1
+    for part in state:
+        total *= part.count
+    return total
+
+
+def join_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    joined: dict[State, int] = {}
+    for first, first_ways in left.items():
+        check_budget()
+        for second, second_ways in right.items():
+            state = state_of(first + second) if first and second else first or second
+            joined[state] = joined.get(state, 0) + first_ways * second_ways
+    return joined
+
+
+def outcomes_of(state: State, moves: Moves) -> dict[State, int]:
+    """How many outcomes of one experiment leave each state."""
+    # Observing alone can tell hypotheses apart unless they are Markov equivalent.
+    idle = [part.one_class and not move for part, move in zip(state, moves, strict=True)]
+    outcomes = {tuple(part for part, rests in zip(state, idle, strict=True) if rests): 1}
+    for part, move, rests in zip(state, moves, idle, strict=True):
+        if not rests:
+            outcomes = join_outcomes(outcomes, part.outcomes(move))
+    return outcomes

@@ -1,0 +1,208 @@
+"""Parts of a Markov equivalence class, up to isomorphism.
+
+After Meek's rules, the connected components of the undirected edges can be oriented
+independently (docs/methods.md, "Parts"). Each is a Shape.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import prod
+
+from causal_verify.budget import check_budget
+from causal_verify.graphs import bits
+from causal_verify.graphs.bits import Adjacency, members
+from causal_verify.graphs.chordal import Branching
+from causal_verify.graphs.chordal_outcomes import fold_outcomes
+from causal_verify.graphs.graph import as_options
+from causal_verify.graphs.labelling import standard_order
+from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.parts import Fold, Part, Placed, Reply, State, T, join_outcomes, state_of
+
+#: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
+_Form = tuple[tuple[int, ...], tuple[int, ...], int]
+
+
+class Catalogue:
+    """Gives isomorphic parts one Shape, so that what is known about one serves all."""
+
+    def __init__(self) -> None:
+        self._shapes: dict[_Form, Shape] = {}
+        self._placed: dict[_Form, Placed] = {}
+
+    def __len__(self) -> int:
+        return len(self._placed)
+
+    def place(self, adjacency: Adjacency, parents: Adjacency, allowed: int, mask: int) -> Placed:
+        vertices = members(mask)
+        form = _induced_form(adjacency, parents, allowed, vertices)
+        placed = self._placed.get(form)
+        if placed is None:
+            check_budget()
+            skeleton, arcs, usable = form
+            labels = [
+                (usable >> v & 1, arcs[v].bit_count() if arcs else 0) for v in range(len(skeleton))
+            ]
+            order = standard_order(skeleton, labels)
+            standard = _induced_form(*form, order)
+            if standard not in self._shapes:
+                self._shapes[standard] = Shape(self, *standard)
+            placed = self._placed[form] = Placed(self._shapes[standard], order)
+        return placed.within(vertices)
+
+    def split(self, pdag: Pdag, allowed: int) -> list[Placed]:
+        """The parts of a graph that is closed under Meek's rules."""
+        touched = bits.mask_of(v for v, row in enumerate(pdag.undirected) if row)
+        return [
+            self.place(pdag.adjacency, pdag.parents, allowed, mask)
+            for mask, _ in bits.components(pdag.undirected, touched)
+        ]
+
+    def chordal(self, adjacency: Adjacency) -> "Shape":
+        """The shape of a connected chordal graph with no arcs and no forbidden vertices."""
+        everything = (1 << len(adjacency)) - 1
+        return shape_of(self.place(adjacency, (), everything, everything).part)
+
+
+def shape_of(part: Part) -> "Shape":
+    assert isinstance(part, Shape)
+    return part
+
+
+def _induced_form(
+    adjacency: Adjacency, parents: Adjacency, allowed: int, vertices: Sequence[int]
+) -> _Form:
+    arcs = bits.induced(parents, vertices) if parents else ()
+    return (
+        bits.induced(adjacency, vertices),
+        arcs if any(arcs) else (),
+        bits.restrict(allowed, vertices),
+    )
+
+
+def _add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    total = dict(left)
+    for state, ways in right.items():
+        total[state] = total.get(state, 0) + ways
+    return total
+
+
+_STATES: Fold[dict[State, int]] = Fold({(): 1}, lambda p: {(p,): 1}, join_outcomes, _add_outcomes)
+
+
+class Shape(Part):
+    """A connected chordal graph, with arcs only where background knowledge put them."""
+
+    one_class = True
+
+    def __init__(
+        self, catalogue: Catalogue, adjacency: tuple[int, ...], parents: Adjacency, allowed: int
+    ) -> None:
+        super().__init__()
+        self.catalogue, self.adjacency, self.parents = catalogue, adjacency, parents
+        self.allowed = allowed
+        self.everything = (1 << len(adjacency)) - 1
+        #: Chain components have no arcs. Only they get the chordal shortcuts.
+        self.plain = not parents
+        #: A larger plain shape that holds this one, whose search results can be reused.
+        self.host: Placed | None = None
+        self._subs = {self.everything: Placed(self, range(len(adjacency)))}
+        self._outcomes: dict[int, dict[State, int]] = {}
+
+    @cached_property
+    def pdag(self) -> Pdag:
+        arcs = [(tail, head) for head, row in enumerate(self.parents) for tail in members(row)]
+        return Pdag(self.adjacency, arcs)
+
+    @property
+    def unknown(self) -> Sequence[int]:
+        return self.adjacency if self.plain else self.pdag.undirected
+
+    @cached_property
+    def branching(self) -> Branching:
+        return Branching(self.adjacency)
+
+    def sub(self, mask: int) -> Placed:
+        """The chain component on ``mask``, of a plain shape."""
+        placed = self._subs.get(mask)
+        if placed is None:
+            placed = self.catalogue.place(self.adjacency, (), self.allowed, mask)
+            self._subs[mask] = placed
+            shape = shape_of(placed.part)
+            if shape.host is None:
+                shape.host = Placed(self, placed.vertices)
+        return placed
+
+    @cached_property
+    def count(self) -> int:
+        if not self.plain:
+            return sum(
+                prod(placed.part.count for placed in self.catalogue.split(rooted, self.allowed))
+                for rooted in self.rootings()
+            )
+        edges = bits.edges_of(self.adjacency)
+        if len(edges) == len(self.adjacency) - 1:
+            return len(self.adjacency)
+        from cliquepicking import mec_size
+
+        return int(mec_size(edges + [(v, u) for u, v in edges]))
+
+    def rootings(self) -> Iterator[Pdag]:
+        """The graph for each possible source. Every hypothesis has exactly one."""
+        for source, parents in enumerate(self.pdag.parents):
+            if not parents:
+                rooted = self.pdag.copy()
+                for child in members(rooted.undirected[source]):
+                    if rooted.undirected[source] >> child & 1:
+                        rooted.learn(source, child)
+                if not rooted.parents[source]:
+                    yield rooted
+
+    @cached_property
+    def twins(self) -> list[Sequence[int]]:
+        classes: dict[object, list[int]] = {}
+        pdag = self.pdag
+        for v in members(self.allowed):
+            arcs = pdag.parents[v], pdag.children[v]
+            apart, joined = (self.adjacency[v], arcs, 0), (self.adjacency[v] | 1 << v, arcs, 1)
+            twins = classes.get(apart) or classes.get(joined) or []
+            twins.append(v)
+            classes[apart] = classes[joined] = twins
+        distinct = {twins[0]: twins for twins in classes.values()}.values()
+        return sorted(distinct, key=lambda twins: -self.unknown[twins[0]].bit_count())
+
+    def replies(self, move: int) -> Iterator[Reply]:
+        cut = [(u, v) for u, v in bits.edges_of(self.unknown) if (move >> u ^ move >> v) & 1]
+        pending = [(self.pdag, 0)]
+        while pending:
+            check_budget()
+            pdag, start = pending.pop()
+            for index in range(start, len(cut)):
+                u, v = cut[index]
+                if pdag.undirected[u] >> v & 1:
+                    for tail, head in ((v, u), (u, v)):
+                        oriented = pdag.copy()
+                        oriented.learn(tail, head)
+                        pending.append((oriented, index + 1))
+                    break
+            else:
+                yield Reply(as_options(pdag.arcs()), self.catalogue.split(pdag, self.allowed))
+
+    def outcomes(self, move: int) -> dict[State, int]:
+        found = self._outcomes.get(move)
+        if found is None:
+            if self.plain:
+                found = self.fold(move, _STATES)
+            else:
+                found = {}
+                for reply in self.replies(move):
+                    state = state_of(placed.part for placed in reply.left)
+                    found[state] = found.get(state, 0) + 1
+            self._outcomes[move] = found
+        return found
+
+    def fold(self, move: int, fold: Fold[T]) -> T:
+        if not self.plain:
+            return super().fold(move, fold)
+        return fold_outcomes(
+            self.branching, self.everything, move, lambda mask: fold.leaf(self.sub(mask).part), fold
+        )

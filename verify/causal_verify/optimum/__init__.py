@@ -1,0 +1,1 @@
+"""The four optima: adaptive, fixed, expected and known-truth."""

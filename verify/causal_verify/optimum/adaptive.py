@@ -1,0 +1,184 @@
+"""What speeds up the adaptive game inside one equivalence class, for each kind of size limit.
+
+docs/methods.md, "Adaptive search", proves each rule used here.
+"""
+
+from causal_verify.graphs.bits import ceil_div, expand, restrict
+from causal_verify.graphs.parts import Moves, Part, Placed, State, outcomes_of, state_of
+from causal_verify.graphs.shapes import Shape, shape_of
+from causal_verify.optimum.codes import colouring_plan
+from causal_verify.optimum.experiments import experiments
+from causal_verify.optimum.game import AdaptiveSearch, Entry, Finisher
+from causal_verify.optimum.single import SingleTargetSearch
+from causal_verify.optimum.work import Work
+
+
+class UnlimitedSearch(AdaptiveSearch):
+    """With no size limit, the parts of a class are played side by side."""
+
+    def __init__(self, finisher: Finisher | None = None) -> None:
+        super().__init__(None, finisher)
+
+    def bounds(self, state: State) -> tuple[int, int]:
+        if len(state) < 2:
+            return super().bounds(state)
+        lowers, uppers = zip(*(self.bounds((part,)) for part in set(state)), strict=True)
+        return max(lowers), max(uppers)
+
+    def within(self, state: State, limit: int) -> bool:
+        if len(state) < 2:
+            return super().within(state, limit)
+        return all(self.within((part,), limit) for part in dict.fromkeys(state))
+
+    def first_moves(self, state: State, limit: int) -> Moves:
+        if len(state) < 2:
+            return super().first_moves(state, limit)
+        return tuple(self.first_moves((part,), limit)[0] for part in state)
+
+    def _first_bounds(self, state: State) -> Entry:
+        (part,) = state
+        if not isinstance(part, Shape):
+            return super()._first_bounds(state)
+        plan = colouring_plan(part.unknown, part.allowed)
+        return Entry(part.level if part.plain else 1, len(plan))
+
+    def _search(self, state: State, limit: int) -> Moves | None:
+        (part,) = state
+        if isinstance(part, Shape):
+            moves = (colouring_plan(part.unknown, part.allowed)[0],)
+            if part.plain and part.allowed == part.everything:
+                return moves
+            if self._wins(state, moves, limit):
+                return moves
+            if not part.plain and not all(self.within(rest, limit) for rest in _rooted(part)):
+                return None
+        return super()._search(state, limit)
+
+
+def _rooted(shape: Shape) -> list[State]:
+    """The states that are left if the adversary names the source."""
+    return [
+        state_of(placed.part for placed in shape.catalogue.split(rooted, shape.allowed))
+        for rooted in shape.rootings()
+    ]
+
+
+class SummingSearch(AdaptiveSearch):
+    """With one target an experiment, the values of the parts of a class add up."""
+
+    def __init__(self, finisher: Finisher | None = None) -> None:
+        super().__init__(1, finisher)
+        self._hosts: dict[Part, SingleTargetSearch] = {}
+        self._located: dict[Part, tuple[SingleTargetSearch, int, Placed]] = {}
+
+    def _locate(self, part: Part) -> tuple[SingleTargetSearch, int, Placed] | None:
+        """A plain shape as a vertex set of the largest shape known to hold it."""
+        if part not in self._located:
+            if not isinstance(part, Shape) or not part.plain:
+                return None
+            placed = Placed(part, range(len(part.adjacency)))
+            while (host := shape_of(placed.part).host) is not None:
+                placed = Placed(host.part, placed.within(host.vertices).vertices)
+            if placed.part not in self._hosts:
+                self._hosts[placed.part] = SingleTargetSearch(shape_of(placed.part))
+            mask = expand(part.everything, placed.vertices)
+            self._located[part] = self._hosts[placed.part], mask, placed
+        return self._located[part]
+
+    def bounds(self, state: State) -> tuple[int, int]:
+        lower = upper = 0
+        for part in state:
+            located = self._locate(part)
+            entry = located[0].entry(located[1]) if located else self._entry((part,))
+            lower, upper = lower + entry.lower, upper + entry.upper
+        return lower, upper
+
+    def value(self, state: State) -> int:
+        return sum(self.part_value(part) for part in state)
+
+    def part_value(self, part: Part) -> int:
+        located = self._locate(part)
+        return located[0].value(located[1]) if located else super().value((part,))
+
+    def within(self, state: State, limit: int) -> bool:
+        lower, upper = self.bounds(state)
+        if not lower <= limit < upper:
+            return upper <= limit
+        *smaller, largest = sorted(state, key=lambda part: len(part.unknown))
+        limit -= self.value(tuple(smaller))
+        located = self._locate(largest)
+        if located:
+            return located[0].within(located[1], limit)
+        return super().within((largest,), limit)
+
+    def first_moves(self, state: State, limit: int) -> Moves:
+        self.within(state, limit)
+        index = max(range(len(state)), key=lambda i: len(state[i].unknown))
+        return tuple(self.part_move(part) if i == index else 0 for i, part in enumerate(state))
+
+    def part_move(self, part: Part) -> int:
+        """A target that achieves the part's upper bound."""
+        located = self._locate(part)
+        if located is None:
+            return super().first_moves((part,), self.bounds((part,))[1])[0]
+        search, mask, placed = located
+        return restrict(1 << search.entry(mask).target, placed.vertices)
+
+    def _first_bounds(self, state: State) -> Entry:
+        (part,) = state
+        entry = Entry(1, len(part.unknown) - 1)
+        if isinstance(part, Shape):
+            entry.lower = max(1, *(self.value(rest) for rest in _rooted(part)))
+        return entry
+
+
+class LimitedSearch(AdaptiveSearch):
+    """Two or more targets an experiment, bounded through the single-target values."""
+
+    def __init__(self, max_size: int, finisher: Finisher | None = None) -> None:
+        super().__init__(max_size, finisher)
+        self._size = max_size
+        self.singles = SummingSearch()
+        self._unlimited = UnlimitedSearch()
+        self._work = Work(self.singles.part_value)
+
+    def _first_bounds(self, state: State) -> Entry:
+        level = self._unlimited.bounds(state)[0]
+        values = [self.singles.part_value(part) for part in state]
+        lower = max(level, ceil_div(sum(values), self._size))
+        upper = max(lower, *values)
+        while lower < upper and self._work.needed(state, lower) > self._size * lower:
+            lower += 1
+        return Entry(lower, upper)
+
+    def _search(self, state: State, limit: int) -> Moves | None:
+        values = [self.singles.part_value(part) for part in state]
+        order = sorted(range(len(state)), key=lambda index: -values[index])
+        if values[order[0]] <= limit:
+            busiest = set(order[: self._size])
+            return tuple(
+                self.singles.part_move(part) if index in busiest else 0
+                for index, part in enumerate(state)
+            )
+        if limit == 1 and self._finisher is not None and len(state) == 1:
+            return super()._search(state, limit)
+        if len(state) > 1 and not self.within((state[order[0]],), limit):
+            return None
+        ordered = tuple(state[index] for index in order)
+        for slack in range(self._size * limit - sum(values) + 1):
+            for moves in experiments(ordered, self._size, self._work.options, slack):
+                by_index = dict(zip(order, moves, strict=True))
+                attempt = tuple(by_index[index] for index in range(len(state)))
+                if self._wins(state, attempt, limit):
+                    return attempt
+        return None
+
+
+def search_for(
+    max_size: int | None, one_class: bool, finisher: Finisher | None = None
+) -> AdaptiveSearch:
+    if not one_class:
+        return AdaptiveSearch(max_size, finisher)
+    if max_size is None:
+        return UnlimitedSearch(finisher)
+    return SummingSearch(finisher) if max_size == 1 else LimitedSearch(max_size, finisher)

@@ -1,0 +1,98 @@
+"""The cheapest plans. Each use of a variable as a target costs that variable's price."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+
+from causal_verify.budget import EXHAUSTED, budget
+from causal_verify.errors import InputError
+from causal_verify.graphs.bits import members
+from causal_verify.graphs.graph import quoted, vertices_named
+from causal_verify.optimum.codes import Plan
+from causal_verify.optimum.planner import Costs
+from causal_verify.optimum.problem import Problem
+
+Price = int | float | Decimal
+_MOST_DECIMALS = 6
+_HIGHEST_PRICE = 10**9
+# Preferring few interventions must not hold up an answer whose length is already proved.
+_TIE_BREAK_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class PricedPlan:
+    plan: Plan
+    cost: int
+    proved: bool
+
+
+def total_cost(plan: Plan, costs: Costs) -> int:
+    return sum(costs[vertex] for targets in plan for vertex in members(targets))
+
+
+def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> tuple[Costs, int]:
+    """The prices as integers, and the factor by which they were scaled."""
+    graph, exact = problem.hypotheses.graph, {}
+    for name, price in prices.items():
+        (vertex,) = members(vertices_named(graph, [name], "--costs"))
+        try:
+            value = Decimal(str(price))
+            usable = 0 <= value <= _HIGHEST_PRICE and value == round(value, _MOST_DECIMALS)
+        except InvalidOperation:
+            usable = False
+        if not usable:
+            raise InputError(
+                f"--costs: the cost of {quoted(str(name))} must be a number from 0 to "
+                f"{_HIGHEST_PRICE:,} with at most {_MOST_DECIMALS} decimals, not {price}"
+            )
+        exact[vertex] = value
+    touched = problem.candidates()
+    if missing := [quoted(graph.nodes[v]) for v in touched if v not in exact]:
+        raise InputError(
+            f"--costs: no cost for {', '.join(missing[:20])}; give one, or use --forbid"
+        )
+    scale = 1
+    while any(value * scale % 1 for value in exact.values()):
+        scale *= 10
+    return {vertex: int(value * scale) for vertex, value in exact.items()}, scale
+
+
+def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
+    """No longer than ``plan``, with as few interventions as a short search finds."""
+    costs = dict.fromkeys(problem.planner.vertices, 1)
+    best = PricedPlan(plan, total_cost(plan, costs), proved=not any(plan))
+    if not best.proved:
+        try:
+            with budget(_TIE_BREAK_SECONDS):
+                found = _cheapest(problem, len(plan), costs)
+        except EXHAUSTED:
+            return best
+        if found.cost <= best.cost:
+            return found
+    return best
+
+
+def _engine(problem: Problem) -> str:
+    return "cpsat" if problem.engine == "auto" else problem.engine
+
+
+def _cheapest(problem: Problem, length: int, costs: Costs) -> PricedPlan:
+    plan, proved = problem.planner.cheapest(length, costs, _engine(problem))
+    return PricedPlan(plan, total_cost(plan, costs), proved)
+
+
+def trade_off(
+    problem: Problem, costs: Costs, shortest: int, longest: int | None, into: list[PricedPlan]
+) -> None:
+    """Add each plan that is cheaper than all shorter ones, until no length is cheaper."""
+    into.append(_cheapest(problem, shortest, costs))
+    if into[0].cost == 0 or shortest == longest:
+        return
+    plan, proved = problem.planner.least_cost(costs, _engine(problem))
+    floor = total_cost(plan, costs) if proved else 0
+    for length in range(shortest + 1, min(longest or len(plan), len(plan)) + 1):
+        if into[-1].cost <= floor:
+            return
+        found = _cheapest(problem, length, costs)
+        if found.cost < into[-1].cost or not found.proved:
+            into.append(found)

@@ -1,0 +1,133 @@
+"""Runs the search for one goal, and keeps what was proved if the budget ends it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from causal_verify.budget import EXHAUSTED, why_stopped
+from causal_verify.graphs.bits import ceil_div
+from causal_verify.graphs.position import Position
+from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch, search_for
+from causal_verify.optimum.codes import Plan
+from causal_verify.optimum.expected import ExpectedSearch
+from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.separation import SeparationPlanner
+from causal_verify.optimum.strategy import Strategy, following
+
+GOALS = ("adaptive", "fixed", "expected", "known-truth")
+
+
+@dataclass
+class Answer:
+    lower: int | Fraction = 0
+    upper: int | Fraction | None = None
+    method: str = ""
+    #: Whichever of these is set achieves ``upper``, starting with the experiment ``first``.
+    plan: Plan | None = None
+    strategy: Strategy | None = None
+    first: int | None = None
+    stopped: str | None = None
+
+    def decides(self, limit: int | None) -> bool:
+        if limit is None:
+            return self.lower == self.upper
+        return self.lower > limit or (self.upper is not None and self.upper <= limit)
+
+
+def answer(problem: Problem, goal: str, limit: int | None = None) -> Answer:
+    """The problem must be identifiable. With ``limit``, only that question is settled."""
+    found = Answer()
+    searches: dict[str, Callable[[Problem, int | None, Answer], None]]
+    searches = {"adaptive": _adaptive, "expected": _expected}
+    try:
+        searches.get(goal, _fixed)(problem, limit, found)
+    except EXHAUSTED as error:
+        found.stopped = why_stopped(error)
+    return found
+
+
+def _fixed(problem: Problem, limit: int | None, found: Answer) -> None:
+    planner = problem.planner
+    found.method = planner.method
+    try:
+        planner.shorten(limit)
+    finally:
+        found.lower, found.plan = planner.bounds.lower, planner.best_known()
+        if found.plan is not None:
+            found.upper, found.first = len(found.plan), next(iter(found.plan), None)
+
+
+def _bounds_from_plans(problem: Problem, found: Answer) -> None:
+    """A fixed plan is a strategy, and a strategy of one experiment is a fixed plan."""
+    planner = problem.planner
+    found.method = f"a fixed plan ({planner.method}) meets the lower bound"
+    try:
+        if not isinstance(planner, SeparationPlanner):
+            planner.shorten()
+        elif problem.engine == "auto" or problem.max_size is not None:
+            planner.estimate()
+            if problem.engine != "auto":
+                planner.shorten(1)
+        else:
+            planner.shorten()
+    finally:
+        found.lower, plan = min(planner.bounds.lower, 2), planner.best_known()
+        if plan is not None:
+            found.upper, found.first = len(plan), next(iter(plan), None)
+            found.strategy = Strategy(lambda: problem.position, following(plan))
+
+
+def _adaptive(problem: Problem, limit: int | None, found: Answer) -> None:
+    _bounds_from_plans(problem, found)
+    hypotheses = problem.hypotheses
+    if problem.engine == "auto" and hypotheses.one_class:
+        state = problem.position.state
+        found.lower = max(found.lower, search_for(None, True).bounds(state)[0])
+    if found.decides(limit):
+        return
+    found.method = "game search"
+    position = problem.position
+    search = search_for(problem.max_size, hypotheses.one_class, problem.finisher())
+    if isinstance(search, LimitedSearch):
+        # Something is proved even if the single-target values take too long.
+        at_least = search.singles.bounds(position.state)[0]
+        found.lower = max(found.lower, ceil_div(at_least, problem.max_size or 1))
+    while True:
+        lower, upper = search.bounds(position.state)
+        found.lower = max(found.lower, lower)
+        if found.upper is None or upper < found.upper:
+            _adopt(search, position, upper, found)
+        if found.decides(limit):
+            return
+        assert found.upper is not None
+        # Bisection improves the upper bound early; elsewhere the lower one is usually exact.
+        bisect = isinstance(search, SummingSearch)
+        guess = (found.lower + found.upper - 1) // 2 if bisect else found.lower
+        search.within(position.state, int(guess) if limit is None else limit)
+
+
+def _adopt(search: AdaptiveSearch, start: Position, upper: int, found: Answer) -> None:
+    def rule(position: Position, depth: int) -> int:
+        exact = found.lower == found.upper == upper and depth > 0
+        limit = search.value(position.state) if exact else upper - depth
+        return position.targets(search.first_moves(position.state, limit))
+
+    found.first, found.upper, found.strategy = rule(start, 0), upper, Strategy(lambda: start, rule)
+
+
+def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
+    try:
+        _bounds_from_plans(problem, found)
+    finally:
+        found.lower = min(found.lower, 1)
+    if found.decides(limit):
+        return
+    found.method = "game search"
+    start, search = problem.position, ExpectedSearch(problem.max_size)
+
+    def rule(position: Position, depth: int) -> int:
+        return position.targets(search.first_moves(position.state))
+
+    found.lower = found.upper = search.value(start.state)
+    found.first, found.strategy = rule(start, 0), Strategy(lambda: start, rule)

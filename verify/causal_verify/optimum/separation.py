@@ -1,0 +1,105 @@
+"""Fixed plans inside one equivalence class, where a plan works exactly if it cuts given edges.
+
+The edges are the undirected ones of a graph closed under Meek's rules, or those of them that
+are covered in a known truth (docs/methods.md, "Fixed plans").
+"""
+
+from functools import cached_property
+
+from causal_encodings.plans import PlanFormula, cover_formula, cut
+from causal_verify.errors import OutOfBudget
+from causal_verify.graphs import bits
+from causal_verify.graphs.bits import Adjacency, ceil_div, ceil_log2, mask_of, members
+from causal_verify.graphs.chordal import chordal_vertex_cover
+from causal_verify.optimum.codes import Plan, clique_weight, colouring_plan, spread, within_size
+from causal_verify.optimum.planner import Costs, Planner
+from causal_verify.solvers.base import solver_for
+
+
+class SeparationPlanner(Planner):
+    method = "edge separation"
+
+    def __init__(self, adjacency: Adjacency, allowed: int, max_size: int | None, engine: str) -> None:
+        self.adjacency, self.allowed = adjacency, allowed
+        self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
+        super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)
+        self.edges = bits.edges_of(adjacency)
+        self.conditions = [cut(u, v) for u, v in self.edges]
+        self.bounds.lower = min(1, len(self.edges))
+        self._greedy = self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
+
+    def _uncut(self, plan: object) -> None:
+        """Every edge has its condition from the start, so no plan found leaves one uncut."""
+
+    def _without_idle_step(self, plan: Plan) -> Plan:
+        return [targets for targets in plan if targets]
+
+    @cached_property
+    def cliques(self) -> list[int]:
+        return bits.maximal_cliques(self.adjacency, self.touched)
+
+    @cached_property
+    def cover(self) -> int:
+        """A smallest vertex cover, which is also the best plan with one target a step."""
+        if self.engine == "auto":
+            cover = chordal_vertex_cover(self.adjacency, self.allowed)
+            if cover is not None:
+                return cover
+        formula = cover_formula(self.edges, self.allowed)
+        variables = {int(name[1]): variable for name, variable in formula.names.items()}
+        if self.engine == "cpsat":
+            for clique in self.cliques:
+                inside = [variables[v] for v in members(clique & self.allowed)]
+                formula.at_least(inside, clique.bit_count() - 1)
+        found = solver_for(formula, self.engine).minimise(dict.fromkeys(variables.values(), 1))
+        assert found is not None
+        if not found.proved:
+            raise OutOfBudget("out of time")
+        return mask_of(v for v, variable in variables.items() if variable in found.model)
+
+    def estimate(self) -> None:
+        """Bounds that need no search over plans."""
+        bounds, size = self.bounds, self.max_size
+        if self.engine == "auto":
+            bounds.offer(self._greedy)
+            largest = max((clique.bit_count() for clique in self.cliques), default=0)
+            bounds.lower = max(bounds.lower, ceil_log2(largest))
+        if size is None or not self.edges:
+            return
+        bounds.lower = max(bounds.lower, ceil_div(self.cover.bit_count(), size))
+        apart = self._disjoint_cliques()
+        while sum(clique_weight(count, bounds.lower) for count in apart) > size * bounds.lower:
+            bounds.lower += 1
+        for length in range(bounds.lower, self.cover.bit_count() + 1):
+            if (plan := spread(self.adjacency, self.cover, length, size)) is not None:
+                bounds.offer(plan)
+                break
+
+    def _disjoint_cliques(self) -> list[int]:
+        sizes, used = [], 0
+        for clique in sorted(self.cliques, key=int.bit_count, reverse=True):
+            sizes.append((clique & ~used).bit_count())
+            used |= clique
+        return sizes
+
+    def shorten(self, good_enough: int | None = None) -> None:
+        self.estimate()
+        super().shorten(good_enough)
+
+    def formula(self, length: int) -> PlanFormula:
+        formula = super().formula(length)
+        if self.engine == "cpsat" and self.max_size is not None:
+            self._tighten(formula)
+        return formula
+
+    def cheapest(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
+        if len({costs[v] for v in self.vertices}) == 1:
+            plan = spread(self.adjacency, self.cover, length, self.max_size)
+            if plan is not None:
+                return plan, True
+        return super().cheapest(length, costs, engine)
+
+    def _tighten(self, formula: PlanFormula) -> None:
+        for clique in self.cliques:
+            uses = [row[v] for row in formula.rows for v in members(clique & self.allowed)]
+            formula.at_least(uses, clique_weight(clique.bit_count(), len(formula.rows)))

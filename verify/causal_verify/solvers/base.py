@@ -1,0 +1,82 @@
+"""What both engines offer. ``None`` always means unsatisfiable; running out of time raises."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, wait
+from typing import NamedTuple, TypeVar
+
+from causal_encodings.formula import Formula
+from causal_verify.budget import check_budget
+
+T = TypeVar("T")
+ENGINES = ("auto", "sat", "cpsat")
+POLL_SECONDS = 0.05
+
+#: The variables that are true.
+Model = set[int]
+
+
+class Minimum(NamedTuple):
+    model: Model
+    #: False if the effort allowed ran out before the model was shown to be cheapest.
+    proved: bool
+
+
+class Solver(ABC):
+    """Follows a formula as it grows."""
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
+
+    @abstractmethod
+    def solve(self, assumptions: Sequence[int] = ()) -> Model | None: ...
+
+    @abstractmethod
+    def models(self, variables: Sequence[int]) -> Iterator[Model]:
+        """Every model once, in constant memory. ``variables`` must determine all the others."""
+
+    @abstractmethod
+    def minimise(self, costs: Mapping[int, int]) -> Minimum | None: ...
+
+
+def solver_for(formula: Formula, engine: str, *, easy: bool = False) -> Solver:
+    """``easy`` announces many small queries, for which start-up matters more than strength."""
+    if engine == "cpsat":
+        from causal_verify.solvers.cpsat import CpSatSolver
+
+        return CpSatSolver(formula, easy)
+    from causal_verify.solvers.sat import SatSolver
+
+    return SatSolver(formula, easy)
+
+
+def start(work: Callable[[], T]) -> "Future[T]":
+    """Run native code in a thread, which keeps this one free for the clock and Ctrl-C."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def halt(future: "Future[T]", stop: Callable[[], None]) -> None:
+    # A request to stop is lost if it comes before the search has begun, so repeat it.
+    while not future.done():
+        stop()
+        wait([future], POLL_SECONDS)
+
+
+def supervise(work: Callable[[], T], stop: Callable[[], None]) -> T:
+    future = start(work)
+    try:
+        while not wait([future], POLL_SECONDS).done:
+            check_budget()
+    finally:
+        halt(future, stop)
+    return future.result()

@@ -1,0 +1,114 @@
+"""The CP-SAT engine."""
+
+import queue
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+
+from ortools.sat.python import cp_model
+
+from causal_encodings.cpsat import CpSatModel
+from causal_encodings.formula import Formula
+from causal_verify.budget import check_budget, seconds_left
+from causal_verify.errors import OutOfBudget
+from causal_verify.solvers.base import POLL_SECONDS, Minimum, Model, Solver, halt, start, supervise
+
+_MODELS_BUFFERED = 256
+# CP-SAT runs its complementary strategies only when it has this many workers, cores or not.
+_PORTFOLIO_WORKERS = 8
+
+
+class _Feed(cp_model.CpSolverSolutionCallback):
+    """Hands models to the reader, and waits while the reader is behind."""
+
+    def __init__(self, variables: Mapping[int, cp_model.IntVar]) -> None:
+        super().__init__()
+        self.variables = variables
+        self.models: queue.Queue[Model | None] = queue.Queue(_MODELS_BUFFERED)
+        self.abandoned = threading.Event()
+
+    def put(self, model: Model | None) -> None:
+        # A reader that is still suspended when the program ends never says so.
+        while not self.abandoned.is_set() and threading.main_thread().is_alive():
+            try:
+                return self.models.put(model, timeout=POLL_SECONDS)
+            except queue.Full:
+                continue
+        self.stop_search()
+
+    def on_solution_callback(self) -> None:
+        self.put({number for number, v in self.variables.items() if self.boolean_value(v)})
+
+
+class CpSatSolver(Solver):
+    def __init__(self, formula: Formula, easy: bool = False) -> None:
+        super().__init__(formula)
+        self._easy = easy
+        self._model = CpSatModel(formula, check_budget)
+
+    def _solver(self, workers: int) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = workers
+        solver.parameters.catch_sigint_signal = False
+        if self._easy:
+            solver.parameters.cp_model_presolve = False
+            solver.parameters.cp_model_probing_level = 0
+            solver.parameters.linearization_level = 0
+            solver.parameters.symmetry_level = 0
+        return solver
+
+    def _run(self, solver: cp_model.CpSolver) -> Minimum | None:
+        model = self._model.update()
+        status = supervise(lambda: solver.solve(model), solver.stop_search)
+        if status == cp_model.INFEASIBLE:
+            return None
+        if status == cp_model.UNKNOWN:
+            raise OutOfBudget("out of time")
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+        true = {index for index, value in enumerate(solver.response_proto.solution, 1) if value}
+        return Minimum(true, proved=status == cp_model.OPTIMAL)
+
+    def solve(self, assumptions: Sequence[int] = ()) -> Model | None:
+        model = self._model.update()
+        model.clear_assumptions()
+        model.add_assumptions([self._model.literal(literal) for literal in assumptions])
+        found = self._run(self._solver(workers=1))
+        return None if found is None else found.model
+
+    def models(self, variables: Sequence[int]) -> Iterator[Model]:
+        model = self._model.update()
+        solver = self._solver(workers=1)
+        solver.parameters.enumerate_all_solutions = True
+        feed = _Feed({number: self._model.variables[number - 1] for number in variables})
+
+        def enumerate_all() -> bool:
+            try:
+                return solver.solve(model, feed) in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+            finally:
+                feed.put(None)
+
+        search = start(enumerate_all)
+        try:
+            while True:
+                check_budget()
+                try:
+                    found = feed.models.get(timeout=POLL_SECONDS)
+                except queue.Empty:
+                    continue
+                if found is None:
+                    break
+                yield found
+        finally:
+            feed.abandoned.set()
+            halt(search, solver.stop_search)
+        if not search.result():
+            raise OutOfBudget("CP-SAT stopped before it had listed every model")
+
+    def minimise(self, costs: Mapping[int, int]) -> Minimum | None:
+        self._model.minimise(costs)
+        small = self.formula.variables < 200
+        solver = self._solver(workers=1 if small else _PORTFOLIO_WORKERS)
+        solver.parameters.linearization_level = 2
+        # Ending just before the deadline keeps the best model found so far.
+        solver.parameters.max_time_in_seconds = min(max(seconds_left() - 0.2, 0.01), 1e9)
+        return self._run(solver)

@@ -1,0 +1,69 @@
+"""Reading and writing files so that a failure loses nothing and names its cause."""
+
+import os
+import sys
+import uuid
+from pathlib import Path
+
+from causal_verify.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def read_bytes(path: PathLike, limit_mb: int) -> bytes:
+    """The content of a file, or of standard input for ``-``."""
+    limit = limit_mb * 2**20
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limit + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit_mb} MB")
+    return data
+
+
+def require_writable(path: PathLike) -> None:
+    """Fail before a long search, not after it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create the folder {path}: {error.strerror}") from None
+    return Path(path)
+
+
+def write_atomically(path: PathLike, text: str) -> None:
+    """Readers see the old file or the whole new one, never a part."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # Renaming over a pipe or /dev/stdout would replace it instead of feeding it.
+            Path(path).write_text(text, encoding="utf-8")
+        else:
+            _replace(Path(path).resolve(), text)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _replace(target: Path, text: str) -> None:
+    scratch = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with open(scratch, "w", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
