@@ -3,7 +3,7 @@
 Nothing here relies on a theorem, so it serves every reading and both oracles.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -32,7 +32,7 @@ class Table:
             check_budget()
             if len(self.codes) == MAX_LISTED:
                 raise OutOfBudget(f"this search lists its hypotheses, at most {MAX_LISTED:,}")
-            self.codes.append(self._encode(dag))
+            self.codes.append(self.encode(dag))
         self._forward = mask_of(range(0, 2 * len(self.pairs), 2))
         self._into = [0] * size
         for (_, head), bit in self._arc_bit.items():
@@ -42,7 +42,7 @@ class Table:
         self._seen: dict[int, int] = {}
         self._parts: dict[tuple[int, ...], Listed] = {}
 
-    def _encode(self, dag: Dag) -> int:
+    def encode(self, dag: Dag) -> int:
         try:
             return sum([self._arc_bit[arc] for arc in dag])
         except KeyError:
@@ -50,7 +50,7 @@ class Table:
                 self._arc_bit[u, v] = FORWARD << 2 * len(self.pairs)
                 self._arc_bit[v, u] = BACKWARD << 2 * len(self.pairs)
                 self.pairs.append((u, v))
-            return self._encode(dag)
+            return self.encode(dag)
 
     def _possible_colliders(self) -> list[tuple[int, int]]:
         """For each triple: the two arcs of a v-structure, and those with the arcs that shield it."""
@@ -161,10 +161,15 @@ class Listed(Part):
         return [[vertex] for vertex in useful]
 
     def replies(self, move: int) -> Iterator[Reply]:
-        vertices = range(self.table.size)
-        for group in self.table.split(self.codes, move):
-            left = [Placed(part, vertices) for part in self.table.state(group)]
-            yield Reply(self.table.options(group), left)
+        return map(self._reply, self.table.split(self.codes, move))
+
+    def reply_of(self, move: int, truth: Collection[Edge]) -> Reply:
+        code = self.table.encode(tuple(truth))
+        return self._reply(next(g for g in self.table.split(self.codes, move) if code in g))
+
+    def _reply(self, group: list[int]) -> Reply:
+        left = [Placed(part, range(self.table.size)) for part in self.table.state(group)]
+        return Reply(self.table.options(group), left)
 
     def outcomes(self, move: int) -> dict[State, int]:
         found = self._outcomes.get(move)

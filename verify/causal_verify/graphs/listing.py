@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
+from itertools import chain
 from typing import TypeVar
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Edge
 from causal_verify.graphs.graph import ABSENT, BACKWARD, FORWARD, known_arcs, pairs_of
-from causal_verify.graphs.parts import Placed
+from causal_verify.graphs.parts import Placed, lazy_product
 from causal_verify.graphs.reading import Hypotheses, pdag_of
 from causal_verify.graphs.shapes import Catalogue, shape_of
 
@@ -28,21 +29,11 @@ def stream_dags(hypotheses: Hypotheses, label: Callable[[Edge], A]) -> Iterator[
 def _product(
     prefix: tuple[A, ...], factors: Sequence[Callable[[], Iterator[tuple[A, ...]]]]
 ) -> Iterator[tuple[A, ...]]:
-    """An odometer that restarts its factors; itertools.product would store them all."""
     if not factors:
         yield prefix
         return
-    prefixes, running = [prefix], [factors[0]()]
-    while running:
-        check_budget()
-        if len(running) == len(factors):
-            yield from map(prefixes.pop().__add__, running.pop())
-        elif (arcs := next(running[-1], None)) is None:
-            running.pop()
-            prefixes.pop()
-        else:
-            prefixes.append(prefixes[-1] + arcs)
-            running.append(factors[len(running)]())
+    for outer in lazy_product(factors[:-1]):
+        yield from map(tuple(chain(prefix, *outer)).__add__, factors[-1]())
 
 
 def _class_members(hypotheses: Hypotheses, labels: dict[Edge, A]) -> Iterator[tuple[A, ...]]:

@@ -4,7 +4,7 @@ A *move* is the set of targets inside one part, in that part's own numbering.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import count
 from operator import attrgetter
@@ -72,6 +72,10 @@ class Part(ABC):
     @abstractmethod
     def replies(self, move: int) -> Iterator[Reply]:
         """Every outcome of ``move``, once."""
+
+    @abstractmethod
+    def reply_of(self, move: int, truth: Collection[Edge]) -> Reply:
+        """The outcome of ``move`` if the hypothesis with these arcs is true."""
 
     @abstractmethod
     def outcomes(self, move: int) -> dict["State", int]:
@@ -166,3 +170,21 @@ def outcomes_of(state: State, moves: Moves) -> dict[State, int]:
         if not rests:
             outcomes = join_outcomes(outcomes, part.outcomes(move))
     return outcomes
+
+
+def lazy_product(factors: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple[T, ...]]:
+    """An odometer that restarts its factors; itertools.product would store them all first."""
+    chosen: list[T] = []
+    running: list[Iterator[T]] = []
+    while True:
+        check_budget()
+        if len(chosen) < len(factors):
+            running.append(factors[len(chosen)]())
+        else:
+            yield tuple(chosen)
+        while running and (item := next(running[-1], None)) is None:
+            running.pop()
+        if not running:
+            return
+        assert item is not None
+        chosen[len(running) - 1 :] = [item]

@@ -1,16 +1,21 @@
 """A situation in the user's own graph: what is known, and which parts are still open."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from math import prod
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Edge, expand, restrict
-from causal_verify.graphs.graph import ABSENT, KnowledgeGraph, mirrored, pairs_of, with_pairs
+from causal_verify.graphs.graph import ABSENT, KnowledgeGraph, known_arcs, mirrored, pairs_of, with_pairs
 from causal_verify.graphs.listed import Table
 from causal_verify.graphs.listing import stream_dags
-from causal_verify.graphs.parts import Moves, Placed, Reply, State, count_of
-from causal_verify.graphs.reading import Hypotheses, pdag_of
+from causal_verify.graphs.parts import Moves, Placed, Reply, State, count_of, lazy_product
+from causal_verify.graphs.reading import Dag, Hypotheses, pdag_of
 from causal_verify.graphs.shapes import Catalogue
+
+
+def _key(placed: Sequence[Placed]) -> object:
+    return frozenset((item.part, tuple(item.vertices)) for item in placed)
 
 
 class Position:
@@ -22,7 +27,7 @@ class Position:
     @cached_property
     def key(self) -> object:
         """Equal for two positions of one game only if their open parts are the same."""
-        return frozenset((item.part, tuple(item.vertices)) for item in self.placed)
+        return _key(self.placed)
 
     @property
     def count(self) -> int:
@@ -52,25 +57,49 @@ class Position:
 
     def outcomes(self, targets: int) -> Iterator["Position"]:
         """The position after each outcome of one experiment. There can be very many."""
-        moves = self.moves(targets)
-        active = [i for i, move in enumerate(moves) if move or not self.state[i].one_class]
-        if not active:
-            yield self
-            return
-        chosen: dict[int, Reply] = {}
-        running = [self.state[active[0]].replies(moves[active[0]])]
-        while running:
-            check_budget()
-            reply = next(running[-1], None)
-            if reply is None:
-                running.pop()
-                continue
-            chosen[active[len(running) - 1]] = reply
-            if len(running) == len(active):
-                yield self.after(chosen)
-            else:
-                following = active[len(running)]
-                running.append(self.state[following].replies(moves[following]))
+        active = self._active(targets)
+        factors = [partial(self.state[index].replies, move) for index, move in active.items()]
+        for replies in lazy_product(factors):
+            yield self.after(dict(zip(active, replies, strict=True)))
+
+    def distinct_outcomes(self, targets: int) -> Iterator[tuple["Position", int]]:
+        """One position for all outcomes that leave the same parts open, and their number."""
+        active = self._active(targets)
+        factors = []
+        for index, move in active.items():
+            alike: dict[object, tuple[Reply, int]] = {}
+            for reply in self.state[index].replies(move):
+                first, ways = alike.get(_key(reply.left), (reply, 0))
+                alike[_key(reply.left)] = first, ways + 1
+            factors.append(alike.values().__iter__)
+        for picks in lazy_product(factors):
+            replies = {index: reply for index, (reply, _) in zip(active, picks, strict=True)}
+            yield self.after(replies), prod(ways for _, ways in picks)
+
+    def outcome_for(self, targets: int, truth: Dag) -> "Position":
+        active = self._active(targets)
+        home = {v: (i, local) for i in active for local, v in enumerate(self.placed[i].vertices)}
+        inside: dict[int, list[Edge]] = {index: [] for index in active}
+        for tail, head in truth:
+            if tail in home and head in home and home[tail][0] == home[head][0]:
+                inside[home[tail][0]].append((home[tail][1], home[head][1]))
+        return self.after({i: self.state[i].reply_of(move, inside[i]) for i, move in active.items()})
+
+    def some_dag(self) -> Dag:
+        """One of the hypotheses that remain."""
+        position = self
+        while position.state:
+            replies = {}
+            for index, part in enumerate(position.state):
+                moves = [0, *(1 << v for v, row in enumerate(part.unknown) if row)]
+                firsts = (next(part.replies(move)) for move in moves[part.one_class :])
+                replies[index] = next(r for r in firsts if part not in [p.part for p in r.left])
+            position = position.after(replies)
+        return tuple(known_arcs(position.graph))
+
+    def _active(self, targets: int) -> dict[int, int]:
+        moves = enumerate(self.moves(targets))
+        return {index: move for index, move in moves if move or not self.state[index].one_class}
 
     def learned_since(self, earlier: "Position") -> dict[Edge, int]:
         now = pairs_of(self.graph)

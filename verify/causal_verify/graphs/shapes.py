@@ -4,13 +4,13 @@ After Meek's rules, the connected components of the undirected edges can be orie
 independently (docs/methods.md, "Parts"). Each is a Shape.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from math import prod
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs import bits
-from causal_verify.graphs.bits import Adjacency, members
+from causal_verify.graphs.bits import Adjacency, Edge, members
 from causal_verify.graphs.chordal import Branching
 from causal_verify.graphs.chordal_outcomes import fold_outcomes
 from causal_verify.graphs.graph import as_options
@@ -185,7 +185,18 @@ class Shape(Part):
                         pending.append((oriented, index + 1))
                     break
             else:
-                yield Reply(as_options(pdag.arcs()), self.catalogue.split(pdag, self.allowed))
+                yield self._reply(pdag)
+
+    def reply_of(self, move: int, truth: Collection[Edge]) -> Reply:
+        pdag = self.pdag.copy()
+        for tail, head in truth:
+            if (move >> tail ^ move >> head) & 1:
+                pdag.orient(tail, head)
+        pdag.close()
+        return self._reply(pdag)
+
+    def _reply(self, pdag: Pdag) -> Reply:
+        return Reply(as_options(pdag.arcs()), self.catalogue.split(pdag, self.allowed))
 
     def outcomes(self, move: int) -> dict[State, int]:
         found = self._outcomes.get(move)

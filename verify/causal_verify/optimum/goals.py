@@ -35,13 +35,23 @@ class Answer:
         return self.lower > limit or (self.upper is not None and self.upper <= limit)
 
 
-def answer(problem: Problem, goal: str, limit: int | None = None) -> Answer:
-    """The problem must be identifiable. With ``limit``, only that question is settled."""
+def answer(
+    problem: Problem, goal: str, limit: int | None = None, search: AdaptiveSearch | None = None
+) -> Answer:
+    """The problem must be identifiable. With ``limit``, only that question is settled.
+
+    Pass ``search`` to keep what the adaptive search learns.
+    """
     found = Answer()
-    searches: dict[str, Callable[[Problem, int | None, Answer], None]]
-    searches = {"adaptive": _adaptive, "expected": _expected}
     try:
-        searches.get(goal, _fixed)(problem, limit, found)
+        if goal == "adaptive":
+            one_class = problem.hypotheses.one_class
+            search = search or search_for(problem.max_size, one_class, problem.finisher())
+            _adaptive(problem, limit, search, found)
+        elif goal == "expected":
+            _expected(problem, limit, found)
+        else:
+            _fixed(problem, limit, found)
     except EXHAUSTED as error:
         found.stopped = why_stopped(error)
     return found
@@ -78,7 +88,7 @@ def _bounds_from_plans(problem: Problem, found: Answer) -> None:
             found.strategy = Strategy(lambda: problem.position, following(plan))
 
 
-def _adaptive(problem: Problem, limit: int | None, found: Answer) -> None:
+def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer) -> None:
     _bounds_from_plans(problem, found)
     hypotheses = problem.hypotheses
     if problem.engine == "auto" and hypotheses.one_class:
@@ -88,7 +98,6 @@ def _adaptive(problem: Problem, limit: int | None, found: Answer) -> None:
         return
     found.method = "game search"
     position = problem.position
-    search = search_for(problem.max_size, hypotheses.one_class, problem.finisher())
     if isinstance(search, LimitedSearch):
         # Something is proved even if the single-target values take too long.
         at_least = search.singles.bounds(position.state)[0]

@@ -1,0 +1,1 @@
+"""A policy played against every hypothesis and every tie, beside the true optimum."""

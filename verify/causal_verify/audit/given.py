@@ -1,0 +1,67 @@
+"""Sets that came from elsewhere, played in order before a policy takes over."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from causal_verify.audit.play import CustomPlay, Mean, Play
+from causal_verify.audit.runs import Move
+from causal_verify.graphs.position import Position
+
+
+class GivenSets:
+    def __init__(self, sets: Sequence[int], play: Play[Any]) -> None:
+        self._sets, self._play = sets, play
+        self._children: dict[tuple[Position, int], list[tuple[Position, int]]] = {}
+
+    def _after(self, position: Position, step: int) -> list[tuple[Position, int]]:
+        if (position, step) not in self._children:
+            targets = self._sets[step]
+            if isinstance(self._play, CustomPlay):
+                children = [(following, 1) for following in position.outcomes(targets)]
+            else:
+                children = list(position.distinct_outcomes(targets))
+            self._children[position, step] = children
+        return self._children[position, step]
+
+    def _longest(self, position: Position, step: int, then: Callable[[Any], float]) -> float:
+        if not position.state:
+            return 0
+        if step == len(self._sets) - 1:
+            return 1 + max(map(then, self._play.outcomes(position, self._sets[step])))
+        return 1 + max(self._longest(p, step + 1, then) for p, _ in self._after(position, step))
+
+    def worst(self, position: Position, step: int = 0) -> float:
+        if step == len(self._sets):
+            return self._play.worst(self._play.situation(position))
+        return self._longest(position, step, self._play.worst)
+
+    def luckiest(self, position: Position) -> float:
+        return self._longest(position, 0, self._play.luckiest)
+
+    def identifies(self, position: Position) -> bool:
+        """Whether the sets alone always leave one hypothesis."""
+        unfinished = len(self._sets) + 1
+        longest = self._longest(position, 0, lambda s: unfinished * (self._play.count(s) > 1))
+        return longest < unfinished
+
+    def mean(self, position: Position, step: int = 0) -> Mean:
+        if not position.state:
+            return Fraction(0)
+        if step == len(self._sets) - 1:
+            return 1 + self._play.mean_over(self._play.outcomes(position, self._sets[step]))
+        return 1 + sum(
+            Fraction(ways * following.count, position.count) * self.mean(following, step + 1)
+            for following, ways in self._after(position, step)
+        )
+
+    def worst_moves(self, position: Position) -> list[Move]:
+        moves = []
+        for step, targets in enumerate(self._sets):
+            if position.state:
+                longest = self.worst(position, step) - 1
+                options = self._play.positions_after(position, targets)
+                following = next(p for p in options if self.worst(p, step + 1) == longest)
+                moves.append((position, targets, following))
+                position = following
+        return moves

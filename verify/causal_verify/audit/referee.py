@@ -1,0 +1,43 @@
+"""The adaptive optimum as the yardstick of an audit."""
+
+from fractions import Fraction
+
+from causal_verify.graphs.parts import Fold, Moves, Part, State, outcomes_of
+from causal_verify.graphs.position import Position
+from causal_verify.optimum.adaptive import UnlimitedSearch, search_for
+from causal_verify.policies.base import Policy
+
+
+class Referee(Policy):
+    """Also a policy: the strategy that ``solve`` follows."""
+
+    name = "optimal"
+
+    def __init__(self, max_size: int | None, one_class: bool) -> None:
+        super().__init__(max_size)
+        self.search = search_for(max_size, one_class)
+
+    def optimum(self, state: State) -> int:
+        return self.search.value(state)
+
+    def best_moves(self, state: State) -> Moves:
+        return self.search.first_moves(state, self.optimum(state))
+
+    def best_set(self, position: Position) -> int:
+        return position.targets(self.best_moves(position.state))
+
+    def regret(self, position: Position, targets: int) -> int:
+        state, moves = position.state, position.moves(targets)
+        now = self.optimum(state)
+        if isinstance(self.search, UnlimitedSearch):
+            hardest = Fold(0, lambda part: self.optimum((part,)), max, max)
+            pairs = set(zip(state, moves, strict=True))
+            return 1 + max([part.fold(move, hardest) for part, move in pairs], default=0) - now
+        # An outcome is never harder than the state it came from, so the regret is 0 or 1.
+        return 0 if all(self.search.within(s, now - 1) for s in outcomes_of(state, moves)) else 1
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+        return {self.best_moves((part,))[0]: Fraction(1)}
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        return {self.best_moves(state): Fraction(1)}

@@ -1,0 +1,97 @@
+"""Single runs, step by step: a policy's longest, and the optimal one on the same DAG."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from causal_verify.audit.play import Play
+from causal_verify.audit.referee import Referee
+from causal_verify.graphs.bits import members
+from causal_verify.graphs.graph import (
+    ABSENT,
+    KnowledgeGraph,
+    as_options,
+    known_arcs,
+    mirrored,
+    pairs_of,
+    quoted,
+    with_pairs,
+    edge_text,
+)
+from causal_verify.graphs.listed import Listed
+from causal_verify.graphs.listing import stream_dags
+from causal_verify.graphs.position import Position
+from causal_verify.graphs.reading import Dag, interpret
+
+
+@dataclass(frozen=True)
+class Step:
+    targets: list[str]
+    #: The edges that changed, in the edge-list notation; ``A || B`` means no edge.
+    learned: list[str]
+    dags_left: int
+    regret: int
+    #: What is known after the step.
+    graph: KnowledgeGraph
+
+
+@dataclass(frozen=True)
+class Better:
+    """The first step with regret, counted from 1, and a set that has none."""
+
+    step: int
+    targets: list[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    dag: KnowledgeGraph
+    steps: list[Step]
+    #: If true, the last step teaches nothing and can be repeated for ever.
+    loop: bool
+    better: Better | None
+    optimal_steps: list[Step]
+
+
+Move = tuple[Position, int, Position]
+
+
+def _names(position: Position, targets: int) -> list[str]:
+    return [position.graph.nodes[vertex] for vertex in members(targets)]
+
+
+def _step(move: Move, referee: Referee) -> Step:
+    before, targets, after = move
+    names = after.graph.nodes
+    learned = [
+        f"{quoted(names[u])} || {quoted(names[v])}" if left == ABSENT else edge_text(after.graph, (u, v))
+        for (u, v), left in after.learned_since(before).items()
+    ]
+    regret = referee.regret(before, targets)
+    return Step(_names(before, targets), learned, after.count, regret, after.graph)
+
+
+def longest_run(play: Play[Any], referee: Referee, start: Position, given: list[Move]) -> Run:
+    """``given`` are the first steps, if they did not come from the policy."""
+    moves, loop = list(given), False
+    position = moves[-1][2] if moves else start
+    while position.state and not loop:
+        targets, following = play.worst_step(position)
+        moves.append((position, targets, following))
+        loop, position = following is position, following
+    truth = position.some_dag()
+    steps = [_step(move, referee) for move in moves]
+    better = next(
+        (
+            Better(number, _names(before, referee.best_set(before)))
+            for number, ((before, _, _), step) in enumerate(zip(moves, steps, strict=True), 1)
+            if step.regret
+        ),
+        None,
+    )
+    optimal, position = [], start
+    while position.state:
+        targets = referee.best_set(position)
+        following = position.outcome_for(targets, truth)
+        optimal.append(_step((position, targets, following), referee))
+        position = following
+    return Run(with_pairs(start.graph, as_options(truth)), steps, loop, better, optimal)

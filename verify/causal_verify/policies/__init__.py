@@ -1,0 +1,1 @@
+"""OPTINTER and its rivals: rules that choose the next experiment."""

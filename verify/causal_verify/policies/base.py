@@ -1,0 +1,93 @@
+"""What a built-in policy offers: every experiment it may choose, with its probability."""
+
+import random
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import combinations_with_replacement, groupby, product
+from math import comb, factorial, prod
+
+from causal_verify.budget import check_budget
+from causal_verify.graphs.bits import members
+from causal_verify.graphs.parts import Moves, Part, State, T, lazy_product
+
+
+class Policy(ABC):
+    """With ``merge``, one experiment stands for all that a symmetry maps it to.
+
+    With one target a step, the choice inside a part must not depend on the other parts: audits
+    add up the parts' figures.
+    """
+
+    name: str
+    #: With no size limit, a part is either played as if it were alone, or left untouched.
+    part_by_part = True
+
+    def __init__(self, max_size: int | None) -> None:
+        self.max_size = max_size
+
+    @abstractmethod
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+        """With no size limit: the moves in one part, if ``level`` is the state's highest."""
+
+    @abstractmethod
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]: ...
+
+    def clock(self, part: Part) -> int:
+        """If ``part_by_part``, a round plays the parts with the highest clock and no others."""
+        return 0
+
+    def choices(self, state: State, merge: bool = True) -> Iterator[tuple[Moves, Fraction]]:
+        if self.max_size is not None:
+            yield from self.limited_choices(state, self.max_size, merge).items()
+            return
+        level = max(part.level for part in state)
+        runs = [(part, len(list(copies))) for part, copies in groupby(state)]
+        factors = [
+            partial(_for_copies, self.part_choices(part, level, merge), copies, merge)
+            for part, copies in runs
+        ]
+        for picks in lazy_product(factors):
+            moves = tuple(move for run, _ in picks for move in run)
+            yield moves, prod((chance for _, chance in picks), start=Fraction(1))
+
+    def sample(self, state: State, rng: random.Random) -> Moves:
+        if self.max_size is None:
+            level = max(part.level for part in state)
+            return tuple(draw(self.part_choices(part, level, False), rng) for part in state)
+        return draw(self.limited_choices(state, self.max_size, len(state) > 8), rng)
+
+
+def draw(chances: dict[T, Fraction], rng: random.Random) -> T:
+    return rng.choices(list(chances), [float(chance) for chance in chances.values()])[0]
+
+
+def _for_copies(
+    chances: dict[int, Fraction], copies: int, merge: bool
+) -> Iterator[tuple[Moves, Fraction]]:
+    picks = combinations_with_replacement(chances, copies) if merge else product(chances, repeat=copies)
+    for moves in picks:
+        check_budget()
+        counts = Counter(moves)
+        orders = factorial(copies) // prod(map(factorial, counts.values())) if merge else 1
+        yield moves, prod((chances[move] ** n for move, n in counts.items()), start=Fraction(orders))
+
+
+def sorted_among_copies(state: State, moves: Moves) -> Moves:
+    """Equal parts are interchangeable, so their moves are put in one order."""
+    by_part = groupby(zip(state, moves, strict=True), key=lambda item: item[0])
+    return tuple(move for _, run in by_part for move in sorted((m for _, m in run), reverse=True))
+
+
+def symmetric_images(state: State, moves: Moves) -> int:
+    """At most how many experiments one merged experiment stands for."""
+    images = prod(map(factorial, Counter(state).values()))
+    images //= prod(map(factorial, Counter(zip(state, moves, strict=True)).values()))
+    for part, move in zip(state, moves, strict=True):
+        closed = [row | 1 << vertex for vertex, row in enumerate(part.unknown)]
+        twins = Counter(closed)
+        chosen = Counter(closed[vertex] for vertex in members(move))
+        images *= prod(comb(twins[row], count) for row, count in chosen.items())
+    return images

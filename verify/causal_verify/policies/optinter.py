@@ -1,0 +1,105 @@
+"""OPTINTER (Eberhardt, 2008) on a whole state, whose parts share h and the size limit."""
+
+import random
+from fractions import Fraction
+
+from causal_verify.budget import check_budget
+from causal_verify.graphs.parts import Moves, Part, State
+from causal_verify.policies.base import Policy, sorted_among_copies
+from causal_verify.policies.selection import CERTAIN, Chances, Clique, Phase, add_chance, phases
+
+#: The rank of a part's next cliques (empty if it has none), their phase, and the cliques.
+_Turn = tuple[tuple[int, ...], Phase, list[Clique]]
+
+
+class OptInter(Policy):
+    def __init__(self, max_size: int | None, post: bool = False) -> None:
+        super().__init__(max_size)
+        self.name = "optinter-post" if post else "optinter"
+        self._post, self.part_by_part = post, not post
+        self._phases: dict[tuple[Part, int, bool], list[Phase]] = {}
+        self._turns: dict[tuple[Part, int, bool, int], _Turn] = {}
+
+    def clock(self, part: Part) -> int:
+        return part.level
+
+    def _phases_of(self, part: Part, level: int, merge: bool) -> list[Phase]:
+        if (part, level, merge) not in self._phases:
+            self._phases[part, level, merge] = phases(part.cliques, level, self._post, merge)
+        return self._phases[part, level, merge]
+
+    def _turn(self, part: Part, level: int, merge: bool, chosen: int) -> _Turn:
+        key = part, level, merge, chosen
+        if key not in self._turns:
+            for index, phase in enumerate(self._phases_of(part, level, merge)):
+                rank, tied = phase.next_cliques(chosen)
+                self._turns[key] = (-index, *rank) if tied else (), phase, tied
+                if tied:
+                    break
+        return self._turns[key]
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> Chances:
+        chances = {0: CERTAIN}
+        for phase in self._phases_of(part, level, merge):
+            grown: Chances = {}
+            for chosen, chance in chances.items():
+                for more, odds in phase.finish(chosen).items():
+                    add_chance(grown, chosen | more, chance * odds)
+            chances = grown
+        return chances
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        level = max(part.level for part in state)
+        finished: dict[Moves, Fraction] = {}
+        by_room: dict[int, dict[Moves, Fraction]] = {size: {(0,) * len(state): CERTAIN}}
+        while by_room:
+            room = max(by_room)
+            for moves, chance in by_room.pop(room).items():
+                check_budget()
+                leaders = self._leaders(state, moves, level, merge) if room else {}
+                if not leaders:
+                    add_chance(finished, moves, chance)
+                total = sum(leaders.values())
+                for index, weight in leaders.items():
+                    _, phase, tied = self._turn(state[index], level, merge, moves[index])
+                    share = chance if weight == total else chance * Fraction(weight, total)
+                    for grown, odds in phase.after_clique(moves[index], tied, room).items():
+                        longer = (*moves[:index], grown, *moves[index + 1 :])
+                        if merge and len(state) > 1:
+                            longer = sorted_among_copies(state, longer)
+                        left = room - (grown ^ moves[index]).bit_count()
+                        add_chance(by_room.setdefault(left, {}), longer, share * odds)
+        return finished
+
+    def _leaders(self, state: State, moves: Moves, level: int, merge: bool) -> dict[int, int]:
+        """The parts that hold the next cliques, each with how many it stands for."""
+        best: tuple[int, ...] = ()
+        leaders: dict[int, int] = {}
+        first: dict[tuple[Part, int], int] = {}
+        for index, (part, move) in enumerate(zip(state, moves, strict=True)):
+            rank, _, tied = self._turn(part, level, merge, move)
+            if rank > best:
+                best, leaders = rank, {}
+            if tied and rank == best:
+                leader = first.setdefault((part, move), index) if merge else index
+                leaders[leader] = leaders.get(leader, 0) + len(tied)
+        return leaders
+
+    def sample(self, state: State, rng: random.Random) -> Moves:
+        level = max(part.level for part in state)
+        if self.max_size is None:
+            return tuple(self._run((part,), level, len(part.unknown), rng)[0] for part in state)
+        return self._run(state, level, self.max_size, rng)
+
+    def _run(self, state: State, level: int, room: int, rng: random.Random) -> Moves:
+        moves = [0] * len(state)
+        while room and (leaders := self._leaders(state, tuple(moves), level, False)):
+            check_budget()
+            (index,) = rng.choices(list(leaders), list(leaders.values()))
+            _, phase, tied = self._turn(state[index], level, False, moves[index])
+            clique = rng.choice(tied)
+            counts = phase.counters(moves[index], clique)
+            while room and (vertices := phase.next_vertices(moves[index], clique, counts)):
+                moves[index] |= 1 << rng.choice(vertices)
+                room -= 1
+        return tuple(moves)

@@ -1,0 +1,146 @@
+"""The other built-in policies: colouring, opt-single and max-cut."""
+
+import operator
+import random
+from abc import abstractmethod
+from fractions import Fraction
+from itertools import accumulate, combinations
+
+from causal_encodings.cuts import cut_formula
+from causal_verify.budget import check_budget
+from causal_verify.errors import OutOfBudget
+from causal_verify.graphs.bits import components, edges_of, mask_of, members
+from causal_verify.graphs.chordal import greedy_colouring
+from causal_verify.graphs.parts import Fold, Moves, Part, State
+from causal_verify.policies.base import Policy, sorted_among_copies
+from causal_verify.solvers.base import solver_for
+
+# Beyond this many vertices, one maximum cut is found by CP-SAT instead of among all sets.
+_LARGEST_TRIED_IN_FULL = 14
+
+
+def _touched(part: Part) -> list[int]:
+    return [vertex for vertex, row in enumerate(part.unknown) if row]
+
+
+class Colouring(Policy):
+    """Hauser and Buehlmann's (2014) rule: half the colours of each component. It has no ties."""
+
+    name = "colouring"
+
+    def _half(self, part: Part) -> int:
+        colours, move = greedy_colouring(part.unknown), 0
+        for component, _ in components(part.unknown, mask_of(_touched(part))):
+            used = max(colours[v] for v in members(component)) + 1
+            move |= mask_of(v for v in members(component) if colours[v] < used // 2)
+        return move
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+        return {self._half(part): Fraction(1)}
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        """The rule knows no limit, so the vertices with the most unknown edges are kept."""
+        ranked = sorted(
+            (-part.unknown[vertex].bit_count(), tuple(part.unknown), index, vertex)
+            for index, part in enumerate(state)
+            for vertex in members(self._half(part))
+        )
+        moves = [0] * len(state)
+        for _, _, index, vertex in ranked[:size]:
+            moves[index] |= 1 << vertex
+        return {tuple(moves): Fraction(1)}
+
+
+class _HighestScore(Policy):
+    """Chooses uniformly among the sets with the highest score, which adds over parts."""
+
+    def __init__(self, max_size: int | None) -> None:
+        super().__init__(max_size)
+        self._best: dict[tuple[Part, int], tuple[int, list[int]]] = {}
+
+    @abstractmethod
+    def score(self, part: Part, move: int) -> int: ...
+
+    def _best_of_size(self, part: Part, size: int) -> tuple[int, list[int]]:
+        if (part, size) not in self._best:
+            highest, tied = -1, []
+            for move in map(mask_of, combinations(_touched(part), size)):
+                check_budget()
+                score = self.score(part, move)
+                if score > highest:
+                    highest, tied = score, []
+                if score == highest:
+                    tied.append(move)
+            self._best[part, size] = highest, tied
+        return self._best[part, size]
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+        chances = self.limited_choices((part,), len(part.unknown), merge)
+        return {move: chance for (move,), chance in chances.items()}
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        by_size: dict[int, tuple[int, dict[Moves, int]]] = {0: (0, {(): 1})}
+        for index, part in enumerate(state):
+            longer: dict[int, tuple[int, dict[Moves, int]]] = {}
+            for used, (score, prefixes) in by_size.items():
+                for extra in range(min(size - used, len(_touched(part))) + 1):
+                    gain, tied = self._best_of_size(part, extra)
+                    if score + gain > longer.get(used + extra, (-1,))[0]:
+                        longer[used + extra] = score + gain, {}
+                    highest, sets = longer[used + extra]
+                    for prefix, ways in prefixes.items() if score + gain == highest else ():
+                        check_budget()
+                        for moves in [(*prefix, move) for move in tied]:
+                            key = sorted_among_copies(state[: index + 1], moves) if merge else moves
+                            sets[key] = sets.get(key, 0) + ways
+            by_size = longer
+        del by_size[0]
+        highest = max(score for score, _ in by_size.values())
+        winners = {m: n for score, sets in by_size.values() if score == highest for m, n in sets.items()}
+        total = sum(winners.values())
+        return {moves: Fraction(ways, total) for moves, ways in winners.items()}
+
+
+def _unknown_edges(part: Part) -> int:
+    return sum(row.bit_count() for row in part.unknown) // 2
+
+
+class OptSingle(_HighestScore):
+    """Hauser and Buehlmann's (2014) rule: one vertex, leaving the fewest unknown edges at worst."""
+
+    name = "opt-single"
+
+    def __init__(self, max_size: int | None) -> None:
+        super().__init__(1)
+
+    def score(self, part: Part, move: int) -> int:
+        return _unknown_edges(part) - part.fold(move, Fold(0, _unknown_edges, operator.add, max))
+
+
+class MaxCut(_HighestScore):
+    """An exact maximum cut of the unknown edges, which section 5 of the paper proposes."""
+
+    name = "max-cut"
+
+    def score(self, part: Part, move: int) -> int:
+        return sum([(part.unknown[vertex] & ~move).bit_count() for vertex in members(move)])
+
+    def sample(self, state: State, rng: random.Random) -> Moves:
+        if self.max_size is None:
+            return tuple(self._one_cut((part,), rng)[0] for part in state)
+        return self._one_cut(state, rng)
+
+    def _one_cut(self, state: State, rng: random.Random) -> Moves:
+        if sum(len(_touched(part)) for part in state) <= _LARGEST_TRIED_IN_FULL:
+            return super().sample(state, rng)
+        offsets = list(accumulate((len(part.unknown) for part in state), initial=0))
+        placed = list(zip(state, offsets, strict=False))
+        edges = [(u + at, v + at) for part, at in placed for u, v in edges_of(part.unknown)]
+        formula, uncut = cut_formula(edges, self.max_size)
+        found = solver_for(formula, "cpsat").minimise(dict.fromkeys(uncut, 1))
+        if found is None or not found.proved:
+            raise OutOfBudget("out of time")
+        return tuple(
+            mask_of(v for v in _touched(part) if formula.var("target", v + at) in found.model)
+            for part, at in placed
+        )
