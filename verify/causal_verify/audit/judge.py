@@ -1,0 +1,51 @@
+"""Quick audits of many small chordal graphs, which share what is learned about their parts."""
+
+from causal_verify.audit.profiles import play_for
+from causal_verify.formats.graph6 import lettered
+from causal_verify.graphs.bits import Adjacency
+from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.position import Position
+from causal_verify.graphs.shapes import Catalogue
+from causal_verify.optimum.adaptive import search_for
+from causal_verify.policies.custom import PolicyFunction
+from causal_verify.policies.suggest import policy_named
+
+# Forgetting everything now and then caps the memory of a long run.
+_MOST_REMEMBERED = 60_000
+
+
+class Judge:
+    def __init__(self, policy: str | PolicyFunction, max_size: int | None) -> None:
+        self._policy, self._max_size = policy, max_size
+        self._forget()
+
+    def _forget(self) -> None:
+        self._catalogue = Catalogue()
+        self._search = search_for(self._max_size, one_class=True)
+        self._play = play_for(policy_named(self._policy, self._max_size), one_class=True)
+
+    def position(self, adjacency: Adjacency) -> Position:
+        if len(self._catalogue) > _MOST_REMEMBERED:
+            self._forget()
+        return Position(lettered(adjacency), self._catalogue.split(Pdag(adjacency), -1))
+
+    def optimum(self, position: Position) -> int:
+        return self._search.value(position.state)
+
+    def worst(self, position: Position) -> float:
+        return self._play.worst(self._play.situation(position))
+
+    def first_set_fails(self, position: Position) -> tuple[bool, bool]:
+        """Whether some tie, and every tie, leaves more than h of a clique on one side."""
+        if not position.state:
+            return False, False
+        half = 1 << max(part.level for part in position.state) - 1
+        fails = [
+            any(
+                max((clique & move).bit_count(), (clique & ~move).bit_count()) > half
+                for part, move in zip(position.state, position.moves(targets), strict=True)
+                for clique in part.cliques
+            )
+            for targets, _ in self._play.sets(position)
+        ]
+        return any(fails), all(fails)

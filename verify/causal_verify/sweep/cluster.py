@@ -1,0 +1,50 @@
+"""The same shards on a Dask scheduler, which reruns those of a worker that dies."""
+
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from itertools import islice
+from typing import Any
+
+from causal_verify.budget import check_budget, seconds_left
+from causal_verify.errors import InputError
+from causal_verify.sweep.tally import Tally
+from causal_verify.sweep.tasks import Task
+
+_CONNECT_SECONDS = 10
+_SHARDS_IN_FLIGHT = 256
+
+
+def _run_remotely(task: Task) -> Tally:
+    from causal_verify.sweep.shard import run_shard
+
+    return run_shard(task)
+
+
+def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[tuple[Task, Tally], None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install the 'dask' extra") from None
+    try:
+        timeout = max(0.1, min(_CONNECT_SECONDS, seconds_left()))
+        client = distributed.Client(address, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError) as error:
+        check_budget()
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        running: dict[Any, Task] = {}
+        while True:
+            for task in islice(tasks, _SHARDS_IN_FLIGHT - len(running)):
+                running[client.submit(_run_remotely, task, pure=False)] = task
+            if not running:
+                return
+            check_budget()
+            finished = [future for future in running if future.done()]
+            for future in finished:
+                try:
+                    yield running.pop(future), future.result()
+                except (distributed.KilledWorker, CancelledError) as error:
+                    raise InputError(f"the cluster at {address} lost a shard: {error}") from None
+            if not finished:
+                time.sleep(0.05)

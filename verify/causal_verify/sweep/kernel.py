@@ -1,0 +1,275 @@
+"""The compiled check of one graph: witnesses for the bound, and every OPTINTER first set."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from causal_verify.sweep.compiled import Ints, compiled, lowest, size_of
+from causal_verify.sweep.leftovers import can_be_left, component
+
+#: The sets already tried are marked in a table with one entry for each vertex set.
+MAX_POLICY_VERTICES = 16
+
+SKETCHES = 1 << 16
+_DEGREE_KEYS = np.random.default_rng(0).integers(0, SKETCHES, 64)
+Flags = NDArray[np.bool_]
+
+# The bits of a verdict.
+NOT_CHORDAL = 1
+WITNESS_REJECTED = 2
+SOME_SET_FAILS = 4
+SOME_SET_WORKS = 8
+#: Every first set works, but a second set fails, which costs a round.
+LATER_SET_FAILS = 16
+#: A set at a still smaller h could fail. Only a full audit can tell.
+LATER_SET_MAY_FAIL = 32
+
+# Rows of the small work table, and of the large one.
+_EARLIER, _CLIQUES, _COUNTS, _WEIGHT, _CODE = range(5)
+_SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_SETS, _SUBGRAPHS = range(8)
+
+
+@compiled
+def _order(graph: Ints, small: Ints) -> bool:
+    """Maximum cardinality search with greedy colours. False if the graph is not chordal."""
+    size, seen = len(graph), 0
+    for v in range(size):
+        small[_WEIGHT, v] = 0
+    for _ in range(size):
+        vertex, heaviest = 0, -1
+        for v in range(size):
+            if small[_WEIGHT, v] > heaviest:
+                vertex, heaviest = v, small[_WEIGHT, v]
+        earlier = rest = graph[vertex] & seen
+        used = 0
+        while rest:
+            u = lowest(rest)
+            rest &= rest - 1
+            if rest & ~graph[u]:
+                return False
+            used |= 1 << small[_CODE, u]
+        small[_CODE, vertex] = lowest(~used)
+        small[_EARLIER, vertex] = earlier | 1 << vertex
+        seen |= 1 << vertex
+        for v in range(size):
+            small[_WEIGHT, v] += graph[vertex] >> v & 1
+        small[_WEIGHT, vertex] = -100
+    return True
+
+
+@compiled
+def _largest_clique(small: Ints, size: int, vertices: int) -> int:
+    largest = 0
+    for v in range(size):
+        if size_of(small[_EARLIER, v] & vertices) > size_of(largest):
+            largest = small[_EARLIER, v] & vertices
+    return largest
+
+
+@compiled
+def _ceil_log2(number: int) -> int:
+    level = 0
+    while 1 << level < number:
+        level += 1
+    return level
+
+
+@compiled
+def _level(small: Ints, size: int, vertices: int) -> int:
+    return _ceil_log2(size_of(_largest_clique(small, size, vertices)))
+
+
+@compiled
+def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
+    """Checked against the edges alone: the clique is one, and the plan cuts every edge.
+
+    Experiment j, for j below ceil(log2 |clique|), targets the vertices whose code has bit j.
+    """
+    for v in range(len(graph)):
+        if clique >> v & 1 and clique & ~graph[v] != 1 << v:
+            return False
+    experiments = (1 << _ceil_log2(size_of(clique))) - 1
+    for v in range(len(graph)):
+        around = graph[v]
+        while around:
+            if not (codes[v] ^ codes[lowest(around)]) & experiments:
+                return False
+            around &= around - 1
+    return True
+
+
+@compiled
+def _relevant_cliques(graph: Ints, vertices: int, half: int, small: Ints) -> int:
+    count = 0
+    for v in range(len(graph)):
+        clique = rest = small[_EARLIER, v] & vertices
+        if vertices >> v & 1 and size_of(clique) > half:
+            common = vertices
+            while rest:
+                common &= graph[lowest(rest)]
+                rest &= rest - 1
+            if not common:
+                small[_CLIQUES, count] = clique
+                count += 1
+    return count
+
+
+@compiled
+def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
+    marked = 0
+    for index in range(cliques):
+        if size_of(small[_CLIQUES, index] & chosen) >= half:
+            marked |= small[_CLIQUES, index]
+    return marked
+
+
+@compiled
+def _first_sets(
+    graph: Ints, vertices: int, small: Ints, large: Ints, clock: Ints, into: int
+) -> tuple[int, int]:
+    """Follow every tie of OPTINTER on a subgraph, with one vertex standing for its twins.
+
+    Returns the verdict, and how many sets were stored in row ``into``.
+    """
+    half = max(1, 1 << _level(small, len(graph), vertices) >> 1)
+    cliques = _relevant_cliques(graph, vertices, half, small)
+    if cliques < 2 and into == _LATER_SETS:
+        return SOME_SET_WORKS, 0
+    clock[0] += 1
+    search, verdict, sets, pending = clock[0], 0, 0, 1
+    large[_PENDING, 0] = 0
+    while pending:
+        pending -= 1
+        start = large[_PENDING, pending]
+        marked = _inadmissible(small, cliques, half, start)
+        best = tied = unresolved = 0
+        for index in range(cliques):
+            clique = small[_CLIQUES, index]
+            if size_of(clique & ~start) > half:
+                unresolved |= 1 << index
+                rank = size_of(clique) * 64 + size_of(clique & marked)
+                if clique & ~marked & ~start and rank >= best:
+                    tied = (tied if rank == best else 0) | 1 << index
+                    best = rank
+        if not tied:
+            # Rule (b) keeps the targets' own side small enough.
+            verdict |= SOME_SET_FAILS if unresolved else SOME_SET_WORKS
+            large[into, sets] = start
+            sets += 1
+        while tied:
+            clique = rest = small[_CLIQUES, lowest(tied)]
+            tied &= tied - 1
+            while rest:
+                v = lowest(rest)
+                rest &= rest - 1
+                counter = 0
+                for index in range(cliques):
+                    counter += unresolved >> index & small[_CLIQUES, index] >> v & 1
+                small[_COUNTS, v] = counter
+            clock[0] += 1
+            large[_GROWING, 0], growing = start, 1
+            while growing:
+                growing -= 1
+                chosen = large[_GROWING, growing]
+                free = 0
+                if size_of(clique & ~chosen) > half:
+                    free = clique & ~chosen & ~_inadmissible(small, cliques, half, chosen)
+                if not free and large[_SEEN, chosen] != search:
+                    large[_SEEN, chosen] = search
+                    large[_PENDING, pending] = chosen
+                    pending += 1
+                highest = leaders = 0
+                while free:
+                    v = lowest(free)
+                    free &= free - 1
+                    if small[_COUNTS, v] >= highest:
+                        leaders = (leaders if small[_COUNTS, v] == highest else 0) | 1 << v
+                        highest = small[_COUNTS, v]
+                while leaders:
+                    v = lowest(leaders)
+                    leaders &= leaders - 1
+                    rest, has_twin = leaders, False
+                    while rest:
+                        u = lowest(rest)
+                        rest &= rest - 1
+                        has_twin |= (graph[u] ^ graph[v]) & vertices == 1 << u | 1 << v
+                    if not has_twin and large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[0]:
+                        large[_SEEN_IN_CLIQUE, chosen | 1 << v] = clock[0]
+                        large[_GROWING, growing] = chosen | 1 << v
+                        growing += 1
+    return verdict, sets
+
+
+@compiled
+def sketch(graph: Ints, vertices: int) -> int:
+    """A hash of a subgraph's degrees, which isomorphic graphs share."""
+    total = 0
+    for v in range(len(graph)):
+        total += (vertices >> v & 1) * _DEGREE_KEYS[size_of(graph[v] & vertices)]
+    return total % SKETCHES
+
+
+@compiled
+def _later_sets(
+    graph: Ints, sets: int, suspicious: Flags, smallest: int, small: Ints, large: Ints, clock: Ints
+) -> int:
+    """A later state is made of connected subgraphs, each on one side of the first set."""
+    clock[0] += 1
+    search, queued, verdict = clock[0], 0, 0
+    for index in range(2 * sets):
+        side = large[_FIRST_SETS, index >> 1] ^ ((1 << len(graph)) - 1 if index & 1 else 0)
+        if size_of(side) >= smallest and large[_SEEN_SUBGRAPH, side] != search:
+            large[_SEEN_SUBGRAPH, side] = search
+            large[_SUBGRAPHS, queued] = side
+            queued += 1
+    while queued:
+        queued -= 1
+        vertices = large[_SUBGRAPHS, queued]
+        if (
+            suspicious[size_of(vertices), sketch(graph, vertices)]
+            and component(graph, vertices) == vertices
+            and _first_sets(graph, vertices, small, large, clock, _LATER_SETS)[0] & SOME_SET_FAILS
+        ):
+            if _level(small, len(graph), vertices) < _level(small, len(graph), -1) - 1:
+                verdict = LATER_SET_MAY_FAIL
+            else:
+                for index in range(sets):
+                    if can_be_left(graph, large[_FIRST_SETS, index], vertices):
+                        return LATER_SET_FAILS
+        rest = vertices if size_of(vertices) > smallest else 0
+        while rest:
+            fewer = vertices ^ rest & -rest
+            rest &= rest - 1
+            if large[_SEEN_SUBGRAPH, fewer] != search:
+                large[_SEEN_SUBGRAPH, fewer] = search
+                large[_SUBGRAPHS, queued] = fewer
+                queued += 1
+    return verdict
+
+
+@compiled
+def examine(graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int) -> tuple[Ints, Ints]:
+    """Each graph's verdict and clique number.
+
+    A connected graph on which a first set fails must have at least ``smallest`` vertices, and
+    must be marked in ``suspicious`` under its size and sketch.
+    """
+    size = graphs.shape[1]
+    verdicts, clique_numbers = np.zeros(len(graphs), np.int64), np.zeros(len(graphs), np.int64)
+    small = np.zeros((5, size), np.int64)
+    large = np.zeros((8, 1 << size if with_policy else 1), np.int64)
+    clock = np.zeros(1, np.int64)
+    for index in range(len(graphs)):
+        graph = graphs[index]
+        if not _order(graph, small):
+            verdicts[index] = NOT_CHORDAL
+            continue
+        clique = _largest_clique(small, size, -1)
+        clique_numbers[index] = size_of(clique)
+        verdict = 0 if witnesses_hold(graph, small[_CODE], clique) else WITNESS_REJECTED
+        if with_policy:
+            first, sets = _first_sets(graph, (1 << size) - 1, small, large, clock, _FIRST_SETS)
+            verdict |= first
+            if first == SOME_SET_WORKS:
+                verdict |= _later_sets(graph, sets, suspicious, smallest, small, large, clock)
+        verdicts[index] = verdict
+    return verdicts, clique_numbers

@@ -1,0 +1,126 @@
+"""Shards on local worker processes that never outlive the sweep.
+
+multiprocessing would make users guard their scripts against re-import, and could not stop a
+worker's geng along with it.
+"""
+
+import os
+import pickle
+import selectors
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+
+from causal_verify.budget import check_budget
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.sweep.tally import Tally
+from causal_verify.sweep.tasks import Task
+
+_POLL_SECONDS = 0.05
+_START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from causal_verify.sweep.pool import serve; serve()"
+)
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        assert self.process.stdin is not None and self.process.stdout is not None
+        self.inbox, self.outbox = self.process.stdin, self.process.stdout
+        self.send(sys.path)
+
+    def send(self, message: object) -> None:
+        # A dead worker is reported when its answer is read.
+        with suppress(BrokenPipeError):
+            pickle.dump(message, self.inbox)
+            self.inbox.flush()
+
+    def receive(self, task: Task) -> Tally:
+        try:
+            answer = pickle.load(self.outbox)
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError(
+                f"a worker died (exit status {self.process.wait()}) on shard {task.index} of "
+                f"size {task.nodes}, which was not counted"
+            ) from None
+        if isinstance(answer, BaseException):
+            raise answer
+        assert isinstance(answer, Tally)
+        return answer
+
+    def stop(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        with suppress(BrokenPipeError):
+            self.inbox.close()
+        self.outbox.close()
+
+
+def run_locally(tasks: Iterator[Task], jobs: int) -> Generator[tuple[Task, Tally], None, None]:
+    workers: list[_Worker] = []
+    idle: list[_Worker] = []
+    with selectors.DefaultSelector() as busy:
+        try:
+            while True:
+                while len(busy.get_map()) < jobs and (task := next(tasks, None)) is not None:
+                    if not idle:
+                        workers.append(_Worker())
+                        idle.append(workers[-1])
+                    worker = idle.pop()
+                    worker.send(task)
+                    busy.register(worker.outbox, selectors.EVENT_READ, (worker, task))
+                if not busy.get_map():
+                    return
+                check_budget()
+                for key, _ in busy.select(_POLL_SECONDS):
+                    worker, finished = key.data
+                    busy.unregister(worker.outbox)
+                    idle.append(worker)
+                    yield finished, worker.receive(finished)
+        finally:
+            for worker in workers:
+                worker.stop()
+
+
+def _die_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.killpg(0, signal.SIGKILL)
+
+
+def serve() -> None:
+    """A worker's main loop."""
+    threading.Thread(target=_die_with_parent, args=(os.getppid(),), daemon=True).start()
+    # Whatever a user's policy prints must not end up among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+        while True:
+            task = pickle.load(sys.stdin.buffer)
+            from causal_verify.sweep.shard import run_shard
+
+            answer: object
+            try:
+                answer = run_shard(task)
+            except (InputError, OutOfBudget) as error:
+                answer = error
+            except Exception as error:
+                answer = RuntimeError(f"in a worker: {type(error).__name__}: {error}")
+            pickle.dump(answer, answers)
+            answers.flush()

@@ -1,0 +1,34 @@
+"""Runs the compiled kernel, with what it needs to know about smaller graphs."""
+
+from functools import cache
+
+import numpy as np
+
+from causal_verify.sweep import kernel
+from causal_verify.sweep.compiled import Ints
+from causal_verify.sweep.generator import chordal_graphs
+
+# Listing the failures up to this size takes seconds, and spares most tests of subgraphs.
+_LARGEST_TABLED = 11
+
+
+@cache
+def _small_failures(up_to: int) -> tuple[kernel.Flags, int]:
+    """Which graphs a first set may fail on, and the fewest vertices that they can have."""
+    if up_to < 2:
+        return np.ones((kernel.MAX_POLICY_VERTICES + 1, kernel.SKETCHES), np.bool_), 2
+    suspicious, smallest = _small_failures(up_to - 1)
+    suspicious = suspicious.copy()
+    suspicious[up_to] = False
+    for graphs in chordal_graphs(up_to):
+        verdicts, _ = kernel.examine(graphs, True, suspicious, up_to + 1)
+        for graph in graphs[verdicts & kernel.SOME_SET_FAILS != 0]:
+            suspicious[up_to, kernel.sketch(graph, (1 << up_to) - 1)] = True
+    clean = smallest == up_to and not suspicious[up_to].any()
+    return suspicious, smallest + clean
+
+
+def examine(graphs: Ints, with_policy: bool) -> tuple[Ints, Ints]:
+    """Each graph's verdict and clique number."""
+    tabled = min(graphs.shape[1] - 2, _LARGEST_TABLED) if with_policy else 0
+    return kernel.examine(graphs, with_policy, *_small_failures(tabled))
