@@ -164,7 +164,9 @@ def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None
         report["witness"] = context.longest_run()
         report["luckiest"] = _finite(given.luckiest(start) if given else play.luckiest(here))
     if given:
-        report.update(targets=[names(chosen) for chosen in sets], identifies=given.identifies(start))
+        report.update(
+            targets=[names(chosen) for chosen in sets], identifies=given.identifies(start)
+        )
     firsts, merged = ([(sets[0], Fraction(1))], False) if given else _first_sets(play, start)
     choices = [
         Choice(names(chosen), chance, context.referee.regret(start, chosen))

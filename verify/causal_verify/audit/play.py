@@ -65,7 +65,9 @@ class Play(ABC, Generic[S]):
                 value += self.worst(summand)
             for option in self.options(situation) if summands is None else ():
                 for outcome in option.outcomes:
-                    value = max(value, math.inf if outcome == situation else 1 + self.worst(outcome))
+                    value = max(
+                        value, math.inf if outcome == situation else 1 + self.worst(outcome)
+                    )
             self._worst[situation] = value
         return self._worst[situation]
 
@@ -109,7 +111,9 @@ class Play(ABC, Generic[S]):
     def worst_step(self, position: Position) -> tuple[int, Position]:
         """A choice and an outcome on a longest run. A loop is taken as soon as there is one."""
         here = self.situation(position)
-        options = [(targets, self.outcomes(position, targets)) for targets, _ in self.sets(position)]
+        options = [
+            (targets, self.outcomes(position, targets)) for targets, _ in self.sets(position)
+        ]
         for targets, outcomes in options:
             if here in outcomes:
                 return targets, position

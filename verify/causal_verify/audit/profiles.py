@@ -98,7 +98,9 @@ class ProfilePlay(StatePlay):
             }
         steps = reached[max(reached, key=sum)]
         moves = tuple(steps[i][0] if i in steps else 0 for i in range(len(position.state)))
-        return position.targets(moves), position.after({i: reply for i, (_, reply) in steps.items()})
+        return position.targets(moves), position.after(
+            {i: reply for i, (_, reply) in steps.items()}
+        )
 
     def _steps(self, part: Part) -> dict[Profile, tuple[int, Reply]]:
         """For each profile of the part, a first move and reply that can lead to it."""

@@ -10,17 +10,11 @@ from causal_verify.graphs.graph import (
     ABSENT,
     KnowledgeGraph,
     as_options,
-    known_arcs,
-    mirrored,
-    pairs_of,
+    edge_text,
     quoted,
     with_pairs,
-    edge_text,
 )
-from causal_verify.graphs.listed import Listed
-from causal_verify.graphs.listing import stream_dags
 from causal_verify.graphs.position import Position
-from causal_verify.graphs.reading import Dag, interpret
 
 
 @dataclass(frozen=True)
@@ -63,7 +57,9 @@ def _step(move: Move, referee: Referee) -> Step:
     before, targets, after = move
     names = after.graph.nodes
     learned = [
-        f"{quoted(names[u])} || {quoted(names[v])}" if left == ABSENT else edge_text(after.graph, (u, v))
+        f"{quoted(names[u])} || {quoted(names[v])}"
+        if left == ABSENT
+        else edge_text(after.graph, (u, v))
         for (u, v), left in after.learned_since(before).items()
     ]
     regret = referee.regret(before, targets)

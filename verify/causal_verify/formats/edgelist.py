@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from causal_verify.graphs.graph import OPTIONS, GraphBuilder, KnowledgeGraph, statements
+from causal_verify.formats.refusals import bidirected_edges, circle_marks
+from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, statements
 
 VERSION = 1
-_MARK = r"<-+>|<?-+>|<-+|-{2,}|~>|<~|\?\?|\|\||\bo-[o>]"
+_MARK = r"<-o(?!\S)|<?-+>|<-+|-{2,}|~>|<~|\?\?|\|\||(?<!\S)o-[o>](?!\S)"
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|\#.*)|(?P<end>;)|(?P<mark>{_MARK})|(?P<comma>,)
     |"(?P<quoted>(?:[^"\\]|\\.)*)"|'(?P<single>[^']*)'|\u201c(?P<curly>[^\u201d]*)\u201d
@@ -16,10 +17,6 @@ _TOKEN = re.compile(
 )
 _SYNONYMS = {"-->": "->", "<--": "<-", "---": "--"}
 _TYPOGRAPHIC = {"\u2192": "->", "\u2190": "<-", "\u2194": "<->", "\u2014": "--", "\u2013": "--"}
-BIDIRECTED_ADVICE = (
-    "It stands for a latent confounder, or for conflicting tests in the discovery algorithm; "
-    "both are outside the model. If you trust the adjacency, write it as --."
-)
 
 
 class Token(NamedTuple):
@@ -88,8 +85,10 @@ def read(text: str, builder: GraphBuilder) -> None:
                 )
         builder.node(tokens[0].text, line)
         for a, mark, b in edges:
-            if mark not in OPTIONS and mark[0] + mark[-1] == "<>":
-                raise builder.error(f"bidirected edge {a} <-> {b}. {BIDIRECTED_ADVICE}", line)
+            if mark[0] + mark[-1] == "<>":
+                raise bidirected_edges([(a, b)], builder, line)
+            if "o" in mark:
+                raise circle_marks(a, b, builder, line)
             builder.edge(a, mark, b, line)
 
 

@@ -24,7 +24,9 @@ def size_of(line: str) -> int | None:
     if not re.fullmatch(r"[?-}][?-~]*|~[?-}][?-~]{2,}", line):
         return None
     values = [ord(character) - 63 for character in line[:4]]
-    size, prefix = (values[0], 1) if line[0] != "~" else (values[1] << 12 | values[2] << 6 | values[3], 4)
+    size, prefix = (
+        (values[0], 1) if line[0] != "~" else (values[1] << 12 | values[2] << 6 | values[3], 4)
+    )
     pairs = size * (size - 1) // 2
     padded_with_zeros = (ord(line[-1]) - 63) % (1 << -pairs % 6) == 0
     return size if len(line) == prefix + (pairs + 5) // 6 and padded_with_zeros else None
@@ -35,7 +37,9 @@ def decode(line: str) -> list[int]:
     assert size is not None
     digits = "".join(f"{ord(c) - 63:06b}" for c in line[4 if line[0] == "~" else 1 :])
     pairs = ((u, v) for v in range(size) for u in range(v))
-    return adjacency_of(size, (pair for pair, bit in zip(pairs, digits, strict=False) if bit == "1"))
+    return adjacency_of(
+        size, (pair for pair, bit in zip(pairs, digits, strict=False) if bit == "1")
+    )
 
 
 def lettered(adjacency: Adjacency) -> KnowledgeGraph:

@@ -16,7 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = {b"PK\x03\x04": "a zip archive or a spreadsheet", b"\x1f\x8b": "gzip data", b"%PDF": "a PDF"}
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet",
+    b"\x1f\x8b": "gzip data",
+    b"%PDF": "a PDF",
+}
 
 
 def source_name(path: PathLike) -> str:
@@ -78,5 +82,19 @@ def _as_western(data: bytes) -> str:
     odd = r"[\xc0-\xff]{3}|[^\x00-\x7f\xc0-\xd6\xd8-\xf6\xf8-\xff\xa0\xb0\xb5\u2013-\u201d\u20ac]"
     if re.search(odd, text):
         return ""
-    warnings.warn("the file is not UTF-8 and was read as Windows-1252; see --encoding", stacklevel=2)
+    warnings.warn(
+        "the file is not UTF-8 and was read as Windows-1252; see --encoding", stacklevel=2
+    )
     return text
+
+
+class Lines:
+    """Line numbers for offsets that are asked for in rising order."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._offset, self._line = text, 0, 1
+
+    def at(self, offset: int) -> int:
+        self._line += self._text.count("\n", self._offset, offset)
+        self._offset = offset
+        return self._line

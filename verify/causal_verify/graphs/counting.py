@@ -21,7 +21,9 @@ def count_hypotheses(hypotheses: Hypotheses) -> int:
     possible: nx.DiGraph[int] = nx.DiGraph()
     possible.add_edges_from((u, v) for (u, v), options in pairs.items() if options & FORWARD)
     possible.add_edges_from((v, u) for (u, v), options in pairs.items() if options & BACKWARD)
-    strong = {v: i for i, part in enumerate(nx.strongly_connected_components(possible)) for v in part}
+    strong = {
+        v: i for i, part in enumerate(nx.strongly_connected_components(possible)) for v in part
+    }
     total = prod(pairs[u, v].bit_count() for u, v in pairs if strong[u] != strong[v])
     cyclic: nx.Graph[int] = nx.Graph((u, v) for u, v in pairs if strong[u] == strong[v])
     for block in nx.biconnected_component_edges(cyclic):
@@ -56,7 +58,9 @@ def _count_block(pairs: dict[Edge, int]) -> int:
                     pending.append((sources | 1 << candidates[position], position + 1))
             if sources:
                 rest = mask & ~sources
-                free = sum((may_cause[v] & ~certain[v] & rest).bit_count() for v in members(sources))
+                free = sum(
+                    (may_cause[v] & ~certain[v] & rest).bit_count() for v in members(sources)
+                )
                 total += (count(rest) << free) * (1 if sources.bit_count() % 2 else -1)
         return total
 

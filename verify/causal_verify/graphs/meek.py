@@ -60,7 +60,9 @@ class Pdag:
         if not is_clique(self.adjacency, self.undirected[tail] & parents[head]):
             return True
         far = self.undirected[tail] & ~self.adjacency[head] & ~(1 << head)
-        return any(parents[middle] & far for middle in members(parents[head] & self.adjacency[tail]))
+        return any(
+            parents[middle] & far for middle in members(parents[head] & self.adjacency[tail])
+        )
 
     def unorientable(self, mask: int) -> int:
         """What is left of ``mask`` when possible sinks are peeled off (Dor and Tarsi, 1992).

@@ -48,6 +48,8 @@ class Part(ABC):
 
     #: Whether its hypotheses are Markov equivalent, so that only cut edges are informative.
     one_class: bool
+    #: Whether it is a chain component, with no arcs inside. Only these get the chordal shortcuts.
+    plain = False
     #: The vertices that may be targets.
     allowed: int
 

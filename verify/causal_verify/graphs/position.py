@@ -4,9 +4,15 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from math import prod
 
-from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Edge, expand, restrict
-from causal_verify.graphs.graph import ABSENT, KnowledgeGraph, known_arcs, mirrored, pairs_of, with_pairs
+from causal_verify.graphs.graph import (
+    ABSENT,
+    KnowledgeGraph,
+    known_arcs,
+    mirrored,
+    pairs_of,
+    with_pairs,
+)
 from causal_verify.graphs.listed import Table
 from causal_verify.graphs.listing import stream_dags
 from causal_verify.graphs.parts import Moves, Placed, Reply, State, count_of, lazy_product
@@ -83,7 +89,9 @@ class Position:
         for tail, head in truth:
             if tail in home and head in home and home[tail][0] == home[head][0]:
                 inside[home[tail][0]].append((home[tail][1], home[head][1]))
-        return self.after({i: self.state[i].reply_of(move, inside[i]) for i, move in active.items()})
+        return self.after(
+            {i: self.state[i].reply_of(move, inside[i]) for i, move in active.items()}
+        )
 
     def some_dag(self) -> Dag:
         """One of the hypotheses that remain."""

@@ -101,7 +101,6 @@ class Shape(Part):
         self.catalogue, self.adjacency, self.parents = catalogue, adjacency, parents
         self.allowed = allowed
         self.everything = (1 << len(adjacency)) - 1
-        #: Chain components have no arcs. Only they get the chordal shortcuts.
         self.plain = not parents
         #: A larger plain shape that holds this one, whose search results can be reused.
         self.host: Placed | None = None

@@ -4,7 +4,7 @@ docs/methods.md, "Adaptive search", proves each rule used here.
 """
 
 from causal_verify.graphs.bits import ceil_div, expand, restrict
-from causal_verify.graphs.parts import Moves, Part, Placed, State, outcomes_of, state_of
+from causal_verify.graphs.parts import Moves, Part, Placed, State, state_of
 from causal_verify.graphs.shapes import Shape, shape_of
 from causal_verify.optimum.codes import colouring_plan
 from causal_verify.optimum.experiments import experiments

@@ -39,7 +39,9 @@ def colouring_plan(adjacency: Adjacency, allowed: int) -> Plan:
 
     On a chordal graph with nothing forbidden it has ceil(log2 w) experiments.
     """
-    colours = greedy_colouring([row & allowed if allowed >> v & 1 else 0 for v, row in enumerate(adjacency)])
+    colours = greedy_colouring(
+        [row & allowed if allowed >> v & 1 else 0 for v, row in enumerate(adjacency)]
+    )
     barred = any(row and not allowed >> v & 1 for v, row in enumerate(adjacency))
     count = max(colours, default=0) + 1 + barred
     length = ceil_log2(count)

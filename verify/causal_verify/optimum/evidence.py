@@ -38,7 +38,11 @@ def _meaning(graph: KnowledgeGraph, finding: Finding, targets: int) -> tuple[Edg
         raise InputError(f"{finding.place}: {finding} names one variable twice")
     u, v = min(a, b), max(a, b)
     removed = (FORWARD if targets >> v & 1 else 0) | (BACKWARD if targets >> u & 1 else 0)
-    meanings = {"->": as_options([(a, b)])[u, v], "--": UNDIRECTED & ~removed, "||": ABSENT | removed}
+    meanings = {
+        "->": as_options([(a, b)])[u, v],
+        "--": UNDIRECTED & ~removed,
+        "||": ABSENT | removed,
+    }
     return (u, v), meanings[finding.mark]
 
 
@@ -97,7 +101,9 @@ def truth_among(hypotheses: Hypotheses, truth: KnowledgeGraph | None) -> Dag:
     if truth is None:
         truth = hypotheses.given
         if unknown_pairs(truth):
-            raise InputError("--goal known-truth needs a DAG: give one as the graph, or with --truth")
+            raise InputError(
+                "--goal known-truth needs a DAG: give one as the graph, or with --truth"
+            )
     if unknown := unknown_pairs(truth):
         raise InputError(f"--truth must be a DAG, but it has {edge_text(truth, unknown[0], True)}")
     require_acyclic(truth)

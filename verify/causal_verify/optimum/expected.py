@@ -32,7 +32,9 @@ class ExpectedSearch:
             return None
         if self.max_size == 1 and len(state) > 1:
             mean = sum(self.value((part,)) for part in state)
-            return int(mean * count_of(state)), self.first_moves(state[:1]) + (0,) * (len(state) - 1)
+            return int(mean * count_of(state)), self.first_moves(state[:1]) + (0,) * (
+                len(state) - 1
+            )
         if self.max_size is None:
             # A part that one experiment always settles rides along with the others for free.
             quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
@@ -40,7 +42,9 @@ class ExpectedSearch:
                 slow = tuple(part for part in state if part not in quick)
                 slow_moves = iter(self.first_moves(slow))
                 moves = tuple(
-                    self._unlimited.first_moves((part,), 1)[0] if part in quick else next(slow_moves)
+                    self._unlimited.first_moves((part,), 1)[0]
+                    if part in quick
+                    else next(slow_moves)
                     for part in state
                 )
                 return int(max(self.value(slow), 1) * count_of(state)), moves

@@ -4,10 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import ceil_div, expand, restrict
-from causal_verify.graphs.parts import Moves, Part, Placed, State, outcomes_of, state_of
-from causal_verify.graphs.shapes import Shape, shape_of
-from causal_verify.optimum.codes import colouring_plan
+from causal_verify.graphs.parts import Moves, Part, State, outcomes_of
 from causal_verify.optimum.experiments import experiments
 
 #: Finds a move that identifies every hypothesis of a part, if there is one.
@@ -91,5 +88,3 @@ class AdaptiveSearch:
                 hardest_first.append((-lower, -sum(part.count for part in outcome), outcome))
         hardest_first.sort(key=lambda item: item[:2])
         return all(self.within(outcome, limit - 1) for *_, outcome in hardest_first)
-
-

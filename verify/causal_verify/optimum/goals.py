@@ -1,6 +1,5 @@
 """Runs the search for one goal, and keeps what was proved if the budget ends it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 

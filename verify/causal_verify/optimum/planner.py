@@ -114,7 +114,9 @@ class Planner:
             for condition in self.conditions:
                 if all(inside != ANY for inside, _ in condition):
                     formula.add(used[inside] for inside, _ in condition if inside in used)
-            found = solver_for(formula, engine).minimise({used[v]: costs[v] for v in used if costs[v]})
+            found = solver_for(formula, engine).minimise(
+                {used[v]: costs[v] for v in used if costs[v]}
+            )
             assert found is not None
             plan = [0] + [mask_of([v]) for v in used if used[v] in found.model]
             if self._violated(plan) is None:

@@ -18,7 +18,9 @@ from causal_verify.solvers.hypotheses import Confusion, engine_dags, space_of, s
 
 
 def require_count(option: str, value: int | None, least: int) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, int) or value < least):
+    if value is not None and (
+        isinstance(value, bool) or not isinstance(value, int) or value < least
+    ):
         raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}")
 
 
@@ -129,7 +131,9 @@ class Problem:
             assert isinstance(part, Listed)
             vertices = [vertex for (vertex,) in part.twins]
             with_colliders = self.hypotheses.oracle == "independence"
-            planner = Planner(vertices, self.max_size, self.engine, part.confused_pair, with_colliders)
+            planner = Planner(
+                vertices, self.max_size, self.engine, part.confused_pair, with_colliders
+            )
             planner.learn(part.neighbouring_pairs())
             plan = planner.find(1)
             return None if plan is None else plan[0]

@@ -19,7 +19,9 @@ from causal_verify.solvers.base import solver_for
 class SeparationPlanner(Planner):
     method = "edge separation"
 
-    def __init__(self, adjacency: Adjacency, allowed: int, max_size: int | None, engine: str) -> None:
+    def __init__(
+        self, adjacency: Adjacency, allowed: int, max_size: int | None, engine: str
+    ) -> None:
         self.adjacency, self.allowed = adjacency, allowed
         self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
         super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)

@@ -9,7 +9,7 @@ from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
-from causal_verify.graphs.bits import ceil_log2, members
+from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret, require_choice
 from causal_verify.optimum.costs import (
@@ -135,7 +135,9 @@ def _fill(report: dict[str, Any], problem: Problem, prices: Mapping[str, Price] 
         report.update(status="impossible", open_edges=edges)
         return
     found = answer(problem, report["goal"], limit if priced is None else None)
-    report.update(_verdict(problem, found, limit, Fraction if report["goal"] == "expected" else int))
+    report.update(
+        _verdict(problem, found, limit, Fraction if report["goal"] == "expected" else int)
+    )
     if found.plan is None or report["status"] not in ("optimal", "feasible"):
         return
     if priced is None:
@@ -181,4 +183,6 @@ def _costed(problem: Problem, priced: PricedPlan, scale: int) -> CostedPlan:
 def _show_plan(report: dict[str, Any], problem: Problem, priced: PricedPlan, scale: int) -> None:
     shown = _costed(problem, priced, scale)
     report.update(plan=shown.plan, next=next(iter(shown.plan), []), value=shown.length)
-    report.update(cost=shown.cost, cheapest=shown.cheapest, upper=min(report["upper"], shown.length))
+    report.update(
+        cost=shown.cost, cheapest=shown.cheapest, upper=min(report["upper"], shown.length)
+    )

@@ -67,12 +67,17 @@ def draw(chances: dict[T, Fraction], rng: random.Random) -> T:
 def _for_copies(
     chances: dict[int, Fraction], copies: int, merge: bool
 ) -> Iterator[tuple[Moves, Fraction]]:
-    picks = combinations_with_replacement(chances, copies) if merge else product(chances, repeat=copies)
+    picks = (
+        combinations_with_replacement(chances, copies) if merge else product(chances, repeat=copies)
+    )
     for moves in picks:
         check_budget()
         counts = Counter(moves)
         orders = factorial(copies) // prod(map(factorial, counts.values())) if merge else 1
-        yield moves, prod((chances[move] ** n for move, n in counts.items()), start=Fraction(orders))
+        yield (
+            moves,
+            prod((chances[move] ** n for move, n in counts.items()), start=Fraction(orders)),
+        )
 
 
 def sorted_among_copies(state: State, moves: Moves) -> Moves:
@@ -86,6 +91,8 @@ def symmetric_images(state: State, moves: Moves) -> int:
     images = prod(map(factorial, Counter(state).values()))
     images //= prod(map(factorial, Counter(zip(state, moves, strict=True)).values()))
     for part, move in zip(state, moves, strict=True):
+        if not part.plain:
+            continue
         closed = [row | 1 << vertex for vertex, row in enumerate(part.unknown)]
         twins = Counter(closed)
         chosen = Counter(closed[vertex] for vertex in members(move))

@@ -19,7 +19,9 @@ PolicyFunction = Callable[[KnowledgeGraph, int | None], Iterable[str] | Iterable
 def _describe(error: BaseException) -> str:
     frame = traceback.extract_tb(error.__traceback__)[-1]
     ours = frame.filename == __file__ or "importlib" in frame.filename
-    return f"{type(error).__name__}: {error}" + ("" if ours else f" ({frame.filename}, line {frame.lineno})")
+    return f"{type(error).__name__}: {error}" + (
+        "" if ours else f" ({frame.filename}, line {frame.lineno})"
+    )
 
 
 def load_function(spec: str) -> PolicyFunction:
@@ -50,12 +52,16 @@ class CustomPolicy:
         except OutOfBudget:
             raise
         except (Exception, SystemExit) as error:
-            raise InputError(f"the policy {self.name} failed on {graph}: {_describe(error)}") from error
+            raise InputError(
+                f"the policy {self.name} failed on {graph}: {_describe(error)}"
+            ) from error
         counts = Counter(
             vertices_named(graph, map(str, names), f"the policy {self.name}") for names in tied
         )
         if self.max_size is not None and max(map(int.bit_count, counts)) > self.max_size:
-            raise InputError(f"the policy {self.name} chose more than {self.max_size} targets on {graph}")
+            raise InputError(
+                f"the policy {self.name} chose more than {self.max_size} targets on {graph}"
+            )
         return {targets: Fraction(count, len(tied)) for targets, count in counts.items()}
 
     def all_sets(self, graph: KnowledgeGraph) -> dict[int, Fraction]:

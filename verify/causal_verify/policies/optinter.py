@@ -25,7 +25,9 @@ class OptInter(Policy):
 
     def _phases_of(self, part: Part, level: int, merge: bool) -> list[Phase]:
         if (part, level, merge) not in self._phases:
-            self._phases[part, level, merge] = phases(part.cliques, level, self._post, merge)
+            # Elsewhere, twins among the unknown edges can differ in what is known about them.
+            twins_alike = merge and part.plain
+            self._phases[part, level, merge] = phases(part.cliques, level, self._post, twins_alike)
         return self._phases[part, level, merge]
 
     def _turn(self, part: Part, level: int, merge: bool, chosen: int) -> _Turn:

@@ -96,7 +96,9 @@ class _HighestScore(Policy):
             by_size = longer
         del by_size[0]
         highest = max(score for score, _ in by_size.values())
-        winners = {m: n for score, sets in by_size.values() if score == highest for m, n in sets.items()}
+        winners = {
+            m: n for score, sets in by_size.values() if score == highest for m, n in sets.items()
+        }
         total = sum(winners.values())
         return {moves: Fraction(ways, total) for moves, ways in winners.items()}
 

@@ -21,7 +21,9 @@ def _run_remotely(task: Task) -> Tally:
     return run_shard(task)
 
 
-def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[tuple[Task, Tally], None, None]:
+def run_on_cluster(
+    tasks: Iterator[Task], address: str
+) -> Generator[tuple[Task, Tally], None, None]:
     try:
         import distributed
     except ImportError:

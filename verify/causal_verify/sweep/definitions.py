@@ -4,8 +4,14 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from causal_encodings.dags import DagSpace
-from causal_verify.graphs.bits import Adjacency, ceil_log2, edges_of, mask_of, members
-from causal_verify.graphs.bits import maximal_cliques
+from causal_verify.graphs.bits import (
+    Adjacency,
+    ceil_log2,
+    edges_of,
+    mask_of,
+    maximal_cliques,
+    members,
+)
 from causal_verify.graphs.listed import Listed, Table
 from causal_verify.optimum.game import AdaptiveSearch
 from causal_verify.optimum.planner import Planner
@@ -48,7 +54,9 @@ def _hard_subset(table: Table, clique: int) -> list[int]:
 
     A strategy for all hypotheses also works for these, so refuting it here is enough.
     """
-    inside = sum(3 << 2 * i for i, (u, v) in enumerate(table.pairs) if clique >> u & clique >> v & 1)
+    inside = sum(
+        3 << 2 * i for i, (u, v) in enumerate(table.pairs) if clique >> u & clique >> v & 1
+    )
     groups = defaultdict(list)
     for code in table.codes:
         groups[code & ~inside].append(code)

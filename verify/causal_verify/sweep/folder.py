@@ -67,7 +67,9 @@ class Folder:
 
     def save(self, task: Task, tally: Tally) -> None:
         content = {"version": VERSION, "task": self._identity(task), "tally": tally.to_json()}
-        write_atomically(self._file(task), json.dumps(content | {"sha256": _digest(content)}) + "\n")
+        write_atomically(
+            self._file(task), json.dumps(content | {"sha256": _digest(content)}) + "\n"
+        )
 
     def load(self, task: Task) -> Tally | None:
         file = self._file(task)
@@ -79,7 +81,9 @@ class Folder:
                 if content["task"] == self._identity(task):
                     return Tally.from_json(content["tally"])
                 if content["task"] | {"graphs": None} == self._identity(task) | {"graphs": None}:
-                    raise InputError(f"{self.path} holds a sweep of other graphs; use another --out")
+                    raise InputError(
+                        f"{self.path} holds a sweep of other graphs; use another --out"
+                    )
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError, AttributeError):

@@ -25,7 +25,9 @@ LATER_SET_MAY_FAIL = 32
 
 # Rows of the small work table, and of the large one.
 _EARLIER, _CLIQUES, _COUNTS, _WEIGHT, _CODE = range(5)
-_SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_SETS, _SUBGRAPHS = range(8)
+_SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_SETS, _SUBGRAPHS = (
+    range(8)
+)
 
 
 @compiled

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from causal_verify.audit.judge import Judge
 from causal_verify.budget import budget
 from causal_verify.errors import InputError
 from causal_verify.graphs.bits import ceil_log2
@@ -15,7 +16,6 @@ from causal_verify.sweep.compiled import Ints, decode_graph6
 from causal_verify.sweep.definitions import check_by_definitions
 from causal_verify.sweep.generator import chordal_graphs
 from causal_verify.sweep.geng import geng_batches
-from causal_verify.audit.judge import Judge
 from causal_verify.sweep.tally import Tally
 from causal_verify.sweep.tasks import Task
 from causal_verify.sweep.witness import examine
@@ -48,7 +48,9 @@ def run_shard(task: Task) -> Tally:
         for graphs in _batches(task):
             verdicts, cliques = examine(graphs, task.compiled)
             if len(misfits := np.flatnonzero(verdicts & kernel.NOT_CHORDAL)):
-                place = f"line {task.line_numbers[misfits[0]]}" if task.lines else "a generated graph"
+                place = (
+                    f"line {task.line_numbers[misfits[0]]}" if task.lines else "a generated graph"
+                )
                 raise InputError(
                     f"--graphs, {place}: the graph has a chordless cycle, so it is not an OME; "
                     "audit it with --as knowledge"
@@ -57,13 +59,15 @@ def run_shard(task: Task) -> Tally:
             if task.compiled:
                 _count_verdicts(tally, task, graphs, verdicts, cliques)
             else:
-                for graph, verdict, clique in zip(graphs.tolist(), verdicts, cliques.tolist(), strict=True):
+                for graph, verdict, clique in zip(
+                    graphs.tolist(), verdicts, cliques.tolist(), strict=True
+                ):
                     _count_graph(tally, task, graph, clique, not verdict & kernel.WITNESS_REJECTED)
     return tally
 
 
 def _count_verdicts(tally: Tally, task: Task, graphs: Ints, verdicts: Ints, cliques: Ints) -> None:
-    settled = (verdicts == kernel.SOME_SET_WORKS) 
+    settled = verdicts == kernel.SOME_SET_WORKS
     for clique, count in enumerate(np.bincount(cliques[settled]).tolist()):
         tally.counts[f"optimum:{ceil_log2(clique)}"] += count
     judge = _judge(task)

@@ -23,7 +23,15 @@ from causal_verify.sweep.folder import FORMAT, VERSION, Folder
 from causal_verify.sweep.geng import find_geng
 from causal_verify.sweep.pool import run_locally, usable_cores
 from causal_verify.sweep.tally import Tally
-from causal_verify.sweep.tasks import MAX_NODES, METHODS, Settings, Task, file_tasks, generated_tasks, shard_count
+from causal_verify.sweep.tasks import (
+    MAX_NODES,
+    METHODS,
+    Settings,
+    Task,
+    file_tasks,
+    generated_tasks,
+    shard_count,
+)
 
 GENERATORS = ("auto", "geng", "built-in")
 
@@ -100,10 +108,14 @@ def sweep_graphs(
         folder = None if out is None else Folder(out)
         source = "file" if nodes is None else _generator(generator, folder)
         if folder is not None:
-            folder.claim({"method": method, "max_size": max_size, "policy": name, "generator": source})
+            folder.claim(
+                {"method": method, "max_size": max_size, "policy": name, "generator": source}
+            )
         run = _Run(Settings(method, max_size, policy, source), nodes, graphs, folder)
         finished = run.finish(jobs or usable_cores(), scheduler, progress)
-    sweep = Sweep("complete" if finished else "unknown", "ome", name, max_size, source, run.rows(finished))
+    sweep = Sweep(
+        "complete" if finished else "unknown", "ome", name, max_size, source, run.rows(finished)
+    )
     if folder is not None and finished:
         summary = {"format": FORMAT, "version": VERSION, **sweep.to_dict()}
         write_atomically(folder.path / "summary.json", json.dumps(summary, indent=1) + "\n")
@@ -150,7 +162,13 @@ class _Run:
         from tqdm import tqdm
 
         quick = sys.stderr.isatty()
-        bar = tqdm(total=self.total, unit="shard", disable=not progress, leave=False, mininterval=0.1 if quick else 10)
+        bar = tqdm(
+            total=self.total,
+            unit="shard",
+            disable=not progress,
+            leave=False,
+            mininterval=0.1 if quick else 10,
+        )
 
         def count(task: Task, tally: Tally) -> None:
             self.tallies.setdefault(task.nodes, Tally()).add(tally)

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint fuzz bench reports
+
+demo: .venv/product
+	$(BIN)/causal-verify audit examples/sachs.txt --max-size 2
+	$(BIN)/causal-verify sweep --nodes 10
+
+test: .venv/tools
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+fuzz: .venv/tools
+	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto -m seeded
+
+bench: .venv/tools
+	$(BIN)/python benchmarks/run.py $(if $(GRAPHS),--graphs $(GRAPHS)) --out reports/benchmarks.md
+
+reports: .venv/product
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ .venv/product

@@ -1,0 +1,183 @@
+"""Brute force from the definitions. It shares no code with the product."""
+
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from itertools import combinations, count, product
+
+import networkx as nx
+
+
+def acyclic(arcs):
+    sorter = TopologicalSorter()
+    for a, b in arcs:
+        sorter.add(b, a)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return False
+    return True
+
+
+def v_structures(arcs, skeleton):
+    return frozenset(
+        (frozenset((a, b)), c)
+        for (a, c), (b, d) in combinations(arcs, 2)
+        if c == d and frozenset((a, b)) not in skeleton
+    )
+
+
+@cache
+def shown(dag, targets, oracle="independence"):
+    arcs = [(a, b) for a, b in dag if b not in targets]
+    skeleton = frozenset(map(frozenset, arcs))
+    return skeleton, v_structures(arcs, skeleton) if oracle == "independence" else None
+
+
+def hypotheses(edges, reading):
+    skeleton = {frozenset((a, b)) for a, _, b in edges}
+    stated = v_structures([(a, b) for a, mark, b in edges if mark == "->"], skeleton)
+    options = []
+    for a, mark, b in edges:
+        mark = "--" if reading == "dag" else mark
+        backward = [(b, a)] if mark in ("--", "??") else []
+        options.append([(a, b), *backward, *([None] if mark in ("~>", "??") else [])])
+    dags = [frozenset(filter(None, arcs)) for arcs in product(*options)]
+    if reading != "knowledge":
+        dags = [dag for dag in dags if v_structures(dag, skeleton) == stated]
+    return frozenset(filter(acyclic, dags))
+
+
+def unknown_graph(dags):
+    varying = frozenset.union(*dags) - frozenset.intersection(*dags)
+    return nx.Graph(list(varying))
+
+
+class Game:
+    def __init__(self, nodes, dags, max_size=None, oracle="independence", forbid=()):
+        self.dags, self.oracle, self.max_size = dags, oracle, max_size
+        allowed = [node for node in nodes if node not in forbid]
+        sizes = range((len(allowed) if max_size is None else max_size) + 1)
+        self.sets = [frozenset(chosen) for size in sizes for chosen in combinations(allowed, size)]
+        self.split, self.adaptive = cache(self.split), cache(self.adaptive)
+        self.expected, self.audit = cache(self.expected), cache(self.audit)
+
+    def split(self, dags, targets):
+        groups = defaultdict(set)
+        for dag in dags:
+            groups[shown(dag, targets, self.oracle)].add(dag)
+        return frozenset(map(frozenset, groups.values()))
+
+    def _splits(self, dags):
+        return [groups for groups in {self.split(dags, s) for s in self.sets} if len(groups) > 1]
+
+    def adaptive(self, dags):
+        if len(dags) == 1:
+            return 0
+        return 1 + min((max(map(self.adaptive, g)) for g in self._splits(dags)), default=math.inf)
+
+    def expected(self, dags):
+        if len(dags) == 1:
+            return 0
+        return 1 + min(
+            sum(Fraction(len(group), len(dags)) * self.expected(group) for group in groups)
+            for groups in self._splits(dags)
+        )
+
+    def works(self, plan, truth=None):
+        records = {d: tuple(shown(d, frozenset(s), self.oracle) for s in plan) for d in self.dags}
+        counts = Counter(records.values())
+        return len(counts) == len(self.dags) if truth is None else counts[records[truth]] == 1
+
+    def plans(self, length, truth=None):
+        return (plan for plan in combinations(self.sets, length) if self.works(plan, truth))
+
+    def fixed(self, truth=None):
+        if not self.works(self.sets, truth):
+            return math.inf
+        return next(n for n in count() if next(self.plans(n, truth), None) is not None)
+
+    def audit(self, dags, policy):
+        """Worst, luckiest and mean, for a policy that maps the game and hypotheses to chances."""
+        if len(dags) == 1:
+            return 0, 0, 0
+        worst, luckiest, total, progress = 0, math.inf, Fraction(1), 0
+        for targets, chance in policy(self, dags).items():
+            groups = list(self.split(dags, targets))
+            if len(groups) == 1:
+                worst = math.inf
+                continue
+            worsts, luckiests, means = zip(*(self.audit(g, policy) for g in groups), strict=True)
+            worst, luckiest = max(worst, 1 + max(worsts)), min(luckiest, 1 + max(luckiests))
+            progress += chance
+            for group, mean in zip(groups, means, strict=True):
+                total += chance * Fraction(len(group), len(dags)) * mean
+        return worst, luckiest, total / progress if progress else math.inf
+
+
+def optinter_sets(graph, max_size=None, post=False):
+    """Algorithm 3.1 with its flags kept as the paper keeps them, over every tie."""
+    cliques = [frozenset(clique) for clique in nx.find_cliques(graph) if len(clique) > 1]
+    half = {clique: 2 ** (math.ceil(math.log2(len(clique))) - 1) for clique in cliques}
+    h = max(half.values())
+    relevant = frozenset(clique for clique in cliques if len(clique) > h)
+    chances = Counter()
+
+    def marks(chosen, guarded, resolved, barred):
+        resolved = resolved | {c for c in guarded if len(c & chosen) >= len(c) - half[c]}
+        return resolved, barred.union(*(c for c in guarded if len(c & chosen) >= half[c]))
+
+    def pick_clique(chosen, guarded, resolved, barred, chance):
+        goals = guarded if guarded == relevant else guarded - relevant
+        live = [c for c in goals - resolved if c - barred - chosen]
+        if live and len(chosen) != max_size:
+            best = max((len(c), len(c & barred)) for c in live)
+            tied = [c for c in live if (len(c), len(c & barred)) == best]
+            for clique in tied:
+                counts = {v: sum(v in c for c in goals - resolved) for v in clique}
+                pick_vertex(clique, counts, chosen, guarded, resolved, barred, chance / len(tied))
+        elif post and len(guarded) < len(cliques):
+            every = frozenset(cliques)
+            pick_clique(chosen, every, *marks(chosen, every, resolved, barred), chance)
+        else:
+            chances[chosen] += chance
+
+    def pick_vertex(clique, counts, chosen, guarded, resolved, barred, chance):
+        free = clique - barred - chosen
+        if len(chosen) == max_size or clique in resolved or not free:
+            return pick_clique(chosen, guarded, resolved, barred, chance)
+        tied = [v for v in free if counts[v] == max(counts[u] for u in free)]
+        for vertex in tied:
+            grown = chosen | {vertex}
+            flags = marks(grown, guarded, resolved, barred)
+            pick_vertex(clique, counts, grown, guarded, *flags, chance / len(tied))
+
+    pick_clique(frozenset(), relevant, frozenset(), frozenset(), Fraction(1))
+    return chances
+
+
+def _uniform_over_best(scores):
+    best = [targets for targets, score in scores.items() if score == max(scores.values())]
+    return dict.fromkeys(best, Fraction(1, len(best)))
+
+
+def _max_cut(game, dags):
+    graph = unknown_graph(dags)
+    return _uniform_over_best({s: nx.cut_size(graph, s) for s in game.sets if s <= set(graph)})
+
+
+def _opt_single(game, dags):
+    singles = [frozenset([vertex]) for vertex in unknown_graph(dags)]
+    return _uniform_over_best(
+        {s: -max(unknown_graph(g).size() for g in game.split(dags, s)) for s in singles}
+    )
+
+
+POLICIES = {
+    "optinter": lambda game, dags: optinter_sets(unknown_graph(dags), game.max_size),
+    "optinter-post": lambda game, dags: optinter_sets(unknown_graph(dags), game.max_size, True),
+    "max-cut": _max_cut,
+    "opt-single": _opt_single,
+}

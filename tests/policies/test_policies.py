@@ -1,0 +1,47 @@
+from collections import Counter
+
+import networkx as nx
+import pytest
+
+import brute
+from causal_verify import as_graph, suggest
+from causal_verify.graphs.position import opening
+from causal_verify.graphs.reading import interpret
+from causal_verify.policies.base import symmetric_images
+from causal_verify.policies.optinter import OptInter
+from support import PAPER, chordal_edges, complete, seeded
+
+
+@pytest.mark.parametrize("post", [False, True])
+@seeded(40)
+def test_optinter_follows_the_paper_on_larger_graphs(rng, post):
+    edges = chordal_edges(rng, rng.randint(7, 11), rng.choice([3, 4, 6]), rng.random() < 0.7)
+    graph = nx.relabel_nodes(nx.Graph(edges), str)
+    max_size = rng.choice([None, None, 2, 3, 5])
+    hypotheses = interpret(as_graph(graph))
+    start, policy = opening(hypotheses), OptInter(max_size, post)
+    chances = {
+        frozenset(hypotheses.names(start.targets(moves))): chance
+        for moves, chance in policy.choices(start.state, merge=False)
+    }
+    assert chances == brute.optinter_sets(graph, max_size, post)
+    merged = dict(policy.choices(start.state, merge=True))
+    assert sum(merged.values()) == 1
+    assert len(merged) <= len(chances) <= sum(symmetric_images(start.state, m) for m in merged)
+
+
+def test_a_seed_fixes_the_tie_and_seeds_differ():
+    drawn = Counter(tuple(suggest(PAPER, seed=seed)) for seed in range(40))
+    assert drawn.keys() == {("W",), ("X",)}
+    assert all(suggest(PAPER, seed=0) == suggest(PAPER, seed=0) for _ in range(8))
+
+
+@pytest.mark.parametrize(("max_size", "cut"), [(None, 16), (2, 4)])
+def test_max_cut_on_a_graph_too_large_to_try_every_set(max_size, cut):
+    graph = nx.relabel_nodes(nx.path_graph(17), str)
+    targets = suggest(graph, policy="max-cut", max_size=max_size)
+    assert nx.cut_size(graph, targets) == cut
+
+
+def test_suggest_does_not_list_the_hypotheses():
+    assert len(suggest(complete(12, "??"))) == 4

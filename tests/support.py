@@ -1,0 +1,107 @@
+"""Known answers, seeded random graphs, and a way to run the command."""
+
+import json
+import os
+import sys
+from itertools import combinations
+from pathlib import Path
+from string import ascii_uppercase
+
+import pytest
+
+import brute
+from causal_verify import KnowledgeGraph
+from causal_verify.graphs.bits import adjacency_of
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+#: Other people's networks and sample files, which are not part of this repository.
+REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
+EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
+COMMAND = [sys.executable, "-m", "causal_verify"]
+ENGINES = ["auto", "sat", "cpsat"]
+PAPER = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"
+FIVE_CYCLE = "A -- B; B -- C; C -- D; D -- E; E -- A"
+
+
+def known(*names):
+    return [
+        json.loads(line)
+        for name in names
+        for line in (ROOT / "tests" / "data" / f"{name}.jsonl").read_text().splitlines()
+    ]
+
+
+def reference(name):
+    path = REFERENCE / "expected" / f"{name}.jsonl"
+    if not path.exists():
+        return [pytest.param(None, marks=pytest.mark.skip(reason="no reference folder"))]
+    rows = map(json.loads, path.read_text().splitlines())
+    return [pytest.param(row, id=row["file"]) for row in rows]
+
+
+def settings(row):
+    oracle = row.get("oracle", "independence")
+    return {"reading": row["as"], "oracle": oracle, "max_size": row["max_size"]}
+
+
+def seeded(cases):
+    """Runs a test once for each seed, with the argument ``rng``."""
+    seeds = pytest.mark.parametrize("rng", range(cases * EFFORT), indirect=True)
+    return lambda test: pytest.mark.seeded(seeds(test))
+
+
+def complete(size, mark="--"):
+    return "; ".join(f"v{u} {mark} v{v}" for u, v in combinations(range(size), 2))
+
+
+def chordal_edges(rng, size, largest=4, connected=True):
+    """Each new vertex is joined to part of an earlier clique."""
+    cliques, edges = [[0]], []
+    for vertex in range(1, size):
+        host = rng.choice(cliques)
+        most = min(len(host), largest - 1)
+        count = max(rng.randint(1, most), rng.randint(1, most))
+        around = rng.sample(host, count if connected or rng.random() < 0.75 else 0)
+        edges += [(other, vertex) for other in around]
+        cliques.append([*around, vertex])
+    return edges
+
+
+def chordal_adjacency(rng, size, largest=4):
+    return adjacency_of(size, chordal_edges(rng, size, largest))
+
+
+class Case:
+    """A random graph of a random reading, with its hypotheses found by brute force."""
+
+    def __init__(self, rng, kinds=("dag", "cpdag", "background", "knowledge")):
+        kind = rng.choice(kinds)
+        size = rng.randint(2, 4) if kind == "knowledge" else rng.randint(3, 7)
+        self.nodes = rng.sample(ascii_uppercase, size)
+        if kind in ("cpdag", "background"):
+            pairs = chordal_edges(rng, size, connected=rng.random() < 0.5)[:11]
+            marks = ["--"] if kind == "cpdag" else ["--", "--", "--", "->"]
+        else:
+            pairs = [pair for pair in combinations(range(size), 2) if rng.random() < 0.7][:10]
+            marks = ["->"] if kind == "dag" else ["->", "--", "~>", "??"]
+        self.reading = kind if kind in ("dag", "knowledge") else "ome"
+        self.edges = [(self.nodes[u], rng.choice(marks), self.nodes[v]) for u, v in pairs]
+        if kind == "knowledge":
+            self.edges = [e[::-1] if e[1] == "~>" and rng.random() < 0.5 else e for e in self.edges]
+        self.graph = KnowledgeGraph(self.edges, sorted(self.nodes))
+        self.dags = brute.hypotheses(self.edges, self.reading)
+        self.oracle = rng.choice(["independence", "adjacency"])
+        self.max_size = rng.choice([1, 2, 3, None])
+        self.settings = {"reading": self.reading, "oracle": self.oracle, "max_size": self.max_size}
+
+    def game(self, forbid=()):
+        return brute.Game(self.nodes, self.dags, self.max_size, self.oracle, forbid)
+
+
+def some_dag(rng, dags):
+    return rng.choice(sorted(dags, key=sorted))
+
+
+def dag_graph(dag, nodes):
+    return KnowledgeGraph([(a, "->", b) for a, b in sorted(dag)], nodes)

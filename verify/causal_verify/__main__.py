@@ -1,0 +1,3 @@
+from causal_verify.cli.main import run
+
+run()

@@ -1,0 +1,264 @@
+"""Each command: read the files, call a public function, print the result."""
+
+import csv
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import causal_verify as cv
+from causal_verify.budget import EXHAUSTED, budget, why_stopped
+from causal_verify.errors import InputError
+from causal_verify.graphs.graph import KnowledgeGraph, quoted
+from causal_verify.graphs.reading import default_reading, interpret
+from causal_verify.report import text
+from causal_verify.storage import require_writable
+
+
+class Outcome(NamedTuple):
+    unknown: bool = False
+    refuted: bool = False
+
+
+def _given(options: Namespace, names: str) -> dict[str, Any]:
+    """The options that were set, so that the library's defaults are the only ones."""
+    return {name: value for name in names.split() if (value := getattr(options, name)) is not None}
+
+
+def _names(listing: str, graph: KnowledgeGraph) -> list[str]:
+    if listing in graph.nodes:
+        return [listing]
+    cells = next(csv.reader([listing.replace("\n", " ")], skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if cell.strip()]
+
+
+def _graph(options: Namespace, path: str | None = None) -> KnowledgeGraph:
+    named = options.format if path is None else None
+    return cv.read_graph(path or options.graph, format=named, **_given(options, "matrix encoding"))
+
+
+def _game(options: Namespace) -> dict[str, Any]:
+    settings = _given(options, "reading oracle max_size")
+    if options.results:
+        settings["results"] = cv.read_results(options.results, options.encoding)
+    return settings
+
+
+def _forbidden(options: Namespace, graph: KnowledgeGraph) -> list[str]:
+    return [name for listing in options.forbid for name in _names(listing, graph)]
+
+
+def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
+    print(json.dumps(content) if options.json else readable)
+
+
+def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Outcome:
+    """The answer is printed even if a file that goes with it cannot be made."""
+    content, notes, unknown = result.to_dict(), [], result.status == "unknown"
+    try:
+        if getattr(options, "certificate", None):
+            from causal_verify.certificates.write import NoCertificate
+
+            try:
+                cv.write_certificate(result, options.certificate)
+                content["certificate"] = options.certificate
+                notes.append(f"Certificate: {options.certificate}")
+            except (NoCertificate, *EXHAUSTED) as error:
+                reason = str(error) if isinstance(error, NoCertificate) else why_stopped(error)
+                unknown |= not isinstance(error, NoCertificate)
+                content.update(certificate=None, no_certificate=reason)
+                notes.append(f"No certificate: {reason}.")
+        if getattr(options, "report", None):
+            cv.write_report(result, options.report)
+            notes.append(f"Report: {options.report}")
+    finally:
+        _show(options, content, "\n".join([readable, *notes]))
+    return Outcome(unknown, refuted and options.strict)
+
+
+def _dags(options: Namespace) -> Outcome:
+    from causal_verify.optimum.dags import labelled_dags
+
+    graph = _graph(options)
+    reading = options.reading or default_reading(graph)
+    if options.count:
+        count = cv.count_dags(graph, reading=reading, engine=options.engine)
+        content = {"status": "complete", "count": count, "reading": reading}
+        _show(options, content, f"{text.counted(count, 'DAG')} (read as {reading})")
+        return Outcome()
+    names = [(json.dumps if options.json else quoted)(name) for name in graph.nodes]
+    arc_text = "[{}, {}]" if options.json else "{} -> {}"
+    labels = cache(lambda arc: arc_text.format(names[arc[0]], names[arc[1]]))
+    dags = labelled_dags(interpret(graph, reading), options.engine, labels)
+    write, listed, complete = sys.stdout.write, 0, True
+    write(f'{{"reading": "{reading}", "dags": [' if options.json else "")
+    try:
+        for listed, dag in enumerate(dags, 1):
+            if options.json:
+                write(f"{',' if listed > 1 else ''}\n[{', '.join(dag)}]")
+            else:
+                write(("; ".join(dag) or "; ".join(names)) + "\n")
+    except EXHAUSTED:
+        complete = False
+    ending = {"status": "complete"} if complete else {"status": "unknown", "lower": listed}
+    summary = text.counted(listed, "DAG") + ("" if complete else " so far: out of time")
+    if options.json:
+        print("], " + json.dumps(ending | {"count": listed if complete else None})[1:])
+    else:
+        print(f"# {summary} (read as {reading})")
+    return Outcome(unknown=not complete)
+
+
+def _solve(options: Namespace) -> Outcome:
+    graph = _graph(options)
+    solution = cv.solve(
+        graph,
+        forbid=_forbidden(options, graph),
+        costs=cv.read_costs(options.costs, options.encoding) if options.costs else None,
+        truth=_graph(options, options.truth) if options.truth else None,
+        **_game(options),
+        **_given(options, "goal max_length engine"),
+    )
+    return _finish(options, solution, text.solution(solution))
+
+
+def _suggest(options: Namespace) -> Outcome:
+    graph = _graph(options)
+    targets = cv.suggest(graph, **_game(options), **_given(options, "policy seed"))
+    policy, reading = options.policy or "optinter", options.reading or default_reading(graph)
+    content = {"targets": targets, "policy": policy, "seed": options.seed, "reading": reading}
+    _show(options, content, f"{policy} targets {text.name_set(targets)} (read as {reading})")
+    return Outcome()
+
+
+def _audit(options: Namespace) -> Outcome:
+    graph = _graph(options)
+    targets = [_names(listing, graph) for listing in options.targets]
+    audit = cv.audit_policy(graph, targets=targets, **_game(options), **_given(options, "policy"))
+    return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
+
+
+def _sweep(options: Namespace) -> Outcome:
+    settings = _given(options, "nodes graphs method max_size policy generator jobs out scheduler")
+    sweep = cv.sweep_graphs(progress=True, **settings)
+    refuted = any(row.bound_violations or row.losses for row in sweep.rows)
+    return _finish(options, sweep, text.sweep(sweep), refuted)
+
+
+def _folkman(options: Namespace) -> dict[str, Any]:
+    try:
+        parts = [int(part) for part in options.parts.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--parts takes whole numbers such as 3,3, not {options.parts!r}"
+        ) from None
+    if options.nodes is None:
+        raise InputError("--nodes is required")
+    return {"parts": parts, **_given(options, "clique_free nodes chordal")}
+
+
+def _hunt(options: Namespace) -> Outcome:
+    if options.command == "hunt folkman":
+        hunt = cv.hunt_folkman(**_folkman(options))
+    elif options.command == "hunt bound":
+        hunt = cv.hunt_bound(**_given(options, "nodes oracle clique"))
+    else:
+        settings = _given(options, "nodes policy max_size clique seed tries jobs")
+        hunt = cv.hunt_policy(progress=True, **settings)
+    return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
+
+
+def _check(options: Namespace) -> Outcome:
+    verdict = cv.check_certificate(options.file)
+    _show(options, verdict.to_dict(), text.verdict(verdict))
+    return Outcome(refuted=not verdict.valid)
+
+
+def _reproduce(options: Namespace) -> Outcome:
+    paper = cv.reproduce(progress=True, **_given(options, "out seed"))
+    refuted = any(claim.verdict == "fails" for claim in paper.claims)
+    return _finish(options, paper, text.claims(paper), refuted)
+
+
+def _convert(options: Namespace) -> Outcome:
+    graph = _graph(options)
+    if options.reading:
+        graph = interpret(graph, options.reading).graph
+    if options.to == "svg":
+        from causal_verify.report.drawing import draw
+
+        print(draw(graph))
+    else:
+        sys.stdout.write(cv.format_graph(graph, options.to))
+    return Outcome()
+
+
+def _export(options: Namespace) -> Outcome:
+    from causal_verify.certificates import export
+
+    require_writable(f"{options.prefix}.cnf")
+    if options.command == "export certificate":
+        files = export.from_certificate(options.file, options.prefix)
+    else:
+        if options.command == "export folkman":
+            source = export.folkman_source(**_folkman(options))
+        elif options.command == "export dags":
+            source = export.dags_source(_graph(options), options.reading)
+        else:
+            graph = _graph(options)
+            forbid = _forbidden(options, graph)
+            source = export.plan_source(graph, options.length, forbid, **_game(options))
+        files = export.write_formula(source, options.prefix, options.engine, options.proof)
+    _show(options, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
+    return Outcome()
+
+
+_COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
+    "dags": _dags,
+    "solve": _solve,
+    "suggest": _suggest,
+    "audit": _audit,
+    "sweep": _sweep,
+    "hunt": _hunt,
+    "check": _check,
+    "reproduce": _reproduce,
+    "convert": _convert,
+    "export": _export,
+}
+
+
+def _require_safe_outputs(options: Namespace) -> None:
+    given = vars(options)
+    paths = [
+        given[name] for name in ("graph", "graphs", "costs", "results", "truth") if given.get(name)
+    ]
+    if paths.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    for name in ("certificate", "report"):
+        if given.get(name):
+            require_writable(given[name])
+            if os.path.realpath(given[name]) in map(os.path.realpath, paths):
+                raise InputError(
+                    f"--{name} {given[name]} would overwrite another file of this command"
+                )
+            paths.append(given[name])
+
+
+def execute(options: Namespace) -> Outcome:
+    _require_safe_outputs(options)
+    limits = vars(options).get("time_limit"), vars(options).get("memory_limit")
+    try:
+        with budget(*limits):
+            return _COMMANDS[options.command.split()[0]](options)
+    except EXHAUSTED as error:
+        empty = {"dags": "count", "suggest": "targets", "check": "valid"}.get(
+            options.command, "value"
+        )
+        content = {"status": "unknown", empty: None, "stopped": why_stopped(error)}
+        print(
+            json.dumps(content) if vars(options).get("json") else f"Unknown: {content['stopped']}."
+        )
+        return Outcome(unknown=True)

@@ -1,0 +1,61 @@
+"""The entry point: turns every way of ending into a message and an exit status."""
+
+import gc
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+
+from causal_verify.cli.parser import build_parser
+from causal_verify.errors import InputError
+
+ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
+
+
+def _say(message: object) -> None:
+    print(f"causal-verify: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        options = build_parser().parse_args(arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        from causal_verify.cli.commands import execute
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"note: {message}")
+            outcome = execute(options)
+        sys.stdout.flush()
+    except InputError as error:
+        _say(f"error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        return ANSWERED
+    except Exception as error:
+        if os.environ.get("CAUSAL_VERIFY_TRACEBACK"):
+            raise
+        _say(f"internal error: {error!r}; set CAUSAL_VERIFY_TRACEBACK=1 to see where")
+        return INTERNAL_ERROR
+    if outcome.unknown:
+        return OUT_OF_TIME
+    return REFUTED if outcome.refuted else ANSWERED
+
+
+def run() -> None:
+    # Searches keep millions of small objects. Collecting them, or freeing them one by one at
+    # exit, would overrun a time limit.
+    gc.set_threshold(200_000, 50, 1000)
+    sys.set_int_max_str_digits(0)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)

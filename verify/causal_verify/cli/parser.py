@@ -1,0 +1,172 @@
+"""The commands and their options. Nothing heavy is imported here."""
+
+import argparse
+from typing import Any
+
+from causal_verify import __version__
+
+_POLICIES = "optinter, optinter-post, colouring, opt-single, max-cut, or module:function"
+_FORMATS = "edges, tetrad, matrix, arcs, modelstring, bif, net, dsc, dagitty, dot, graphml, gml, graph6, json"
+
+
+def _number(text: str, metavar: str = "N", **more: Any) -> dict[str, Any]:
+    return {"type": int, "metavar": metavar, "help": text, **more}
+
+
+def _file(text: str) -> dict[str, Any]:
+    return {"metavar": "FILE", "help": text}
+
+
+def _switch(text: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": text}
+
+
+def _choice(text: str, *choices: str) -> dict[str, Any]:
+    return {"choices": choices, "default": choices[0], "help": f"{text} (default {choices[0]})"}
+
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "graph": {"metavar": "GRAPH", "help": "a graph file, or - for standard input"},
+    "file": _file("a certificate"),
+    "--as": {
+        "dest": "reading",
+        "choices": ("dag", "ome", "knowledge"),
+        "help": "which DAGs the graph stands for (default: by its edges)",
+    },
+    "--format": {"metavar": "NAME", "help": f"{_FORMATS} (default: by content)"},
+    "--matrix": {
+        "choices": ("row-to-column", "column-to-row"),
+        "help": "which way a 0/1 matrix points: bnlearn's is row-to-column, pcalg's amat column-to-row",
+    },
+    "--encoding": {"metavar": "NAME", "help": "the code page of a file that is not Unicode"},
+    "--oracle": _choice("whether experiments show v-structures too", "independence", "adjacency"),
+    "--engine": _choice("who does the work", "auto", "sat", "cpsat"),
+    "--goal": {
+        "choices": ("adaptive", "fixed", "expected", "known-truth"),
+        "help": "what to minimise (default adaptive; fixed with --costs)",
+    },
+    "--max-size": _number("the most targets in one experiment", "K"),
+    "--max-length": _number("only decide whether this many experiments are enough", "L"),
+    "--forbid": {
+        "metavar": "A,B",
+        "action": "append",
+        "default": [],
+        "help": "variables that cannot be targets",
+    },
+    "--costs": _file("a table of variable and cost"),
+    "--results": _file("the experiments done and what they showed"),
+    "--truth": _file("the true DAG for --goal known-truth, if GRAPH is not it"),
+    "--policy": {"metavar": "NAME", "help": f"{_POLICIES} (default optinter)"},
+    "--targets": {
+        "metavar": "A,B",
+        "action": "append",
+        "default": [],
+        "help": "a set to score; repeat it for a sequence",
+    },
+    "--seed": _number("for random choices (default 0)", default=0),
+    "--count": _switch("only count them"),
+    "--nodes": _number("the number of vertices"),
+    "--graphs": _file("graph6 lines to sweep instead, or - for standard input"),
+    "--method": _choice("how the bound is checked", "auto", "definitions", "witness"),
+    "--generator": _choice("what lists the graphs", "auto", "geng", "built-in"),
+    "--jobs": _number("worker processes (default: all cores)"),
+    "--out": {"metavar": "DIR", "help": "the folder for the results"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run the shards on this Dask scheduler"},
+    "--parts": {
+        "metavar": "A,B",
+        "default": "3,3",
+        "help": "the clique size for each colour (default 3,3)",
+    },
+    "--clique-free": _number("the clique size that the graph must not have", "Q"),
+    "--chordal": _switch("only graphs that can be OME components"),
+    "--clique": _number("the size of the largest clique", "W"),
+    "--tries": _number("steps of the seeded search beyond the exhaustive sizes"),
+    "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
+    "--length": _number("the number of experiments", "L", required=True),
+    "--proof": _switch("also solve the formula, and write a DRAT proof if it has no model"),
+    "--prefix": {"metavar": "PATH", "required": True, "help": "write PATH.cnf and the other files"},
+    "--certificate": _file("write a proof that 'check' verifies"),
+    "--report": _file("write a self-contained HTML page"),
+    "--time-limit": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": "then answer unknown, with bounds",
+    },
+    "--memory-limit": {
+        "type": float,
+        "metavar": "MB",
+        "help": "the same for memory (default 4096)",
+    },
+    "--strict": _switch("exit with status 1 if a claim is refuted"),
+    "--json": _switch("print one JSON object"),
+}
+
+_GRAPH = "graph --as --format --matrix --encoding"
+_GAME = f"{_GRAPH} --oracle --max-size --results"
+_FOLKMAN = "--parts --clique-free --nodes --chordal"
+_ALWAYS = "--time-limit --json"
+_HUNT = f"--certificate --report --strict {_ALWAYS}"
+_GROUPS = {"hunt": "search for a counterexample", "export": "write a formula for other solvers"}
+_COMMANDS = {
+    "dags": (
+        "count or list the DAGs that a graph stands for",
+        f"{_GRAPH} --oracle --count --engine {_ALWAYS}",
+    ),
+    "solve": (
+        "find the fewest experiments, and the next one to run",
+        f"{_GAME} --goal --max-length --engine --forbid --costs --truth --certificate --memory-limit {_ALWAYS}",
+    ),
+    "suggest": ("show the experiment that a policy picks", f"{_GAME} --policy --seed {_ALWAYS}"),
+    "audit": (
+        "play a policy against every DAG and tie, beside the optimum",
+        f"{_GAME} --policy --targets --memory-limit {_HUNT}",
+    ),
+    "sweep": (
+        "check the bound and a policy on every OME of 2 to N vertices",
+        f"--nodes --graphs --method --max-size --policy --generator --jobs --out --scheduler --report --strict {_ALWAYS}",
+    ),
+    "hunt folkman": ("a Folkman graph on N vertices", f"{_FOLKMAN} {_HUNT}"),
+    "hunt bound": (
+        "a knowledge graph of up to N vertices that breaks the bound",
+        f"--nodes --oracle --clique {_HUNT}",
+    ),
+    "hunt policy": (
+        "an OME of up to N vertices on which a policy exceeds the optimum",
+        f"--nodes --policy --max-size --oracle --clique --seed --tries --jobs {_HUNT}",
+    ),
+    "check": ("verify a certificate without any search", f"file {_ALWAYS}"),
+    "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),
+    "convert": ("write a graph in another format", f"{_GRAPH} --to"),
+    "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),
+    "export plan": (
+        "its models are the fixed plans",
+        f"{_GAME} --forbid --length --engine --prefix --proof {_ALWAYS}",
+    ),
+    "export folkman": (
+        "unsatisfiable if there is no such graph",
+        f"{_FOLKMAN} --engine --prefix --proof {_ALWAYS}",
+    ),
+    "export certificate": ("the formula and proof inside a certificate", "file --prefix --json"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="causal-verify",
+        description="Exact, checkable answers about the experiments that identify a causal DAG.",
+        epilog="Exit status: 0 answered, 1 rejected or refuted, 2 bad input, 3 out of time, "
+        "4 internal error.",
+    )
+    parser.add_argument("--version", action="version", version=f"causal-verify {__version__}")
+    menus = {"": parser.add_subparsers(metavar="COMMAND", required=True)}
+    for command, (summary, options) in _COMMANDS.items():
+        group, _, name = command.rpartition(" ")
+        if group not in menus:
+            parent = menus[""].add_parser(group, help=_GROUPS[group], description=_GROUPS[group])
+            menus[group] = parent.add_subparsers(metavar="KIND", required=True)
+        # An abbreviation that works today would break when a similar option is added.
+        leaf = menus[group].add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        leaf.set_defaults(command=command)
+        for option in options.split():
+            leaf.add_argument(option, **_OPTIONS[option])
+    return parser

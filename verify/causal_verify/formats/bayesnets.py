@@ -1,0 +1,95 @@
+"""The structure of Bayesian networks: bnlearn's model strings, and BIF, NET and DSC files.
+
+pgmpy and pyAgrum read these too, but each brings hundreds of megabytes and parses every
+probability, while only the parent lists matter here.
+"""
+
+import re
+from collections.abc import Iterator
+
+from causal_verify.formats.text import Lines
+from causal_verify.graphs.graph import GraphBuilder, quoted
+
+_NAME = r'"[^"\n]*"|[^\s,|(){}";]+'
+_COMMENT_OR_STRING = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)|(?<!\S)[%#][^\n]*', re.DOTALL)
+_BRACE = re.compile(r'"[^"\n]*"|[{}]')
+_DECLARATION = re.compile(r"(?<!\S)(?:variable|node|(decision|utility))\s+(\S.*)$", re.IGNORECASE)
+_FAMILY = re.compile(r"\b(?:probability|potential)\s*\((.*)\)$", re.IGNORECASE)
+
+
+def _add_family(child: str, parents: list[str], builder: GraphBuilder, line: int) -> None:
+    for name in (child, *parents):
+        if name not in builder.index:
+            raise builder.error(f"the variable {quoted(name)} is not declared", line)
+    for parent in parents:
+        builder.edge(parent, "->", child, line)
+
+
+def read_model_string(text: str, builder: GraphBuilder) -> None:
+    # R prints a string as [1] "...".
+    text = re.sub(r'^(\s*)\[1\] (?=")', r"\1", _without_comments(text))
+    lines, families = Lines(text), []
+    for match in re.finditer(r"""\[([^\[\]|]*)(?:\|([^\[\]|]*))?\]|([^\s"'])""", text):
+        line = lines.at(match.start())
+        if match[3]:
+            shown = text[match.start() :][:20].strip()
+            raise builder.error(f"expected [child|parent:parent], not {shown!r}", line)
+        if match[1].strip() in builder.index:
+            raise builder.error(f"{quoted(match[1].strip())} is given twice", line)
+        builder.node(match[1].strip(), line)
+        parents = [name.strip() for name in match[2].split(":")] if match[2] else []
+        families.append((match[1].strip(), parents, line))
+    for child, parents, line in families:
+        _add_family(child, parents, builder, line)
+
+
+def _without_comments(text: str) -> str:
+    return _COMMENT_OR_STRING.sub(
+        lambda m: m[0] if m[0][0] == '"' else "\n" * m[0].count("\n"), text
+    )
+
+
+def _block_headings(text: str, builder: GraphBuilder) -> Iterator[tuple[str, int]]:
+    """The text before each outermost brace."""
+    lines, depth, start = Lines(text), 0, 0
+    for match in _BRACE.finditer(text):
+        if match[0] == "{" and depth == 0:
+            heading = text[start : match.start()].rstrip()
+            yield " ".join(heading.split()), lines.at(start + len(heading))
+        depth += {"{": 1, "}": -1}.get(match[0], 0)
+        if depth < 0:
+            raise builder.error("this brace closes nothing", lines.at(match.start()))
+        if match[0] == "}":
+            start = match.end()
+    if depth or text[start:].strip(" \t\n;"):
+        raise builder.error("the file ends inside a block; is it cut off?", lines.at(len(text)))
+
+
+def read_blocks(text: str, builder: GraphBuilder) -> None:
+    families: dict[str, tuple[list[str], int]] = {}
+    for heading, line in _block_headings(_without_comments(text), builder):
+        if family := _FAMILY.search(heading):
+            left, bar, right = family[1].partition("|")
+            child, *parents = [n.strip('"') for n in re.findall(_NAME, left)] or [""]
+            if bar:
+                # With a bar to mark the end of the child, names may have spaces.
+                child = left.strip().strip('"')
+                listed = (
+                    right.split(",")
+                    if "," in right or right.strip() in builder.index
+                    else re.findall(_NAME, right)
+                )
+                parents = [name.strip().strip('"') for name in listed]
+            elif left.strip() in builder.index:
+                child, parents = left.strip(), []
+            if child in families:
+                raise builder.error(f"{quoted(child)} is given parents twice", line)
+            families[child] = parents, line
+        elif (declared := _DECLARATION.search(heading)) and not declared[1]:
+            builder.node(declared[2].strip('"'), line)
+        elif declared or not re.search(r"\b(network|net|properties)\b", heading, re.IGNORECASE):
+            raise builder.error(f"{heading[:60]!r} is not part of a Bayesian network", line)
+    for child, (parents, line) in families.items():
+        _add_family(child, parents, builder, line)
+    if missing := [name for name in builder.index if name not in families]:
+        raise builder.error(f"{quoted(missing[0])} has no probability table; is the file cut off?")

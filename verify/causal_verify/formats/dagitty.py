@@ -1,0 +1,100 @@
+"""dagitty's model code, with its chains, groups and attributes."""
+
+import re
+from typing import NamedTuple
+
+from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables
+from causal_verify.formats.text import Lines
+from causal_verify.graphs.graph import GraphBuilder
+
+START = re.compile(r"""\s*(?:dagitty\s*\(\s*['"]\s*)?(dag|pdag|mag|pag)\s*(?=\{)""", re.IGNORECASE)
+_TOKEN = re.compile(
+    r"""(?P<skip>[\s;,]+|\#[^\n]*|//[^\n]*)|(?P<mark><->|@-[@>-]?|[<-]-@|->|<-|--)
+    |(?P<attributes>\[(?:"[^"]*"|[^\]"])*\])|"(?P<quoted>(?:[^"\\]|\\.)*)"
+    |(?P<name>[\w.]+)|(?P<sign>[{}=])|(?P<stray>.)""",
+    re.VERBOSE,
+)
+_DEEPEST = 50
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+
+
+class _Parser:
+    def __init__(self, text: str, start: int, builder: GraphBuilder) -> None:
+        lines = Lines(text)
+        found = [
+            _Token(kind, match[kind], lines.at(match.start()))
+            for match in _TOKEN.finditer(text, start)
+            if (kind := match.lastgroup or "") != "skip"
+        ]
+        self.tokens = [_Token("end", "the end of the file", lines.at(len(text))), *reversed(found)]
+        self.builder = builder
+        self.latent: dict[str, int] = {}
+        self.bidirected: dict[tuple[str, str], int] = {}
+
+    def _next_is(self, sign: str) -> bool:
+        return self.tokens[-1][:2] == ("sign", sign)
+
+    def operand(self, depth: int) -> list[str]:
+        token = self.tokens.pop()
+        if token.kind in ("name", "quoted"):
+            name = token.text.replace('\\"', '"')
+            self.builder.node(name, token.line)
+            return [name]
+        if token[:2] != ("sign", "{") or depth > _DEEPEST:
+            raise self.builder.error(f"expected a name, not {token.text[:40]!r}", token.line)
+        names: list[str] = []
+        while not self._next_is("}"):
+            names += self._statement(depth + 1)
+        self.tokens.pop()
+        return list(dict.fromkeys(names))
+
+    def _statement(self, depth: int) -> list[str]:
+        if len(self.tokens) > 3 and self.tokens[-2][:2] == ("sign", "="):
+            del self.tokens[-3:]
+            return []
+        left = self.operand(depth)
+        names, has_edge = list(left), False
+        while self.tokens[-1].kind in ("mark", "attributes"):
+            kind, text, line = self.tokens.pop()
+            if kind == "attributes":
+                words = re.findall(r"\w+", re.sub(r'"[^"]*"', "", text.lower()))
+                if not has_edge and {"latent", "unobserved", "l", "u"} & set(words):
+                    self.latent.update(dict.fromkeys(left, line))
+                continue
+            right, has_edge = self.operand(depth), True
+            for a in left:
+                for b in right:
+                    self._edge(a, text, b, line)
+            names += right
+            left = right
+        return names
+
+    def _edge(self, a: str, mark: str, b: str, line: int) -> None:
+        if "@" in mark:
+            raise circle_marks(a, b, self.builder, line)
+        if mark == "<->":
+            self.bidirected[a, b] = line
+        else:
+            self.builder.edge(a, mark, b, line)
+
+
+def read(text: str, builder: GraphBuilder) -> None:
+    start = START.search(text)
+    if start is None:
+        raise builder.error("expected 'dag {' or 'pdag {'", 1)
+    if start[1].lower() in ("mag", "pag"):
+        kind = start[1].upper()
+        raise builder.error(f"this is a {kind}, and latent confounders are outside the model")
+    parser = _Parser(text, start.end(), builder)
+    parser.operand(0)
+    if extra := [token for token in parser.tokens[1:] if token.text not in "'\")"]:
+        raise builder.error(f"{extra[-1].text[:40]!r} follows the end of the graph", extra[-1].line)
+    if parser.latent:
+        raise latent_variables(list(parser.latent), builder, min(parser.latent.values()))
+    if parser.bidirected:
+        raise bidirected_edges(list(parser.bidirected), builder, min(parser.bidirected.values()))

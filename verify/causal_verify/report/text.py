@@ -1,0 +1,245 @@
+"""Results as text for the terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from causal_verify.graphs.graph import quoted
+
+if TYPE_CHECKING:
+    from causal_verify.audit.audit import Audit
+    from causal_verify.audit.runs import Run
+    from causal_verify.certificates.checker.check import Verdict
+    from causal_verify.claims.reproduce import Reproduction
+    from causal_verify.hunt.result import Hunt
+    from causal_verify.optimum.solve import Solution
+    from causal_verify.sweep.sweep import Sweep
+
+_MOST_SHOWN = 20
+_GOALS = {
+    "adaptive": "at worst, each chosen after the last",
+    "fixed": "chosen in advance",
+    "expected": "on average",
+    "known-truth": "to single out the given DAG",
+}
+
+
+def counted(number: object, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def name_set(names: Iterable[str]) -> str:
+    return "{" + ", ".join(map(quoted, names)) + "}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def setting(reading: str, oracle: str, max_size: int | None) -> str:
+    size = "any number of targets" if max_size is None else f"at most {counted(max_size, 'target')}"
+    return f"read as {reading}, {oracle} oracle, {size} per experiment"
+
+
+def bounds(lower: object, upper: object) -> str:
+    return f"at least {lower}" + ("" if upper is None else f" and at most {upper}")
+
+
+def solution(result: Solution) -> str:
+    amount = f"{counted(result.value, 'experiment')} {_GOALS[result.goal]}"
+    lines = [f"Goal {result.goal}; {setting(result.reading, result.oracle, result.max_size)}."]
+    if result.open_edges:
+        lines.append("Impossible: with these variables forbidden, these edges can stay open:")
+        lines += [f"  {edge}" for edge in result.open_edges]
+    elif result.status == "impossible":
+        lines.append(
+            f"Impossible within {result.max_length}: it takes {bounds(result.lower, result.upper)}."
+        )
+    elif result.status == "unknown":
+        lines.append(f"Unknown ({result.stopped}). Proved: {bounds(result.lower, result.upper)}.")
+    else:
+        within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
+        lines.append(f"{within}: {amount}.")
+    if result.value == 0:
+        lines.append(f"One DAG is left: {result.graph}")
+    if result.plan:
+        lines += [f"  {step}. {name_set(targets)}" for step, targets in enumerate(result.plan, 1)]
+        if result.cost is not None:
+            label = "Interventions" if result.tradeoff is None else "Cost"
+            proved = "the least possible" if result.cheapest else "the least found, not proved"
+            lines.append(
+                f"{label}: {result.cost} ({proved} with {counted(len(result.plan), 'experiment')})."
+            )
+    elif result.next is not None and result.upper:
+        aim = " (meets the upper bound)" if result.status == "unknown" else ""
+        lines.append(
+            f"Next experiment{aim}: {name_set(result.next) if result.next else 'observe only'}"
+        )
+    if result.tradeoff:
+        rows = [
+            (
+                plan.length,
+                f"{plan.cost}{'' if plan.cheapest else ' or less'}",
+                " ".join(map(name_set, plan.plan)),
+            )
+            for plan in result.tradeoff
+        ]
+        lines += ["Trade-off:", *table(["experiments", "cost", "plan"], rows)]
+    return "\n".join(lines)
+
+
+def player(result: Audit) -> str:
+    if result.targets is None:
+        return result.policy
+    return f"{' then '.join(map(name_set, result.targets))}, then {result.policy} play"
+
+
+def figures(result: Audit) -> list[tuple[str, object]]:
+    def shown(figure: object) -> object:
+        infinite = result.loops and (result.status != "unknown" or figure is result.worst)
+        return figure if figure is not None else "never ends" if infinite else "unknown"
+
+    return [
+        ("DAGs", "unknown" if result.dags is None else result.dags),
+        ("bound", "unknown" if result.bound is None else result.bound),
+        (
+            "optimum",
+            bounds(result.lower, result.upper) if result.optimum is None else result.optimum,
+        ),
+        ("worst", shown(result.worst)),
+        ("luckiest", shown(result.luckiest)),
+        ("mean", shown(result.mean)),
+    ]
+
+
+def audit_verdict(result: Audit) -> str:
+    if result.loops:
+        return "It can repeat a useless experiment for ever."
+    if result.worst is None or result.optimum is None:
+        return "Whether it is optimal is unknown."
+    if result.worst == result.optimum:
+        return "It is optimal here, however the ties fall."
+    return (
+        f"It is not optimal: it can take {result.worst} experiments where {result.optimum} suffice."
+    )
+
+
+def _run(run: Run) -> list[str]:
+    lines = ["", "A losing run. The true DAG:", f"  {run.dag}"]
+    for number, step in enumerate(run.steps, 1):
+        shown = "; ".join(step.learned) or "no new edge"
+        lines.append(
+            f"  {number}. {name_set(step.targets)} shows {shown} ({counted(step.dags_left, 'DAG')} left)"
+        )
+    if run.loop:
+        lines.append(f"  Step {len(run.steps)} changes nothing, so it can repeat for ever.")
+    if run.better:
+        lines.append(f"A better set at step {run.better.step}: {name_set(run.better.targets)}")
+    return lines
+
+
+def audit(result: Audit) -> str:
+    lines = [
+        f"Audit of {player(result)}; {setting(result.reading, result.oracle, result.max_size)}."
+    ]
+    lines += [f"  {name:9} {figure}" for name, figure in figures(result)]
+    lines.append(audit_verdict(result))
+    if result.identifies is not None:
+        lines.append(
+            f"The given sets alone {'' if result.identifies else 'do not '}always identify the DAG."
+        )
+    if result.choices:
+        merged = " (one for each class of symmetric sets)" if result.choices_merged else ""
+        rows = [
+            (c.regret, c.probability, name_set(c.targets)) for c in result.choices[:_MOST_SHOWN]
+        ]
+        lines += ["", f"First choices{merged}:", *table(["regret", "probability", "targets"], rows)]
+        if len(result.choices) > _MOST_SHOWN:
+            lines.append(f"  and more; --json lists {len(result.choices)}")
+    if result.witness:
+        lines += _run(result.witness)
+    if result.stopped:
+        lines.append(f"Stopped: {result.stopped}.")
+    return "\n".join(lines)
+
+
+def _histogram(counts: dict[str, int] | None) -> str:
+    return " ".join(f"{value}:{count}" for value, count in (counts or {}).items())
+
+
+def sweep_table(result: Sweep) -> tuple[list[str], list[list[object]]]:
+    header = [
+        "nodes",
+        "graphs",
+        "method",
+        "violations",
+        "first fails",
+        "for all ties",
+        "losses",
+        "optimum:graphs",
+    ]
+    rows: list[list[object]] = [
+        [
+            row.nodes,
+            f"{row.graphs}{'' if row.complete else ' so far'}",
+            row.method,
+            row.bound_violations,
+            row.first_set_fails_some,
+            row.first_set_fails_all,
+            row.losses,
+            _histogram(row.optimum_histogram),
+        ]
+        for row in result.rows
+    ]
+    if any(row.losses for row in result.rows) and all(row.excess_histogram for row in result.rows):
+        header.append("excess:graphs")
+        for cells, row in zip(rows, result.rows, strict=True):
+            cells.append(_histogram(row.excess_histogram))
+    return header, rows
+
+
+def sweep_verdict(result: Sweep) -> list[str]:
+    graphs = sum(row.graphs for row in result.rows)
+    violations = sum(row.bound_violations for row in result.rows)
+    losses = sum(row.losses for row in result.rows)
+    return [
+        f"The bound ceil(log2 w) for unlimited experiments has {counted(violations or 'no', 'violation')} "
+        f"on {counted(graphs, 'graph')}. Eberhardt conjectured it; Hauser and B\u00fchlmann proved it.",
+        f"{result.policy} can exceed the optimum on {losses or 'none'} of them.",
+        *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
+    ]
+
+
+def sweep(result: Sweep) -> str:
+    lines = [f"Sweep of {result.policy}; {setting('ome', 'independence', result.max_size)}."]
+    lines += [*table(*sweep_table(result)), *sweep_verdict(result)]
+    failures = [failure for row in result.rows for failure in row.failures][:_MOST_SHOWN]
+    if failures:
+        lines += ["", "The smallest failing graphs, fewest edges first. 'audit' reads each line:"]
+        lines += [f"{item.graph}  # {item.edges} edges; {item.kind}" for item in failures]
+    return "\n".join(lines)
+
+
+def hunt(result: Hunt) -> str:
+    lines = [f"Hunt: {result.question}.", f"{result.status.capitalize()}: {result.summary}"]
+    if result.graph is not None:
+        lines += [f"graph6: {result.graph6}", str(result.graph)]
+    return "\n".join(lines)
+
+
+def verdict(result: Verdict) -> str:
+    lines = [f"Claim: {result.claim}"] if result.claim else []
+    lines.append("Valid." if result.valid else f"Rejected: {result.reason}.")
+    return "\n".join(lines + [f"Trusted: {item}." for item in result.trusted])
+
+
+def claims(result: Reproduction) -> str:
+    lines = []
+    for claim in result.claims:
+        lines.append(f"{claim.verdict.upper()}: {claim.claim} ({claim.source})")
+        lines += textwrap.wrap(claim.result, 100, initial_indent="  ", subsequent_indent="  ")
+    return "\n".join(lines)
