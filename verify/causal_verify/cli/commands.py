@@ -166,8 +166,8 @@ def _hunt(options: Namespace) -> Outcome:
     elif options.command == "hunt bound":
         hunt = cv.hunt_bound(**_given(options, "nodes oracle clique"))
     else:
-        settings = _given(options, "nodes policy max_size clique seed tries jobs")
-        hunt = cv.hunt_policy(progress=True, **settings)
+        settings = _given(options, "nodes policy max_size clique first_set seed tries jobs")
+        hunt = cv.hunt_policy(**settings)
     return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
 
 

@@ -80,7 +80,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--clique-free": _number("the clique size that the graph must not have", "Q"),
     "--chordal": _switch("only graphs that can be OME components"),
     "--clique": _number("the size of the largest clique", "W"),
-    "--tries": _number("steps of the seeded search beyond the exhaustive sizes"),
+    "--first-set": _switch("only graphs on which the very first set can fail"),
+    "--tries": _number("seeded graphs to try beyond the exhaustive sizes"),
     "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
     "--length": _number("the number of experiments", "L", required=True),
     "--proof": _switch("also solve the formula, and write a DRAT proof if it has no model"),
@@ -132,7 +133,7 @@ _COMMANDS = {
     ),
     "hunt policy": (
         "an OME of up to N vertices on which a policy exceeds the optimum",
-        f"--nodes --policy --max-size --oracle --clique --seed --tries --jobs {_HUNT}",
+        f"--nodes --policy --max-size --oracle --clique --first-set --seed --tries --jobs {_HUNT}",
     ),
     "check": ("verify a certificate without any search", f"file {_ALWAYS}"),
     "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),

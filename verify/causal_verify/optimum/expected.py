@@ -47,7 +47,7 @@ class ExpectedSearch:
                     else next(slow_moves)
                     for part in state
                 )
-                return int(max(self.value(slow), 1) * count_of(state)), moves
+                return int(max(self.value(slow), Fraction(1)) * count_of(state)), moves
         return None
 
     def _at_least(self, state: State) -> int:

@@ -63,7 +63,8 @@ class _HighestScore(Policy):
 
     def _best_of_size(self, part: Part, size: int) -> tuple[int, list[int]]:
         if (part, size) not in self._best:
-            highest, tied = -1, []
+            highest = -1
+            tied: list[int] = []
             for move in map(mask_of, combinations(_touched(part), size)):
                 check_budget()
                 score = self.score(part, move)

@@ -50,7 +50,8 @@ class Phase:
         """Steps 7 and 8: the tied cliques that come first, and their rank."""
         marked = self.inadmissible(chosen)
         free = region & ~marked & ~chosen
-        best, tied = (0, 0), []
+        best = (0, 0)
+        tied: list[Clique] = []
         for clique in self.unresolved(chosen):
             if clique.mask & free:
                 rank = clique.size, (clique.mask & marked).bit_count()

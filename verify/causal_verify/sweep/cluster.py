@@ -3,6 +3,7 @@
 import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
+from importlib import import_module
 from itertools import islice
 from typing import Any
 
@@ -25,7 +26,7 @@ def run_on_cluster(
     tasks: Iterator[Task], address: str
 ) -> Generator[tuple[Task, Tally], None, None]:
     try:
-        import distributed
+        distributed = import_module("distributed")
     except ImportError:
         raise InputError("--scheduler needs Dask: install the 'dask' extra") from None
     try:

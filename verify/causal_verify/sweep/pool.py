@@ -17,6 +17,7 @@ from contextlib import suppress
 
 from causal_verify.budget import check_budget
 from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.policies.custom import PolicyFunction
 from causal_verify.sweep.tally import Tally
 from causal_verify.sweep.tasks import Task
 
@@ -30,6 +31,16 @@ _START = (
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def require_importable(policy: str | PolicyFunction) -> None:
+    try:
+        pickle.dumps(policy)
+        importable = getattr(policy, "__module__", "") != "__main__"
+    except (pickle.PicklingError, AttributeError, TypeError):
+        importable = False
+    if not importable:
+        raise InputError("a sweep's workers import the policy, so define it at the top of a module")
 
 
 class _Worker:

@@ -55,6 +55,9 @@ def run_shard(task: Task) -> Tally:
                     f"--graphs, {place}: the graph has a chordless cycle, so it is not an OME; "
                     "audit it with --as knowledge"
                 )
+            if task.settings.clique is not None:
+                wanted = cliques == task.settings.clique
+                graphs, verdicts, cliques = graphs[wanted], verdicts[wanted], cliques[wanted]
             tally.counts["graphs"] += len(graphs)
             if task.compiled:
                 _count_verdicts(tally, task, graphs, verdicts, cliques)
@@ -81,7 +84,7 @@ def _count_verdicts(tally: Tally, task: Task, graphs: Ints, verdicts: Ints, cliq
         # After a failed first set the adversary keeps the large clique, which costs a round.
         loses = some or bool(verdict & kernel.LATER_SET_FAILS)
         loses = loses or judge.worst(judge.position(graph)) > ceil_log2(clique)
-        _count_policy(tally, graph, clique, some, not works, loses)
+        _count_policy(tally, task, graph, clique, some, not works, loses)
 
 
 def _count_graph(tally: Tally, task: Task, graph: list[int], clique: int, witnessed: bool) -> None:
@@ -99,16 +102,16 @@ def _count_graph(tally: Tally, task: Task, graph: list[int], clique: int, witnes
     excess = judge.worst(position) - optimum
     tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
     some, every = judge.first_set_fails(position)
-    _count_policy(tally, graph, clique, some, every, excess > 0)
+    _count_policy(tally, task, graph, clique, some, every, excess > 0)
 
 
 def _count_policy(
-    tally: Tally, graph: list[int], clique: int, some: bool, every: bool, loses: bool
+    tally: Tally, task: Task, graph: list[int], clique: int, some: bool, every: bool, loses: bool
 ) -> None:
     tally.counts["first_set_fails_some"] += some
     tally.counts["first_set_fails_all"] += every
     tally.counts[f"first_set_clique:{clique}"] += some
-    if loses:
+    if loses and (some or not task.settings.first_set):
         tally.counts.update(["losses", f"loss_clique:{clique}"])
         kind = "first set, all ties" if every else "first set, some ties" if some else "later"
         tally.list_failure(graph, kind)

@@ -21,7 +21,7 @@ from causal_verify.storage import PathLike, write_atomically
 from causal_verify.sweep.cluster import run_on_cluster
 from causal_verify.sweep.folder import FORMAT, VERSION, Folder
 from causal_verify.sweep.geng import find_geng
-from causal_verify.sweep.pool import run_locally, usable_cores
+from causal_verify.sweep.pool import require_importable, run_locally, usable_cores
 from causal_verify.sweep.tally import Tally
 from causal_verify.sweep.tasks import (
     MAX_NODES,
@@ -103,7 +103,7 @@ def sweep_graphs(
     require_choice("--method", method, METHODS)
     require_choice("--generator", generator, GENERATORS)
     name = policy_named(policy, max_size).name
-    _require_importable(policy)
+    require_importable(policy)
     with budget(time_limit):
         folder = None if out is None else Folder(out)
         source = "file" if nodes is None else _generator(generator, folder)
@@ -120,16 +120,6 @@ def sweep_graphs(
         summary = {"format": FORMAT, "version": VERSION, **sweep.to_dict()}
         write_atomically(folder.path / "summary.json", json.dumps(summary, indent=1) + "\n")
     return sweep
-
-
-def _require_importable(policy: str | PolicyFunction) -> None:
-    try:
-        pickle.dumps(policy)
-        importable = getattr(policy, "__module__", "") != "__main__"
-    except (pickle.PicklingError, AttributeError, TypeError):
-        importable = False
-    if not importable:
-        raise InputError("a sweep's workers import the policy, so define it at the top of a module")
 
 
 def _generator(asked: str, folder: Folder | None) -> str:

@@ -25,6 +25,9 @@ class Settings:
     policy: str | PolicyFunction
     #: "geng", "built-in" or "file".
     generator: str
+    #: A hunt may look at one clique number only, or at losses by the first set only.
+    clique: int | None = None
+    first_set: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,91 @@
+"""Folkman graphs, in vertex form."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import combinations
+
+from causal_encodings.formula import Formula
+
+
+class FolkmanFormula(Formula):
+    """A graph with no clique of ``clique_free`` vertices, which defeats the colourings given.
+
+    It defeats a colouring if some colour i holds a clique of ``parts[i]`` vertices. With an
+    ``automorphism``, edges that it maps to each other share a variable, and unsatisfiability
+    proves nothing. Without one, no graph is lost (docs/methods.md, "Folkman graphs").
+    """
+
+    def __init__(
+        self,
+        size: int,
+        parts: Sequence[int],
+        clique_free: int,
+        chordal: bool = False,
+        automorphism: Sequence[int] | None = None,
+        on_progress: Callable[[], None] = lambda: None,
+    ) -> None:
+        super().__init__()
+        self.size, self.parts, self._on_progress = size, parts, on_progress
+        self._cliques: dict[frozenset[int], int] = {}
+        self.edge: dict[tuple[int, int], int] = {}
+        for u, v in combinations(range(size), 2):
+            variable = self.edge.get((u, v)) or self.var("edge", u, v)
+            while (u, v) not in self.edge:
+                self.edge[u, v] = self.edge[v, u] = variable
+                u, v = (automorphism[u], automorphism[v]) if automorphism else (u, v)
+        for vertices in combinations(range(size), clique_free):
+            on_progress()
+            self.add({-self.edge[pair] for pair in combinations(vertices, 2)})
+        if chordal:
+            self._eliminate_in_order()
+        elif automorphism is None:
+            self._saturate(clique_free)
+            self._sort_rows()
+
+    def _clique(self, vertices: Sequence[int]) -> int:
+        self._on_progress()
+        edges = frozenset(self.edge[pair] for pair in combinations(vertices, 2))
+        if edges not in self._cliques:
+            self._cliques[edges] = self.all_of(sorted(edges))
+        return self._cliques[edges]
+
+    def _others(self, *vertices: int) -> list[int]:
+        return [vertex for vertex in range(self.size) if vertex not in vertices]
+
+    def _saturate(self, clique_free: int) -> None:
+        """More edges never hurt, so each missing edge may be taken to complete a banned clique."""
+        for u, v in combinations(range(self.size), 2):
+            reasons = [
+                self.all_of([self._clique((u, *rest)), self._clique((v, *rest))])
+                for rest in combinations(self._others(u, v), clique_free - 2)
+            ]
+            self.add([self.edge[u, v], *reasons])
+
+    def _sort_rows(self) -> None:
+        """Swapping two vertices must not raise the matrix (Codish et al., 2019)."""
+        for u, v in combinations(range(self.size), 2):
+            rest = self._others(u, v)
+            self.no_smaller([self.edge[w, u] for w in rest], [self.edge[w, v] for w in rest])
+
+    def _eliminate_in_order(self) -> None:
+        """Later neighbours form a clique, and a vertex of small degree may as well have none."""
+        for u, v, w in combinations(range(self.size), 3):
+            self.add([-self.edge[u, v], -self.edge[u, w], self.edge[v, w]])
+        needed = sum(part - 1 for part in self.parts)
+        for u in range(self.size):
+            edges = [self.edge[u, v] for v in self._others(u)]
+            alone = self.all_of([-edge for edge in edges])
+            self.at_least([self.any_of([edge, alone]) for edge in edges], needed)
+
+    def defeat(self, colours: Sequence[int]) -> None:
+        self.add(
+            {
+                self._clique(vertices)
+                for colour, part in enumerate(self.parts)
+                for vertices in combinations(
+                    [v for v, c in enumerate(colours) if c == colour], part
+                )
+            }
+        )
+
+    def edges(self, true: Collection[int]) -> list[tuple[int, int]]:
+        return [(u, v) for (u, v), variable in self.edge.items() if u < v and variable in true]

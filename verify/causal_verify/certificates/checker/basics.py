@@ -1,0 +1,36 @@
+"""Reading the fields of a certificate, of which none can be trusted."""
+
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+FORMAT = "causal-verify certificate"
+VERSION = 1
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claim."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def typed(value: Any, kind: type[T], what: str) -> T:
+    if type(value) is not kind:
+        raise Rejected(f"{what} is missing, or is not of type {kind.__name__}")
+    return value
+
+
+def field(record: Any, key: str, kind: type[T]) -> T:
+    return typed(typed(record, dict, f"the object that holds '{key}'").get(key), kind, f"'{key}'")
+
+
+def number(value: Any, what: str, least: int, most: int) -> int:
+    require(least <= typed(value, int, what) <= most, f"{what} is not between {least} and {most}")
+    return int(value)
+
+
+def one_of(record: Any, key: str, *choices: str) -> str:
+    require(field(record, key, str) in choices, f"'{key}' is not one of {', '.join(choices)}")
+    return field(record, key, str)

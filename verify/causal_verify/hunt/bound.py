@@ -1,0 +1,96 @@
+"""``hunt bound``: the smallest graph of undirected edges whose optimum exceeds the bound."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
+from causal_verify.errors import InputError
+from causal_verify.formats.graph6 import lettered
+from causal_verify.graphs.bits import ceil_log2, clique_number, induced
+from causal_verify.graphs.labelling import standard_order
+from causal_verify.graphs.position import opening
+from causal_verify.graphs.reading import ORACLES, interpret, require_choice
+from causal_verify.hunt.colourings import free_colouring, has_clique
+from causal_verify.hunt.result import Hunt, found, size_text
+from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.optimum.problem import require_count
+
+MAX_NODES = 10
+Graph = tuple[int, ...]
+
+
+def _standard(graph: Graph) -> Graph:
+    return induced(graph, standard_order(graph, [0] * len(graph)))
+
+
+def extensions(graphs: set[Graph], clique: int | None) -> Iterator[Graph]:
+    """Every connected graph with one more vertex, and no clique larger than ``clique``."""
+    for graph in graphs:
+        new = len(graph)
+        for around in range(1, 1 << new):
+            check_budget()
+            if clique is None or not has_clique(graph, around, clique):
+                yield (*(row | (around >> v & 1) << new for v, row in enumerate(graph)), around)
+
+
+def _may_exceed(graph: Graph, clique: int | None) -> bool:
+    """With at most 2^bound colours, a fixed plan of the bound's length cuts every edge."""
+    largest = clique_number(graph)
+    return clique in (None, largest) and not free_colouring(graph, [2] * 2 ** ceil_log2(largest))
+
+
+def hunt_bound(
+    *,
+    nodes: int = 8,
+    oracle: str = "independence",
+    clique: int | None = None,
+    time_limit: float | None = None,
+) -> Hunt:
+    """Exhaustive over connected graphs of up to ``nodes`` vertices, fewest vertices and then
+    fewest edges first, each read as a knowledge graph.
+
+    >>> len(hunt_bound(nodes=5).graph.edges)
+    5
+    """
+    require_count("--nodes", nodes, 2)
+    require_count("--clique", clique, 2)
+    require_choice("--oracle", oracle, ORACLES)
+    if nodes > MAX_NODES:
+        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
+    report: dict[str, Any] = {"none_up_to": 1}
+    try:
+        with budget(time_limit):
+            _search(report, nodes, oracle, clique)
+    except EXHAUSTED as error:
+        summary = f"{why_stopped(error)}; there is none up to {report['none_up_to']} vertices."
+        report.update(status="unknown", summary=summary)
+    with_clique = f" and a largest clique of {clique}" if clique else ""
+    return Hunt(
+        kind="bound",
+        reading="knowledge",
+        search="exhaustive",
+        question=f"a knowledge graph with up to {nodes} vertices{with_clique} whose adaptive "
+        f"optimum exceeds the bound, under the {oracle} oracle",
+        settings={"nodes": nodes, "oracle": oracle, "clique": clique},
+        **report,
+    )
+
+
+def _search(report: dict[str, Any], nodes: int, oracle: str, clique: int | None) -> None:
+    graphs: set[Graph] = {(0,)}
+    for size in range(2, nodes + 1):
+        suspects = {_standard(g) for g in extensions(graphs, clique) if _may_exceed(g, clique)}
+        for graph in sorted(suspects, key=lambda g: (sum(map(int.bit_count, g)), g)):
+            bound, search = ceil_log2(clique_number(graph)), AdaptiveSearch(None)
+            state = opening(interpret(lettered(graph), "knowledge", oracle)).state
+            if not search.within(state, bound):
+                summary = (
+                    f"{size_text(graph)}, where the bound is {bound} and the optimum "
+                    f"{search.value(state)}. The search was exhaustive, so none is smaller."
+                )
+                report.update(found(graph), summary=summary)
+                return
+        report["none_up_to"] = size
+        if size < nodes:
+            graphs = set(map(_standard, extensions(graphs, clique)))
+    report.update(status="none", summary="the search was exhaustive.")

@@ -1,0 +1,163 @@
+"""``hunt folkman``: a SAT solver proposes graphs, and each colouring found refutes one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+from typing import Any
+
+from causal_encodings.folkman import FolkmanFormula
+from causal_verify.budget import budget, check_budget
+from causal_verify.certificates.checker.folkman import why_not_folkman
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.graphs.bits import adjacency_of, edges_of
+from causal_verify.hunt.colourings import free_colouring
+from causal_verify.hunt.result import Hunt, found, size_text
+from causal_verify.optimum.problem import require_count
+from causal_verify.solvers.sat import SatSolver
+
+MAX_NODES = 40
+_MOST_CLIQUE_VARIABLES = 3_000_000
+_FIRST_SLICE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Question:
+    nodes: int
+    parts: Sequence[int]
+    clique_free: int
+    chordal: bool
+
+
+def question_of(
+    parts: Sequence[int], clique_free: int | None, nodes: int, chordal: bool
+) -> Question:
+    if not parts:
+        raise InputError("--parts needs at least one clique size")
+    for part in parts:
+        require_count("each of --parts", part, 2)
+    clique_free = max(parts) + 1 if clique_free is None else clique_free
+    require_count("--clique-free", clique_free, 2)
+    require_count("--nodes", nodes, 1)
+    if nodes > MAX_NODES:
+        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
+    needed = comb(nodes, clique_free) * comb(clique_free, 2) + sum(
+        comb(nodes, p) for p in set(parts)
+    )
+    if needed > _MOST_CLIQUE_VARIABLES:
+        raise InputError(
+            f"the formula would need {needed:,} clique variables, more than the limit of "
+            f"{_MOST_CLIQUE_VARIABLES:,}; lower --nodes"
+        )
+    return Question(nodes, list(parts), clique_free, chordal)
+
+
+class Search:
+    """Can be stopped by the budget and run again, keeping all that it has learned."""
+
+    def __init__(self, question: Question, cycle: int = 1, cycles: int = 0) -> None:
+        self.question, self.cycle, self.cycles = question, cycle, cycles
+        self.colourings: list[list[int]] = []
+
+    @cached_property
+    def formula(self) -> FolkmanFormula:
+        asked, cycle, moved = self.question, self.cycle, self.cycle * self.cycles
+        turn = [v - v % cycle + (v + 1) % cycle if v < moved else v for v in range(asked.nodes)]
+        return FolkmanFormula(
+            asked.nodes,
+            asked.parts,
+            asked.clique_free,
+            asked.chordal,
+            turn if moved else None,
+            check_budget,
+        )
+
+    @cached_property
+    def _solver(self) -> SatSolver:
+        return SatSolver(self.formula)
+
+    def run(self) -> list[int] | None:
+        while (model := self._solver.solve()) is not None:
+            adjacency = adjacency_of(self.question.nodes, self.formula.edges(model))
+            colours = free_colouring(adjacency, self.question.parts)
+            if colours is None:
+                return adjacency
+            self.formula.defeat(colours)
+            self.colourings.append(colours)
+        return None
+
+
+def _symmetric_searches(question: Question) -> list[Search]:
+    """Automorphisms with cycles of one length and few fixed vertices, fewest orbits first."""
+    nodes = question.nodes
+    shapes = [(cycle, nodes // cycle) for cycle in range(3, nodes + 1) if nodes % cycle <= 3]
+    shapes.sort(key=lambda shape: nodes - shape[0] * shape[1] + shape[1])
+    return [] if question.chordal else [Search(question, *shape) for shape in shapes]
+
+
+def _decide(question: Question, complete: Search) -> tuple[Search, list[int] | None]:
+    """The searches take turns, in ever longer slices. Only the complete one can say no."""
+    symmetric, seconds = _symmetric_searches(question), _FIRST_SLICE_SECONDS
+    while symmetric:
+        for search in [*symmetric, complete]:
+            try:
+                with budget(seconds * (max(1, len(symmetric)) if search is complete else 1)):
+                    graph = search.run()
+            except OutOfBudget:
+                check_budget()
+                continue
+            if graph is not None or search is complete:
+                return search, graph
+            symmetric.remove(search)
+        seconds *= 2
+    return complete, complete.run()
+
+
+def hunt_folkman(
+    *,
+    parts: Sequence[int] = (3, 3),
+    clique_free: int | None = None,
+    nodes: int,
+    chordal: bool = False,
+    time_limit: float | None = None,
+) -> Hunt:
+    """A graph on ``nodes`` vertices with no clique of ``clique_free``, in which every vertex
+    colouring gives some colour i a clique of ``parts[i]``.
+
+    >>> hunt_folkman(parts=[2, 2], clique_free=3, nodes=5).status
+    'found'
+    """
+    question = question_of(parts, clique_free, nodes, chordal)
+    complete = Search(question)
+    report: dict[str, Any]
+    try:
+        with budget(time_limit):
+            search, graph = _decide(question, complete)
+            if graph is None:
+                report = {"status": "none", "search": "complete", "none_up_to": nodes}
+                report["summary"] = (
+                    f"a complete search with {len(complete.colourings)} colourings leaves no graph."
+                )
+            else:
+                report = _confirmed(question, search, graph)
+    except OutOfBudget as error:
+        report = {"status": "unknown", "summary": f"{error}, with no graph found or ruled out."}
+    return Hunt(
+        kind="folkman",
+        reading="ome" if chordal else "knowledge",
+        question=f"a {'chordal ' if chordal else ''}graph on {nodes} vertices with no "
+        f"K{question.clique_free}, in which every colouring gives some colour its clique of size "
+        + ", ".join(map(str, parts)),
+        settings=vars(question).copy(),
+        _colourings=complete.colourings,
+        **report,
+    )
+
+
+def _confirmed(question: Question, search: Search, graph: list[int]) -> dict[str, Any]:
+    fault = why_not_folkman(edges=edges_of(graph), **vars(question))
+    if fault is not None:
+        raise RuntimeError(f"the search found a graph that fails its check: {fault}")
+    how = f"imposed automorphism, {search.cycles} x {search.cycle}" if search.cycles else "complete"
+    summary = f"{size_text(graph)}, checked again by separate code (search: {how})."
+    return found(graph) | {"search": how, "summary": summary}
