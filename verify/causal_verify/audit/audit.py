@@ -79,6 +79,10 @@ class Context:
     referee: Referee
     given: GivenSets | None
 
+    @property
+    def built_in(self) -> bool:
+        return isinstance(self.play, StatePlay)
+
     def longest_run(self) -> Run:
         start = self.problem.position
         moves = self.given.worst_moves(start) if self.given else []

@@ -60,12 +60,12 @@ def _finish(options: Namespace, result: Any, readable: str, refuted: bool = Fals
     content, notes, unknown = result.to_dict(), [], result.status == "unknown"
     try:
         if getattr(options, "certificate", None):
-            from causal_verify.certificates.write import NoCertificate
+            from causal_verify.certificates.proofs import NoCertificate
 
             try:
-                cv.write_certificate(result, options.certificate)
-                content["certificate"] = options.certificate
-                notes.append(f"Certificate: {options.certificate}")
+                claim = cv.write_certificate(result, options.certificate)
+                content.update(certificate=options.certificate, certified=claim)
+                notes.append(f"Certificate {options.certificate} proves this, and no more: {claim}")
             except (NoCertificate, *EXHAUSTED) as error:
                 reason = str(error) if isinstance(error, NoCertificate) else why_stopped(error)
                 unknown |= not isinstance(error, NoCertificate)

@@ -50,6 +50,8 @@ class Hypotheses:
     oracle: str
     stated: KnowledgeGraph
     graph: KnowledgeGraph
+    #: Whether results of experiments have gone into ``stated``.
+    narrowed: bool = False
 
     @property
     def one_class(self) -> bool:

@@ -28,7 +28,7 @@ from causal_verify.graphs.reading import Dag, Hypotheses, interpret, observe
 def _narrowed(hypotheses: Hypotheses, pairs: dict[Edge, int]) -> Hypotheses:
     graph = with_pairs(hypotheses.graph, {**pairs_of(hypotheses.graph), **pairs})
     narrowed = interpret(graph, "ome" if hypotheses.one_class else "knowledge", hypotheses.oracle)
-    return replace(narrowed, given=hypotheses.given, reading=hypotheses.reading)
+    return replace(narrowed, given=hypotheses.given, reading=hypotheses.reading, narrowed=True)
 
 
 def _meaning(graph: KnowledgeGraph, finding: Finding, targets: int) -> tuple[Edge, int]:

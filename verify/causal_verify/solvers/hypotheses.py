@@ -72,3 +72,9 @@ class Confusion:
         """Prefers DAGs that differ on one pair only, which rule out the most plans."""
         true = self._solver.solve([*self._formula.alike(plan), self._formula.close])
         return self.pair(plan) if true is None else self._formula.dags(true)
+
+    def neighbours(self, at: Edge) -> tuple[Dag, Dag]:
+        """Two hypotheses that differ on this pair and no other. They must exist."""
+        true = self._solver.solve([self._formula.differs[at], self._formula.close])
+        assert true is not None
+        return self._formula.dags(true)

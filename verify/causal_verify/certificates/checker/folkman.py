@@ -89,10 +89,13 @@ def folkman_formula(
                 [edge[u, v], *(formula.both(clique((u, *s)), clique((v, *s))) for s in shared)]
             )
             formula.no_smaller([edge[w, u] for w in rest], [edge[w, v] for w in rest])
+    spare = nodes - 1 - sum(part - 1 for part in parts)
     for u in vertices if chordal else ():
         missing = [-edge[u, v] for v in vertices if v != u]
-        gaps = [formula.both(gap, -formula.both(*missing)) for gap in missing]
-        formula.at_most(gaps, max(0, nodes - 1 - sum(part - 1 for part in parts)))
+        alone = formula.both(*missing)
+        formula.at_most([formula.both(gap, -alone) for gap in missing], max(0, spare))
+        if spare < 0:
+            formula.add([alone])
     for colours in typed(colourings, list, "'colourings'"):
         require(
             len(typed(colours, list, "a colouring")) == nodes, "a colouring has the wrong length"

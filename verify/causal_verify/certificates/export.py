@@ -1,0 +1,121 @@
+"""Formulas and proofs as files for other solvers and checkers."""
+
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from causal_encodings.cnf import to_dimacs
+from causal_encodings.dags import encode_dags
+from causal_encodings.formula import Formula
+from causal_verify.budget import check_budget
+from causal_verify.certificates.checker.check import check_content, load_certificate, truth_in
+from causal_verify.certificates.checker.folkman import folkman_formula, question_in
+from causal_verify.certificates.checker.lower import plan_formula
+from causal_verify.certificates.checker.model import Model
+from causal_verify.certificates.proofs import as_formula, refutation
+from causal_verify.errors import InputError
+from causal_verify.formats.results import Experiment
+from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.reading import interpret
+from causal_verify.hunt.folkman import Search, question_of
+from causal_verify.optimum.evidence import with_results
+from causal_verify.optimum.problem import Problem, require_count
+from causal_verify.solvers.hypotheses import space_of
+from causal_verify.storage import PathLike, write_atomically
+
+MAP_VERSION = 1
+
+
+class Source(NamedTuple):
+    formula: Formula
+    #: What each variable that matters stands for. The others are helpers.
+    labels: dict[int, list[str | int]]
+
+
+def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
+    formula, names = Formula(), graph.nodes
+    arcs = encode_dags(formula, space_of(interpret(graph, reading)), on_progress=check_budget)
+    return Source(formula, {number: ["arc", names[u], names[v]] for (u, v), number in arcs.items()})
+
+
+def plan_source(
+    graph: KnowledgeGraph,
+    length: int,
+    forbid: Iterable[str] = (),
+    *,
+    reading: str | None = None,
+    oracle: str = "independence",
+    max_size: int | None = None,
+    results: Sequence[Experiment] = (),
+) -> Source:
+    require_count("--length", length, 0)
+    require_count("--max-size", max_size, 1)
+    if length > len(graph.nodes) + 1:
+        raise InputError(f"--length {length}: no plan needs more than {len(graph.nodes) + 1} here")
+    hypotheses = with_results(interpret(graph, reading, oracle), results)
+    planner = Problem(
+        hypotheses, max_size, "sat", vertices_named(graph, forbid, "--forbid")
+    ).planner
+    if not hypotheses.one_class:
+        # Collects the pairs of hypotheses that settle whether such a plan exists.
+        planner.find(length)
+    formula = planner.formula(length)
+    rows = enumerate(formula.rows)
+    return Source(
+        formula, {row[v]: ["target", step, graph.nodes[v]] for step, row in rows for v in row}
+    )
+
+
+def folkman_source(
+    parts: Sequence[int], nodes: int, clique_free: int | None = None, chordal: bool = False
+) -> Source:
+    search = Search(question_of(parts, clique_free, nodes, chordal))
+    search.run()
+    return Source(
+        search.formula, {number: list(name) for name, number in search.formula.names.items()}
+    )
+
+
+def _write(prefix: str, files: dict[str, str], labels: dict[int, list[str | int]]) -> list[str]:
+    variables = {"format": "causal-verify variables", "version": MAP_VERSION, "variables": labels}
+    files = files | {"map.json": json.dumps(variables) + "\n"}
+    for ending, text in files.items():
+        write_atomically(f"{prefix}.{ending}", text)
+    return [f"{prefix}.{ending}" for ending in files]
+
+
+def write_formula(source: Source, prefix: str, engine: str, proof: bool) -> list[str]:
+    if engine == "cpsat":
+        from causal_encodings.cpsat import CpSatModel
+
+        if proof:
+            raise InputError("CP-SAT logs no proof; use --engine sat with --proof")
+        model = CpSatModel(source.formula, check_budget).update()
+        labels = {number - 1: label for number, label in source.labels.items()}
+        return _write(prefix, {"pb.txt": str(model.proto)}, labels)
+    files = {"cnf": to_dimacs(source.formula, source.labels)}
+    if proof and (lines := refutation(source.formula)) is not None:
+        files["drat"] = "\n".join(lines) + "\n"
+    elif proof:
+        warnings.warn("the formula has a model, so there is no proof to write", stacklevel=2)
+    return _write(prefix, files, source.labels)
+
+
+def from_certificate(path: PathLike, prefix: str) -> list[str]:
+    """The formula is rebuilt from the claim, just as the checker does."""
+    content = load_certificate(path)
+    if not (verdict := check_content(content)).valid:
+        raise InputError(f"{path} is not valid: {verdict.reason}")
+    if "the DRAT checker dratify" not in verdict.trusted:
+        raise InputError(f"{path} holds no DRAT proof; fixed plans and a Folkman 'none' have one")
+    claim, proof = content["claim"], content["proof"]
+    if claim["kind"] == "folkman":
+        clauses = folkman_formula(colourings=proof["colourings"], **question_in(claim))
+    else:
+        model, proof = Model(claim), proof["lower"]
+        length = claim["value"] - (claim["status"] == "optimal")
+        clauses = plan_formula(model, proof["pairs"], length, truth_in(claim, model))
+    labels = {n: list(name) for name, n in clauses.names.items() if name[0] in ("edge", "target")}
+    files = {"cnf": to_dimacs(as_formula(clauses), labels), "drat": "\n".join(proof["drat"]) + "\n"}
+    return _write(prefix, files, labels)

@@ -1,0 +1,212 @@
+"""The proofs that go into a certificate, found with the help of the search."""
+
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from causal_encodings.formula import Formula
+from causal_verify.budget import check_budget
+from causal_verify.certificates.checker.clauses import Clauses
+from causal_verify.certificates.checker.lower import clique_rounds, plan_formula
+from causal_verify.certificates.checker.model import MAX_DAGS, Model
+from causal_verify.graphs.bits import edges_of, mask_of, members
+from causal_verify.graphs.counting import count_hypotheses
+from causal_verify.graphs.graph import as_options
+from causal_verify.graphs.parts import Reply
+from causal_verify.errors import InputError
+from causal_verify.graphs.listed import Table
+from causal_verify.graphs.listing import stream_dags
+from causal_verify.graphs.position import Position, opening
+from causal_verify.graphs.reading import Dag
+from causal_verify.optimum.adaptive import search_for
+from causal_verify.optimum.problem import Problem
+from causal_verify.solvers.hypotheses import Confusion
+from causal_verify.solvers.sat import SatSolver
+
+_MOST_REPLIES = 2_000_000
+# Listing more DAGs than this makes a check slow, so a plan is then checked by its cuts.
+_MOST_DAGS_FOR_A_PLAN = 5000
+
+
+class NoCertificate(InputError):
+    """This result has no certificate. The message says why."""
+
+
+def as_formula(clauses: Clauses) -> Formula:
+    formula = Formula()
+    formula.variables, formula.clauses = len(clauses.names), clauses.clauses
+    return formula
+
+
+def refutation(formula: Formula) -> list[str] | None:
+    solver = SatSolver(formula, with_proof=True)
+    return solver.proof() if solver.solve() is None else None
+
+
+def refuted(clauses: Clauses) -> list[str]:
+    proof = refutation(as_formula(clauses))
+    if proof is None:
+        raise RuntimeError("the checker's formula has a model, against the search's answer")
+    return proof
+
+
+class Prover:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.hypotheses = problem, problem.hypotheses
+        # After results, the claim is about the graph that they lead to.
+        narrowed = self.hypotheses.narrowed
+        self.graph = self.hypotheses.stated if narrowed else self.hypotheses.given
+        reading = "ome" if narrowed and self.hypotheses.one_class else self.hypotheses.reading
+        self.claim: dict[str, Any] = {
+            "graph": {"nodes": list(self.graph.nodes), "edges": list(map(list, self.graph.edges))},
+            "reading": reading,
+            "oracle": self.hypotheses.oracle,
+            "max_size": problem.max_size,
+            "forbid": self.hypotheses.names(problem.forbidden),
+        }
+        index = {name: vertex for vertex, name in enumerate(self.graph.nodes)}
+        self._edges = [(index[a], index[b]) for a, _, b in self.graph.edges]
+        self._index = index
+        self._search = search_for(problem.max_size, self.hypotheses.one_class)
+
+    def text(self, dag: Dag) -> str:
+        arcs = set(dag)
+        return "".join(">" if e in arcs else "<" if e[::-1] in arcs else "." for e in self._edges)
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.claim)
+
+    @cached_property
+    def _start(self) -> Position:
+        return opening(self.hypotheses, self.problem.allowed)
+
+    @cached_property
+    def _count(self) -> int:
+        return count_hypotheses(self.hypotheses)
+
+    def require_listable(self) -> None:
+        if self._count > MAX_DAGS:
+            raise NoCertificate(f"checking it would list more than the limit of {MAX_DAGS:,} DAGs")
+
+    @cached_property
+    def _table(self) -> Table:
+        self.require_listable()
+        hypotheses = self.hypotheses
+        dags = stream_dags(hypotheses, lambda arc: arc)
+        return Table(hypotheses.size, dags, hypotheses.oracle, -1, hypotheses.one_class)
+
+    def plan(self, plan: list[list[str]]) -> dict[str, Any]:
+        if self.hypotheses.one_class and self._count > _MOST_DAGS_FOR_A_PLAN:
+            return {"kind": "cuts", "plan": plan, "dag": self.text(self._start.some_dag())}
+        self.require_listable()
+        return {"kind": "plan", "plan": plan}
+
+    def strategy(self, value: int) -> dict[str, Any]:
+        names, plan = self.hypotheses.names, self.problem.planner.best_known()
+        if plan is not None and len(plan) <= value:
+            return self.plan([names(targets) for targets in plan])
+        table = self._table
+        states: list[dict[str, Any]] = []
+        stored: dict[tuple[int, ...], int] = {}
+
+        def visit(position: Position, codes: list[int], left: int) -> int:
+            # A state is played as well as is known, so that it serves every way of reaching it.
+            self._search.within(position.state, left)
+            key = (self._search.bounds(position.state)[1], *codes)
+            if key not in stored:
+                targets = position.targets(self._search.first_moves(position.state, key[0]))
+                outcomes: dict[str, int] = {}
+                stored[key] = len(states)
+                states.append({"targets": names(targets), "outcomes": outcomes})
+                for group in table.split(codes, targets):
+                    if len(group) > 1:
+                        dag = table.dag(group[0])
+                        following = position.outcome_for(targets, dag)
+                        outcomes[self.text(dag)] = visit(following, group, key[0] - 1)
+            return stored[key]
+
+        visit(self._start, table.codes, value)
+        return {"kind": "strategy", "states": states}
+
+    def adaptive_lower(self, value: int) -> dict[str, Any]:
+        return self._clique(value) or self._adversary(value)
+
+    def _clique(self, value: int) -> dict[str, Any] | None:
+        """In a chain component any clique can come first, which frees its order."""
+        for index, (part, at) in enumerate(self._start.placed):
+            if part.plain and clique_rounds(part.clique, self.problem.max_size) >= value:
+                clique = max(part.cliques, key=int.bit_count)
+                order = list(members(clique))
+                while len(order) < len(at):
+                    seen = mask_of(order)
+                    rest = members(~seen & (1 << len(at)) - 1)
+                    order.append(max(rest, key=lambda v: (part.unknown[v] & seen).bit_count()))
+                place = {vertex: rank for rank, vertex in enumerate(order)}
+                arcs = [
+                    (u, v) if place[u] < place[v] else (v, u) for u, v in edges_of(part.unknown)
+                ]
+                dag = self._start.after({index: Reply(as_options(arcs), [])}).some_dag()
+                names = self.hypotheses.names(mask_of(at[v] for v in members(clique)))
+                return {"kind": "clique", "clique": names, "dag": self.text(dag)}
+        return None
+
+    def _adversary(self, value: int) -> dict[str, Any]:
+        table = self._table
+        sets = islice(self._model.experiments(), _MOST_REPLIES + 1) if value > 1 else ()
+        experiments = [mask_of(self._index[name] for name in targets) for targets in sets]
+        states: list[dict[str, Any]] = []
+        kept: list[list[int]] = []
+        stored: dict[tuple[int, ...], int] = {}
+        numbers: dict[int, int] = {}
+        room = _MOST_REPLIES
+
+        def visit(position: Position, codes: list[int], needs: int) -> int:
+            codes = codes if needs > 1 else codes[:2]
+            if (key := (needs, *codes)) in stored:
+                return stored[key]
+            here = stored[key] = len(states)
+            replies: list[int] = []
+            dags = [numbers.setdefault(code, len(numbers)) for code in codes]
+            states.append({"needs": needs, "dags": dags, "replies": replies})
+            kept.append(codes)
+            nonlocal room
+            room -= len(experiments) * (needs > 1)
+            if room < 0:
+                raise NoCertificate("the adversary's replies would be too many to store")
+            used: dict[int, None] = {}
+            for targets in experiments if needs > 1 else ():
+                check_budget()
+                reply = next((s for s in used if len(table.split(kept[s], targets)) == 1), None)
+                if reply is None:
+                    reply = answer(position, codes, targets, needs - 1)
+                    used[reply] = None
+                replies.append(reply)
+            return here
+
+        def answer(position: Position, codes: list[int], targets: int, needs: int) -> int:
+            for group in sorted(table.split(codes, targets), key=len, reverse=True):
+                following = position.outcome_for(targets, table.dag(group[0]))
+                if not self._search.within(following.state, needs - 1):
+                    return visit(following, group, needs)
+            raise RuntimeError("the adversary has no reply, against the search's answer")
+
+        visit(self._start, table.codes, value)
+        texts = [self.text(table.dag(code)) for code in numbers]
+        return {"kind": "adversary", "dags": texts, "states": states}
+
+    def fixed_lower(self, value: int) -> dict[str, Any]:
+        problem = self.problem
+        pairs = problem.planner.pairs
+        if self.hypotheses.one_class:
+            confusion = Confusion(self.hypotheses, "sat", problem.truth)
+            pairs = [confusion.neighbours(edge) for edge in edges_of(problem.edges_to_cut)]
+        texts = [list(map(self.text, pair)) for pair in pairs]
+        truth = None if problem.truth is None else self._model.hypothesis(self.text(problem.truth))
+        proof = refuted(plan_formula(self._model, texts, value - 1, truth))
+        return {"kind": "drat", "pairs": texts, "drat": proof}
+
+    def inseparable_pair(self) -> list[str]:
+        problem = self.problem
+        confusion = Confusion(self.hypotheses, "sat", problem.truth)
+        return list(map(self.text, confusion.pair(problem.everything_allowed()) or ()))

@@ -1,0 +1,113 @@
+"""From a result to its certificate, which is checked before it is written."""
+
+import json
+from typing import Any
+
+from causal_verify.audit.audit import Audit, audit_policy
+from causal_verify.budget import budget, seconds_left
+from causal_verify.certificates.checker.basics import FORMAT, VERSION
+from causal_verify.certificates.checker.check import MAX_CERTIFICATE_MB, check_content
+from causal_verify.certificates.checker.folkman import folkman_formula
+from causal_verify.certificates.checker.runs import POLICIES
+from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
+from causal_verify.formats import graph6
+from causal_verify.graphs.bits import edges_of
+from causal_verify.graphs.graph import known_arcs
+from causal_verify.hunt.result import Hunt
+from causal_verify.optimum.solve import Solution, solve
+from causal_verify.storage import PathLike, write_atomically
+
+# A proof can be exponentially harder than its answer, so the wait is never endless by default.
+_DEFAULT_SECONDS = 300
+
+Content = tuple[dict[str, Any], dict[str, Any]]
+
+
+def write_certificate(
+    result: Solution | Audit | Hunt, path: PathLike, *, time_limit: float | None = None
+) -> str:
+    """Write a file that ``check_certificate`` accepts, and return its claim in plain words.
+
+    Raises InputError if the result has no certificate, and OutOfBudget if time runs out.
+    """
+    if result.status == "unknown":
+        raise NoCertificate("the answer is unknown")
+    unlimited = time_limit is None and seconds_left() == float("inf")
+    with budget(_DEFAULT_SECONDS if unlimited else time_limit):
+        if isinstance(result, Solution):
+            claim, proof = _of_solution(result)
+        else:
+            claim, proof = _of_audit(result) if isinstance(result, Audit) else _of_hunt(result)
+        text = json.dumps({"format": FORMAT, "version": VERSION, "claim": claim, "proof": proof})
+        if len(text) > MAX_CERTIFICATE_MB * 2**20:
+            raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")
+        verdict = check_content(json.loads(text))
+    if not verdict.valid:
+        raise RuntimeError(f"the checker rejects the new certificate: {verdict.reason}")
+    write_atomically(path, text + "\n")
+    return str(verdict.claim)
+
+
+def _of_solution(solution: Solution) -> Content:
+    if solution.goal == "expected":
+        raise NoCertificate("the expected optimum has no certificate format")
+    problem = solution._problem
+    assert problem is not None
+    prover = Prover(problem)
+    value = solution.max_length if solution.status == "impossible" else solution.value
+    claim = {
+        "kind": "experiments",
+        **prover.claim,
+        "goal": solution.goal,
+        "status": solution.status,
+    }
+    if problem.truth is not None:
+        claim["truth"] = prover.text(problem.truth)
+    if solution.open_edges:
+        return claim | {"value": None}, {"pair": prover.inseparable_pair()}
+    assert isinstance(value, int)
+    adaptive, proof = solution.goal == "adaptive", {}
+    if solution.status != "impossible":
+        proof["upper"] = prover.strategy(value) if adaptive else prover.plan(solution.plan or [])
+    if solution.status != "feasible" and (least := value + (solution.status == "impossible")):
+        proof["lower"] = prover.adaptive_lower(least) if adaptive else prover.fixed_lower(least)
+    return claim | {"value": value}, proof
+
+
+def _of_audit(audit: Audit) -> Content:
+    """The optimum, and the loss too if the checker knows the policy's rule."""
+    assert audit._context is not None and audit.optimum is not None
+    prover, optimum, run = Prover(audit._context.problem), audit.optimum, audit.witness
+    claim = {"kind": "experiments", **prover.claim, "goal": "adaptive", "status": "optimal"}
+    proof = {"upper": prover.strategy(optimum)}
+    if optimum:
+        proof["lower"] = prover.adaptive_lower(optimum)
+    if run is None or audit.targets or audit.policy not in POLICIES or not audit._context.built_in:
+        return claim | {"value": optimum}, proof
+    prover.require_listable()
+    sets = [step.targets for step in run.steps]
+    sets += sets[-1:] * (optimum + 1 - len(sets))
+    proof["run"] = {"dag": prover.text(tuple(known_arcs(run.dag))), "sets": sets}
+    loss = {"kind": "policy", "policy": audit.policy, "optimum": optimum, "value": len(sets)}
+    return claim | loss, proof
+
+
+def _of_hunt(hunt: Hunt) -> Content:
+    settings = hunt.settings
+    if hunt.kind == "folkman":
+        edges = edges_of(graph6.decode(hunt.graph6)) if hunt.graph6 else None
+        claim = {"kind": "folkman", **settings, "status": hunt.status, "graph": edges}
+        claim["value"] = settings["nodes"]
+        if hunt.status == "found":
+            return claim, {}
+        colourings = [list(colours) for colours in hunt._colourings]
+        proof = refuted(folkman_formula(colourings=colourings, **settings))
+        return claim, {"colourings": colourings, "drat": proof}
+    if hunt.graph is None:
+        raise NoCertificate("this hunt tries graph after graph, which leaves no short proof")
+    if hunt.kind == "policy":
+        return _of_audit(
+            audit_policy(hunt.graph, policy=hunt._policy, max_size=settings["max_size"])
+        )
+    claim, parts = _of_solution(solve(hunt.graph, reading="knowledge", oracle=settings["oracle"]))
+    return claim | {"kind": "bound"}, parts
