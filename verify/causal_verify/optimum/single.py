@@ -7,8 +7,8 @@ convex set comes first, the rest falls into known pieces, and the game can only 
 from dataclasses import dataclass, field
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import lowest, members
-from causal_verify.graphs.chordal import Branch, search_order
+from causal_verify.graphs.bits import components, is_clique, lowest, members, neighbourhood
+from causal_verify.graphs.chordal import search_order
 from causal_verify.graphs.shapes import Shape
 from causal_verify.optimum.trees import tree_search
 
@@ -23,6 +23,8 @@ class Entry:
     core: int
     #: Cliques, each with the value of the game if it is known to come first.
     roots: list[tuple[int, int]] = field(default_factory=list)
+    #: Whether the set is convex in the whole shape.
+    convex: bool = False
 
 
 class SingleTargetSearch:
@@ -31,11 +33,15 @@ class SingleTargetSearch:
     def __init__(self, shape: Shape) -> None:
         self.adjacency, self.allowed, self.graph = shape.adjacency, shape.allowed, shape.branching
         self.entries: dict[int, Entry] = {}
-        self._branch_values: dict[Branch, int] = {}
+        self._everything = shape.everything
+        self._branch_values: dict[tuple[int, int], int] = {}
+        self._surroundings: dict[int, tuple[int, list[int]]] = {}
+        self._last_of: dict[int, int] = {}
         self._verdicts: dict[tuple[int, int, int], bool] = {}
         self._with_earlier = [0] * len(self.adjacency)
         seen = 0
-        for vertex in search_order(self.adjacency):
+        self._last_first = search_order(self.adjacency)[::-1]
+        for vertex in reversed(self._last_first):
             self._with_earlier[vertex] = self.adjacency[vertex] & seen | 1 << vertex
             seen |= 1 << vertex
 
@@ -64,65 +70,149 @@ class SingleTargetSearch:
         if ends == 2 * (size - 1) and not mask & ~self.allowed:
             value, target = tree_search(adjacency, mask)
             return Entry(value, value, target, mask)
+        convex = all(
+            is_clique(adjacency, reached & mask)
+            for _, reached in components(adjacency, self._everything & ~mask)
+        )
         roots = []
         for vertex in vertices:
             clique = self._with_earlier[vertex] & mask
-            common = mask
-            for member in members(clique):
-                common &= adjacency[member]
-            if not common:
-                roots.append((clique.bit_count() - 1 + self._after(mask, clique), clique))
+            if not self._around(clique)[0] & mask:
+                value = clique.bit_count() - 1
+                for part in self._parts(mask, clique, convex):
+                    value += self._branch_value(part, clique)
+                roots.append((value, clique))
+                self._last_of[clique] = vertex
         roots.sort(reverse=True)
         lower, core = roots[0]
-        return Entry(lower, size - 1, any_target, core, roots)
+        cover = neighbourhood(adjacency, mask & ~self.allowed) & mask
+        for vertex in self._last_first:
+            if (mask & ~cover) >> vertex & 1:
+                cover |= adjacency[vertex] & mask
+        return Entry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
+
+    def _around(self, clique: int) -> tuple[int, list[int]]:
+        """In the whole shape: the clique's common neighbours, and the components without it."""
+        found = self._surroundings.get(clique)
+        if found is None:
+            common = self._everything
+            for member in members(clique):
+                common &= self.adjacency[member]
+            parts = [part for part, _ in components(self.adjacency, self._everything & ~clique)]
+            found = self._surroundings[clique] = common, parts
+        return found
+
+    def _parts(self, mask: int, clique: int, convex: bool) -> list[int]:
+        """The components of ``mask`` without the clique. A convex set inherits the shape's."""
+        if convex:
+            return [part & mask for part in self._around(clique)[1] if part & mask]
+        return [part for part, _ in components(self.adjacency, mask & ~clique)]
+
+    def _branch_value(self, part: int, clique: int) -> int:
+        value = self._branch_values.get((part, clique))
+        if value is None:
+            above = sum([1 << v for v in members(clique) if self.adjacency[v] & part])
+            if above != clique:
+                value = self._branch_value(part, above)
+            else:
+                branch = self.graph.branch(part, clique)
+                value = self.value(branch.cell)
+                for below in branch.after(branch.cell):
+                    value += self._branch_value(below.mask, below.above)
+            self._branch_values[part, clique] = value
+        return value
 
     def _after(self, mask: int, first: int) -> int:
         """The value of what follows ``first``."""
         total = 0
-        for branch in self.graph.branches(mask & ~first, first):
-            value = self._branch_values.get(branch)
-            if value is None:
-                value = self._branch_values[branch] = sum(map(self.value, branch.pieces))
-            total += value
+        for part, reached in components(self.adjacency, mask & ~first):
+            total += self._branch_value(part, reached & first)
         return total
 
     def within(self, mask: int, limit: int) -> bool:
         entry = self.entry(mask)
-        if entry.upper <= limit or limit < entry.lower:
-            return entry.upper <= limit
+        if entry.lower < limit < entry.upper:
+            self._try_every_target(mask, entry, limit)
+        if entry.lower == limit < entry.upper:
+            self._grow_core(mask, entry, limit)
+        if entry.lower == limit < entry.upper:
+            self._try_every_target(mask, entry, limit)
+        return entry.upper <= limit
+
+    def _grow_core(self, mask: int, entry: Entry, limit: int) -> None:
+        """Play as if the core came first, and add to it whatever refutes that play.
+
+        Vertices far from the core could be targeted in any order, which a search of the whole
+        graph would have to rule out one order at a time.
+        """
+        core = entry.core
+        while core != mask and core & (core - 1):
+            allowance = limit - self._after(mask, core)
+            if not self.within(core, allowance):
+                self._lift(mask, entry, self.entry(core).core)
+                self._lift(mask, entry, core)
+                return
+            entry.core = core
+            target = self.entry(core).target
+            side = self._refutation(mask, target, limit)
+            if side is None:
+                entry.upper, entry.target = limit, target
+                return
+            reason = self.entry(side).core if side else 1 << target
+            if self._lift(mask, entry, reason) > limit or not reason & ~core:
+                return
+            core = self._hull(mask, core | reason)
+
+    def _lift(self, mask: int, entry: Entry, core: int) -> int:
+        """The lower bound that follows if ``core`` comes first."""
+        value = self.entry(core).lower + self._after(mask, core)
+        if value > entry.lower:
+            entry.lower, entry.core = value, core
+        return value
+
+    def _hull(self, mask: int, inside: int) -> int:
+        """The smallest convex set around ``inside``: peel off simplicial vertices."""
+        adjacency, pending = self.adjacency, mask & ~inside
+        while pending:
+            vertex = pending.bit_length() - 1
+            pending ^= 1 << vertex
+            around = adjacency[vertex] & mask
+            if is_clique(adjacency, around):
+                mask ^= 1 << vertex
+                pending |= around & ~inside
+        return mask
+
+    def _try_every_target(self, mask: int, entry: Entry, limit: int) -> None:
+        """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
+        has_slack = entry.lower < limit
         tight = [(root, root.bit_count() - 1) for value, root in entry.roots if value == limit]
-        if entry.lower == limit and all(entry.core != core for core, _ in tight):
+        if entry.lower == limit and entry.core != mask:
             tight.append((entry.core, limit - self._after(mask, entry.core)))
-        guards = [self._guard(mask, core, value) for core, value in tight]
-        for target in self._candidates(mask, entry, limit):
+        guards = [self._guard(mask, core, value) for core, value in dict.fromkeys(tight)]
+        for target in self._candidates(mask, entry):
             if not all(self._progresses(guard, target) for guard in guards):
                 continue
             side = self._refutation(mask, target, limit)
             if side is None:
                 entry.upper, entry.target = limit, target
-                return True
+                return
             for core in dict.fromkeys([self.entry(side).core, side] if side else [1 << target]):
-                core_value = self.entry(core).lower
-                value = core_value + self._after(mask, core)
-                if value > limit:
-                    entry.lower, entry.core = value, core
-                    return False
-                if value == limit and core != mask:
-                    guards.append(self._guard(mask, core, core_value))
+                value = self._lift(mask, entry, core)
+                if value > limit or (value == limit and has_slack):
+                    return
+                if value == limit:
+                    guards.append(self._guard(mask, core, self.entry(core).lower))
         entry.lower, entry.core = limit + 1, mask
-        return False
 
     def _guard(self, mask: int, core: int, value: int) -> list[tuple[int, int]]:
         """Components whose values add up to the limit, so that any move must lower one."""
-        if core == mask:
-            return [(mask, -1)]
         pieces = self.graph.pieces_after(mask, core)
         return [(core, value), *((piece, self.value(piece)) for piece in pieces)]
 
     def _progresses(self, guard: list[tuple[int, int]], target: int) -> bool:
         for piece, value in guard:
             if piece >> target & 1:
-                if value < 0 or value >= piece.bit_count() - 1 > 0:
+                if value >= piece.bit_count() - 1 > 0:
                     return True
                 key = piece, target, value
                 if key not in self._verdicts:
@@ -130,36 +220,41 @@ class SingleTargetSearch:
                 return self._verdicts[key]
         return False
 
-    def _candidates(self, mask: int, entry: Entry, limit: int) -> list[int]:
+    def _candidates(self, mask: int, entry: Entry) -> list[int]:
         """Best first: targets that split the hardest root cliques most evenly."""
         adjacency = self.adjacency
-        weights = [(root, 2.0 ** (value - limit)) for value, root in entry.roots]
-        scored, twins = [], set()
+        # One vertex stands for each clique, so that a part's weight takes two bit counts.
+        hardest = nearly = 0
+        for value, root in entry.roots:
+            if value >= entry.roots[0][0] - 1:
+                last = 1 << self._last_of[root]
+                hardest |= last * (value == entry.roots[0][0])
+                nearly |= last
+        scored = []
+        twins: set[int] = set()
         for vertex in members(mask & self.allowed):
             around = adjacency[vertex] & mask
             if around in twins or around | 1 << vertex in twins:
                 continue
             twins.update((around, around | 1 << vertex))
-            heaviest = max(
-                sum([weight for root, weight in weights if root & branch.mask])
-                for branch in self.graph.branches(mask ^ 1 << vertex, 1 << vertex)
-            )
+            heaviest = 0
+            for part in self._parts(mask, 1 << vertex, entry.convex):
+                heaviest = max(heaviest, (part & hardest).bit_count() + (part & nearly).bit_count())
             scored.append((heaviest, -around.bit_count(), vertex))
         return [vertex for _, _, vertex in sorted(scored)]
 
     def _refutation(self, mask: int, target: int, limit: int) -> int | None:
         """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
         sides = sorted(self.graph.upstream_sides(mask, target), key=int.bit_count, reverse=True)
-        open_sides = []
+        open_sides: dict[int, int] = {}
         for side in sides:
             allowance = limit - 1 - self._after(mask, side | 1 << target)
             if side.bit_count() - 1 <= allowance >= 0:
                 continue
             if self.entry(side).lower > allowance:
                 return side
-            open_sides.append((self.entry(side).lower - allowance, side, allowance))
-        open_sides.sort(key=lambda item: -item[0])
-        for _, side, allowance in open_sides:
-            if not self.within(side, allowance):
+            open_sides[side] = allowance
+        for side in sorted(open_sides, key=lambda side: open_sides[side] - self.entry(side).lower):
+            if not self.within(side, open_sides[side]):
                 return side
         return None

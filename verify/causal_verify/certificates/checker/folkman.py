@@ -95,7 +95,7 @@ def folkman_formula(
         alone = formula.both(*missing)
         formula.at_most([formula.both(gap, -alone) for gap in missing], max(0, spare))
         if spare < 0:
-            formula.add([alone])
+            formula.add([])
     for colours in typed(colourings, list, "'colourings'"):
         require(
             len(typed(colours, list, "a colouring")) == nodes, "a colouring has the wrong length"
