@@ -3,6 +3,7 @@
 The budget is ambient because cached helpers deep inside a search must honour it too.
 """
 
+import gc
 import math
 import resource
 import sys
@@ -32,6 +33,11 @@ _current: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 def peak_memory_mb() -> float:
     unit = 2**20 if sys.platform == "darwin" else 2**10
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def collect_rarely() -> None:
+    """For processes of our own: searches keep millions of objects, which makes collecting slow."""
+    gc.set_threshold(200_000, 50, 1000)
 
 
 @contextmanager

@@ -9,13 +9,13 @@ from causal_verify.budget import check_budget
 from causal_verify.certificates.checker.clauses import Clauses
 from causal_verify.certificates.checker.lower import clique_rounds, plan_formula
 from causal_verify.certificates.checker.model import MAX_DAGS, Model
+from causal_verify.errors import InputError
 from causal_verify.graphs.bits import edges_of, mask_of, members
 from causal_verify.graphs.counting import count_hypotheses
 from causal_verify.graphs.graph import as_options
-from causal_verify.graphs.parts import Reply
-from causal_verify.errors import InputError
 from causal_verify.graphs.listed import Table
 from causal_verify.graphs.listing import stream_dags
+from causal_verify.graphs.parts import Reply
 from causal_verify.graphs.position import Position, opening
 from causal_verify.graphs.reading import Dag
 from causal_verify.optimum.adaptive import search_for

@@ -1,12 +1,12 @@
 """The entry point: turns every way of ending into a message and an exit status."""
 
-import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
+from causal_verify.budget import collect_rarely
 from causal_verify.cli.parser import build_parser
 from causal_verify.errors import InputError
 
@@ -48,9 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
-    # Searches keep millions of small objects. Collecting them, or freeing them one by one at
-    # exit, would overrun a time limit.
-    gc.set_threshold(200_000, 50, 1000)
+    collect_rarely()
     sys.set_int_max_str_digits(0)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -58,4 +56,5 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
+    # Freeing millions of small objects one by one would overrun a time limit.
     os._exit(status)

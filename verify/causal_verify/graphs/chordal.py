@@ -1,10 +1,9 @@
 """Chordal graphs, and what follows from knowing which of their vertices come first."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import Adjacency, all_cliques, components, members
+from causal_verify.graphs.bits import Adjacency, components, members
 
 
 def search_order(adjacency: Adjacency) -> list[int]:
@@ -119,21 +118,3 @@ class Branching:
     def pieces_after(self, mask: int, first: int) -> list[int]:
         """The chain components of ``mask`` when the convex set ``first`` precedes the rest."""
         return [piece for branch in self.branches(mask & ~first, first) for piece in branch.pieces]
-
-    def upstream_sides(self, mask: int, target: int) -> Iterator[int]:
-        """For each outcome of intervening on ``target``, the vertices that do not descend from it.
-
-        An outcome is a clique of parents. Whatever hangs on that clique alone stays undirected
-        with it (Hauser and Buehlmann, 2014).
-        """
-        around = self.adjacency[target] & mask
-        hanging: dict[int, int] = {}
-        for part, reached in components(self.adjacency, mask & ~around & ~(1 << target)):
-            hanging[reached & around] = hanging.get(reached & around, 0) | part
-        for parents in all_cliques(self.adjacency, around):
-            check_budget()
-            side = parents
-            for attachment, part in hanging.items():
-                if not attachment & ~parents:
-                    side |= part
-            yield side

@@ -6,10 +6,12 @@ edges into that cell would have stayed undirected. The pieces below the root are
 so their outcomes multiply.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import reduce
+from math import comb
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import members
+from causal_verify.graphs.bits import all_cliques, components, is_clique, lowest, members
 from causal_verify.graphs.chordal import Branch, Branching
 from causal_verify.graphs.parts import Fold, T
 
@@ -18,9 +20,12 @@ _Growth = dict[int, tuple[Branch, ...]]
 
 
 def fold_outcomes(
-    graph: Branching, mask: int, move: int, leaf: Callable[[int], T], fold: Fold[T]
+    graph: Branching, mask: int, odd: int, move: int, leaf: Callable[[int], T], fold: Fold[T]
 ) -> T:
-    """``leaf`` gives the value of a chain component that an outcome leaves."""
+    """``leaf`` gives the value of a chain component that an outcome leaves.
+
+    It must treat all vertices alike, except those in ``odd``.
+    """
     growths: dict[tuple[Branch, int], _Growth] = {}
     values: dict[tuple[int, int], T] = {}
     branch_values: dict[tuple[Branch, int], T] = {}
@@ -46,6 +51,8 @@ def fold_outcomes(
         """The outcomes inside ``piece`` whose root lies on ``side``."""
         if not piece & ~side:
             return leaf(piece) if piece & (piece - 1) else fold.one
+        if (piece, side) not in values and not piece & odd and is_clique(graph.adjacency, piece):
+            values[piece, side] = rooted_in_clique(piece, side)
         if (piece, side) not in values:
             totals: list[T] = []
             for root, branches in enter(graph.branch(piece), side).items():
@@ -56,6 +63,16 @@ def fold_outcomes(
                 totals.append(fold.plus(totals.pop(), value) if totals else value)
             values[piece, side] = totals[0]
         return values[piece, side]
+
+    def rooted_in_clique(piece: int, side: int) -> T:
+        """All roots of one size are alike, so one stands for them."""
+        totals: list[T] = []
+        root, candidates = 0, members(piece & side)
+        for size, vertex in enumerate(candidates, 1):
+            root |= 1 << vertex
+            value = fold.times(rooted(root, side), rooted(piece & ~root, ~side))
+            totals.append(fold.repeated(value, comb(len(candidates), size)))
+        return reduce(fold.plus, totals)
 
     def below_root(branch: Branch, side: int) -> T:
         if (branch, side) not in branch_values:
@@ -70,7 +87,26 @@ def fold_outcomes(
             return leaf(piece)
         return fold.plus(rooted(piece, move), rooted(piece, ~move))
 
+    if move.bit_count() == 1 and not is_clique(graph.adjacency, mask):
+        return reduce(fold.plus, _single_target(graph, mask, move, leaf, fold))
     return either(mask)
+
+
+def _single_target(
+    graph: Branching, mask: int, move: int, leaf: Callable[[int], T], fold: Fold[T]
+) -> Iterator[T]:
+    """Each clique of parents is one outcome. What hangs on them alone stays with them."""
+    around = graph.adjacency[lowest(move)] & mask
+    for parents in all_cliques(graph.adjacency, around):
+        check_budget()
+        root, value = parents, fold.one
+        for part, reached in components(graph.adjacency, mask & ~parents & ~move):
+            if not part & around:
+                root |= part
+            elif part & (part - 1):
+                for piece in graph.branch(part, reached & (parents | move)).pieces:
+                    value = fold.times(value, leaf(piece))
+        yield fold.times(value, leaf(root)) if root & (root - 1) else value
 
 
 def _pair_up(left: _Growth, right: _Growth) -> _Growth:

@@ -5,7 +5,7 @@ A *move* is the set of targets inside one part, in that part's own numbering.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import count
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -41,6 +41,12 @@ class Fold(NamedTuple, Generic[T]):
     leaf: Callable[["Part"], T]
     times: Callable[[T, T], T]
     plus: Callable[[T, T], T]
+
+    def repeated(self, value: T, copies: int) -> T:
+        if copies == 1:
+            return value
+        doubled = self.repeated(self.plus(value, value), copies // 2)
+        return self.plus(doubled, value) if copies % 2 else doubled
 
 
 class Part(ABC):
@@ -112,11 +118,8 @@ class Part(ABC):
             value = fold.one
             for part in state:
                 value = fold.times(value, fold.leaf(part))
-            totals += [value] * repeats
-        total = totals.pop()
-        for value in totals:
-            total = fold.plus(total, value)
-        return total
+            totals.append(fold.repeated(value, repeats))
+        return reduce(fold.plus, totals)
 
     @cached_property
     def cliques(self) -> list[int]:

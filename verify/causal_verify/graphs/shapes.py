@@ -214,5 +214,10 @@ class Shape(Part):
         if not self.plain:
             return super().fold(move, fold)
         return fold_outcomes(
-            self.branching, self.everything, move, lambda mask: fold.leaf(self.sub(mask).part), fold
+            self.branching,
+            self.everything,
+            ~self.allowed,
+            move,
+            lambda mask: fold.leaf(self.sub(mask).part),
+            fold,
         )

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 
-from causal_verify.budget import EXHAUSTED, why_stopped
+from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
+from causal_verify.errors import OutOfBudget
 from causal_verify.graphs.bits import ceil_div
 from causal_verify.graphs.position import Position
 from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch, search_for
@@ -15,6 +17,7 @@ from causal_verify.optimum.separation import SeparationPlanner
 from causal_verify.optimum.strategy import Strategy, following
 
 GOALS = ("adaptive", "fixed", "expected", "known-truth")
+_FIRST_SLICE_SECONDS = 0.3
 
 
 @dataclass
@@ -101,7 +104,8 @@ def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found
         # Something is proved even if the single-target values take too long.
         at_least = search.singles.bounds(position.state)[0]
         found.lower = max(found.lower, ceil_div(at_least, problem.max_size or 1))
-    while True:
+    seconds = _FIRST_SLICE_SECONDS
+    for turn in count():
         lower, upper = search.bounds(position.state)
         found.lower = max(found.lower, lower)
         if found.upper is None or upper < found.upper:
@@ -109,10 +113,17 @@ def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found
         if found.decides(limit):
             return
         assert found.upper is not None
-        # Bisection improves the upper bound early; elsewhere the lower one is usually exact.
-        bisect = isinstance(search, SummingSearch)
-        guess = (found.lower + found.upper - 1) // 2 if bisect else found.lower
-        search.within(position.state, int(guess) if limit is None else limit)
+        if limit is not None or not isinstance(search, SummingSearch) or found.upper - lower == 1:
+            search.within(position.state, int(found.lower) if limit is None else limit)
+            continue
+        # Either end may be the hard one, so they take turns. What a turn learns is kept.
+        try:
+            with budget(seconds):
+                above = min(lower + 2, int(found.upper) - 1)
+                search.within(position.state, above if turn % 2 else lower)
+        except OutOfBudget:
+            check_budget()
+            seconds *= 1.3
 
 
 def _adopt(search: AdaptiveSearch, start: Position, upper: int, found: Answer) -> None:

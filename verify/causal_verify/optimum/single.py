@@ -4,13 +4,24 @@ Values add over components. Lower bounds come from *cores*: if the adversary adm
 convex set comes first, the rest falls into known pieces, and the game can only get shorter.
 """
 
+import heapq
 from dataclasses import dataclass, field
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import components, is_clique, lowest, members, neighbourhood
+from causal_verify.graphs.bits import (
+    all_cliques,
+    components,
+    is_clique,
+    lowest,
+    members,
+    neighbourhood,
+)
 from causal_verify.graphs.chordal import search_order
 from causal_verify.graphs.shapes import Shape
 from causal_verify.optimum.trees import tree_search
+
+_LEARNED_TRIED = 8
+_TOO_SMALL_FOR_CORES = 9
 
 
 @dataclass(slots=True)
@@ -37,6 +48,8 @@ class SingleTargetSearch:
         self._branch_values: dict[tuple[int, int], int] = {}
         self._surroundings: dict[int, tuple[int, list[int]]] = {}
         self._last_of: dict[int, int] = {}
+        #: Convex sets that proved harder than any root clique: by how much, and their size.
+        self._learned: dict[int, tuple[int, int]] = {}
         self._verdicts: dict[tuple[int, int, int], bool] = {}
         self._with_earlier = [0] * len(self.adjacency)
         seen = 0
@@ -111,14 +124,16 @@ class SingleTargetSearch:
     def _branch_value(self, part: int, clique: int) -> int:
         value = self._branch_values.get((part, clique))
         if value is None:
-            above = sum([1 << v for v in members(clique) if self.adjacency[v] & part])
+            above, cell = 0, part
+            for vertex in members(clique):
+                if self.adjacency[vertex] & part:
+                    above, cell = above | 1 << vertex, cell & self.adjacency[vertex]
             if above != clique:
                 value = self._branch_value(part, above)
             else:
-                branch = self.graph.branch(part, clique)
-                value = self.value(branch.cell)
-                for below in branch.after(branch.cell):
-                    value += self._branch_value(below.mask, below.above)
+                value = self.value(cell)
+                for below, reached in components(self.adjacency, part & ~cell):
+                    value += self._branch_value(below, reached & (cell | clique))
             self._branch_values[part, clique] = value
         return value
 
@@ -133,7 +148,7 @@ class SingleTargetSearch:
         entry = self.entry(mask)
         if entry.lower < limit < entry.upper:
             self._try_every_target(mask, entry, limit)
-        if entry.lower == limit < entry.upper:
+        if entry.lower == limit < entry.upper and mask.bit_count() > _TOO_SMALL_FOR_CORES:
             self._grow_core(mask, entry, limit)
         if entry.lower == limit < entry.upper:
             self._try_every_target(mask, entry, limit)
@@ -145,6 +160,10 @@ class SingleTargetSearch:
         Vertices far from the core could be targeted in any order, which a search of the whole
         graph would have to rule out one order at a time.
         """
+        inside = [core for core in self._learned if not core & ~mask] if entry.convex else []
+        for core in heapq.nlargest(_LEARNED_TRIED, inside, key=self._learned.__getitem__):
+            if self._lift(mask, entry, core) > limit:
+                return
         core = entry.core
         while core != mask and core & (core - 1):
             allowance = limit - self._after(mask, core)
@@ -203,6 +222,8 @@ class SingleTargetSearch:
                 if value == limit:
                     guards.append(self._guard(mask, core, self.entry(core).lower))
         entry.lower, entry.core = limit + 1, mask
+        if entry.convex:
+            self._learned[mask] = entry.lower - entry.roots[0][0], mask.bit_count()
 
     def _guard(self, mask: int, core: int, value: int) -> list[tuple[int, int]]:
         """Components whose values add up to the limit, so that any move must lower one."""
@@ -245,16 +266,25 @@ class SingleTargetSearch:
 
     def _refutation(self, mask: int, target: int, limit: int) -> int | None:
         """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
-        sides = sorted(self.graph.upstream_sides(mask, target), key=int.bit_count, reverse=True)
-        open_sides: dict[int, int] = {}
-        for side in sides:
-            allowance = limit - 1 - self._after(mask, side | 1 << target)
-            if side.bit_count() - 1 <= allowance >= 0:
-                continue
+        convex, around = self.entry(mask).convex, self.adjacency[target] & mask
+        sides = []
+        # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
+        for parents in all_cliques(self.adjacency, around):
+            side, allowance, family = parents, limit - 1, parents | 1 << target
+            for part in self._parts(mask, family, convex):
+                if part & around:
+                    allowance -= self._branch_value(part, family)
+                else:
+                    side |= part
+            check_budget()
+            if allowance < max(0, side.bit_count() - 1):
+                sides.append((side, allowance))
+        sides.sort(key=lambda item: -item[0].bit_count())
+        for side, allowance in sides:
             if self.entry(side).lower > allowance:
                 return side
-            open_sides[side] = allowance
-        for side in sorted(open_sides, key=lambda side: open_sides[side] - self.entry(side).lower):
-            if not self.within(side, open_sides[side]):
+        sides.sort(key=lambda item: item[1] - self.entry(item[0]).lower)
+        for side, allowance in sides:
+            if not self.within(side, allowance):
                 return side
         return None

@@ -15,7 +15,7 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 
-from causal_verify.budget import check_budget
+from causal_verify.budget import check_budget, collect_rarely
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.sweep.tally import Tally
@@ -118,6 +118,7 @@ def _die_with_parent(parent: int) -> None:
 def serve() -> None:
     """A worker's main loop."""
     threading.Thread(target=_die_with_parent, args=(os.getppid(),), daemon=True).start()
+    collect_rarely()
     # Whatever a user's policy prints must not end up among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -1,7 +1,6 @@
 """``sweep``: shards out, rows back."""
 
 import json
-import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import closing
