@@ -148,6 +148,7 @@ def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None
     """In order of importance, so that running out of time loses the least."""
     problem, play, given = context.problem, context.play, context.given
     names = problem.hypotheses.names
+    report["_context"] = context
     report["bound"] = ceil_log2(problem.hypotheses.clique)
     if problem.hypotheses.one_class:
         report["dags"] = problem.position.count
@@ -177,7 +178,7 @@ def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None
         for chosen, chance in firsts[:MOST_CHOICES]
     ]
     choices.sort(key=lambda choice: (-choice.regret, -choice.probability, choice.targets))
-    report.update(choices=choices, choices_merged=merged, _context=context)
+    report.update(choices=choices, choices_merged=merged)
     report["choices_complete"] = len(firsts) <= MOST_CHOICES
 
 

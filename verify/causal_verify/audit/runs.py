@@ -53,17 +53,18 @@ def _names(position: Position, targets: int) -> list[str]:
     return [position.graph.nodes[vertex] for vertex in members(targets)]
 
 
-def _step(move: Move, referee: Referee) -> Step:
-    before, targets, after = move
-    names = after.graph.nodes
-    learned = [
-        f"{quoted(names[u])} || {quoted(names[v])}"
-        if left == ABSENT
-        else edge_text(after.graph, (u, v))
+def learned(before: Position, after: Position) -> list[str]:
+    names = [quoted(name) for name in after.graph.nodes]
+    return [
+        f"{names[u]} || {names[v]}" if left == ABSENT else edge_text(after.graph, (u, v))
         for (u, v), left in after.learned_since(before).items()
     ]
+
+
+def _step(move: Move, referee: Referee) -> Step:
+    before, targets, after = move
     regret = referee.regret(before, targets)
-    return Step(_names(before, targets), learned, after.count, regret, after.graph)
+    return Step(_names(before, targets), learned(before, after), after.count, regret, after.graph)
 
 
 def longest_run(play: Play[Any], referee: Referee, start: Position, given: list[Move]) -> Run:

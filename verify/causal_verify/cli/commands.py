@@ -178,7 +178,7 @@ def _check(options: Namespace) -> Outcome:
 
 
 def _reproduce(options: Namespace) -> Outcome:
-    paper = cv.reproduce(progress=True, **_given(options, "out seed"))
+    paper = cv.reproduce(**_given(options, "out seed"))
     refuted = any(claim.verdict == "fails" for claim in paper.claims)
     return _finish(options, paper, text.claims(paper), refuted)
 

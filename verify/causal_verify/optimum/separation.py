@@ -99,7 +99,21 @@ class SeparationPlanner(Planner):
             plan = spread(self.adjacency, self.cover, length, self.max_size)
             if plan is not None:
                 return plan, True
-        return super().cheapest(length, costs, engine)
+        parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
+        if self.max_size is not None or len(parts) < 2:
+            return super().cheapest(length, costs, engine)
+        # With no size limit the components do not compete, and equal ones are solved once.
+        solved: dict[object, tuple[Plan, bool]] = {}
+        plan = [0] * length
+        for at in parts:
+            graph, allowed = bits.induced(self.adjacency, at), bits.restrict(self.allowed, at)
+            prices = {i: costs[at[i]] for i in members(allowed)}
+            if (key := (graph, *prices.items())) not in solved:
+                planner = SeparationPlanner(graph, allowed, None, self.engine)
+                solved[key] = planner.cheapest(length, prices, engine)
+            for step, targets in enumerate(solved[key][0]):
+                plan[step] |= bits.expand(targets, at)
+        return self._without_idle_step(plan), all(proved for _, proved in solved.values())
 
     def _tighten(self, formula: PlanFormula) -> None:
         for clique in self.cliques:

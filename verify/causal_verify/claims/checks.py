@@ -1,0 +1,295 @@
+"""One function for each claim. It returns the verdict, and the result that the verdict rests on."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple, TypeVar
+
+from causal_verify.audit.audit import Audit, audit_policy
+from causal_verify.audit.judge import Judge
+from causal_verify.claims.simulation import PAIRS, SampledRow, class_of, simulate
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.formats.graph6 import lettered
+from causal_verify.formats.objects import as_graph
+from causal_verify.graphs.bits import edges_of, maximal_cliques
+from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.position import opening
+from causal_verify.graphs.reading import ORACLES, interpret
+from causal_verify.hunt.bound import hunt_bound
+from causal_verify.hunt.folkman import hunt_folkman
+from causal_verify.hunt.policy import hunt_policy
+from causal_verify.hunt.result import Hunt
+from causal_verify.optimum.dags import count_dags
+from causal_verify.optimum.solve import Solution, solve
+from causal_verify.sweep.generator import chordal_graphs
+from causal_verify.sweep.sweep import Sweep, sweep_graphs
+
+HOLDS, FAILS, DEPENDS = "holds", "fails", "depends on the reading"
+_EXAMPLE = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"
+_FIVE_CYCLE = "A -- B; B -- C; C -- D; D -- E; E -- A"
+_FIXED_UP_TO, _SWEPT_UP_TO, _SMALL_UP_TO, _CHAINS_UP_TO = 12, 10, 8, 32
+
+Finding = tuple[str, str]
+R = TypeVar("R", Audit, Hunt, Solution, Sweep)
+
+
+def _verdict(*true_under: bool) -> str:
+    """One truth value for each way of reading the claim."""
+    return HOLDS if all(true_under) else DEPENDS if any(true_under) else FAILS
+
+
+def _settled(result: R) -> R:
+    if result.status == "unknown":
+        raise OutOfBudget("out of time")
+    return result
+
+
+def _optimum(graph: KnowledgeGraph | str, **options: Any) -> int:
+    return int(_settled(solve(graph, **options)).value or 0)
+
+
+def _joined(values: Iterable[object]) -> str:
+    return ", ".join(map(str, values))
+
+
+def _complete(size: int, mark: str) -> KnowledgeGraph:
+    return KnowledgeGraph((str(u), mark, str(v)) for u, v in combinations(range(size), 2))
+
+
+def _small_omes() -> Iterable[list[int]]:
+    for size in range(2, _SMALL_UP_TO + 1):
+        graphs = [graph for batch in chordal_graphs(size) for graph in batch.tolist()]
+        yield from sorted(graphs, key=lambda graph: len(edges_of(graph)))
+
+
+class Evidence:
+    """What several claims share."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return _settled(sweep_graphs(_SWEPT_UP_TO, generator="built-in"))
+
+    @cached_property
+    def simulation(self) -> list[SampledRow]:
+        return simulate(self.seed)
+
+
+class Check(NamedTuple):
+    source: str
+    claim: str
+    compute: Callable[[Evidence], Finding]
+
+
+CHECKS: list[Check] = []
+
+
+def _claim(source: str, claim: str) -> Callable[[Callable[[Evidence], Finding]], None]:
+    return lambda compute: CHECKS.append(Check(source, claim, compute))
+
+
+def _unknown_graphs(goal: str, largest: int) -> Finding:
+    sizes = range(2, largest + 1)
+    optima = [_optimum(_complete(size, "??"), goal=goal) for size in sizes]
+    holds = optima == [size.bit_length() for size in sizes]
+    return _verdict(holds), f"The {goal} optima for N = 2 to {largest} are {_joined(optima)}."
+
+
+@_claim("Theorem 1.1", "With nothing known, the worst case takes floor(log2 N) + 1 experiments")
+def _theorem(_: Evidence) -> Finding:
+    return _unknown_graphs("adaptive", 5)
+
+
+@_claim("Theorem 1.1", "The same number serves when the experiments are fixed in advance")
+def _theorem_for_plans(_: Evidence) -> Finding:
+    return _unknown_graphs("fixed", _FIXED_UP_TO)
+
+
+@_claim("Section 1.3", "The example stands for 12 of the 29,281 DAGs on five variables")
+def _example_size(_: Evidence) -> Finding:
+    counts = count_dags(_EXAMPLE), count_dags(_complete(5, "??"))
+    return _verdict(counts == (12, 29281)), "Counted: {} of {:,}.".format(*counts)
+
+
+@_claim("Section 1.3", "X singles out two DAGs; V, W and Y single out some, and Z none")
+def _example_targets(_: Evidence) -> Finding:
+    graph = as_graph(_EXAMPLE)
+    start = opening(interpret(graph))
+    alone = {
+        name: sum(left.count == 1 for left in start.outcomes(vertices_named(graph, [name], "")))
+        for name in graph.nodes
+    }
+    holds = alone["X"] == 2 and alone["Z"] == 0 and all(alone[name] for name in "VWY")
+    return _verdict(holds), f"DAGs singled out: {_joined(f'{k} {n}' for k, n in alone.items())}."
+
+
+@_claim("Section 1.3", "No single experiment is enough; OPTINTER picks W or X and needs two")
+def _example_optimum(_: Evidence) -> Finding:
+    audit = _settled(audit_policy(_EXAMPLE))
+    firsts = sorted("".join(choice.targets) for choice in audit.choices)
+    return _verdict(audit.optimum == audit.worst == 2 and firsts == ["W", "X"]), (
+        f"The optimum is {audit.optimum}. OPTINTER starts with {' or '.join(firsts)}, and takes "
+        f"{audit.worst} at worst and {audit.mean} on average."
+    )
+
+
+@_claim("Conjecture 2.1", "On an OME, ceil(log2 w) experiments are sufficient and necessary")
+def _conjecture(evidence: Evidence) -> Finding:
+    rows = evidence.sweep.rows
+    violations = sum(row.bound_violations for row in rows)
+    return _verdict(violations == 0), (
+        f"{violations} violations on all {sum(row.graphs for row in rows):,} connected OMEs with "
+        f"up to {_SWEPT_UP_TO} vertices. Hauser and B\u00fchlmann (2014) proved it for all sizes."
+    )
+
+
+@_claim("Section 2", "The five-cycle breaks the bound, but is no OME")
+def _five_cycle(_: Evidence) -> Finding:
+    optima = [_optimum(_FIVE_CYCLE, reading="knowledge", oracle=oracle) for oracle in ORACLES]
+    try:
+        in_class = count_dags(_FIVE_CYCLE, reading="ome")
+    except InputError:
+        in_class = 0
+    return _verdict(*(optimum > 1 and not in_class for optimum in optima)), (
+        f"The bound is 1. The optimum is {optima[0]} under the independence oracle and "
+        f"{optima[1]} under the adjacency oracle. {in_class} orientations avoid a v-structure."
+    )
+
+
+@_claim("Theorem 2.2", "Some graph with largest clique 3 keeps a triangle on one side of any set")
+def _folkman_graph(_: Evidence) -> Finding:
+    hunt = _settled(hunt_folkman(parts=(3, 3), clique_free=4, nodes=14))
+    return _verdict(hunt.status == "found"), f"The hunt on 14 vertices ends with: {hunt.status}."
+
+
+@_claim("Section 2", "If every set leaves too much on one side, the graph breaks the bound")
+def _folkman_argument(_: Evidence) -> Finding:
+    graph = _settled(hunt_bound(nodes=7, oracle="adjacency", clique=4)).graph
+    assert graph is not None
+    independence, adjacency = (_optimum(graph, reading="knowledge", oracle=o) for o in ORACLES)
+    return _verdict(independence > 2, adjacency > 2), (
+        f"On {graph}, the bound is 2 and every set leaves an odd cycle on one side. The optimum "
+        f"is {adjacency} under the adjacency oracle, and {independence} once v-structures show."
+    )
+
+
+@_claim("Section 2", "Folkman graphs are not OMEs (stated as a hope)")
+def _no_chordal_folkman(_: Evidence) -> Finding:
+    hunts = [
+        _settled(hunt_folkman(parts=(size, size), clique_free=size + 1, nodes=16, chordal=True))
+        for size in (3, 4)
+    ]
+    return _verdict(all(hunt.status == "none" for hunt in hunts)), (
+        "Complete searches over chordal graphs with up to 16 vertices, for cliques of 3 and of "
+        f"4, end with: {_joined(hunt.status for hunt in hunts)}."
+    )
+
+
+@_claim("Sections 3 and 6", "OPTINTER's experiments meet the bound")
+def _optinter(evidence: Evidence) -> Finding:
+    losing = [row for row in evidence.sweep.rows if row.losses]
+    if not losing:
+        return HOLDS, f"It meets the bound on every OME with up to {_SWEPT_UP_TO} vertices."
+    return FAILS, (
+        f"It can exceed the bound on {losing[0].losses} OMEs with {losing[0].nodes} vertices, and "
+        f"on no smaller one. One with the fewest edges: {losing[0].failures[0].graph}."
+    )
+
+
+@_claim("Section 4", "On sampled DAGs with 12 variables, OPTINTER stays within the bound")
+def _simulation(evidence: Evidence) -> Finding:
+    rows = evidence.simulation
+    return _verdict(all(row.maximum <= row.bound for row in rows)), (
+        f"Sampled, with seed {evidence.seed}: over {sum(row.samples for row in rows):,} DAGs the "
+        f"maximum exceeds the bound at {sum(row.maximum > row.bound for row in rows)} and equals "
+        f"it at {sum(row.maximum == row.bound for row in rows)} of {len(rows)} clique sizes."
+    )
+
+
+@_claim("Section 4", "Twelve variables have 55 possible edges")
+def _pairs(_: Evidence) -> Finding:
+    return _verdict(len(PAIRS) == 55), f"They have {len(PAIRS)}."
+
+
+@_claim("Section 4", "With two edges deleted from a complete DAG, the OME has no clique of 11")
+def _no_clique_of_eleven(_: Evidence) -> Finding:
+    cliques = [class_of(dag).clique for dag in combinations(PAIRS, len(PAIRS) - 2)]
+    count = cliques.count(11)
+    return _verdict(count == 0), f"{count} of the {len(cliques):,} ways to delete them leave one."
+
+
+@_claim(
+    "Section 5", "On a chain, single targets need log2 N experiments, and OPTINTER may take N/2"
+)
+def _chains(_: Evidence) -> Finding:
+    chains = {
+        size: KnowledgeGraph((str(v), "--", str(v + 1)) for v in range(size - 1))
+        for size in range(2, _CHAINS_UP_TO + 1)
+    }
+    audits = {size: _settled(audit_policy(chain, max_size=1)) for size, chain in chains.items()}
+    agree = sum((a.optimum, a.worst) == (n.bit_length() - 1, n // 2) for n, a in audits.items())
+    last = audits[_CHAINS_UP_TO]
+    return _verdict(agree == len(audits)), (
+        f"The optimum is floor(log2 N) and OPTINTER's worst case floor(N/2) on {agree} of the "
+        f"{len(audits)} chains up to N = {_CHAINS_UP_TO}, where they are {last.optimum} and "
+        f"{last.worst}."
+    )
+
+
+def _best_sum(cliques: Sequence[int], shared: int) -> int:
+    """The largest sum of |C| - 1 over cliques of which no two share more than ``shared``."""
+    if not cliques:
+        return 0
+    first, *rest = cliques
+    apart = [clique for clique in rest if (clique & first).bit_count() <= shared]
+    return max(_best_sum(rest, shared), first.bit_count() - 1 + _best_sum(apart, shared))
+
+
+@_claim(
+    "Section 5", "With single targets, the sum of |C| - 1 over non-overlapping cliques suffices"
+)
+def _clique_sum(_: Evidence) -> Finding:
+    judge, sentences, holds = Judge("optinter", 1), [], []
+    optima = [(graph, judge.optimum(judge.position(graph))) for graph in _small_omes()]
+    for shared, meaning in enumerate(("vertex-disjoint", "edge-disjoint")):
+        sums = [_best_sum(maximal_cliques(g, (1 << len(g)) - 1), shared) for g, _ in optima]
+        over = [
+            (g, need, total) for (g, need), total in zip(optima, sums, strict=True) if need > total
+        ]
+        holds.append(not over)
+        sentences.append(
+            f"For {meaning} maximal cliques, even the largest sum is too small on {len(over)} of "
+            f"{len(optima):,} OMEs with up to {_SMALL_UP_TO} vertices"
+            + "".join(
+                f"; {lettered(g)} needs {need} and has {total}" for g, need, total in over[:1]
+            )
+            + "."
+        )
+    return _verdict(*holds), " ".join(sentences)
+
+
+@_claim("Section 5", "OPTINTER's sets are not the smallest possible")
+def _not_smallest(_: Evidence) -> Finding:
+    for graph in map(lettered, _small_omes()):
+        audit = _settled(audit_policy(graph))
+        size = min(len(choice.targets) for choice in audit.choices)
+        if size > 1 and _optimum(graph, max_size=size - 1) == audit.optimum:
+            return HOLDS, (
+                f"On {graph}, OPTINTER starts with at least {size} targets, while sets of at most "
+                f"{size - 1} also reach the optimum of {audit.optimum}."
+            )
+    return FAILS, f"No OME with up to {_SMALL_UP_TO} vertices shows it."
+
+
+@_claim("Section 5", "A maximum cut in place of OPTINTER might not meet the bound")
+def _max_cut(_: Evidence) -> Finding:
+    graph = _settled(hunt_policy(nodes=_SMALL_UP_TO, policy="max-cut")).graph
+    if graph is None:
+        return FAILS, f"It meets the bound on every OME with up to {_SMALL_UP_TO} vertices."
+    audit = _settled(audit_policy(graph, policy="max-cut"))
+    return HOLDS, (
+        f"Even an exact maximum cut can take {audit.worst} where the bound is {audit.bound}. The "
+        f"smallest such OME: {graph}."
+    )

@@ -1,0 +1,105 @@
+"""Graphs as SVG. Names are escaped, so they stay text."""
+
+import math
+import unicodedata
+from collections.abc import Collection, Sequence
+from html import escape
+
+import networkx as nx
+
+from causal_verify.errors import InputError
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.report.layout import layout
+
+MAX_DRAWN = 400
+_WHOLE_UP_TO = 30
+_LONGEST_LABEL = 24
+_HEIGHT, _MARGIN = 26, 8
+_UNKNOWN, _KNOWN, _NEW, _TARGET = "#1f2933", "#a3adb8", "#1d6fd1", "#ffc24b"
+_DASHES = {"~>": ' stroke-dasharray="7 4"', "??": ' stroke-dasharray="2 4"'}
+
+
+def _label(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "\u2026"
+
+
+def _width(name: str) -> float:
+    cells = sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in _label(name))
+    return max(_HEIGHT, 7.9 * cells + 14)
+
+
+class Canvas:
+    """One layout for a graph, on which later stages of knowledge can be drawn too.
+
+    Of a large graph it shows the variables with an unknown edge, as only these can matter.
+    """
+
+    def __init__(self, graph: KnowledgeGraph) -> None:
+        open_names = {name for a, mark, b in graph.edges if mark != "->" for name in (a, b)}
+        whole = len(graph.nodes) <= _WHOLE_UP_TO or not open_names
+        self.names = [name for name in graph.nodes if whole or name in open_names]
+        if len(self.names) > MAX_DRAWN:
+            raise InputError(
+                f"a drawing is limited to {MAX_DRAWN} variables, not {len(self.names)}"
+            )
+        self.hidden = len(graph.nodes) - len(self.names)
+        skeleton: nx.Graph[str] = nx.Graph()
+        skeleton.add_nodes_from(self.names)
+        skeleton.add_edges_from((a, b) for a, mark, b in graph.edges if whole or mark != "->")
+        self._component = {
+            v: i for i, part in enumerate(nx.connected_components(skeleton)) for v in part
+        }
+        self._at = layout(skeleton, {name: (_width(name), _HEIGHT) for name in self.names})
+        self.width = max(x + _width(name) / 2 for name, (x, _) in self._at.items()) + 2 * _MARGIN
+        self.height = max(y for _, y in self._at.values()) + _HEIGHT / 2 + 2 * _MARGIN
+
+    def svg(
+        self,
+        graph: KnowledgeGraph,
+        targets: Collection[str] = (),
+        before: KnowledgeGraph | None = None,
+    ) -> str:
+        """Edges that differ from ``before`` stand out."""
+        old = set((before or graph).edges)
+        parts = [
+            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{self.width:.0f}" '
+            f'viewBox="-{_MARGIN} -{_MARGIN} {self.width:.0f} {self.height:.0f}" '
+            'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13">',
+            f'<rect x="-{_MARGIN}" y="-{_MARGIN}" width="100%" height="100%" fill="#fff"/>',
+        ]
+        for a, mark, b in graph.edges:
+            if self._component.get(a, -1) == self._component.get(b):
+                settled = _KNOWN if mark == "->" else _UNKNOWN
+                parts.append(self._edge(a, mark, b, settled if (a, mark, b) in old else _NEW))
+        for name in self.names:
+            (x, y), width = self._at[name], _width(name)
+            style = f'fill="{_TARGET}" stroke-width="2.5"' if name in targets else 'fill="#fff"'
+            parts.append(
+                f'<g><title>{escape(name)}</title><rect x="{x - width / 2:.1f}" '
+                f'y="{y - _HEIGHT / 2:.1f}" width="{width:.1f}" height="{_HEIGHT}" rx="13" '
+                f'stroke="{_UNKNOWN}" {style}/><text x="{x:.1f}" y="{y + 4.5:.1f}" '
+                f'text-anchor="middle" fill="{_UNKNOWN}">{escape(_label(name))}</text></g>'
+            )
+        return "\n".join([*parts, "</svg>"])
+
+    def _edge(self, a: str, mark: str, b: str, colour: str) -> str:
+        start, end = self._at[a], self._at[b]
+        length = math.dist(start, end)
+        dx, dy = (end[0] - start[0]) / length, (end[1] - start[1]) / length
+        inset = min(_width(b) / 2 / (abs(dx) + 1e-9), _HEIGHT / 2 / (abs(dy) + 1e-9))
+
+        def point(back: float, aside: float = 0) -> str:
+            return f"{end[0] - back * dx - aside * dy:.1f},{end[1] - back * dy + aside * dx:.1f}"
+
+        line = (
+            f'<path d="M{point(length)} L{point(0)}" stroke="{colour}" stroke-width="1.3"'
+            f"{_DASHES.get(mark, '')}/>"
+        )
+        corners: Sequence[str] = point(inset - 1), point(inset + 10, 4), point(inset + 10, -4)
+        return line + (
+            f'<polygon points="{" ".join(corners)}" fill="{colour}"/>' if ">" in mark else ""
+        )
+
+
+def draw(graph: KnowledgeGraph, targets: Collection[str] = ()) -> str:
+    return Canvas(graph).svg(graph, targets)

@@ -1,0 +1,71 @@
+"""Where to put the vertices of a drawing.
+
+networkx's better layouts need SciPy and know nothing of label sizes, so this one is our own.
+"""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+_EDGE_LENGTH = 84.0
+_ROW_WIDTH = 900.0
+_GAP = 34.0
+
+
+def _stress(distances: Points) -> Points:
+    """Stress majorisation (Gansner, Koren and North, 2004), from the best of a few starts."""
+    size = len(distances)
+    weights = 1 / (distances**2 + np.eye(size)) - np.eye(size)
+    inverse = np.linalg.pinv(np.diag(weights.sum(1)) - weights)
+    layouts = []
+    for seed in range(8 if size < 40 else 2):
+        points = np.random.default_rng(seed).normal(size=(size, 2))
+        for _ in range(150):
+            apart = np.linalg.norm(points[:, None] - points, axis=2) + 1e-9
+            pull = weights * distances / apart
+            points = inverse @ ((np.diag(pull.sum(1)) - pull) @ points)
+        layouts.append((round(float((weights * (apart - distances) ** 2).sum()), 3), seed, points))
+    points = min(layouts)[2]
+    # The longest extent lies horizontally, as pages are wider than they are high.
+    return np.asarray(points @ np.linalg.svd(points, full_matrices=False)[2].T)
+
+
+def _separated(points: Points, sizes: Points) -> Points:
+    """Pushes overlapping labels apart, and spreads the drawing if that is not enough."""
+    needed = (sizes[:, None] + sizes) / 2 + 12
+    for attempt in range(1, 400):
+        offset = points[:, None] - points
+        closeness = (np.abs(offset) / needed).max(axis=2) + 2 * np.eye(len(points))
+        if closeness.min() >= 1:
+            break
+        direction = offset / (np.linalg.norm(offset, axis=2, keepdims=True) + 1e-9)
+        points = points + 6 * (direction * (closeness < 1)[..., None]).sum(axis=1)
+        points *= 1.04 if attempt % 10 == 0 else 1
+    return points
+
+
+def layout(
+    graph: "nx.Graph[str]", sizes: dict[str, tuple[float, float]]
+) -> dict[str, Sequence[float]]:
+    """The centre of each label, with the components packed in rows, largest first."""
+    order = {name: index for index, name in enumerate(graph)}
+    centres: dict[str, Sequence[float]] = {}
+    left = top = height = 0.0
+    for component in sorted(nx.connected_components(graph), key=len, reverse=True):
+        names = sorted(component, key=order.__getitem__)
+        boxes, points = np.array([sizes[name] for name in names]), np.zeros((1, 2))
+        if len(names) > 1:
+            hops = dict(nx.all_pairs_shortest_path_length(graph.subgraph(names)))
+            distances = np.array([[hops[a][b] for b in names] for a in names], dtype=float)
+            scale = max(_EDGE_LENGTH, boxes[:, 0].mean() + 44) * max(1, len(names) / 20) ** 0.5
+            points = _separated(_stress(distances) * scale, boxes)
+        points -= (points - boxes / 2).min(axis=0)
+        width, tall = (points + boxes / 2).max(axis=0)
+        if left and left + width > _ROW_WIDTH:
+            left, top, height = 0.0, top + height + _GAP, 0.0
+        centres.update(zip(names, (points + np.array([left, top])).tolist(), strict=True))
+        left, height = left + width + _GAP, max(height, tall)
+    return centres

@@ -1,0 +1,143 @@
+"""One self-contained HTML page for an audit, a sweep or a hunt."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from causal_verify.audit.audit import Audit, Context, audit_policy
+from causal_verify.audit.runs import Step, learned
+from causal_verify.budget import EXHAUSTED, budget, why_stopped
+from causal_verify.errors import InputError
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.hunt.result import Hunt
+from causal_verify.report import text
+from causal_verify.report.drawing import Canvas, draw
+from causal_verify.storage import PathLike, write_atomically
+from causal_verify.sweep.sweep import Sweep
+
+_SECONDS_FOR_RUNS = 20
+_MOST_TREE_NODES, _MOST_OUTCOMES, _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 400, 24, 8, 18
+
+
+@dataclass
+class _Node:
+    shown: list[str]
+    dags: int
+    targets: list[str] | None = None
+    children: list["_Node"] = field(default_factory=list)
+    cut_short: bool = True
+
+
+def _strategy_tree(context: Context) -> _Node:
+    """Breadth first, so that a limit on size trims the deep end."""
+    start, names = context.problem.position, context.problem.hypotheses.names
+    root = _Node([], start.count)
+    pending, nodes = deque([(root, start)]), 1
+    while pending:
+        node, position = pending.popleft()
+        if not position.state:
+            continue
+        targets = context.referee.best_set(position)
+        node.targets = names(targets)
+        if nodes < _MOST_TREE_NODES:
+            outcomes = list(islice(position.outcomes(targets), _MOST_OUTCOMES + 1))
+            node.cut_short = len(outcomes) > _MOST_OUTCOMES
+            for following in outcomes[:_MOST_OUTCOMES]:
+                node.children.append(_Node(learned(position, following), following.count))
+                pending.append((node.children[-1], following))
+            nodes += len(node.children)
+    return root
+
+
+def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -> list[Any]:
+    befores = [start, *(step.graph for step in steps)]
+    return [
+        (
+            step,
+            canvas.svg(step.graph, step.targets, before)
+            if canvas and n < _MOST_STEPS_DRAWN
+            else "",
+        )
+        for n, (step, before) in enumerate(zip(steps, befores, strict=False))
+    ]
+
+
+def _audit_view(audit: Audit) -> dict[str, Any]:
+    view: dict[str, Any] = {"result": audit, "notes": [], "picture": "", "run": None, "tree": None}
+    if (context := audit._context) is None:
+        return view
+    graph, canvas = context.problem.hypotheses.graph, None
+    try:
+        canvas = Canvas(graph)
+        view["picture"] = canvas.svg(graph, audit.choices[0].targets if audit.choices else ())
+        if canvas.hidden:
+            view["notes"].append(f"Not drawn: {canvas.hidden} variables whose edges are all known.")
+    except InputError as error:
+        view["notes"].append(f"Not drawn: {error}.")
+    view["wide"] = canvas is not None and canvas.width > 700
+    if audit.status != "unknown" and audit.optimum:
+        try:
+            with budget(_SECONDS_FOR_RUNS):
+                view["tree"] = _strategy_tree(context)
+                run = view["run"] = audit.witness or context.longest_run()
+            view["columns"] = [
+                (text.player(audit), _pictured(canvas, graph, run.steps)),
+                ("Optimal strategy", _pictured(canvas, graph, run.optimal_steps)),
+            ]
+        except EXHAUSTED as error:
+            view["notes"].append(f"The runs are left out: {why_stopped(error)}.")
+    return view
+
+
+def _sweep_view(sweep: Sweep) -> dict[str, Any]:
+    from causal_verify.report.plots import line_plot
+
+    rows = sweep.rows
+    counts = {
+        "graphs": [(row.nodes, row.graphs) for row in rows],
+        "the policy can lose": [(row.nodes, row.losses) for row in rows],
+        "its first set fails for all ties": [(row.nodes, row.first_set_fails_all) for row in rows],
+        "violations of the bound": [(row.nodes, row.bound_violations) for row in rows],
+    }
+    shares = {
+        f"optimum {value}": [
+            (r.nodes, 100 * r.optimum_histogram.get(value, 0) / r.graphs) for r in rows
+        ]
+        for value in sorted({value for row in rows for value in row.optimum_histogram}, key=int)
+    }
+    failures = [failure for row in rows for failure in row.failures][:_MOST_FAILURES_DRAWN]
+    plots = [(counts, "graphs", True), (shares, "share of graphs (%)", False)] if rows else []
+    return {
+        "result": sweep,
+        "plots": [line_plot(series, "vertices", label, log) for series, label, log in plots],
+        "failures": [(failure, draw(failure.graph)) for failure in failures],
+    }
+
+
+def _hunt_view(hunt: Hunt) -> dict[str, Any]:
+    view = {"result": hunt, "picture": draw(hunt.graph) if hunt.graph else "", "audit": None}
+    if hunt.kind == "policy" and hunt.graph is not None:
+        size = hunt.settings["max_size"]
+        view["audit"] = _audit_view(audit_policy(hunt.graph, policy=hunt._policy, max_size=size))
+    return view
+
+
+def write_report(result: Audit | Sweep | Hunt, path: PathLike) -> None:
+    """Write one HTML file that needs no network, no scripts and no Graphviz."""
+    if isinstance(result, Audit):
+        name, view = "audit", _audit_view(result)
+    elif isinstance(result, Sweep):
+        name, view = "sweep", _sweep_view(result)
+    else:
+        name, view = "hunt", _hunt_view(result)
+    templates = Environment(
+        loader=PackageLoader("causal_verify.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    templates.globals["text"] = text
+    write_atomically(path, templates.get_template(f"{name}.html").render(view=view))

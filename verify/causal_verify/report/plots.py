@@ -1,0 +1,38 @@
+"""Plots as SVG text."""
+
+import io
+from collections.abc import Mapping, Sequence
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+_STYLES = ("o-", "s--", "^:", "d-.", "v-", "x--")
+
+
+def line_plot(
+    series: Mapping[str, Sequence[tuple[float, float]]],
+    x_label: str,
+    y_label: str,
+    log: bool = False,
+) -> str:
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for index, (label, points) in enumerate(series.items()):
+        shown = [point for point in points if point[1] > 0 or not log]
+        label += "" if shown else " (none)"
+        axes.plot(
+            [x for x, _ in shown], [y for _, y in shown], _STYLES[index % len(_STYLES)], label=label
+        )
+    axes.set(xlabel=x_label, ylabel=y_label, yscale="log" if log else "linear")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False, fontsize="small")
+    text = io.StringIO()
+    # A fixed salt and no metadata make the same data give the same file.
+    with matplotlib.rc_context({"svg.hashsalt": y_label, "svg.fonttype": "none"}):
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
+    return text.getvalue()[text.getvalue().index("<svg") :]
