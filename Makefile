@@ -19,7 +19,7 @@ fuzz: .venv/tools
 	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto -m seeded
 
 bench: .venv/tools
-	$(BIN)/python benchmarks/run.py $(if $(GRAPHS),--graphs $(GRAPHS)) --out reports/benchmarks.md
+	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
 
 reports: .venv/product
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh

@@ -1,8 +1,10 @@
 """Quick audits of many small chordal graphs, which share what is learned about their parts."""
 
+from causal_verify.audit.play import CustomPlay
 from causal_verify.audit.profiles import play_for
 from causal_verify.formats.graph6 import lettered
 from causal_verify.graphs.bits import Adjacency
+from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.position import Position
 from causal_verify.graphs.shapes import Catalogue
@@ -11,7 +13,7 @@ from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
 
 # Forgetting everything now and then caps the memory of a long run.
-_MOST_REMEMBERED = 60_000
+_MOST_REMEMBERED = 120_000
 
 
 class Judge:
@@ -27,7 +29,9 @@ class Judge:
     def position(self, adjacency: Adjacency) -> Position:
         if len(self._catalogue) > _MOST_REMEMBERED:
             self._forget()
-        return Position(lettered(adjacency), self._catalogue.split(Pdag(adjacency), -1))
+        # Only a user's function looks at names.
+        graph = lettered(adjacency) if isinstance(self._play, CustomPlay) else KnowledgeGraph()
+        return Position(graph, self._catalogue.split(Pdag(adjacency), -1))
 
     def optimum(self, position: Position) -> int:
         return self._search.value(position.state)

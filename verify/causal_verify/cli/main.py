@@ -51,7 +51,7 @@ def run() -> None:
     collect_rarely()
     sys.set_int_max_str_digits(0)
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

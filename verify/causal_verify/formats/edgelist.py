@@ -76,7 +76,7 @@ def read(text: str, builder: GraphBuilder) -> None:
         edges = chain(tokens, builder, line)
         for token in tokens:
             # "A-B" alone is more likely a mistyped edge than a variable with no edges.
-            suspicious = r"[<>=~?\u2190-\u21ff\u2013\u2014]" + ("" if edges else "|[-|{}]")
+            suspicious = r"[<>=~?`\u2190-\u21ff\u2013\u2014]" + ("" if edges else "|[-|{}]")
             if token.kind == "name" and re.search(suspicious, token.text):
                 raise builder.error(
                     f"'{token.text[:80]}' looks like a mistyped edge; use ->, <-, --, ~> or ??, "

@@ -1,6 +1,8 @@
 """Recognising a format by content, and reading or writing a graph in it."""
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Callable
 
 from causal_verify.formats import (
@@ -99,7 +101,25 @@ def parse_graph(
             _READERS[format](text, builder)
     except RecursionError:
         raise builder.error("the file is nested too deeply") from None
+    if format == "edges" and not builder.pairs and (first := next(iter(builder.index), "")):
+        if first.lower() in ("from", "to", "source", "target"):
+            raise builder.error(
+                "this looks like a list of arcs with one of its two columns missing"
+            )
+        warnings.warn("the input was read as bare names, with no edge at all", stacklevel=2)
+    if format in ("edges", "arcs"):
+        _warn_of_near_twins(builder)
     return builder.build()
+
+
+def _warn_of_near_twins(builder: GraphBuilder) -> None:
+    """Where names are not declared, a slip in one silently makes a new variable."""
+    first: dict[str, str] = {}
+    for name in builder.index:
+        plain = unicodedata.normalize("NFKC", name).casefold().strip(" .")
+        if first.setdefault(plain, name) != name:
+            warnings.warn(f"{first[plain]!r} and {name!r} are read as two variables", stacklevel=3)
+            return
 
 
 def read_graph(

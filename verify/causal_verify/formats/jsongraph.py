@@ -27,8 +27,8 @@ def read(text: str, builder: GraphBuilder) -> None:
         raise builder.error(_LAYOUT)
     content = {key.lower(): value for key, value in content.items()}
     if content.get("format", FORMAT) != FORMAT:
-        raise builder.error(f"this is a {str(content['format'])[:60]}, not a graph")
-    if content.get("version", VERSION) != VERSION:
+        raise builder.error(f"the format is {str(content['format'])[:60]!r}, not {FORMAT!r}")
+    if str(content.get("version", VERSION)) != str(VERSION):
         raise builder.error(f"format version {content['version']} needs a newer causal-verify")
     nodes, edges = content.get("nodes", []), content.get("edges", content.get("links"))
     if not isinstance(nodes, list) or not isinstance(edges, list):

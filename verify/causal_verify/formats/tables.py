@@ -94,6 +94,9 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
     if not body:
         raise builder.error("expected a matrix of numbers", rows[0].line if rows else None)
     start = rows.index(body[0])
+    # A row with a damaged entry is still a row, and is reported as one further on.
+    while start > 1 and any(number(cell) is not None for cell in rows[start - 1].cells[1:]):
+        start -= 1
     # Variables may be named by numbers. Then there is one row too many, or a blank corner.
     width = len(rows[-1].cells)
     start += (

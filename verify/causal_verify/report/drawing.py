@@ -1,8 +1,7 @@
 """Graphs as SVG. Names are escaped, so they stay text."""
 
-import math
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from html import escape
 
 import networkx as nx
@@ -14,7 +13,7 @@ from causal_verify.report.layout import layout
 MAX_DRAWN = 400
 _WHOLE_UP_TO = 30
 _LONGEST_LABEL = 24
-_HEIGHT, _MARGIN = 26, 8
+_HEIGHT, _MARGIN, _CLEARANCE = 26, 12, 16
 _UNKNOWN, _KNOWN, _NEW, _TARGET = "#1f2933", "#a3adb8", "#1d6fd1", "#ffc24b"
 _DASHES = {"~>": ' stroke-dasharray="7 4"', "??": ' stroke-dasharray="2 4"'}
 
@@ -82,23 +81,36 @@ class Canvas:
             )
         return "\n".join([*parts, "</svg>"])
 
+    def _bend(self, a: str, b: str) -> complex:
+        """The control point of an edge, which swerves if a third label is in its way."""
+        start, end = complex(*self._at[a]), complex(*self._at[b])
+        length = abs(end - start)
+        along = (end - start) / length
+        others = [(complex(*at) - start) / along for v, at in self._at.items() if v not in (a, b)]
+        in_the_way = [p.imag for p in others if 0 < p.real < length and abs(p.imag) < _CLEARANCE]
+        # In a crowd, swerving would only run into the next label.
+        if not in_the_way or len(self.names) > _WHOLE_UP_TO:
+            return (start + end) / 2
+        return (start + end) / 2 + along * 1j * (
+            2.4 * _CLEARANCE * (1 if in_the_way[0] <= 0 else -1)
+        )
+
     def _edge(self, a: str, mark: str, b: str, colour: str) -> str:
-        start, end = self._at[a], self._at[b]
-        length = math.dist(start, end)
-        dx, dy = (end[0] - start[0]) / length, (end[1] - start[1]) / length
-        inset = min(_width(b) / 2 / (abs(dx) + 1e-9), _HEIGHT / 2 / (abs(dy) + 1e-9))
-
-        def point(back: float, aside: float = 0) -> str:
-            return f"{end[0] - back * dx - aside * dy:.1f},{end[1] - back * dy + aside * dx:.1f}"
-
+        start, control, end = complex(*self._at[a]), self._bend(a, b), complex(*self._at[b])
+        along = (end - control) / abs(end - control)
+        inset = min(_width(b) / (abs(along.real) + 1e-9), _HEIGHT / (abs(along.imag) + 1e-9)) / 2
+        tip = end - along * (inset - 1)
+        directed = ">" in mark
         line = (
-            f'<path d="M{point(length)} L{point(0)}" stroke="{colour}" stroke-width="1.3"'
-            f"{_DASHES.get(mark, '')}/>"
+            f'<path d="M{_points(start)} Q{_points(control, tip if directed else end)}" fill="none" '
+            f'stroke="{colour}" stroke-width="1.3"{_DASHES.get(mark, "")}/>'
         )
-        corners: Sequence[str] = point(inset - 1), point(inset + 10, 4), point(inset + 10, -4)
-        return line + (
-            f'<polygon points="{" ".join(corners)}" fill="{colour}"/>' if ">" in mark else ""
-        )
+        corners = _points(tip, tip - along * (11 + 4j), tip - along * (11 - 4j))
+        return line + (f'<polygon points="{corners}" fill="{colour}"/>' if directed else "")
+
+
+def _points(*points: complex) -> str:
+    return " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
 
 
 def draw(graph: KnowledgeGraph, targets: Collection[str] = ()) -> str:

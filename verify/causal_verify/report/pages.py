@@ -1,6 +1,6 @@
 """One self-contained HTML page for an audit, a sweep or a hunt."""
 
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -45,8 +45,12 @@ def _strategy_tree(context: Context) -> _Node:
         if nodes < _MOST_TREE_NODES:
             outcomes = list(islice(position.outcomes(targets), _MOST_OUTCOMES + 1))
             node.cut_short = len(outcomes) > _MOST_OUTCOMES
-            for following in outcomes[:_MOST_OUTCOMES]:
-                node.children.append(_Node(learned(position, following), following.count))
+            shown = {left: learned(position, left) for left in outcomes[:_MOST_OUTCOMES]}
+            frequency = Counter(edge for edges in shown.values() for edge in edges)
+            for following, edges in shown.items():
+                node.children.append(
+                    _Node(sorted(edges, key=frequency.__getitem__), following.count)
+                )
                 pending.append((node.children[-1], following))
             nodes += len(node.children)
     return root

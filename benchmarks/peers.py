@@ -1,0 +1,122 @@
+"""What a careful user would write without this project. Each is run in a process of its own.
+
+python benchmarks/peers.py NAME [ARGUMENT ...]
+"""
+
+import sys
+from functools import cache
+from itertools import count
+from pathlib import Path
+
+import networkx as nx
+
+import causal_verify as cv
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+
+
+def undirected_part(path):
+    edges = cv.solve(path, max_length=0).graph.edges
+    return nx.Graph((a, b) for a, mark, b in edges if mark == "--")
+
+
+def plain_recursion(graph):
+    """Memoised minimax over chain components, with one target an experiment."""
+
+    def pieces(rest, before):
+        for part in nx.connected_components(graph.subgraph(rest)):
+            above = {u for u in before if not part.isdisjoint(graph[u])}
+            cell = frozenset(v for v in part if above <= graph[v].keys())
+            yield cell
+            yield from pieces(part - cell, above | cell)
+
+    def outcomes(piece, target):
+        around = graph.subgraph(piece & graph[target].keys())
+        for parents in [[], *nx.enumerate_all_cliques(around)]:
+            family, side = {target, *parents}, set(parents)
+            for part in nx.connected_components(graph.subgraph(piece - family)):
+                side |= part if part.isdisjoint(around) else set()
+            yield [frozenset(side), *pieces(piece - side - family, side | family)]
+
+    @cache
+    def value(piece):
+        if len(piece) < 2:
+            return 0
+        return 1 + min(max(sum(map(value, left)) for left in outcomes(piece, v)) for v in piece)
+
+    return sum(value(frozenset(part)) for part in nx.connected_components(graph))
+
+
+def brute_force(graph, max_size, policy=False):
+    import brute
+
+    graph = nx.relabel_nodes(graph, str)
+    game = brute.Game(list(graph), frozenset(map(frozenset, cv.list_dags(graph))), max_size)
+    if policy:
+        return game.audit(game.dags, brute.POLICIES["optinter"])[0]
+    return game.adaptive(game.dags)
+
+
+def direct_cpsat(graph, max_size):
+    """One separation model for each length in turn."""
+    from ortools.sat.python import cp_model
+
+    for length in count():
+        model = cp_model.CpModel()
+        rows = [{v: model.new_bool_var("") for v in graph} for _ in range(length)]
+        for row in rows:
+            model.add(sum(row.values()) <= (max_size or len(graph)))
+        for u, v in graph.edges:
+            cuts = [model.new_bool_var("") for _ in rows]
+            model.add_bool_or(cuts)
+            for cut, row in zip(cuts, rows, strict=True):
+                model.add(row[u] + row[v] == 1).only_enforce_if(cut)
+        if cp_model.CpSolver().solve(model) == cp_model.OPTIMAL:
+            return length
+
+
+def sampled_sweep(nodes, max_size, every):
+    """Optima only, for a sample of the graphs. Prints the seconds that all would take."""
+    import random
+    import time
+
+    from causal_verify.formats.graph6 import lettered
+    from causal_verify.sweep.generator import chordal_graphs
+
+    rows = [row for batch in chordal_graphs(nodes) for row in batch.tolist()]
+    sample = random.Random(0).sample(rows, len(rows) // every)
+    graphs = [lettered(row).to_networkx().to_undirected() for row in sample]
+    started = time.perf_counter()
+    for graph in graphs:
+        plain_recursion(graph) if max_size == 1 else brute_force(graph, max_size)
+    return (time.perf_counter() - started) * len(rows) / len(sample)
+
+
+def listing(who, path):
+    """Prints the seconds spent on the listing alone."""
+    import time
+
+    from cliquepicking import mec_list_dags
+
+    graph = nx.convert_node_labels_to_integers(undirected_part(path), first_label=1)
+    started = time.perf_counter()
+    if who == "ours":
+        listed = sum(1 for _ in cv.list_dags(graph))
+    else:
+        listed = len(mec_list_dags(list(graph.to_directed().edges)))
+    seconds = time.perf_counter() - started
+    assert listed == cv.count_dags(graph)
+    return seconds
+
+
+PEERS = {
+    "recursion": lambda path, _: plain_recursion(undirected_part(path)),
+    "brute": lambda path, size: brute_force(undirected_part(path), int(size)),
+    "brute-audit": lambda path, size: brute_force(undirected_part(path), int(size) or None, True),
+    "cpsat": lambda path, size: direct_cpsat(undirected_part(path), int(size)),
+    "sweep": lambda *numbers: sampled_sweep(*map(int, numbers)),
+    "listing": listing,
+}
+
+if __name__ == "__main__":
+    print(PEERS[sys.argv[1]](*sys.argv[2:]))

@@ -1,0 +1,242 @@
+"""Times the product beside its peers in one run, and writes the table.
+
+The graphs come from the folder that CAUSAL_VERIFY_REFERENCE names (networks/*.txt and
+benchmarks/*.txt). Without it, Sachs and seeded random chordal graphs stand in.
+"""
+
+import argparse
+import json
+import os
+import platform
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import networkx as nx
+import psutil
+
+import causal_verify as cv
+from causal_verify.formats.graph6 import lettered
+from causal_verify.hunt.seeded import random_chordal
+from causal_verify.sweep.geng import find_geng
+
+ROOT = Path(__file__).parent.parent
+OURS = [sys.executable, "-m", "causal_verify"]
+PEER = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]
+PEER_SECONDS = 10
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+    finished: bool = True
+
+
+def measure(command, limit=None):
+    """Wall time, and the peak memory of the process together with its children."""
+    with tempfile.TemporaryFile("w+") as output:
+        started, peak, finished = time.perf_counter(), 0, True
+        process = psutil.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            elapsed = time.perf_counter() - started
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            if limit and elapsed > limit:
+                process.kill()
+                finished = False
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.01 if elapsed < 2 else 0.1)
+        seconds = time.perf_counter() - started
+        if finished and process.wait() not in (0, 3):
+            raise SystemExit(f"failed: {command}")
+        output.seek(0)
+        return Run(seconds, peak / 2**20, output.read(), finished)
+
+
+def self_timed(command):
+    run = measure(command)
+    return run._replace(seconds=float(run.output))
+
+
+def row(work, result, ours, peer_name="", peer=None):
+    cells = [work, result, f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}", peer_name, "", "", ""]
+    if peer is not None:
+        more, less = ("", "") if peer.finished else ("> ", "< ")
+        ratio = f"{less}{ours.seconds / peer.seconds:.3g}"
+        cells[5:] = f"{more}{peer.seconds:.2f}", f"{peer.megabytes:.0f}", ratio
+    print(*cells, sep=" | ", file=sys.stderr)
+    return cells
+
+
+def sweeps():
+    measure([*OURS, "sweep", "--nodes", 10, "--generator", "built-in"])
+    geng = find_geng()
+    cases = [
+        ("--nodes 12", "`geng -cTu 12`, one core", lambda: geng and measure([geng, "-cTu", 12])),
+        ("--nodes 10 --generator built-in", "", lambda: None),
+        ("--nodes 8 --method definitions", "", lambda: None),
+        (
+            "--nodes 9 --max-size 1",
+            "plain recursion (sampled)",
+            lambda: self_timed([*PEER, "sweep", 9, 1, 400]),
+        ),
+        (
+            "--nodes 8 --max-size 2",
+            "brute force (sampled)",
+            lambda: self_timed([*PEER, "sweep", 8, 2, 200]),
+        ),
+    ]
+    for options, name, peer in cases:
+        run = measure([*OURS, "sweep", *options.split(), "--json"])
+        graphs = sum(line["graphs"] for line in json.loads(run.output)["rows"])
+        yield row(f"`sweep {options}`", f"{graphs:,} graphs", run, name, peer())
+
+
+def answer(path, *options):
+    run = measure([*OURS, options[0], path, *options[1:], "--json"])
+    return run, json.loads(run.output)
+
+
+def slowest(work, paths, options, peer_name, peer_arguments, limit=10):
+    """One row for many graphs: the slowest of them, and the peer on that graph."""
+    runs = {path: answer(path, *options, "--time-limit", limit) for path in paths}
+    settled = sum(result["status"] == "optimal" for _, result in runs.values())
+    path = max(runs, key=lambda path: runs[path][0].seconds)
+    peer = measure([*PEER, peer_arguments[0], path, peer_arguments[1]], PEER_SECONDS)
+    result = f"{settled} of {len(runs)} settled; slowest {path.stem}"
+    return row(work, result, runs[path][0], peer_name, peer)
+
+
+def optima(networks, chordal):
+    size = {path: len(cv.read_graph(path).nodes) for path in chordal}
+    single = ["solve", "--max-size", 1]
+    yield slowest(
+        "adaptive, size 1: networks", networks, single, "plain recursion", ["recursion", 1]
+    )
+    for path in [p for p in chordal if size[p] >= 50] + [p for p in networks if "pathf" in p.name]:
+        run, result = answer(path, *single, "--time-limit", 10 if size.get(path) != 100 else 30)
+        bounds = result["value"] or f"{result['lower']} to {result['upper']}"
+        yield row(f"adaptive, size 1: {path.stem}", str(bounds), run)
+    small = [path for path in chordal if size[path] <= 30]
+    yield slowest(
+        "adaptive, size 1: up to 30 vertices", small, single, "plain recursion", ["recursion", 1]
+    )
+    for k in (2, 3):
+        options = ["solve", "--max-size", k]
+        paths = networks + [path for path in chordal if size[path] <= 20]
+        yield slowest(
+            f"adaptive, size {k}: networks, and up to 20 vertices",
+            paths,
+            options,
+            "brute force",
+            ["brute", k],
+            60,
+        )
+    for k in (1, 2, 3, 0):
+        options = ["solve", "--goal", "fixed", *(["--max-size", k] if k else [])]
+        yield slowest(
+            f"fixed, size {k or 'unlimited'}: all graphs",
+            networks + chordal,
+            options,
+            "direct CP-SAT",
+            ["cpsat", k],
+        )
+    yield slowest(
+        "audit, unlimited: networks", networks, ["audit"], "brute force", ["brute-audit", 0]
+    )
+
+
+def others(chordal, scratch):
+    for path in [path for path in chordal if 10**5 <= cv.count_dags(path) <= 2 * 10**6]:
+        ours, peer = (self_timed([*PEER, "listing", who, path]) for who in ("ours", "peer"))
+        yield row(
+            f"`list_dags`: {path.stem}",
+            f"{cv.count_dags(path):,} DAGs",
+            ours,
+            "`mec_list_dags`",
+            peer,
+        )
+    yield row(
+        "`--help`",
+        "",
+        measure([*OURS, "--help"]),
+        "`python -c pass`",
+        measure([sys.executable, "-c", "pass"]),
+    )
+    sachs = ROOT / "examples" / "sachs.txt"
+    run, result = answer(sachs, "audit", "--max-size", 2)
+    yield row(
+        "audit Sachs, size 2",
+        f"worst {result['worst']}",
+        run,
+        "brute force",
+        measure([*PEER, "brute-audit", sachs, 2], PEER_SECONDS),
+    )
+    rng = random.Random(0)
+    for variables in (1000, 10_000):
+        parts = [lettered(random_chordal(rng, 5, rng.randint(2, 4))) for _ in range(variables // 5)]
+        path = scratch / f"{variables}.txt"
+        path.write_text(
+            cv.format_graph(cv.as_graph(nx.disjoint_union_all(p.to_networkx() for p in parts)))
+        )
+        for options in (["solve", "--max-size", "2"], ["audit"]):
+            run, result = answer(path, *options, "--time-limit", 60)
+            yield row(f"`{' '.join(options)}`: {variables:,} variables", result["status"], run)
+    for nodes in (11, 12, 13, 14):
+        run = measure([*OURS, "hunt", "folkman", "--clique-free", 4, "--nodes", nodes, "--json"])
+        yield row(f"`hunt folkman`: (3,3;4) on {nodes}", json.loads(run.output)["status"], run)
+
+
+def graphs(scratch):
+    folder = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
+    networks, chordal = (
+        sorted(folder.glob(f"{kind}/*.txt")) for kind in ("networks", "benchmarks")
+    )
+    if networks and chordal:
+        return (
+            networks,
+            chordal,
+            f"{len(networks)} bnlearn networks and {len(chordal)} random chordal graphs",
+        )
+    for size in (15, 20, 30, 50, 100):
+        for clique in (2, 3, 4, 6):
+            chordal.append(scratch / f"seeded_n{size:03}_w{clique}.txt")
+            chordal[-1].write_text(str(lettered(random_chordal(random.Random(size), size, clique))))
+    return [ROOT / "examples" / "sachs.txt"], chordal, "Sachs and 20 seeded chordal graphs"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, required=True)
+    out = parser.parse_args().out
+    with tempfile.TemporaryDirectory() as scratch:
+        networks, chordal, inputs = graphs(Path(scratch))
+        rows = [*optima(networks, chordal), *others(chordal, Path(scratch)), *sweeps()]
+    header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
+    table = "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * 8, *rows])
+    out.write_text(f"""# Benchmarks
+
+Rebuild with `make bench`. One run on {os.cpu_count()} cores ({platform.machine()}), Python \
+{platform.python_version()}, with a warm compile cache.
+The inputs were {inputs}; in a graph's name, n is its
+number of vertices and w its largest clique.
+
+Seconds are wall time for the whole command, except for listings, which time the listing alone. MB
+is the peak resident memory of a command and its children together, polled. The ratio is ours over
+the peer's, so below 1 is faster. The peers are in `benchmarks/peers.py`, and one that takes more
+than {PEER_SECONDS} s on a graph is stopped. A sampled peer finds only the optima, on one core, for a seeded
+sample of the largest size; its time is scaled up.
+
+{table}
+""")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,167 @@
+import re
+from contextlib import suppress
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import causal_verify as cv
+from causal_verify.formats import graph6
+from causal_verify.formats.files import parse_graph
+from causal_verify.graphs.bits import adjacency_of
+from samples import PDAG, ROWS, SAMPLES
+from support import REFERENCE, reference, seeded
+
+ROW_WISE = {"matrix": "row-to-column"}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize("row", reference("formats"))
+def test_files_of_other_tools(cli, row):
+    run = cli(
+        "dags", REFERENCE / "formats" / row["file"], "--count", "--json", *row.get("options", [])
+    )
+    if "dags" in row:
+        assert run.json["count"] == row["dags"]
+    else:
+        assert run.status == 2
+        assert row["refused"].split(":")[0] in run.err
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_every_format_however_it_is_saved(tmp_path, name, encoding):
+    text, expected = SAMPLES[name]
+    if name != "graph6":
+        text = re.sub(r"\bC\b", "Cé", text)
+        expected = cv.as_graph(re.sub(r"\bC\b", "Cé", str(expected)))
+    for line_end in ("\n", "\r\n", "\r"):
+        (tmp_path / "graph").write_bytes((text + "\n\n").replace("\n", line_end).encode(encoding))
+        assert cv.read_graph(tmp_path / "graph", **ROW_WISE) == expected
+
+
+def test_the_direction_of_a_matrix_matters():
+    text = SAMPLES["write.csv"][0]
+    assert ("D", "->", "C") in cv.as_graph(text, matrix="column-to-row").edges
+    assert str(cv.as_graph("0 1\n1 0")) == "X1 -- X2"
+    assert str(cv.as_graph(",1,2\n1,0,1\n2,0,0", **ROW_WISE)) == "1 -> 2"
+    assert str(cv.as_graph("7,8,9\n0,1,0\n0,0,1\n0,0,0", **ROW_WISE)) == "7 -> 8; 8 -> 9"
+    assert str(cv.as_graph(",a,b\nb,0,0\na,0,1", **ROW_WISE)) == "a -> b"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0 1\n0 0", "--matrix"),
+        ("0 0.7 0\n0 0 0\n0 0 0", "line 1.*no weights"),
+        ("0 -1 0\n0 0 0\n0 0 0", "mirror image"),
+        ("0 2 0\n1 0 0\n0 0 0", "PAG"),
+        ("a,b,c\n0,1,0\n0,0,1", "2 rows but 3"),
+        (",a,b\na,0,1\nc,1,0", "line 3: the row c"),
+        ("A,B\nB,C\nC,D", "--format arcs"),
+        ("from,to,type\nA,B,undirected", "'type'"),
+        ("from\nA\nB", "columns missing"),
+        ("A -> B\nB <-> C", "line 2: bidirected"),
+        ("A o-> B", "PAG"),
+        ('A -> "B', "line 1: a quote"),
+        ("A => B; B -> C", "line 1"),
+        ("# causal-verify edge list, version 2\nA -> B", "newer"),
+        ("Graph Nodes:\nA;(B)\n\nGraph Edges:\n", "latent variables: B"),
+        ("Graph Nodes:\nA;B\n\nGraph Edges:\n1. A --> Z", "line 5: 'Z'"),
+        ("[A][B|Z]", "Z is not declared"),
+        (SAMPLES["bif"][0][:-20], "cut off"),
+        ("dag { A [latent] A -> B }", "latent"),
+        ("dag { A -> B", "end of the file"),
+        ("digraph { A -> B; B -- C }", "does not mix"),
+        ("digraph { A -> B [dir=both] }", "bidirected"),
+        ("digraph {\nA -> ; }", "cannot read DOT"),
+        ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entity"),
+        ('{"version": 2, "edges": []}', "newer"),
+        ("Bg\nBw", "2 graph6 graphs"),
+        ("missing/graph.txt", "cannot read"),
+        ("; ".join(f"v{i}" for i in range(30_001)), "limit of 30,000"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_refusals_name_the_cause(text, message):
+    with pytest.raises(cv.InputError, match=message):
+        cv.as_graph(text)
+
+
+def test_an_unknown_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "graph").write_bytes("A -> B\nB -> Белок".encode("cp1251"))
+    with pytest.raises(cv.InputError, match=r"line 2.*--encoding"):
+        cv.read_graph(tmp_path / "graph")
+    assert "Белок" in cv.read_graph(tmp_path / "graph", encoding="cp1251").nodes
+
+
+NAMES = st.text("ab1 é-><~?#;,\"'\\[]{}()|:/.o", min_size=1, max_size=6).filter(str.strip)
+
+
+@pytest.mark.parametrize("format", ["edges", "json", "dot", "tetrad"])
+@settings(derandomize=True, database=None, deadline=None, max_examples=120)
+@given(
+    st.lists(NAMES, min_size=3, max_size=3, unique=True), st.sampled_from(["->", "--", "~>", "??"])
+)
+def test_what_is_written_reads_back(format, names, mark):
+    graph = cv.KnowledgeGraph([(names[0], mark, names[1])], names)
+    try:
+        text = cv.format_graph(graph, format)
+    except cv.InputError:
+        assert format == "tetrad"
+    else:
+        assert parse_graph(text) == graph
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@seeded(2)
+def test_fuzzed_files_give_a_graph_or_an_input_error(rng, name):
+    for _ in range(15 if "dot" in name else 120):
+        text = list(SAMPLES[name][0])
+        for _ in range(rng.randint(1, 4)):
+            at = rng.randrange(len(text) + 1)
+            text[at : at + rng.choice([0, 1, 1, 5, 40])] = rng.choice(
+                ["", *"\n \"'{}[](),;|:-><=#0129A\\"]
+            )
+        with suppress(cv.InputError):
+            assert parse_graph("".join(text), **ROW_WISE).nodes
+
+
+@pytest.mark.parametrize("size", [1, 2, 9, 62, 63, 70])
+def test_graph6_agrees_with_networkx(size):
+    graph = nx.gnp_random_graph(size, 0.4, seed=size)
+    adjacency, line = adjacency_of(size, graph.edges), nx.to_graph6_bytes(graph, header=False)
+    assert graph6.encode(adjacency) == line.decode().strip()
+    assert graph6.decode(line.decode().strip()) == adjacency
+
+
+def test_python_objects():
+    array = np.array([row.split() for row in ROWS], dtype=int)
+    frame = pd.DataFrame(array, index=list("ABCDE"), columns=list("ABCDE"))
+    for graph in (frame, frame[::-1], frame.reset_index(drop=True), frame > 0, PDAG.to_networkx()):
+        assert cv.as_graph(graph, **ROW_WISE) == PDAG
+    assert cv.count_dags(cv.as_graph(array, **ROW_WISE)) == 2
+    assert str(cv.as_graph(pd.DataFrame({"to": ["B"], "from": ["A"]}))) == "A -> B"
+    assert cv.count_dags(nx.path_graph(4)) == 4
+    with pytest.raises(cv.InputError, match="type int"):
+        cv.as_graph(3)
+
+
+def test_causal_learn_goes_straight_into_an_audit():
+    from causallearn.search.ConstraintBased.PC import pc
+
+    noise = np.random.default_rng(1).normal(size=(5, 5000))
+    b = noise[0] + noise[1]
+    c = b + noise[2]
+    data = np.array([noise[0], b, c, noise[3], c + noise[3] + noise[4]]).T
+    found = pc(data, alpha=0.01, show_progress=False, node_names=list("ABCDE"))
+    assert (
+        cv.as_graph(found)
+        == cv.as_graph("A -- B; B -- C; C -> E; D -> E")
+        == cv.as_graph(str(found.G))
+    )
+    audit = cv.audit_policy(found)
+    assert (audit.dags, audit.optimum, audit.choices[0].targets) == (3, 1, ["B"])
