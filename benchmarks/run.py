@@ -231,8 +231,8 @@ number of vertices and w its largest clique.
 Seconds are wall time for the whole command, except for listings, which time the listing alone. MB
 is the peak resident memory of a command and its children together, polled. The ratio is ours over
 the peer's, so below 1 is faster. The peers are in `benchmarks/peers.py`, and one that takes more
-than {PEER_SECONDS} s on a graph is stopped. A sampled peer finds only the optima, on one core, for a seeded
-sample of the largest size; its time is scaled up.
+than {PEER_SECONDS} s on a graph is stopped. A sampled peer finds only the optima, on one core,
+for a seeded sample of the largest size; its time is scaled up.
 
 {table}
 """)

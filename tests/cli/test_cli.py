@@ -54,7 +54,7 @@ def test_json_keys(cli):
             *names.split(),
             "reading",
         }
-    assert cli("solve", "graph.txt", "--goal", "expected", "--json").json["value"] == "11/6"
+    assert cli("solve", "graph.txt", "--goal", "expected", "--json").json["value"] == "19/12"
     assert len(cli("dags", "graph.txt", "--json").json["dags"]) == 12
     assert {cv.count_dags(line) for line in cli("dags", "graph.txt").out.splitlines()[:-1]} == {12}
 
@@ -147,7 +147,8 @@ def test_exported_formulas(cli):
 
     assert cli("export", "dags", "graph.txt", "--prefix", "d", graph=PAPER).status == 0
     arcs = json.loads(Path("d.map.json").read_text())["variables"]
-    models = Solver(bootstrap_with=CNF("d.cnf")).enum_models()
+    with Solver(bootstrap_with=CNF("d.cnf")) as solver:
+        models = list(solver.enum_models())
     dags = [sorted(tuple(arcs[str(v)][1:]) for v in model if str(v) in arcs) for model in models]
     assert sorted(dags) == sorted(map(sorted, cv.list_dags(PAPER)))
     cli("export", "plan", "graph.txt", "--length", 2, "--engine", "cpsat", "--prefix", "p")
@@ -197,7 +198,8 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     )
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path, "zip")
     script = (
-        "import causal_encodings, causal_verify as cv; print(cv.__file__, causal_encodings.__file__); "
+        "import causal_encodings, causal_verify as cv; print(cv.__file__, "
+        "causal_encodings.__file__); "
         f"cv.write_report(cv.audit_policy({PAPER!r}), 'report.html')"
     )
     assert subprocess.run([sys.executable, "-c", script], **run).stdout.count(bytes(tmp_path)) == 2

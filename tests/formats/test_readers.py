@@ -66,6 +66,7 @@ def test_the_direction_of_a_matrix_matters():
         ("from\nA\nB", "columns missing"),
         ("A -> B\nB <-> C", "line 2: bidirected"),
         ("A o-> B", "PAG"),
+        ("CD4#1 -> B", "quotes around a name"),
         ('A -> "B', "line 1: a quote"),
         ("A => B; B -> C", "line 1"),
         ("# causal-verify edge list, version 2\nA -> B", "newer"),

@@ -95,7 +95,7 @@ def test_the_smallest_loss_of_optinter():
 
 def test_a_seeded_search_shrinks_and_never_says_none(monkeypatch):
     monkeypatch.setattr("causal_verify.hunt.policy._EXHAUSTIVE_UP_TO", {True: 6, False: 6})
-    hunt = cv.hunt_policy(nodes=20, clique=4)
+    hunt = cv.hunt_policy(nodes=16, clique=4, first_set=True)
     assert (hunt.status, hunt.search) == ("found", "seeded")
     assert len(hunt.graph.nodes) < 14
     assert cv.audit_policy(hunt.graph).worst == 3

@@ -30,9 +30,14 @@ class _Budget:
 _current: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 
 
-def peak_memory_mb() -> float:
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+def _resident_mb() -> float:
+    """Resident memory now; where the system does not say, its peak so far."""
+    try:
+        with open("/proc/self/statm", "rb") as status:
+            return int(status.read().split()[1]) * resource.getpagesize() / 2**20
+    except OSError:
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 
 
 def collect_rarely() -> None:
@@ -49,7 +54,7 @@ def budget(seconds: float | None, memory_mb: float | None = None) -> Iterator[No
         raise InputError(f"--memory-limit must be a positive number of MB, not {memory_mb}")
     outer = _current.get()
     deadline = math.inf if seconds is None else monotonic() + seconds
-    peak_mb = peak_memory_mb() + (memory_mb or DEFAULT_MEMORY_MB)
+    peak_mb = _resident_mb() + (memory_mb or DEFAULT_MEMORY_MB)
     if outer is not None:
         deadline = min(deadline, outer.deadline)
         peak_mb = min(peak_mb, outer.peak_mb) if memory_mb else outer.peak_mb
@@ -74,7 +79,7 @@ def check_budget() -> None:
         return
     if now >= current.deadline:
         raise OutOfBudget("out of time")
-    if peak_memory_mb() > current.peak_mb:
+    if _resident_mb() > current.peak_mb:
         raise OutOfBudget("out of memory (see --memory-limit)")
     current.next_check = min(current.deadline, now + _SECONDS_BETWEEN_MEMORY_CHECKS)
 

@@ -6,7 +6,10 @@ from typing import Any
 from causal_verify import __version__
 
 _POLICIES = "optinter, optinter-post, colouring, opt-single, max-cut, or module:function"
-_FORMATS = "edges, tetrad, matrix, arcs, modelstring, bif, net, dsc, dagitty, dot, graphml, gml, graph6, json"
+_FORMATS = (
+    "edges, tetrad, matrix, arcs, modelstring, bif, net, dsc, "
+    "dagitty, dot, graphml, gml, graph6, json"
+)
 
 
 def _number(text: str, metavar: str = "N", **more: Any) -> dict[str, Any]:
@@ -36,7 +39,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--format": {"metavar": "NAME", "help": f"{_FORMATS} (default: by content)"},
     "--matrix": {
         "choices": ("row-to-column", "column-to-row"),
-        "help": "which way a 0/1 matrix points: bnlearn's is row-to-column, pcalg's amat column-to-row",
+        "help": (
+            "which way a 0/1 matrix points: bnlearn's is row-to-column, pcalg's amat column-to-row"
+        ),
     },
     "--encoding": {"metavar": "NAME", "help": "the code page of a file that is not Unicode"},
     "--oracle": _choice("whether experiments show v-structures too", "independence", "adjacency"),
@@ -115,7 +120,8 @@ _COMMANDS = {
     ),
     "solve": (
         "find the fewest experiments, and the next one to run",
-        f"{_GAME} --goal --max-length --engine --forbid --costs --truth --certificate --memory-limit {_ALWAYS}",
+        f"{_GAME} --goal --max-length --engine --forbid --costs --truth "
+        f"--certificate --memory-limit {_ALWAYS}",
     ),
     "suggest": ("show the experiment that a policy picks", f"{_GAME} --policy --seed {_ALWAYS}"),
     "audit": (
@@ -124,7 +130,8 @@ _COMMANDS = {
     ),
     "sweep": (
         "check the bound and a policy on every OME of 2 to N vertices",
-        f"--nodes --graphs --method --max-size --policy --generator --jobs --out --scheduler --report --strict {_ALWAYS}",
+        "--nodes --graphs --method --max-size --policy --generator --jobs "
+        f"--out --scheduler --report --strict {_ALWAYS}",
     ),
     "hunt folkman": ("a Folkman graph on N vertices", f"{_FOLKMAN} {_HUNT}"),
     "hunt bound": (

@@ -39,6 +39,11 @@ def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Toke
             word = match[kind]
             if kind == "stray":
                 raise builder.error(f"a quote is not closed: {line.strip()[:80]}", number)
+            glued = word[0:1] == "#" and tokens and not line[match.start() - 1].isspace()
+            if kind == "skip" and glued and tokens[-1].kind == "name" and word[1:2].strip():
+                raise builder.error(
+                    "put a space before a comment, or quotes around a name with #", number
+                )
             if kind == "end":
                 if tokens:
                     yield number, tokens

@@ -57,6 +57,8 @@ _HEAD = 200_000
 
 
 def recognise(text: str, builder: GraphBuilder) -> str:
+    if re.match(r"\s*# causal-verify edge list", text):
+        return "edges"
     head = re.sub(r"^[ \t]*(#|//).*$", "", text[:_HEAD], flags=re.MULTILINE)
     head = re.sub(r"\n\s*\n", "\n", re.sub(r"[ \t]+", " ", head))
     if re.match(r"\s*(/knowledge|addtemporal)\b", head, re.IGNORECASE):

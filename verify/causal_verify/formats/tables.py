@@ -108,6 +108,9 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
     if stray := [row for row in rows if filled(row) < 2]:
         raise builder.error(f"{stray[0].cells[0][:40]!r} is not a row of the matrix", stray[0].line)
     labelled = all(len(row.cells) == len(rows) + 1 for row in rows)
+    if labelled and header is not None and len(header.cells) > len(rows) and header.cells[0]:
+        # With a name in the corner too, a column of marks means that a row is missing.
+        labelled = not all(number(row.cells[0]) in (-1, 0, 1) for row in rows)
     labels = [row.cells[0] for row in rows] if labelled else None
     names = None
     if header is not None:

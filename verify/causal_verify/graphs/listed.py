@@ -53,7 +53,7 @@ class Table:
             return self.encode(dag)
 
     def _possible_colliders(self) -> list[tuple[int, int]]:
-        """For each triple: the two arcs of a v-structure, and those with the arcs that shield it."""
+        """For each triple: the arcs of a v-structure, and those together with its shields."""
         bit = self._arc_bit
         somewhere = 0
         for code in self.codes:

@@ -100,15 +100,13 @@ def _seeded(
 ) -> None:
     judge = Judge(settings.policy, settings.max_size)
 
-    def fails(graph: Adjacency) -> bool:
+    def first_fails(graph: Adjacency) -> bool:
+        return judge.first_set_fails(judge.position(graph))[0]
+
+    def loses(graph: Adjacency) -> bool:
         position = judge.position(graph)
-        first = judge.first_set_fails(position)[0]
-        if settings.first_set and not first:
-            return False
-        # With no size limit the optimum is the bound, and a failed first set costs a round.
-        return (first and settings.max_size is None) or judge.worst(position) > judge.optimum(
-            position
-        )
+        counts = not settings.first_set or first_fails(graph)
+        return counts and judge.worst(position) > judge.optimum(position)
 
     report["search"] = "seeded"
     smallest, shrunk = (nodes + 1, 0), 0
@@ -117,6 +115,8 @@ def _seeded(
         graph = random_chordal(
             rng, rng.randint(max(report["none_up_to"] + 1, clique), nodes), clique
         )
+        # With no size limit a failed first set always costs a round, and is far quicker to test.
+        fails = first_fails if settings.max_size is None and first_fails(graph) else loses
         if fails(graph):
             for smaller in shrink_steps(graph, settings.clique, fails):
                 if (size := (len(smaller), sum(map(int.bit_count, smaller)))) < smallest:

@@ -88,7 +88,10 @@ def _contradiction(
     if not possible:
         return f"{start} the experiment itself: two targets are never adjacent"
     if pair not in pairs_of(graph):
-        return f"{start} the graph, which has no edge between {quoted(finding.a)} and {quoted(finding.b)}"
+        return (
+            f"{start} the graph, which has no edge between "
+            f"{quoted(finding.a)} and {quoted(finding.b)}"
+        )
     for earlier, left in accepted:
         if not left.get(pair, possible) & possible and pairs_of(graph)[pair] & possible:
             return f"{start} what the graph and the results up to {earlier} ({earlier.place}) imply"

@@ -102,7 +102,8 @@ class Canvas:
         tip = end - along * (inset - 1)
         directed = ">" in mark
         line = (
-            f'<path d="M{_points(start)} Q{_points(control, tip if directed else end)}" fill="none" '
+            f'<path d="M{_points(start)} Q{_points(control, tip if directed else end)}" '
+            'fill="none" '
             f'stroke="{colour}" stroke-width="1.3"{_DASHES.get(mark, "")}/>'
         )
         corners = _points(tip, tip - along * (11 + 4j), tip - along * (11 - 4j))

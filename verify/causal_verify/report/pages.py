@@ -1,6 +1,7 @@
 """One self-contained HTML page for an audit, a sweep or a hunt."""
 
 from collections import Counter, deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -113,6 +114,7 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
         for value in sorted({value for row in rows for value in row.optimum_histogram}, key=int)
     }
     failures = [failure for row in rows for failure in row.failures][:_MOST_FAILURES_DRAWN]
+    plots: list[tuple[Mapping[str, Sequence[tuple[float, float]]], str, bool]]
     plots = [(counts, "graphs", True), (shares, "share of graphs (%)", False)] if rows else []
     return {
         "result": sweep,

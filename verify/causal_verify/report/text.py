@@ -133,7 +133,8 @@ def _run(run: Run) -> list[str]:
     for number, step in enumerate(run.steps, 1):
         shown = "; ".join(step.learned) or "no new edge"
         lines.append(
-            f"  {number}. {name_set(step.targets)} shows {shown} ({counted(step.dags_left, 'DAG')} left)"
+            f"  {number}. {name_set(step.targets)} shows {shown} "
+            f"({counted(step.dags_left, 'DAG')} left)"
         )
     if run.loop:
         lines.append(f"  Step {len(run.steps)} changes nothing, so it can repeat for ever.")
@@ -207,8 +208,10 @@ def sweep_verdict(result: Sweep) -> list[str]:
     violations = sum(row.bound_violations for row in result.rows)
     losses = sum(row.losses for row in result.rows)
     return [
-        f"The bound ceil(log2 w) for unlimited experiments has {counted(violations or 'no', 'violation')} "
-        f"on {counted(graphs, 'graph')}. Eberhardt conjectured it; Hauser and B\u00fchlmann proved it.",
+        "The bound ceil(log2 w) for unlimited experiments has "
+        f"{counted(violations or 'no', 'violation')} "
+        f"on {counted(graphs, 'graph')}. Eberhardt conjectured it; "
+        "Hauser and B\u00fchlmann proved it.",
         f"{result.policy} can exceed the optimum on {losses or 'none'} of them.",
         *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
     ]
