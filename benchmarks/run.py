@@ -154,7 +154,7 @@ def optima(networks, chordal):
 
 
 def others(chordal, scratch):
-    for path in [path for path in chordal if 10**5 <= cv.count_dags(path) <= 2 * 10**6]:
+    for path in [path for path in chordal if 10**5 <= cv.count_dags(path) <= 10**6]:
         ours, peer = (self_timed([*PEER, "listing", who, path]) for who in ("ours", "peer"))
         yield row(
             f"`list_dags`: {path.stem}",

@@ -29,6 +29,8 @@ from causal_verify.policies.suggest import policy_named
 from causal_verify.results import as_json
 
 MOST_CHOICES = 1000
+# Each choice is scored on every part, so graphs with very many parts list fewer.
+_MOST_PARTS_SCORED = 50_000
 
 
 @dataclass(frozen=True)
@@ -172,24 +174,27 @@ def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None
         report.update(
             targets=[names(chosen) for chosen in sets], identifies=given.identifies(start)
         )
-    firsts, merged = ([(sets[0], Fraction(1))], False) if given else _first_sets(play, start)
+    most = max(10, min(MOST_CHOICES, _MOST_PARTS_SCORED // max(1, len(start.state))))
+    firsts, merged = ([(sets[0], Fraction(1))], False) if given else _first_sets(play, start, most)
     choices = [
         Choice(names(chosen), chance, context.referee.regret(start, chosen))
-        for chosen, chance in firsts[:MOST_CHOICES]
+        for chosen, chance in firsts[:most]
     ]
     choices.sort(key=lambda choice: (-choice.regret, -choice.probability, choice.targets))
     report.update(choices=choices, choices_merged=merged)
-    report["choices_complete"] = len(firsts) <= MOST_CHOICES
+    report["choices_complete"] = len(firsts) <= most
 
 
-def _first_sets(play: Play[Any], start: Position) -> tuple[list[tuple[int, Fraction]], bool]:
+def _first_sets(
+    play: Play[Any], start: Position, most: int
+) -> tuple[list[tuple[int, Fraction]], bool]:
     """Every tied set if they are few; otherwise one for each class of symmetric sets."""
     if not start.state:
         return [], False
-    merged = list(islice(play.sets(start), MOST_CHOICES + 1))
+    merged = list(islice(play.sets(start), most + 1))
     if not isinstance(play, StatePlay):
         return merged, False
     images = sum(symmetric_images(start.state, start.moves(chosen)) for chosen, _ in merged)
-    if images > MOST_CHOICES:
+    if images > most:
         return merged, True
     return list(play.sets(start, merge=False)), False

@@ -36,6 +36,13 @@ class Judge:
     def optimum(self, position: Position) -> int:
         return self._search.value(position.state)
 
+    def optimum_given(self, position: Position, worst: float) -> int:
+        """The policy's own play shows that ``worst`` is enough, which saves finding a strategy."""
+        value = int(min(worst, self._search.bounds(position.state)[1]))
+        while self._search.within(position.state, value - 1):
+            value -= 1
+        return value
+
     def worst(self, position: Position) -> float:
         return self._play.worst(self._play.situation(position))
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import causal_verify as cv
 from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError
-from causal_verify.graphs.graph import KnowledgeGraph, quoted
+from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.report import text
 from causal_verify.storage import require_writable
@@ -190,7 +190,9 @@ def _convert(options: Namespace) -> Outcome:
     if options.to == "svg":
         from causal_verify.report.drawing import draw
 
-        print(draw(graph))
+        marked = [name for listing in options.targets for name in _names(listing, graph)]
+        vertices_named(graph, marked, "--targets")
+        print(draw(graph, marked))
     else:
         sys.stdout.write(cv.format_graph(graph, options.to))
     return Outcome()

@@ -66,7 +66,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "A,B",
         "action": "append",
         "default": [],
-        "help": "a set to score; repeat it for a sequence",
+        "help": "a set to score (repeat it for a sequence), or to mark in a picture",
     },
     "--seed": _number("for random choices (default 0)", default=0),
     "--count": _switch("only count them"),
@@ -144,7 +144,7 @@ _COMMANDS = {
     ),
     "check": ("verify a certificate without any search", f"file {_ALWAYS}"),
     "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),
-    "convert": ("write a graph in another format", f"{_GRAPH} --to"),
+    "convert": ("write a graph in another format", f"{_GRAPH} --to --targets"),
     "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),
     "export plan": (
         "its models are the fixed plans",

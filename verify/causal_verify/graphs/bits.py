@@ -16,9 +16,10 @@ def members(mask: int) -> Sequence[int]:
         return _MEMBERS[mask]
     found = []
     while mask:
-        low = mask & -mask
-        found.append(low.bit_length() - 1)
-        mask ^= low
+        highest = mask.bit_length() - 1
+        found.append(highest)
+        mask ^= 1 << highest
+    found.reverse()
     return found
 
 

@@ -1,7 +1,5 @@
 """Chordal graphs, and what follows from knowing which of their vertices come first."""
 
-from functools import cached_property
-
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Adjacency, components, members
 
@@ -64,12 +62,15 @@ class Branch:
     and Liskiewicz, 2021).
     """
 
+    __slots__ = ("_after", "_later", "above", "cell", "graph", "mask")
+
     def __init__(self, graph: "Branching", mask: int, above: int) -> None:
         self.graph, self.mask, self.above = graph, mask, above
         self.cell = mask
         for vertex in members(above):
             self.cell &= graph.adjacency[vertex]
         self._after: dict[int, list[Branch]] = {}
+        self._later: list[int] | None = None
 
     def after(self, first: int) -> list["Branch"]:
         """What is left when ``first``, a possible beginning of the cell, comes first."""
@@ -77,22 +78,18 @@ class Branch:
             self._after[first] = self.graph.branches(self.mask & ~first, self.above | first)
         return self._after[first]
 
-    @cached_property
+    @property
     def later_pieces(self) -> list[int]:
         """The chain components below the cell that have an edge."""
-        pieces, pending = [], list(self.after(self.cell))
-        while pending:
-            branch = pending.pop()
-            if branch.cell & (branch.cell - 1):
-                pieces.append(branch.cell)
-            pending += branch.after(branch.cell)
-        return pieces
+        if self._later is None:
+            below = self.after(self.cell) if self.cell != self.mask else []
+            self._later = [piece for branch in below for piece in branch.pieces]
+        return self._later
 
-    @cached_property
+    @property
     def pieces(self) -> list[int]:
         """All chain components of the branch that have an edge."""
-        own = [self.cell] if self.cell & (self.cell - 1) else []
-        return own + self.later_pieces
+        return [self.cell, *self.later_pieces] if self.cell & (self.cell - 1) else self.later_pieces
 
 
 class Branching:

@@ -72,11 +72,10 @@ def _induced_form(
     adjacency: Adjacency, parents: Adjacency, allowed: int, vertices: Sequence[int]
 ) -> _Form:
     arcs = bits.induced(parents, vertices) if parents else ()
-    return (
-        bits.induced(adjacency, vertices),
-        arcs if any(arcs) else (),
-        bits.restrict(allowed, vertices),
-    )
+    everything = (1 << len(vertices)) - 1
+    unrestricted = ~allowed & (1 << len(adjacency)) - 1 == 0
+    usable = everything if unrestricted else bits.restrict(allowed, vertices)
+    return bits.induced(adjacency, vertices), arcs if any(arcs) else (), usable
 
 
 def _add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:

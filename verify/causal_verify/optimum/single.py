@@ -6,6 +6,7 @@ convex set comes first, the rest falls into known pieces, and the game can only 
 
 import heapq
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import (
@@ -38,6 +39,16 @@ class Entry:
     convex: bool = False
 
 
+class Surroundings(NamedTuple):
+    """A clique's place in the whole shape."""
+
+    common_neighbours: int
+    #: The components without the clique. Those of a convex set are these, cut down to it.
+    parts: list[int]
+    #: The value of each connected set that has come up below the clique.
+    values: dict[int, int]
+
+
 class SingleTargetSearch:
     """Works on the connected vertex sets of one plain shape."""
 
@@ -45,8 +56,7 @@ class SingleTargetSearch:
         self.adjacency, self.allowed, self.graph = shape.adjacency, shape.allowed, shape.branching
         self.entries: dict[int, Entry] = {}
         self._everything = shape.everything
-        self._branch_values: dict[tuple[int, int], int] = {}
-        self._surroundings: dict[int, tuple[int, list[int]]] = {}
+        self._surroundings: dict[int, Surroundings] = {}
         self._last_of: dict[int, int] = {}
         #: Convex sets that proved harder than any root clique: by how much, and their size.
         self._learned: dict[int, tuple[int, int]] = {}
@@ -90,10 +100,13 @@ class SingleTargetSearch:
         roots = []
         for vertex in vertices:
             clique = self._with_earlier[vertex] & mask
-            if not self._around(clique)[0] & mask:
+            common, parts, known = self._around(clique)
+            if not common & mask:
                 value = clique.bit_count() - 1
-                for part in self._parts(mask, clique, convex):
-                    value += self._branch_value(part, clique)
+                for whole in parts if convex else self._parts(mask, clique):
+                    if part := whole & mask:
+                        below = known.get(part)
+                        value += self._branch_value(part, clique) if below is None else below
                 roots.append((value, clique))
                 self._last_of[clique] = vertex
         roots.sort(reverse=True)
@@ -104,25 +117,23 @@ class SingleTargetSearch:
                 cover |= adjacency[vertex] & mask
         return Entry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
 
-    def _around(self, clique: int) -> tuple[int, list[int]]:
-        """In the whole shape: the clique's common neighbours, and the components without it."""
+    def _around(self, clique: int) -> Surroundings:
         found = self._surroundings.get(clique)
         if found is None:
+            check_budget()
             common = self._everything
             for member in members(clique):
                 common &= self.adjacency[member]
-            parts = [part for part, _ in components(self.adjacency, self._everything & ~clique)]
-            found = self._surroundings[clique] = common, parts
+            found = Surroundings(common, self._parts(self._everything, clique), {})
+            self._surroundings[clique] = found
         return found
 
-    def _parts(self, mask: int, clique: int, convex: bool) -> list[int]:
-        """The components of ``mask`` without the clique. A convex set inherits the shape's."""
-        if convex:
-            return [part & mask for part in self._around(clique)[1] if part & mask]
+    def _parts(self, mask: int, clique: int) -> list[int]:
         return [part for part, _ in components(self.adjacency, mask & ~clique)]
 
     def _branch_value(self, part: int, clique: int) -> int:
-        value = self._branch_values.get((part, clique))
+        known = self._around(clique).values
+        value = known.get(part)
         if value is None:
             above, cell = 0, part
             for vertex in members(clique):
@@ -134,7 +145,7 @@ class SingleTargetSearch:
                 value = self.value(cell)
                 for below, reached in components(self.adjacency, part & ~cell):
                     value += self._branch_value(below, reached & (cell | clique))
-            self._branch_values[part, clique] = value
+            known[part] = value
         return value
 
     def _after(self, mask: int, first: int) -> int:
@@ -259,27 +270,34 @@ class SingleTargetSearch:
                 continue
             twins.update((around, around | 1 << vertex))
             heaviest = 0
-            for part in self._parts(mask, 1 << vertex, entry.convex):
-                heaviest = max(heaviest, (part & hardest).bit_count() + (part & nearly).bit_count())
+            parts = self._around(1 << vertex).parts
+            for part in parts if entry.convex else self._parts(mask, 1 << vertex):
+                weight = (part & hardest).bit_count() + (part & nearly).bit_count()
+                if weight > heaviest:
+                    heaviest = weight
             scored.append((heaviest, -around.bit_count(), vertex))
         return [vertex for _, _, vertex in sorted(scored)]
 
     def _refutation(self, mask: int, target: int, limit: int) -> int | None:
         """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
+        check_budget()
         convex, around = self.entry(mask).convex, self.adjacency[target] & mask
         sides = []
         # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
         for parents in all_cliques(self.adjacency, around):
             side, allowance, family = parents, limit - 1, parents | 1 << target
-            for part in self._parts(mask, family, convex):
+            _, parts, known = self._around(family)
+            for whole in parts if convex else self._parts(mask, family):
+                part = whole & mask
                 if part & around:
-                    allowance -= self._branch_value(part, family)
+                    below = known.get(part)
+                    allowance -= self._branch_value(part, family) if below is None else below
                 else:
                     side |= part
-            check_budget()
-            if allowance < max(0, side.bit_count() - 1):
+            if allowance < 0 or allowance < side.bit_count() - 1:
                 sides.append((side, allowance))
-        sides.sort(key=lambda item: -item[0].bit_count())
+        # A small side that refutes the target is quick to solve, and gives a small core.
+        sides.sort(key=lambda item: item[0].bit_count())
         for side, allowance in sides:
             if self.entry(side).lower > allowance:
                 return side

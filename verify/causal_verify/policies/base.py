@@ -27,6 +27,7 @@ class Policy(ABC):
 
     def __init__(self, max_size: int | None) -> None:
         self.max_size = max_size
+        self._limited: dict[tuple[State, bool], dict[Moves, Fraction]] = {}
 
     @abstractmethod
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
@@ -41,7 +42,9 @@ class Policy(ABC):
 
     def choices(self, state: State, merge: bool = True) -> Iterator[tuple[Moves, Fraction]]:
         if self.max_size is not None:
-            yield from self.limited_choices(state, self.max_size, merge).items()
+            if (state, merge) not in self._limited:
+                self._limited[state, merge] = self.limited_choices(state, self.max_size, merge)
+            yield from self._limited[state, merge].items()
             return
         level = max(part.level for part in state)
         runs = [(part, len(list(copies))) for part, copies in groupby(state)]

@@ -91,15 +91,19 @@ def _count_graph(tally: Tally, task: Task, graph: list[int], clique: int, witnes
     max_size, bound = task.settings.max_size, ceil_log2(clique)
     judge = _judge(task)
     position = judge.position(graph)
+    worst = judge.worst(position)
     if task.method == "definitions" or not witnessed:
         dags, unlimited, optimum = check_by_definitions(graph, max_size)
         tally.counts["dags"] += dags
     else:
-        unlimited, optimum = bound, bound if max_size is None else judge.optimum(position)
+        unlimited, optimum = (
+            bound,
+            bound if max_size is None else judge.optimum_given(position, worst),
+        )
     if unlimited != bound:
         tally.counts["bound_violations"] += 1
         tally.list_failure(graph, "bound")
-    excess = judge.worst(position) - optimum
+    excess = worst - optimum
     tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
     some, every = judge.first_set_fails(position)
     _count_policy(tally, task, graph, clique, some, every, excess > 0)

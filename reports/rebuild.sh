@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Rebuilds everything here but the benchmarks and the large sweep; README.md has their commands.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+proofs=reports/certificates
+mkdir -p "$proofs"
+
+causal-verify reproduce --out reports
+for size in 10 11; do
+    causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
+done
+causal-verify hunt folkman --parts 3,3 --clique-free 5 --nodes 7 --certificate "$proofs/folkman-3-3-5-none-on-7.json"
+causal-verify hunt folkman --parts 3,3 --clique-free 5 --nodes 8 --certificate "$proofs/folkman-3-3-5-found-on-8.json"
+
+graph=examples/counterexample-11.txt
+first=$(causal-verify suggest "$graph" --json | python -c 'import json, sys; print(*json.load(sys.stdin)["targets"], sep=",")')
+causal-verify convert "$graph" --to svg --targets "$first" > reports/counterexample-11.svg
