@@ -112,7 +112,7 @@ def test_every_command_can_run_out_of_time(cli, command):
 
 
 def test_the_memory_cap(tmp_path):
-    (tmp_path / "graph.txt").write_text(complete(12))
+    (tmp_path / "graph.txt").write_text(complete(9))
     command = [*COMMAND, "solve", tmp_path / "graph.txt", "--as", "knowledge", "--max-size", "1"]
     run = subprocess.run([*command, "--memory-limit", "1", "--json"], capture_output=True)
     assert run.returncode == 3

@@ -5,15 +5,16 @@ from itertools import combinations
 import pytest
 
 import brute
-from causal_verify import InputError, KnowledgeGraph, count_dags, list_dags, solve
+from causal_verify import InputError, KnowledgeGraph, OutOfBudget, count_dags, list_dags, solve
 from causal_verify.formats.graph6 import lettered
 from causal_verify.graphs.bits import induced, mask_of
+from causal_verify.graphs.counting import quick_lower_count
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.parts import outcomes_of, state_of
 from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.graphs.shapes import Catalogue
-from support import Case, chordal_adjacency, dag_graph, seeded
+from support import Case, chordal_adjacency, complete, dag_graph, seeded
 
 
 @seeded(150)
@@ -109,3 +110,19 @@ def test_graphs_compare_by_content():
     graph = KnowledgeGraph([("A", "--", "B"), ("C", "<-", "B")])
     assert graph == KnowledgeGraph([("B", "->", "C"), ("B", "--", "A")])
     assert graph != KnowledgeGraph([("C", "->", "B"), ("B", "--", "A")])
+
+
+@seeded(30)
+def test_the_fallback_count_is_a_lower_bound(rng, monkeypatch):
+    def too_slow(_):
+        raise OutOfBudget
+
+    monkeypatch.setattr("causal_verify.graphs.counting.count_hypotheses", too_slow)
+    case = Case(rng, kinds=["knowledge"])
+    assert 1 <= quick_lower_count(interpret(case.graph, "knowledge")) <= len(case.dags)
+
+
+def test_too_many_hypotheses_to_list_is_unknown_with_bounds():
+    solution = solve(complete(7, "??"))
+    assert (solution.status, solution.lower, solution.upper) == ("unknown", 2, 3)
+    assert "500,000" in solution.stopped

@@ -3,11 +3,13 @@
 from functools import cache
 from math import prod
 
-from causal_verify.budget import check_budget
+from causal_verify.budget import EXHAUSTED, budget, check_budget
 from causal_verify.graphs.bits import Edge, components, members
-from causal_verify.graphs.graph import ABSENT, BACKWARD, FORWARD, pairs_of
+from causal_verify.graphs.graph import ABSENT, BACKWARD, FORWARD, UNDIRECTED, pairs_of
 from causal_verify.graphs.reading import Hypotheses, pdag_of
 from causal_verify.graphs.shapes import Catalogue
+
+_QUICK_SECONDS = 1
 
 
 def count_hypotheses(hypotheses: Hypotheses) -> int:
@@ -65,3 +67,20 @@ def _count_block(pairs: dict[Edge, int]) -> int:
         return total
 
     return count((1 << size) - 1)
+
+
+def quick_lower_count(hypotheses: Hypotheses) -> int:
+    """The count if that is quick, and otherwise a number that it cannot be below."""
+    try:
+        with budget(_QUICK_SECONDS):
+            return count_hypotheses(hypotheses)
+    except EXHAUSTED:
+        check_budget()
+    # Take one order that suits the known arcs: each optional arc along it is free to be absent.
+    pairs = pairs_of(hypotheses.graph)
+    optional = sum(options == UNDIRECTED | ABSENT for options in pairs.values())
+    if any(options in (FORWARD, BACKWARD) for options in pairs.values()):
+        return 1 << optional
+    # With no known arc, the edges of a spanning forest can be chosen freely.
+    trees = sum(1 for _ in components(hypotheses.unknown, (1 << hypotheses.size) - 1))
+    return 1 << max(optional, hypotheses.size - trees)

@@ -17,6 +17,11 @@ from causal_verify.graphs.reading import Dag
 MAX_LISTED = 500_000
 
 
+def require_listable(at_least: int) -> None:
+    if at_least > MAX_LISTED:
+        raise OutOfBudget(f"this search lists its hypotheses, at most {MAX_LISTED:,}")
+
+
 class Table:
     """The hypotheses as bit sets of arcs, so that an observation takes a few operations."""
 
@@ -30,8 +35,7 @@ class Table:
         self.codes: list[int] = []
         for dag in dags:
             check_budget()
-            if len(self.codes) == MAX_LISTED:
-                raise OutOfBudget(f"this search lists its hypotheses, at most {MAX_LISTED:,}")
+            require_listable(len(self.codes) + 1)
             self.codes.append(self.encode(dag))
         self._forward = mask_of(range(0, 2 * len(self.pairs), 2))
         self._into = [0] * size

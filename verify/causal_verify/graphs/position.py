@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from math import prod
 
 from causal_verify.graphs.bits import Edge, expand, restrict
+from causal_verify.graphs.counting import quick_lower_count
 from causal_verify.graphs.graph import (
     ABSENT,
     KnowledgeGraph,
@@ -13,7 +14,7 @@ from causal_verify.graphs.graph import (
     pairs_of,
     with_pairs,
 )
-from causal_verify.graphs.listed import Table
+from causal_verify.graphs.listed import Table, require_listable
 from causal_verify.graphs.listing import stream_dags
 from causal_verify.graphs.parts import Moves, Placed, Reply, State, count_of, lazy_product
 from causal_verify.graphs.reading import Dag, Hypotheses, pdag_of
@@ -127,6 +128,7 @@ def opening(hypotheses: Hypotheses, allowed: int = -1) -> Position:
     """The position before any experiment."""
     if hypotheses.one_class:
         return Position(hypotheses.graph, Catalogue().split(pdag_of(hypotheses.graph), allowed))
+    require_listable(quick_lower_count(hypotheses))
     dags = stream_dags(hypotheses, lambda arc: arc)
     table = Table(hypotheses.size, dags, hypotheses.oracle, allowed, one_class=False)
     return position_of_table(hypotheses.graph, table, table.codes)

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from causal_verify.errors import InputError
 from causal_verify.graphs.bits import Edge, adjacency_of, edges_of, mask_of, members
+from causal_verify.graphs.counting import quick_lower_count
 from causal_verify.graphs.graph import pairs_of, unknown_pairs
-from causal_verify.graphs.listed import Listed, Table
+from causal_verify.graphs.listed import Listed, Table, require_listable
 from causal_verify.graphs.parts import Part, Placed
 from causal_verify.graphs.position import Position, opening, position_of_table
 from causal_verify.graphs.reading import Dag, Hypotheses
@@ -110,6 +111,7 @@ class Problem:
         if self.engine == "auto":
             return opening(hypotheses, self.allowed)
         if not hypotheses.one_class:
+            require_listable(quick_lower_count(hypotheses))
             dags = engine_dags(space_of(hypotheses), self.engine)
             table = Table(hypotheses.size, dags, hypotheses.oracle, self.allowed, one_class=False)
             return position_of_table(hypotheses.graph, table, table.codes)
@@ -118,6 +120,7 @@ class Problem:
         return Position(shapes.graph, [Placed(listed[part], at) for part, at in shapes.placed])
 
     def _listed(self, part: Part) -> Part:
+        require_listable(part.count)
         dags = engine_dags(space_of_shape(shape_of(part)), self.engine)
         table = Table(len(part.unknown), dags, self.hypotheses.oracle, part.allowed, one_class=True)
         return table.state(table.codes)[0]
