@@ -3,7 +3,6 @@ from itertools import combinations, product
 import networkx as nx
 import pytest
 
-import brute
 import causal_verify as cv
 from causal_verify.certificates.checker.folkman import why_not_folkman
 from causal_verify.hunt.bound import extensions
@@ -62,16 +61,11 @@ def test_the_bound_first_breaks_on_the_five_cycle():
         assert nx.is_isomorphic(undirected(cv.hunt_bound(oracle=oracle)), nx.cycle_graph(5))
 
 
-def test_the_oracles_differ_at_clique_four():
+def test_the_oracles_differ_at_clique_four(tmp_path):
     graph = cv.hunt_bound(nodes=7, clique=4, oracle="adjacency").graph
-    dags = brute.hypotheses(graph.edges, "knowledge")
-    for oracle, enough in (("adjacency", False), ("independence", True)):
-        game = brute.Game(graph.nodes, dags, oracle=oracle)
-        one = lambda group: any(len(game.split(group, s)) == len(group) for s in game.sets)  # noqa: E731, B023
-        splits = (sorted(game.split(dags, first), key=len, reverse=True) for first in game.sets)
-        assert any(all(map(one, groups)) for groups in splits) == enough
-        assert cv.solve(graph, reading="knowledge", oracle=oracle).value == (2 if enough else 3)
-        brute.shown.cache_clear()
+    for oracle, optimum in (("adjacency", 3), ("independence", 2)):
+        solution = cv.solve(graph, reading="knowledge", oracle=oracle)
+        assert f"exactly {optimum}" in cv.write_certificate(solution, tmp_path / "proof.json")
 
 
 def test_extensions_reach_every_connected_graph():

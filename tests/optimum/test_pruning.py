@@ -93,3 +93,15 @@ def test_large_cases_with_known_values():
     )
     many = nx.disjoint_union_all([nx.complete_graph(3), nx.path_graph(7)] * 300)
     assert solve(many, max_size=4).value == solve(many, max_size=1).value // 4 == 300
+
+
+@seeded(3)
+def test_one_search_serves_many_small_graphs(rng):
+    catalogue, search = Catalogue(), search_for(1, one_class=True)
+    for _ in range(40):
+        size = rng.randint(5, 9)
+        part = catalogue.chordal(adjacency_of(size, chordal_edges(rng, size, 5)))
+        value = search.value((part,))
+        (move,) = search.first_moves((part,), value)
+        assert value == plain_single(part)
+        assert max(sum(map(plain_single, state)) for state in part.outcomes(move)) == value - 1

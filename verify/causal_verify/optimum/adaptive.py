@@ -3,14 +3,18 @@
 docs/methods.md, "Adaptive search", proves each rule used here.
 """
 
-from causal_verify.graphs.bits import ceil_div, expand, restrict
+from functools import partial
+
+from causal_verify.graphs.bits import ceil_div, expand, lowest, restrict
 from causal_verify.graphs.parts import Moves, Part, Placed, State, state_of
 from causal_verify.graphs.shapes import Shape, shape_of
 from causal_verify.optimum.codes import colouring_plan
 from causal_verify.optimum.experiments import experiments
 from causal_verify.optimum.game import AdaptiveSearch, Entry, Finisher
-from causal_verify.optimum.single import SingleTargetSearch
+from causal_verify.optimum.single import SetEntry, SingleTargetSearch
 from causal_verify.optimum.work import Work
+
+_LARGEST_SHARING = 10
 
 
 class UnlimitedSearch(AdaptiveSearch):
@@ -80,10 +84,23 @@ class SummingSearch(AdaptiveSearch):
             while (host := shape_of(placed.part).host) is not None:
                 placed = Placed(host.part, placed.within(host.vertices).vertices)
             if placed.part not in self._hosts:
-                self._hosts[placed.part] = SingleTargetSearch(shape_of(placed.part))
+                top = shape_of(placed.part)
+                self._hosts[top] = SingleTargetSearch(top, partial(self._recall, top))
             mask = expand(part.everything, placed.vertices)
             self._located[part] = self._hosts[placed.part], mask, placed
         return self._located[part]
+
+    def _recall(self, host: Shape, mask: int) -> SetEntry | None:
+        """Small shapes share most of their subgraphs, so each is solved in one of them only."""
+        if len(host.adjacency) > _LARGEST_SHARING:
+            return None
+        part, vertices = host.sub(mask)
+        located = self._locate(part)
+        # Asking older shapes only keeps two searches from waiting for each other.
+        if located is None or located[2].part.serial >= host.serial:
+            return None
+        value = self.part_value(part)
+        return SetEntry(value, value, lowest(expand(self.part_move(part), vertices)), mask)
 
     def bounds(self, state: State) -> tuple[int, int]:
         lower = upper = 0

@@ -5,6 +5,7 @@ convex set comes first, the rest falls into known pieces, and the game can only 
 """
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ _TOO_SMALL_FOR_CORES = 9
 
 
 @dataclass(slots=True)
-class Entry:
+class SetEntry:
     lower: int
     upper: int
     #: A first target that achieves ``upper``.
@@ -52,9 +53,11 @@ class Surroundings(NamedTuple):
 class SingleTargetSearch:
     """Works on the connected vertex sets of one plain shape."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, recall: Callable[[int], SetEntry | None]) -> None:
+        """``recall`` may know the answer for a set from the search of another shape."""
+        self._recall = recall
         self.adjacency, self.allowed, self.graph = shape.adjacency, shape.allowed, shape.branching
-        self.entries: dict[int, Entry] = {}
+        self.entries: dict[int, SetEntry] = {}
         self._everything = shape.everything
         self._surroundings: dict[int, Surroundings] = {}
         self._last_of: dict[int, int] = {}
@@ -74,25 +77,27 @@ class SingleTargetSearch:
             self.within(mask, entry.lower)
         return entry.upper
 
-    def entry(self, mask: int) -> Entry:
+    def entry(self, mask: int) -> SetEntry:
         entry = self.entries.get(mask)
         if entry is None:
             entry = self.entries[mask] = self._first_bounds(mask)
         return entry
 
-    def _first_bounds(self, mask: int) -> Entry:
+    def _first_bounds(self, mask: int) -> SetEntry:
         check_budget()
         adjacency, vertices = self.adjacency, members(mask)
         size = len(vertices)
         if size < 2:
-            return Entry(0, 0, -1, mask)
+            return SetEntry(0, 0, -1, mask)
         ends = sum([(adjacency[v] & mask).bit_count() for v in vertices])
         any_target = lowest(mask & self.allowed)
         if ends == size * (size - 1):
-            return Entry(size - 1, size - 1, any_target, mask)
+            return SetEntry(size - 1, size - 1, any_target, mask)
         if ends == 2 * (size - 1) and not mask & ~self.allowed:
             value, target = tree_search(adjacency, mask)
-            return Entry(value, value, target, mask)
+            return SetEntry(value, value, target, mask)
+        if (recalled := self._recall(mask)) is not None:
+            return recalled
         convex = all(
             is_clique(adjacency, reached & mask)
             for _, reached in components(adjacency, self._everything & ~mask)
@@ -115,7 +120,7 @@ class SingleTargetSearch:
         for vertex in self._last_first:
             if (mask & ~cover) >> vertex & 1:
                 cover |= adjacency[vertex] & mask
-        return Entry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
+        return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
 
     def _around(self, clique: int) -> Surroundings:
         found = self._surroundings.get(clique)
@@ -165,7 +170,7 @@ class SingleTargetSearch:
             self._try_every_target(mask, entry, limit)
         return entry.upper <= limit
 
-    def _grow_core(self, mask: int, entry: Entry, limit: int) -> None:
+    def _grow_core(self, mask: int, entry: SetEntry, limit: int) -> None:
         """Play as if the core came first, and add to it whatever refutes that play.
 
         Vertices far from the core could be targeted in any order, which a search of the whole
@@ -193,7 +198,7 @@ class SingleTargetSearch:
                 return
             core = self._hull(mask, core | reason)
 
-    def _lift(self, mask: int, entry: Entry, core: int) -> int:
+    def _lift(self, mask: int, entry: SetEntry, core: int) -> int:
         """The lower bound that follows if ``core`` comes first."""
         value = self.entry(core).lower + self._after(mask, core)
         if value > entry.lower:
@@ -212,7 +217,7 @@ class SingleTargetSearch:
                 pending |= around & ~inside
         return mask
 
-    def _try_every_target(self, mask: int, entry: Entry, limit: int) -> None:
+    def _try_every_target(self, mask: int, entry: SetEntry, limit: int) -> None:
         """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
         has_slack = entry.lower < limit
         tight = [(root, root.bit_count() - 1) for value, root in entry.roots if value == limit]
@@ -252,7 +257,7 @@ class SingleTargetSearch:
                 return self._verdicts[key]
         return False
 
-    def _candidates(self, mask: int, entry: Entry) -> list[int]:
+    def _candidates(self, mask: int, entry: SetEntry) -> list[int]:
         """Best first: targets that split the hardest root cliques most evenly."""
         adjacency = self.adjacency
         # One vertex stands for each clique, so that a part's weight takes two bit counts.
