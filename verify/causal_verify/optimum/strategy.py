@@ -52,15 +52,6 @@ class Strategy:
         return Strategy(lambda: position, self._rule, self._depth + 1)
 
 
-def position_of(strategy: Strategy) -> Position:
-    return strategy._position
-
-
-def continued(strategy: Strategy, position: Position) -> Strategy:
-    """The step for one particular outcome."""
-    return strategy._at(position)
-
-
 def following(plan: Sequence[int]) -> Rule:
     """Run the plan, skipping the experiments that can show nothing new."""
 

@@ -11,8 +11,6 @@ import numpy as np
 
 from causal_verify.sweep.compiled import Ints, compiled, lowest, size_of
 
-#: A canonical code holds the pairs of this many vertices.
-MAX_VERTICES = 16
 _SPLIT_AT = 9
 _PARENTS_AT_ONCE = 2000
 

@@ -12,6 +12,7 @@ from causal_verify.policies.custom import PolicyFunction
 from causal_verify.storage import PathLike
 
 METHODS = ("auto", "definitions", "witness")
+#: The built-in generator's canonical codes hold the pairs of this many vertices.
 MAX_NODES = 16
 _DEFINITIONS_UP_TO = 6
 _LINES_A_SHARD = {True: 50_000, False: 100}
