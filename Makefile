@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint fuzz bench reports
+.PHONY: demo test lint fuzz lowest bench reports
 
 demo: .venv/product
 	$(BIN)/causal-verify audit examples/sachs.txt --max-size 2
@@ -17,6 +17,12 @@ lint: .venv/tools
 
 fuzz: .venv/tools
 	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto -m seeded
+
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	grep -oE '[a-z0-9-]+>=[0-9][0-9a-z.]*' pyproject.toml | sed 's/>=/==/' > .venv/lowest/pins.txt
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt --editable ".[dev]"
+	.venv/lowest/bin/pytest -q -n auto
 
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import sys
 from itertools import combinations
 from pathlib import Path
@@ -15,6 +16,7 @@ from causal_verify.graphs.bits import adjacency_of
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+FAULTS = ROOT / "tests" / "data" / "faults"
 #: Other people's networks and sample files, which are not part of this repository.
 REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
 EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
@@ -105,3 +107,34 @@ def some_dag(rng, dags):
 
 def dag_graph(dag, nodes):
     return KnowledgeGraph([(a, "->", b) for a, b in sorted(dag)], nodes)
+
+
+class Drawn:
+    """A random chordal graph, perhaps in several parts, with known arcs or forbidden vertices."""
+
+    def __init__(
+        self, rng, size, *, largest=(2, 3, 3, 4, 5), arcs=0.0, parts=0.5, forbid=0.25, copies=1
+    ):
+        self.size, self.edges = size * copies, []
+        while not self.edges:
+            self.edges = chordal_edges(rng, size, rng.choice(largest), rng.random() >= parts)
+        self.edges = [(u + at, v + at) for at in range(0, self.size, size) for u, v in self.edges]
+        # Every arc points to a later vertex, and earlier neighbours form a clique, so a DAG fits.
+        count = min(rng.randint(1, 2), len(self.edges) - 1) if rng.random() < arcs else 0
+        self.arcs = rng.sample(self.edges, count)
+        self.edges = [edge for edge in self.edges if edge not in self.arcs]
+        self.forbid = []
+        for vertex in rng.sample(range(size), 2) if rng.random() < forbid else ():
+            if not any({vertex, other} == set(e) for other in self.forbid for e in self.edges):
+                self.forbid.append(vertex)
+        self.barred = list(map(str, self.forbid))
+        marked = [(u, "->", v) for u, v in self.arcs] + [(u, "--", v) for u, v in self.edges]
+        self.graph = KnowledgeGraph(marked, rng.sample(range(self.size), self.size))
+
+    def __repr__(self):
+        return f"{self.graph}, never {self.forbid}"
+
+
+def draws(name, cases):
+    """One seeded generator for each case, ``EFFORT`` times as many."""
+    return (random.Random(f"{name} {seed}") for seed in range(cases * EFFORT))

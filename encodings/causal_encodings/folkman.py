@@ -11,7 +11,7 @@ class FolkmanFormula(Formula):
 
     It defeats a colouring if some colour i holds a clique of ``parts[i]`` vertices. With an
     ``automorphism``, edges that it maps to each other share a variable, and unsatisfiability
-    proves nothing. Without one, no graph is lost (docs/methods.md, "Folkman graphs").
+    proves nothing. Without one, no graph is lost (docs/rules.md, "Folkman graphs").
     """
 
     def __init__(

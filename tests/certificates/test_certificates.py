@@ -64,7 +64,9 @@ def test_random_results_are_certified_and_a_changed_value_is_not(rng, certify, t
         assert not cv.check_certificate(tmp_path / "changed.json").valid
 
 
-@pytest.mark.parametrize("policy", ["optinter", "optinter-post", "max-cut", "opt-single"])
+@pytest.mark.parametrize(
+    "policy", ["optinter", "optinter-post", "max-cut", "opt-single", "colouring"]
+)
 @seeded(15)
 def test_a_loss_is_certified(rng, certify, policy):
     case = Case(rng)
@@ -80,6 +82,11 @@ def test_a_class_too_large_to_list(certify, goal):
     third_rule = "; x -> y; x -> z; x -> w; y -> w; z -> w"
     content = certify(cv.solve(triangles + third_rule, goal=goal))
     assert content["proof"]["upper"]["kind"] == "cuts"
+
+
+def test_known_arcs_inside_a_component_are_certified_by_listing(certify):
+    content = certify(cv.solve(PAPER.replace("W -- X", "W -> X") + "; V -- U; U -- T", max_size=1))
+    assert content["proof"]["lower"]["kind"] == "adversary"
 
 
 def test_results_are_part_of_the_claim(certify):
@@ -113,7 +120,10 @@ def test_results_without_a_certificate_say_so(cli, tmp_path):
     assert not (tmp_path / "c.json").exists()
 
 
-STORED = [ROOT / "reports" / "certificates", ROOT / "tests" / "data" / "certificates-1"]
+STORED = [
+    ROOT / "reports" / "certificates",
+    *sorted((ROOT / "tests" / "data").glob("certificates-*")),
+]
 
 
 @pytest.mark.parametrize(
@@ -134,8 +144,8 @@ def test_the_checker_loads_no_search_code(tmp_path):
     assert not {"pysat", "ortools", "networkx", "numba", "causal_encodings"} & set(loaded)
     ours = {name.split(".", 1)[1] for name in loaded if name.startswith("causal_verify.")}
     outside = {name for name in ours if not name.startswith("certificates.checker")}
-    assert outside == {"budget", "errors", "storage", "certificates"}
+    assert outside == {"budget", "errors", "storage", "certificates", "certificates.check"}
     for file in (ROOT / "verify" / "causal_verify" / "certificates" / "checker").glob("*.py"):
         imports = re.findall(r"^\s*(?:from|import) (\S+)", file.read_text(), re.MULTILINE)
-        allowed = {*sys.stdlib_module_names, "dratify", *(f"causal_verify.{name}" for name in ours)}
+        allowed = {*sys.stdlib_module_names, *(f"causal_verify.{name}" for name in ours)}
         assert {name for name in imports if name != "collections.abc"} <= allowed

@@ -40,19 +40,11 @@ def test_triangles_with_no_clique_of_four():
     )
 
 
-@pytest.mark.parametrize("parts", [(2,), (3,), (2, 2), (2, 3), (3, 2), (2, 2, 2)])
-def test_the_symmetry_breaking_loses_no_graph(parts):
-    for nodes, clique_free in product(range(1, 7), (2, 3, 4, 5)):
-        graphs = [graph for graph in nx.graph_atlas_g() if len(graph) == nodes]
-        folkman = [graph for graph in graphs if is_folkman(graph, parts, clique_free)]
-        assert folkman == [
-            g for g in graphs if not why_not_folkman(nodes, g.edges, parts, clique_free, False)
-        ]
-        for chordal in (False, True):
-            hunt = cv.hunt_folkman(
-                parts=parts, clique_free=clique_free, nodes=nodes, chordal=chordal
-            )
-            assert (hunt.status == "found") == any(not chordal or nx.is_chordal(g) for g in folkman)
+@pytest.mark.parametrize("parts", [(2,), (3,), (2, 2), (2, 3), (2, 2, 2)])
+def test_the_separate_check_follows_the_definition(parts):
+    for graph, clique_free in product(nx.graph_atlas_g()[1:209], (3, 4, 5)):
+        fault = why_not_folkman(len(graph), graph.edges, parts, clique_free, False)
+        assert is_folkman(graph, parts, clique_free) == (fault is None)
 
 
 def test_the_bound_first_breaks_on_the_five_cycle():

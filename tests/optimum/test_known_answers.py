@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from causal_verify import count_dags, list_dags, read_graph, solve
-from support import ENGINES, REFERENCE, complete, known, reference, settings
+from causal_verify import audit_policy, count_dags, list_dags, read_graph, solve
+from support import ENGINES, FAULTS, REFERENCE, complete, known, reference, settings
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -17,6 +17,19 @@ def test_every_known_row(name, engine):
         for goal in {"adaptive", "fixed", "expected"} & row.keys():
             solution = solve(graph, goal=goal, engine=engine, **settings(row))
             assert (solution.status, solution.value) == ("optimal", Fraction(row[goal])), row
+
+
+@pytest.mark.parametrize("share", range(4))
+def test_graphs_of_middle_size(share):
+    for row in known("mid_size")[share::4]:
+        assert solve(row["graph6"], max_size=row["max_size"]).value == row["adaptive"], row
+
+
+def test_graphs_on_which_tempting_rules_fail():
+    assert solve(FAULTS / "union-of-separators.txt", max_size=1).value == 9
+    assert solve(FAULTS / "optimum-is-3.txt", max_size=1, max_length=3).status == "feasible"
+    audit = audit_policy(FAULTS / "optimum-is-3.txt", max_size=1)
+    assert (audit.optimum, audit.worst) == (3, 4)
 
 
 def check_file(path, row):

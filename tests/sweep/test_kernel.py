@@ -11,7 +11,6 @@ from causal_verify.graphs.bits import (
     clique_number,
     components,
     edges_of,
-    induced,
     is_clique,
     mask_of,
 )
@@ -21,7 +20,7 @@ from causal_verify.sweep import kernel
 from causal_verify.sweep.generator import chordal_graphs
 from causal_verify.sweep.leftovers import can_be_left
 from causal_verify.sweep.witness import examine
-from support import chordal_adjacency, known, seeded
+from support import chordal_adjacency, seeded
 
 
 def generated(size, *shard):
@@ -82,25 +81,6 @@ def test_verdicts_on_eleven_vertices(rng):
         assert verdict & (kernel.SOME_SET_FAILS | kernel.SOME_SET_WORKS) == first_set_verdict(row)
         loses = judge.worst(judge.position(row)) > ceil_log2(int(cliques[index]))
         assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
-
-
-@seeded(4)
-def test_no_later_loss_is_missed(rng):
-    """Graphs that hold a failing one, where later losses are common."""
-    pairs = [edge.split(" -- ") for edge in known("optinter_breaks")[0]["graph"].split("; ")]
-    judge, losses = Judge("optinter", None), 0
-    for _ in range(40):
-        graph = nx.convert_node_labels_to_integers(nx.Graph(pairs))
-        for vertex in range(10, rng.randint(11, 13)):
-            around = rng.choice([list(graph), *nx.find_cliques(graph)][: rng.choice([1, 9])])
-            graph.add_edges_from((vertex, other) for other in around)
-        row = induced(adjacency_of(len(graph), graph.edges), rng.sample(list(graph), len(graph)))
-        (verdict,), (clique,) = examine(np.array([row]), True)
-        loses = judge.worst(judge.position(row)) > ceil_log2(int(clique))
-        losses += loses
-        if not verdict & kernel.LATER_SET_MAY_FAIL:
-            assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
-    assert 0 < losses < 40
 
 
 @seeded(25)

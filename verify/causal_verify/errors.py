@@ -1,4 +1,7 @@
-"""The errors that callers are meant to catch."""
+"""The errors that callers are meant to catch, and the one that they should never see."""
+
+from fractions import Fraction
+from itertools import pairwise
 
 
 class InputError(ValueError):
@@ -7,3 +10,15 @@ class InputError(ValueError):
 
 class OutOfBudget(Exception):
     """The time limit, the memory limit or a stated size limit stopped a search."""
+
+
+class Contradiction(RuntimeError):
+    """Two results cannot both be right. That is a fault of ours, and never an answer."""
+
+
+def require_ordered(**figures: float | Fraction | None) -> None:
+    """Each known figure must be at most the next, or one of the searches behind them is wrong."""
+    known = [(name, figure) for name, figure in figures.items() if figure is not None]
+    for (low_name, low), (high_name, high) in pairwise(known):
+        if low > high:
+            raise Contradiction(f"{low_name} = {low} is above {high_name} = {high}")

@@ -45,6 +45,14 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
+def remove_file(path: PathLike) -> None:
+    try:
+        if Path(path).is_file():
+            Path(path).unlink()
+    except OSError as error:
+        raise InputError(f"cannot remove {path}: {error.strerror}") from None
+
+
 def write_atomically(path: PathLike, text: str) -> None:
     """Readers see the old file or the whole new one, never a part."""
     try:

@@ -13,7 +13,7 @@ from causal_verify.audit.profiles import play_for
 from causal_verify.audit.referee import Referee
 from causal_verify.audit.runs import Run, longest_run
 from causal_verify.budget import EXHAUSTED, budget, why_stopped
-from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.errors import InputError, OutOfBudget, require_ordered
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
 from causal_verify.graphs.bits import ceil_log2
@@ -27,6 +27,7 @@ from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
 from causal_verify.results import as_json
+from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
 # Each choice is scored on every part, so graphs with very many parts list fewer.
@@ -163,13 +164,19 @@ def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None
     here = play.situation(start)
     report["dags"] = start.count
     worst = given.worst(start) if given else play.worst(here)
+    require_ordered(optimum=optimum.upper, worst=worst)
     report.update(worst=_finite(worst), loops=worst == math.inf)
     if worst == optimum.upper:
+        Rule.NO_LUCK.fire()
         report["luckiest"] = worst
-    report["mean"] = _finite(given.mean(start) if given else play.mean(here))
+    mean = given.mean(start) if given else play.mean(here)
+    require_ordered(mean=mean, worst=worst)
+    report["mean"] = _finite(mean)
     if worst != optimum.upper:
         report["witness"] = context.longest_run()
-        report["luckiest"] = _finite(given.luckiest(start) if given else play.luckiest(here))
+        luckiest = given.luckiest(start) if given else play.luckiest(here)
+        require_ordered(optimum=optimum.upper, luckiest=luckiest, worst=worst)
+        report["luckiest"] = _finite(luckiest)
     if given:
         report.update(
             targets=[names(chosen) for chosen in sets], identifies=given.identifies(start)

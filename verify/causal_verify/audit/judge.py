@@ -2,6 +2,7 @@
 
 from causal_verify.audit.play import CustomPlay
 from causal_verify.audit.profiles import play_for
+from causal_verify.errors import require_ordered
 from causal_verify.formats.graph6 import lettered
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.graphs.graph import KnowledgeGraph
@@ -11,6 +12,7 @@ from causal_verify.graphs.shapes import Catalogue
 from causal_verify.optimum.adaptive import search_for
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
+from causal_verify.rules import Rule
 
 # Forgetting everything now and then caps the memory of a long run.
 _MOST_REMEMBERED = 120_000
@@ -38,9 +40,13 @@ class Judge:
 
     def optimum_given(self, position: Position, worst: float) -> int:
         """The policy's own play shows that ``worst`` is enough, which saves finding a strategy."""
-        value = int(min(worst, self._search.bounds(position.state)[1]))
+        lower, upper = self._search.bounds(position.state)
+        require_ordered(optimum=lower, worst=worst)
+        Rule.POLICY_BOUND.fire(worst < upper)
+        value = int(min(worst, upper))
         while self._search.within(position.state, value - 1):
             value -= 1
+        require_ordered(optimum=self._search.bounds(position.state)[0], worst=worst)
         return value
 
     def worst(self, position: Position) -> float:

@@ -16,6 +16,7 @@ from causal_verify.graphs.parts import State, count_of, outcomes_of
 from causal_verify.graphs.position import Position
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy
+from causal_verify.rules import Rule
 
 S = TypeVar("S", bound=Hashable)
 Mean = Fraction | float
@@ -148,6 +149,8 @@ class StatePlay(Play[State]):
 
     def _summands(self, situation: State) -> list[State] | None:
         if not situation or (len(situation) > 1 and self.policy.max_size == 1):
+            assert all(part.one_class for part in situation)
+            Rule.SUM_OF_FIGURES.fire(situation)
             return [(part,) for part in situation]
         return None
 

@@ -12,11 +12,13 @@ from typing import Any
 
 from causal_verify.audit.play import CustomPlay, Mean, Play, StatePlay
 from causal_verify.budget import check_budget
+from causal_verify.errors import require_ordered
 from causal_verify.graphs.parts import Fold, Part, Reply, State, count_of
 from causal_verify.graphs.position import Position
 from causal_verify.optimum.adaptive import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy
+from causal_verify.rules import Rule
 
 Profile = tuple[int, ...]
 #: The expected number of hypotheses that end with each profile.
@@ -48,6 +50,7 @@ def _either(left: Weights, right: Weights) -> Weights:
 
 class ProfilePlay(StatePlay):
     def __init__(self, policy: Policy) -> None:
+        assert policy.max_size is None and policy.part_by_part
         super().__init__(policy)
         self._optimum = UnlimitedSearch()
         self._weights: dict[Part, Weights] = {}
@@ -55,6 +58,7 @@ class ProfilePlay(StatePlay):
 
     def _of_part(self, part: Part) -> Weights:
         if part not in self._weights:
+            assert part.one_class
             total: Weights = {}
             for move, chance in self.policy.part_choices(part, part.level, True).items():
                 check_budget()
@@ -66,6 +70,7 @@ class ProfilePlay(StatePlay):
         return self._weights[part]
 
     def _of_state(self, state: State) -> Weights:
+        Rule.PROFILES.fire(len(state) > 1)
         return reduce(_together, map(self._of_part, state), self._fold.one)
 
     def worst(self, situation: State) -> float:
@@ -80,8 +85,10 @@ class ProfilePlay(StatePlay):
         if len(situation) > 1 and not any(map(self.policy.clock, distinct)):
             return max(self.luckiest((part,)) for part in distinct)
         # No luck beats the optimum, so there is nothing to search if the worst case meets it.
-        floor = self._optimum.bounds(situation)[0]
-        return floor if self.worst(situation) == floor else super().luckiest(situation)
+        floor, worst = self._optimum.bounds(situation)[0], self.worst(situation)
+        require_ordered(optimum=floor, worst=worst)
+        Rule.NO_LUCK.fire(situation and worst == floor)
+        return floor if worst == floor else super().luckiest(situation)
 
     def worst_step(self, position: Position) -> tuple[int, Position]:
         highest = max(map(self.policy.clock, position.state))

@@ -2,10 +2,12 @@
 
 from fractions import Fraction
 
+from causal_verify.errors import require_ordered
 from causal_verify.graphs.parts import Fold, Moves, Part, State, outcomes_of
 from causal_verify.graphs.position import Position
 from causal_verify.optimum.adaptive import UnlimitedSearch, search_for
 from causal_verify.policies.base import Policy
+from causal_verify.rules import Rule
 
 
 class Referee(Policy):
@@ -32,7 +34,10 @@ class Referee(Policy):
         if isinstance(self.search, UnlimitedSearch):
             hardest = Fold(0, lambda part: self.optimum((part,)), max, max)
             pairs = set(zip(state, moves, strict=True))
-            return 1 + max([part.fold(move, hardest) for part, move in pairs], default=0) - now
+            left = max([part.fold(move, hardest) for part, move in pairs], default=0)
+            require_ordered(optimum=now, after_this_set=left + 1, after_no_set=now + 1)
+            return 1 + left - now
+        Rule.SMALL_REGRET.fire()
         # An outcome is never harder than the state it came from, so the regret is 0 or 1.
         return 0 if all(self.search.within(s, now - 1) for s in outcomes_of(state, moves)) else 1
 

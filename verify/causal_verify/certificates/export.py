@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from causal_encodings.cnf import to_dimacs
 from causal_encodings.dags import encode_dags
@@ -13,7 +13,7 @@ from causal_verify.certificates.checker.check import check_content, load_certifi
 from causal_verify.certificates.checker.folkman import folkman_formula, question_in
 from causal_verify.certificates.checker.lower import plan_formula
 from causal_verify.certificates.checker.model import Model
-from causal_verify.certificates.proofs import as_formula, refutation
+from causal_verify.certificates.proofs import as_formula, checked_refutation
 from causal_verify.errors import InputError
 from causal_verify.formats.results import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
@@ -22,7 +22,7 @@ from causal_verify.hunt.folkman import Search, question_of
 from causal_verify.optimum.evidence import with_results
 from causal_verify.optimum.problem import Problem, require_count
 from causal_verify.solvers.hypotheses import space_of
-from causal_verify.storage import PathLike, write_atomically
+from causal_verify.storage import PathLike, remove_file, write_atomically
 
 MAP_VERSION = 1
 
@@ -80,6 +80,8 @@ def folkman_source(
 def _write(prefix: str, files: dict[str, str], labels: dict[int, list[str | int]]) -> list[str]:
     variables = {"format": "causal-verify variables", "version": MAP_VERSION, "variables": labels}
     files = files | {"map.json": json.dumps(variables) + "\n"}
+    # A proof from an earlier run would pass for the proof of this formula.
+    remove_file(f"{prefix}.drat")
     for ending, text in files.items():
         write_atomically(f"{prefix}.{ending}", text)
     return [f"{prefix}.{ending}" for ending in files]
@@ -95,11 +97,21 @@ def write_formula(source: Source, prefix: str, engine: str, proof: bool) -> list
         labels = {number - 1: label for number, label in source.labels.items()}
         return _write(prefix, {"pb.txt": str(model.proto)}, labels)
     files = {"cnf": to_dimacs(source.formula, source.labels)}
-    if proof and (lines := refutation(source.formula)) is not None:
+    if proof and (lines := checked_refutation(source.formula)) is not None:
         files["drat"] = "\n".join(lines) + "\n"
     elif proof:
         warnings.warn("the formula has a model, so there is no proof to write", stacklevel=2)
     return _write(prefix, files, source.labels)
+
+
+def _rests_on_drat(claim: dict[str, Any]) -> bool:
+    if claim["kind"] == "folkman":
+        return bool(claim["status"] == "none")
+    if claim["goal"] == "adaptive" or claim["value"] is None:
+        return False
+    return bool(
+        claim["status"] == "impossible" or (claim["status"] == "optimal" and claim["value"])
+    )
 
 
 def from_certificate(path: PathLike, prefix: str) -> list[str]:
@@ -107,9 +119,9 @@ def from_certificate(path: PathLike, prefix: str) -> list[str]:
     content = load_certificate(path)
     if not (verdict := check_content(content)).valid:
         raise InputError(f"{path} is not valid: {verdict.reason}")
-    if "the DRAT checker dratify" not in verdict.trusted:
-        raise InputError(f"{path} holds no DRAT proof; fixed plans and a Folkman 'none' have one")
     claim, proof = content["claim"], content["proof"]
+    if not _rests_on_drat(claim):
+        raise InputError(f"{path} holds no DRAT proof; fixed plans and a Folkman 'none' have one")
     if claim["kind"] == "folkman":
         clauses = folkman_formula(colourings=proof["colourings"], **question_in(claim))
     else:

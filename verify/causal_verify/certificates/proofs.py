@@ -6,11 +6,16 @@ from typing import Any
 
 from causal_encodings.formula import Formula
 from causal_verify.budget import check_budget
+from causal_verify.certificates.checker.basics import Rejected
 from causal_verify.certificates.checker.clauses import Clauses
 from causal_verify.certificates.checker.lower import clique_rounds, plan_formula
 from causal_verify.certificates.checker.model import MAX_DAGS, Model
-from causal_verify.errors import InputError
-from causal_verify.graphs.bits import edges_of, mask_of, members
+from causal_verify.certificates.checker.rup import require_refutation
+from causal_verify.certificates.derive_lower import derive_lower
+from causal_verify.certificates.derive_upper import derive_upper
+from causal_verify.errors import Contradiction, InputError
+from causal_verify.graphs.bits import components, edges_of, mask_of, maximal_cliques, members
+from causal_verify.graphs.chordal import greedy_colouring
 from causal_verify.graphs.counting import count_hypotheses
 from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.listed import Table
@@ -24,8 +29,6 @@ from causal_verify.solvers.hypotheses import Confusion
 from causal_verify.solvers.sat import SatSolver
 
 _MOST_REPLIES = 2_000_000
-# Listing more DAGs than this makes a check slow, so a plan is then checked by its cuts.
-_MOST_DAGS_FOR_A_PLAN = 5000
 
 
 class NoCertificate(InputError):
@@ -43,10 +46,21 @@ def refutation(formula: Formula) -> list[str] | None:
     return solver.proof() if solver.solve() is None else None
 
 
+def checked_refutation(formula: Formula) -> list[str] | None:
+    """For a proof that leaves without a certificate around it: it may not be cut off."""
+    proof = refutation(formula)
+    if proof is not None:
+        try:
+            require_refutation(formula.clauses, proof)
+        except Rejected as rejection:
+            raise Contradiction(f"the solver's proof fails: {rejection}") from None
+    return proof
+
+
 def refuted(clauses: Clauses) -> list[str]:
     proof = refutation(as_formula(clauses))
     if proof is None:
-        raise RuntimeError("the checker's formula has a model, against the search's answer")
+        raise Contradiction("the checker's formula has a model, against the search's answer")
     return proof
 
 
@@ -85,6 +99,15 @@ class Prover:
     def _count(self) -> int:
         return count_hypotheses(self.hypotheses)
 
+    @cached_property
+    def _derivable(self) -> bool:
+        """Derivations speak of chain components, which have no arcs inside."""
+        return self.hypotheses.one_class and all(part.plain for part in self._start.state)
+
+    @cached_property
+    def _some_dag(self) -> str:
+        return self.text(self._start.some_dag())
+
     def require_listable(self) -> None:
         if self._count > MAX_DAGS:
             raise NoCertificate(f"checking it would list more than the limit of {MAX_DAGS:,} DAGs")
@@ -97,8 +120,8 @@ class Prover:
         return Table(hypotheses.size, dags, hypotheses.oracle, -1, hypotheses.one_class)
 
     def plan(self, plan: list[list[str]]) -> dict[str, Any]:
-        if self.hypotheses.one_class and self._count > _MOST_DAGS_FOR_A_PLAN:
-            return {"kind": "cuts", "plan": plan, "dag": self.text(self._start.some_dag())}
+        if self.hypotheses.one_class:
+            return {"kind": "cuts", "plan": plan, "dag": self._some_dag}
         self.require_listable()
         return {"kind": "plan", "plan": plan}
 
@@ -106,6 +129,8 @@ class Prover:
         names, plan = self.hypotheses.names, self.problem.planner.best_known()
         if plan is not None and len(plan) <= value:
             return self.plan([names(targets) for targets in plan])
+        if self._derivable:
+            return derive_upper(self._start, self._search, value) | {"dag": self._some_dag}
         table = self._table
         states: list[dict[str, Any]] = []
         stored: dict[tuple[int, ...], int] = {}
@@ -130,6 +155,8 @@ class Prover:
         return {"kind": "strategy", "states": states}
 
     def adaptive_lower(self, value: int) -> dict[str, Any]:
+        if self._derivable:
+            return derive_lower(self._start, self._search, value) | {"dag": self._some_dag}
         return self._clique(value) or self._adversary(value)
 
     def _clique(self, value: int) -> dict[str, Any] | None:
@@ -189,7 +216,7 @@ class Prover:
                 following = position.outcome_for(targets, table.dag(group[0]))
                 if not self._search.within(following.state, needs - 1):
                     return visit(following, group, needs)
-            raise RuntimeError("the adversary has no reply, against the search's answer")
+            raise Contradiction("the adversary has no reply, against the search's answer")
 
         visit(self._start, table.codes, value)
         texts = [self.text(table.dag(code)) for code in numbers]
@@ -205,6 +232,26 @@ class Prover:
         truth = None if problem.truth is None else self._model.hypothesis(self.text(problem.truth))
         proof = refuted(plan_formula(self._model, texts, value - 1, truth))
         return {"kind": "drat", "pairs": texts, "drat": proof}
+
+    def run(self, policy: str, truth: Dag, sets: list[list[str]]) -> dict[str, Any] | None:
+        """None if the checker cannot follow the policy's choices."""
+        if not self.hypotheses.one_class:
+            self.require_listable()
+        run: dict[str, Any] = {"dag": self.text(truth), "sets": sets}
+        position = self._start
+        for names in sets if policy == "colouring" else ():
+            colours: dict[str, int] = {}
+            for part, at in position.placed:
+                colouring = greedy_colouring(part.unknown)
+                # Only chordal graphs are sure to get the fewest colours.
+                for component, _ in components(part.unknown, (1 << len(at)) - 1):
+                    largest = max(map(int.bit_count, maximal_cliques(part.unknown, component)))
+                    if max(colouring[vertex] for vertex in members(component)) >= largest:
+                        return None
+                colours |= {self.graph.nodes[v]: c for v, c in zip(at, colouring, strict=True)}
+            run.setdefault("colourings", []).append(colours)
+            position = position.outcome_for(mask_of(self._index[name] for name in names), truth)
+        return run
 
     def inseparable_pair(self) -> list[str]:
         problem = self.problem

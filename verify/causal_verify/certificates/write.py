@@ -5,11 +5,12 @@ from typing import Any
 
 from causal_verify.audit.audit import Audit, audit_policy
 from causal_verify.budget import budget, seconds_left
-from causal_verify.certificates.checker.basics import FORMAT, VERSION
+from causal_verify.certificates.checker.basics import FORMAT, VERSIONS
 from causal_verify.certificates.checker.check import MAX_CERTIFICATE_MB, check_content
 from causal_verify.certificates.checker.folkman import folkman_formula
 from causal_verify.certificates.checker.runs import POLICIES
 from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
+from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import known_arcs
@@ -30,22 +31,28 @@ def write_certificate(
 
     Raises InputError if the result has no certificate, and OutOfBudget if time runs out.
     """
-    if result.status == "unknown":
+    # An audit that ran out of time later on still has its loss.
+    if result.status == "unknown" and not (isinstance(result, Audit) and result.witness):
         raise NoCertificate("the answer is unknown")
     unlimited = time_limit is None and seconds_left() == float("inf")
     with budget(_DEFAULT_SECONDS if unlimited else time_limit):
-        if isinstance(result, Solution):
-            claim, proof = _of_solution(result)
-        else:
-            claim, proof = _of_audit(result) if isinstance(result, Audit) else _of_hunt(result)
-        text = json.dumps({"format": FORMAT, "version": VERSION, "claim": claim, "proof": proof})
+        text = json.dumps(content_of(result))
         if len(text) > MAX_CERTIFICATE_MB * 2**20:
             raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")
         verdict = check_content(json.loads(text))
     if not verdict.valid:
-        raise RuntimeError(f"the checker rejects the new certificate: {verdict.reason}")
+        raise Contradiction(f"the checker rejects the new certificate: {verdict.reason}")
     write_atomically(path, text + "\n")
     return str(verdict.claim)
+
+
+def content_of(result: Solution | Audit | Hunt) -> dict[str, Any]:
+    """The certificate, not yet checked."""
+    if isinstance(result, Solution):
+        claim, proof = _of_solution(result)
+    else:
+        claim, proof = _of_audit(result) if isinstance(result, Audit) else _of_hunt(result)
+    return {"format": FORMAT, "version": VERSIONS[-1], "claim": claim, "proof": proof}
 
 
 def _of_solution(solution: Solution) -> Content:
@@ -84,10 +91,11 @@ def _of_audit(audit: Audit) -> Content:
         proof["lower"] = prover.adaptive_lower(optimum)
     if run is None or audit.targets or audit.policy not in POLICIES or not audit._context.built_in:
         return claim | {"value": optimum}, proof
-    prover.require_listable()
     sets = [step.targets for step in run.steps]
     sets += sets[-1:] * (optimum + 1 - len(sets))
-    proof["run"] = {"dag": prover.text(tuple(known_arcs(run.dag))), "sets": sets}
+    if (played := prover.run(audit.policy, tuple(known_arcs(run.dag)), sets)) is None:
+        return claim | {"value": optimum}, proof
+    proof["run"] = played
     loss = {"kind": "policy", "policy": audit.policy, "optimum": optimum, "value": len(sets)}
     return claim | loss, proof
 

@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -52,7 +53,9 @@ def _forbidden(options: Namespace, graph: KnowledgeGraph) -> list[str]:
 
 
 def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
-    print(json.dumps(content) if options.json else readable)
+    # A reader that has gone must not turn a rejection or an unknown into success.
+    with suppress(BrokenPipeError):
+        print(json.dumps(content) if vars(options).get("json") else readable)
 
 
 def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Outcome:
@@ -172,7 +175,8 @@ def _hunt(options: Namespace) -> Outcome:
 
 
 def _check(options: Namespace) -> Outcome:
-    verdict = cv.check_certificate(options.file)
+    graph = _graph(options) if options.graph else None
+    verdict = cv.check_certificate(options.file, graph=graph, reading=options.reading)
     _show(options, verdict.to_dict(), text.verdict(verdict))
     return Outcome(refuted=not verdict.valid)
 
@@ -234,9 +238,8 @@ _COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
 
 def _require_safe_outputs(options: Namespace) -> None:
     given = vars(options)
-    paths = [
-        given[name] for name in ("graph", "graphs", "costs", "results", "truth") if given.get(name)
-    ]
+    inputs = ("file", "graph", "graphs", "costs", "results", "truth")
+    paths = [given[name] for name in inputs if given.get(name)]
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")
     for name in ("certificate", "report"):
@@ -260,7 +263,5 @@ def execute(options: Namespace) -> Outcome:
             options.command, "value"
         )
         content = {"status": "unknown", empty: None, "stopped": why_stopped(error)}
-        print(
-            json.dumps(content) if vars(options).get("json") else f"Unknown: {content['stopped']}."
-        )
+        _show(options, content, f"Unknown: {content['stopped']}.")
         return Outcome(unknown=True)

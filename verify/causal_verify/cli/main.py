@@ -14,7 +14,8 @@ ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2
 
 
 def _say(message: object) -> None:
-    print(f"causal-verify: {message}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"causal-verify: {message}", file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,7 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"note: {message}")
             outcome = execute(options)
-        sys.stdout.flush()
+        with suppress(BrokenPipeError):
+            print(end="", flush=True)
     except InputError as error:
         _say(f"error: {error}")
         return BAD_INPUT
@@ -36,6 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
+        # Only a listing or a conversion ends here, and neither has a verdict.
         return ANSWERED
     except Exception as error:
         if os.environ.get("CAUSAL_VERIFY_TRACEBACK"):
@@ -53,7 +56,7 @@ def run() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     status = main()
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):
             stream.flush()
     # Freeing millions of small objects one by one would overrun a time limit.

@@ -31,6 +31,7 @@ def _choice(text: str, *choices: str) -> dict[str, Any]:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "graph": {"metavar": "GRAPH", "help": "a graph file, or - for standard input"},
     "file": _file("a certificate"),
+    "--graph": _file("reject the claim unless it is about this graph"),
     "--as": {
         "dest": "reading",
         "choices": ("dag", "ome", "knowledge"),
@@ -142,7 +143,7 @@ _COMMANDS = {
         "an OME of up to N vertices on which a policy exceeds the optimum",
         f"--nodes --policy --max-size --oracle --clique --first-set --seed --tries --jobs {_HUNT}",
     ),
-    "check": ("verify a certificate without any search", f"file {_ALWAYS}"),
+    "check": ("verify a certificate without any search", f"file --{_GRAPH} {_ALWAYS}"),
     "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),
     "convert": ("write a graph in another format", f"{_GRAPH} --to --targets"),
     "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),

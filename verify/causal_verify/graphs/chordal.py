@@ -1,7 +1,7 @@
 """Chordal graphs, and what follows from knowing which of their vertices come first."""
 
 from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import Adjacency, components, members
+from causal_verify.graphs.bits import Adjacency, Edge, components, edges_of, members
 
 
 def search_order(adjacency: Adjacency) -> list[int]:
@@ -23,6 +23,12 @@ def search_order(adjacency: Adjacency) -> list[int]:
                 weight[other] += 1
                 buckets[weight[other]][other] = None
     return order
+
+
+def arcs_in_search_order(adjacency: Adjacency) -> list[Edge]:
+    """An orientation of a chordal graph with no cycle and no v-structure."""
+    place = {vertex: at for at, vertex in enumerate(search_order(adjacency))}
+    return [(u, v) if place[u] < place[v] else (v, u) for u, v in edges_of(adjacency)]
 
 
 def greedy_colouring(adjacency: Adjacency) -> list[int]:

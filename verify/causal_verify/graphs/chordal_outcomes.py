@@ -14,6 +14,7 @@ from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import all_cliques, components, is_clique, lowest, members
 from causal_verify.graphs.chordal import Branch, Branching
 from causal_verify.graphs.parts import Fold, T
+from causal_verify.rules import Rule
 
 #: The vertices that a root takes from a branch, and the branches that this leaves.
 _Growth = dict[int, tuple[Branch, ...]]
@@ -68,6 +69,7 @@ def fold_outcomes(
         """All roots of one size are alike, so one stands for them."""
         totals: list[T] = []
         root, candidates = 0, members(piece & side)
+        Rule.ROOTS_OF_A_CLIQUE.fire(len(candidates) > 1)
         for size, vertex in enumerate(candidates, 1):
             root |= 1 << vertex
             value = fold.times(rooted(root, side), rooted(piece & ~root, ~side))
@@ -88,25 +90,26 @@ def fold_outcomes(
         return fold.plus(rooted(piece, move), rooted(piece, ~move))
 
     if move.bit_count() == 1 and not is_clique(graph.adjacency, mask):
-        return reduce(fold.plus, _single_target(graph, mask, move, leaf, fold))
+        totals = (
+            reduce(fold.times, [leaf(p) for p in (*below, upstream) if p & (p - 1)], fold.one)
+            for upstream, below in target_outcomes(graph, mask, lowest(move))
+        )
+        return reduce(fold.plus, totals)
     return either(mask)
 
 
-def _single_target(
-    graph: Branching, mask: int, move: int, leaf: Callable[[int], T], fold: Fold[T]
-) -> Iterator[T]:
-    """Each clique of parents is one outcome. What hangs on them alone stays with them."""
-    around = graph.adjacency[lowest(move)] & mask
+def target_outcomes(graph: Branching, mask: int, target: int) -> Iterator[tuple[int, list[int]]]:
+    """For each clique of parents: what hangs on them alone, and the pieces below the target."""
+    around = graph.adjacency[target] & mask
     for parents in all_cliques(graph.adjacency, around):
         check_budget()
-        root, value = parents, fold.one
-        for part, reached in components(graph.adjacency, mask & ~parents & ~move):
+        family, upstream, below = parents | 1 << target, parents, []
+        for part, reached in components(graph.adjacency, mask & ~family):
             if not part & around:
-                root |= part
+                upstream |= part
             elif part & (part - 1):
-                for piece in graph.branch(part, reached & (parents | move)).pieces:
-                    value = fold.times(value, leaf(piece))
-        yield fold.times(value, leaf(root)) if root & (root - 1) else value
+                below += graph.branch(part, reached & family).pieces
+        yield upstream, below
 
 
 def _pair_up(left: _Growth, right: _Growth) -> _Growth:

@@ -13,6 +13,7 @@ from causal_verify.graphs.bits import Edge, adjacency_of, mask_of, members
 from causal_verify.graphs.graph import ABSENT, BACKWARD, FORWARD
 from causal_verify.graphs.parts import Part, Placed, Reply, State
 from causal_verify.graphs.reading import Dag
+from causal_verify.rules import Rule
 
 MAX_LISTED = 500_000
 
@@ -161,6 +162,7 @@ class Listed(Part):
             for (u, v), left in self.table.options(self.codes).items():
                 if left != ABSENT and (ends >> u | ends >> v) & 1:
                     near |= 1 << u | 1 << v
+        Rule.FAR_VERTICES.fire(self.allowed & ~near & (1 << self.table.size) - 1)
         useful = sorted(members(near & self.allowed), key=lambda v: -self.unknown[v].bit_count())
         return [[vertex] for vertex in useful]
 

@@ -12,6 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Edge, ceil_log2, maximal_cliques
+from causal_verify.rules import Rule
 
 T = TypeVar("T")
 _serials = count()
@@ -95,6 +96,7 @@ class Part(ABC):
         A move that is not ``promising`` is dropped with all that extend it.
         """
         classes = self.twins
+        Rule.TWINS.fire(any(len(twins) > 1 for twins in classes))
 
         def extend(move: int, start: int, missing: int) -> Iterator[int]:
             if not missing:

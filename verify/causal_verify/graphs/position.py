@@ -5,10 +5,12 @@ from functools import cached_property, partial
 from math import prod
 
 from causal_verify.graphs.bits import Edge, expand, restrict
+from causal_verify.graphs.chordal import arcs_in_search_order
 from causal_verify.graphs.counting import quick_lower_count
 from causal_verify.graphs.graph import (
     ABSENT,
     KnowledgeGraph,
+    as_options,
     known_arcs,
     mirrored,
     pairs_of,
@@ -100,6 +102,9 @@ class Position:
         while position.state:
             replies = {}
             for index, part in enumerate(position.state):
+                if part.plain:
+                    replies[index] = Reply(as_options(arcs_in_search_order(part.unknown)), [])
+                    continue
                 moves = [0, *(1 << v for v, row in enumerate(part.unknown) if row)]
                 firsts = (next(part.replies(move)) for move in moves[part.one_class :])
                 replies[index] = next(r for r in firsts if part not in [p.part for p in r.left])

@@ -1,10 +1,10 @@
 """Parts of a Markov equivalence class, up to isomorphism.
 
 After Meek's rules, the connected components of the undirected edges can be oriented
-independently (docs/methods.md, "Parts"). Each is a Shape.
+independently (docs/rules.md, "Parts"). Each is a Shape.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from math import prod
 
@@ -121,6 +121,7 @@ class Shape(Part):
 
     def sub(self, mask: int) -> Placed:
         """The chain component on ``mask``, of a plain shape."""
+        assert self.plain
         placed = self._subs.get(mask)
         if placed is None:
             placed = self.catalogue.place(self.adjacency, (), self.allowed, mask)
@@ -212,11 +213,9 @@ class Shape(Part):
     def fold(self, move: int, fold: Fold[T]) -> T:
         if not self.plain:
             return super().fold(move, fold)
-        return fold_outcomes(
-            self.branching,
-            self.everything,
-            ~self.allowed,
-            move,
-            lambda mask: fold.leaf(self.sub(mask).part),
-            fold,
-        )
+        return self.fold_pieces(move, lambda mask: fold.leaf(self.sub(mask).part), fold)
+
+    def fold_pieces(self, move: int, leaf: Callable[[int], T], fold: Fold[T]) -> T:
+        """As ``fold``, for a plain shape, with a value for each vertex set left open."""
+        assert self.plain
+        return fold_outcomes(self.branching, self.everything, ~self.allowed, move, leaf, fold)

@@ -14,6 +14,7 @@ from causal_verify.hunt.colourings import free_colouring, has_clique
 from causal_verify.hunt.result import Hunt, found, size_text
 from causal_verify.optimum.game import AdaptiveSearch
 from causal_verify.optimum.problem import require_count
+from causal_verify.rules import Rule
 
 MAX_NODES = 10
 Graph = tuple[int, ...]
@@ -36,7 +37,11 @@ def extensions(graphs: set[Graph], clique: int | None) -> Iterator[Graph]:
 def _may_exceed(graph: Graph, clique: int | None) -> bool:
     """With at most 2^bound colours, a fixed plan of the bound's length cuts every edge."""
     largest = clique_number(graph)
-    return clique in (None, largest) and not free_colouring(graph, [2] * 2 ** ceil_log2(largest))
+    if clique not in (None, largest):
+        return False
+    colouring = free_colouring(graph, [2] * 2 ** ceil_log2(largest))
+    Rule.FEW_COLOURS.fire(colouring)
+    return colouring is None
 
 
 def hunt_bound(

@@ -7,7 +7,7 @@ from typing import Any
 
 from causal_verify.audit.judge import Judge
 from causal_verify.budget import EXHAUSTED, budget, why_stopped
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, require_ordered
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.hunt.result import Hunt, found, size_text
@@ -105,8 +105,11 @@ def _seeded(
 
     def loses(graph: Adjacency) -> bool:
         position = judge.position(graph)
-        counts = not settings.first_set or first_fails(graph)
-        return counts and judge.worst(position) > judge.optimum(position)
+        if settings.first_set and not first_fails(graph):
+            return False
+        optimum, worst = judge.optimum(position), judge.worst(position)
+        require_ordered(optimum=optimum, worst=worst)
+        return worst > optimum
 
     report["search"] = "seeded"
     smallest, shrunk = (nodes + 1, 0), 0

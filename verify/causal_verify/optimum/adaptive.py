@@ -1,6 +1,6 @@
 """What speeds up the adaptive game inside one equivalence class, for each kind of size limit.
 
-docs/methods.md, "Adaptive search", proves each rule used here.
+docs/rules.md proves each rule used here.
 """
 
 from functools import partial
@@ -13,8 +13,14 @@ from causal_verify.optimum.experiments import experiments
 from causal_verify.optimum.game import AdaptiveSearch, Entry, Finisher
 from causal_verify.optimum.single import SetEntry, SingleTargetSearch
 from causal_verify.optimum.work import Work
+from causal_verify.rules import Rule
 
 _LARGEST_SHARING = 10
+
+
+def _equivalent(state: State) -> bool:
+    """Only then are the parts independent, and only cut edges informative."""
+    return all(part.one_class for part in state)
 
 
 class UnlimitedSearch(AdaptiveSearch):
@@ -26,6 +32,8 @@ class UnlimitedSearch(AdaptiveSearch):
     def bounds(self, state: State) -> tuple[int, int]:
         if len(state) < 2:
             return super().bounds(state)
+        assert _equivalent(state)
+        Rule.SIDE_BY_SIDE.fire()
         lowers, uppers = zip(*(self.bounds((part,)) for part in set(state)), strict=True)
         return max(lowers), max(uppers)
 
@@ -44,6 +52,8 @@ class UnlimitedSearch(AdaptiveSearch):
         if not isinstance(part, Shape):
             return super()._first_bounds(state)
         plan = colouring_plan(part.unknown, part.allowed)
+        Rule.CLIQUE.fire(part.plain and part.level > 1)
+        Rule.PLAN.fire()
         return Entry(part.level if part.plain else 1, len(plan))
 
     def _search(self, state: State, limit: int) -> Moves | None:
@@ -51,10 +61,12 @@ class UnlimitedSearch(AdaptiveSearch):
         if isinstance(part, Shape):
             moves = (colouring_plan(part.unknown, part.allowed)[0],)
             if part.plain and part.allowed == part.everything:
+                assert limit >= part.level
                 return moves
             if self._wins(state, moves, limit):
                 return moves
             if not part.plain and not all(self.within(rest, limit) for rest in _rooted(part)):
+                Rule.NAMED_SOURCE.fire()
                 return None
         return super()._search(state, limit)
 
@@ -75,7 +87,7 @@ class SummingSearch(AdaptiveSearch):
         self._hosts: dict[Part, SingleTargetSearch] = {}
         self._located: dict[Part, tuple[SingleTargetSearch, int, Placed]] = {}
 
-    def _locate(self, part: Part) -> tuple[SingleTargetSearch, int, Placed] | None:
+    def locate(self, part: Part) -> tuple[SingleTargetSearch, int, Placed] | None:
         """A plain shape as a vertex set of the largest shape known to hold it."""
         if part not in self._located:
             if not isinstance(part, Shape) or not part.plain:
@@ -95,7 +107,7 @@ class SummingSearch(AdaptiveSearch):
         if len(host.adjacency) > _LARGEST_SHARING:
             return None
         part, vertices = host.sub(mask)
-        located = self._locate(part)
+        located = self.locate(part)
         # Asking older shapes only keeps two searches from waiting for each other.
         if located is None or located[2].part.serial >= host.serial:
             return None
@@ -103,9 +115,11 @@ class SummingSearch(AdaptiveSearch):
         return SetEntry(value, value, lowest(expand(self.part_move(part), vertices)), mask)
 
     def bounds(self, state: State) -> tuple[int, int]:
+        assert _equivalent(state)
+        Rule.SUM.fire(len(state) > 1)
         lower = upper = 0
         for part in state:
-            located = self._locate(part)
+            located = self.locate(part)
             entry = located[0].entry(located[1]) if located else self._entry((part,))
             lower, upper = lower + entry.lower, upper + entry.upper
         return lower, upper
@@ -114,7 +128,7 @@ class SummingSearch(AdaptiveSearch):
         return sum(self.part_value(part) for part in state)
 
     def part_value(self, part: Part) -> int:
-        located = self._locate(part)
+        located = self.locate(part)
         return located[0].value(located[1]) if located else super().value((part,))
 
     def within(self, state: State, limit: int) -> bool:
@@ -123,7 +137,7 @@ class SummingSearch(AdaptiveSearch):
             return upper <= limit
         *smaller, largest = sorted(state, key=lambda part: len(part.unknown))
         limit -= self.value(tuple(smaller))
-        located = self._locate(largest)
+        located = self.locate(largest)
         if located:
             return located[0].within(located[1], limit)
         return super().within((largest,), limit)
@@ -135,7 +149,7 @@ class SummingSearch(AdaptiveSearch):
 
     def part_move(self, part: Part) -> int:
         """A target that achieves the part's upper bound."""
-        located = self._locate(part)
+        located = self.locate(part)
         if located is None:
             return super().first_moves((part,), self.bounds((part,))[1])[0]
         search, mask, placed = located
@@ -143,10 +157,12 @@ class SummingSearch(AdaptiveSearch):
 
     def _first_bounds(self, state: State) -> Entry:
         (part,) = state
-        entry = Entry(1, len(part.unknown) - 1)
+        assert part.one_class
+        lower = 1
         if isinstance(part, Shape):
-            entry.lower = max(1, *(self.value(rest) for rest in _rooted(part)))
-        return entry
+            lower = max(1, *(self.value(rest) for rest in _rooted(part)))
+            Rule.NAMED_SOURCE.fire(lower > 1)
+        return Entry(lower, len(part.unknown) - 1)
 
 
 class LimitedSearch(AdaptiveSearch):
@@ -157,21 +173,27 @@ class LimitedSearch(AdaptiveSearch):
         self._size = max_size
         self.singles = SummingSearch()
         self._unlimited = UnlimitedSearch()
-        self._work = Work(self.singles.part_value)
+        self.work = Work(self.singles.part_value)
 
     def _first_bounds(self, state: State) -> Entry:
+        assert _equivalent(state)
         level = self._unlimited.bounds(state)[0]
         values = [self.singles.part_value(part) for part in state]
         lower = max(level, ceil_div(sum(values), self._size))
-        upper = max(lower, *values)
-        while lower < upper and self._work.needed(state, lower) > self._size * lower:
+        upper = max(ceil_div(sum(values), self._size), *values)
+        Rule.WORK.fire(lower > level)
+        while lower < upper and self.work.needed(state, lower) > self._size * lower:
+            Rule.CLIQUE_WEIGHTS.fire()
             lower += 1
         return Entry(lower, upper)
 
     def _search(self, state: State, limit: int) -> Moves | None:
         values = [self.singles.part_value(part) for part in state]
         order = sorted(range(len(state)), key=lambda index: -values[index])
+        room = self._size * limit - sum(values)
+        assert room >= 0
         if values[order[0]] <= limit:
+            Rule.SCHEDULE.fire()
             busiest = set(order[: self._size])
             return tuple(
                 self.singles.part_move(part) if index in busiest else 0
@@ -180,10 +202,13 @@ class LimitedSearch(AdaptiveSearch):
         if limit == 1 and self._finisher is not None and len(state) == 1:
             return super()._search(state, limit)
         if len(state) > 1 and not self.within((state[order[0]],), limit):
+            Rule.HARDEST_PART.fire()
             return None
         ordered = tuple(state[index] for index in order)
-        for slack in range(self._size * limit - sum(values) + 1):
-            for moves in experiments(ordered, self._size, self._work.options, slack):
+        # No move wastes less than the room that it cannot fill, or more than all of it.
+        unfilled = max(0, self._size - sum(len(part.unknown) for part in state))
+        for slack in range(unfilled, min(room, self._size) + 1):
+            for moves in experiments(ordered, self._size, self.work.options, slack):
                 by_index = dict(zip(order, moves, strict=True))
                 attempt = tuple(by_index[index] for index in range(len(state)))
                 if self._wins(state, attempt, limit):

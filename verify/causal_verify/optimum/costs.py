@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
 from causal_verify.budget import EXHAUSTED, budget
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, require_ordered
 from causal_verify.graphs.bits import members
 from causal_verify.graphs.graph import quoted, vertices_named
 from causal_verify.optimum.codes import Plan
 from causal_verify.optimum.planner import Costs
 from causal_verify.optimum.problem import Problem
+from causal_verify.rules import Rule
 
 Price = int | float | Decimal
 _MOST_DECIMALS = 6
@@ -91,7 +92,9 @@ def trade_off(
     plan, proved = problem.planner.least_cost(costs, _engine(problem))
     floor = total_cost(plan, costs) if proved else 0
     for length in range(shortest + 1, min(longest or len(plan), len(plan)) + 1):
-        if into[-1].cost <= floor:
+        require_ordered(least_cost=floor, cost=into[-1].cost)
+        if into[-1].cost == floor:
+            Rule.LEAST_COST.fire()
             return
         found = _cheapest(problem, length, costs)
         if found.cost < into[-1].cost or not found.proved:

@@ -5,9 +5,11 @@ The search works with totals over all hypotheses, which are integers.
 
 from fractions import Fraction
 
+from causal_verify.errors import require_ordered
 from causal_verify.graphs.parts import Moves, State, count_of, outcomes_of
 from causal_verify.optimum.adaptive import UnlimitedSearch
 from causal_verify.optimum.experiments import experiments
+from causal_verify.rules import Rule
 
 
 class ExpectedSearch:
@@ -31,6 +33,7 @@ class ExpectedSearch:
         if not state[0].one_class:
             return None
         if self.max_size == 1 and len(state) > 1:
+            Rule.SUM_OF_MEANS.fire()
             mean = sum(self.value((part,)) for part in state)
             return int(mean * count_of(state)), self.first_moves(state[:1]) + (0,) * (
                 len(state) - 1
@@ -39,6 +42,7 @@ class ExpectedSearch:
             # A part that one experiment always settles rides along with the others for free.
             quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
             if quick:
+                Rule.QUICK_PARTS.fire()
                 slow = tuple(part for part in state if part not in quick)
                 slow_moves = iter(self.first_moves(slow))
                 moves = tuple(
@@ -69,8 +73,11 @@ class ExpectedSearch:
             total = sum(ways * floors[left] for left, ways in outcomes.items())
             for left, ways in outcomes.items():
                 if best is not None and total >= best[0]:
+                    Rule.FLOORS.fire()
                     break
-                total += ways * (self._solve(left)[0] - floors[left])
+                exact = self._solve(left)[0]
+                require_ordered(floor=floors[left], total=exact)
+                total += ways * (exact - floors[left])
             if best is None or total < best[0]:
                 best = total, moves
         assert best is not None

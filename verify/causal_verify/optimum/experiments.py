@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs.parts import Moves, Part, State
+from causal_verify.rules import Rule
 
 #: The moves of a given size in a part that waste at most so much, each with its waste.
 Options = Callable[[Part, int, int], Iterable[tuple[int, int]]]
-NO_LIMIT = 10**9
 
 
 def every_move(part: Part, size: int, slack: int) -> Iterator[tuple[int, int]]:
@@ -15,35 +15,41 @@ def every_move(part: Part, size: int, slack: int) -> Iterator[tuple[int, int]]:
 
 
 def experiments(
-    state: State, max_size: int | None, options: Options = every_move, slack: int = NO_LIMIT
+    state: State, max_size: int | None, options: Options = every_move, slack: int | None = None
 ) -> Iterator[Moves]:
     """Skips experiments that mirror another, or that leave both room and a part unused.
 
     Equal parts must be next to each other. Unused room counts against ``slack``.
     """
+    assert len(state) < 2 or all(part.one_class and part.allowed for part in state)
     chosen = [0] * len(state)
+    capacity = max_size or sum(len(part.unknown) for part in state)
 
     def extend(start: int, room: int, slack: int, skipped: bool) -> Iterator[Moves]:
         if room == 0 or start == len(state):
             if room == 0 or (not skipped and (max_size is None or room <= slack)):
                 yield tuple(chosen)
+            Rule.UNUSED_ROOM.fire(room and skipped)
             return
         for index in range(start, start + 1 if max_size is None else len(state)):
             part = state[index]
             repeated = index > 0 and state[index - 1] is part
             if repeated and index > start:
+                Rule.EQUAL_PARTS.fire()
                 continue
             for size in _sizes(part, room, max_size):
                 for move, waste in options(part, size, slack):
                     check_budget()
-                    if not repeated or move <= chosen[index - 1]:
-                        chosen[index] = move
-                        yield from extend(
-                            index + 1, room - size, slack - waste, skipped or index > start
-                        )
+                    if repeated and move > chosen[index - 1]:
+                        Rule.EQUAL_PARTS.fire()
+                        continue
+                    chosen[index] = move
+                    yield from extend(
+                        index + 1, room - size, slack - waste, skipped or index > start
+                    )
             chosen[index] = 0
 
-    yield from extend(0, max_size or NO_LIMIT, slack, skipped=False)
+    yield from extend(0, capacity, capacity if slack is None else slack, skipped=False)
     if not all(part.one_class for part in state):
         yield (0,) * len(state)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from causal_verify.budget import check_budget
+from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.graphs.parts import Moves, Part, State, outcomes_of
 from causal_verify.optimum.experiments import experiments
 
@@ -17,6 +18,9 @@ class Entry:
     upper: int
     #: An experiment that achieves ``upper``, if the search had to look for one.
     moves: Moves | None = None
+
+    def __post_init__(self) -> None:
+        require_ordered(lower=self.lower, upper=self.upper)
 
 
 class AdaptiveSearch:
@@ -53,7 +57,8 @@ class AdaptiveSearch:
         self.within(state, limit)
         entry = self._entry(state)
         moves = entry.moves or self._search(state, entry.upper)
-        assert moves is not None
+        if moves is None or entry.upper > limit:
+            raise Contradiction(f"no experiment starts the strategy of {limit} that was proved")
         return moves
 
     def _entry(self, state: State) -> Entry:

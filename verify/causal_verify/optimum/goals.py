@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import count
 
 from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
-from causal_verify.errors import OutOfBudget
+from causal_verify.errors import OutOfBudget, require_ordered
 from causal_verify.graphs.bits import ceil_div
 from causal_verify.graphs.position import Position
 from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch, search_for
@@ -56,6 +56,7 @@ def answer(
             _fixed(problem, limit, found)
     except EXHAUSTED as error:
         found.stopped = why_stopped(error)
+    require_ordered(lower=found.lower, upper=found.upper)
     return found
 
 
@@ -108,6 +109,7 @@ def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found
     for turn in count():
         lower, upper = search.bounds(position.state)
         found.lower = max(found.lower, lower)
+        require_ordered(lower=found.lower, upper=min(upper, found.upper or upper))
         if found.upper is None or upper < found.upper:
             _adopt(search, position, upper, found)
         if found.decides(limit):
@@ -148,5 +150,7 @@ def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
     def rule(position: Position, depth: int) -> int:
         return position.targets(search.first_moves(position.state))
 
-    found.lower = found.upper = search.value(start.state)
+    mean = search.value(start.state)
+    require_ordered(lower=found.lower, mean=mean, plan=found.upper)
+    found.lower = found.upper = mean
     found.first, found.strategy = rule(start, 0), Strategy(lambda: start, rule)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from causal_encodings.formula import Formula
 from causal_encodings.plans import ANY, Condition, PlanFormula, told_apart
 from causal_verify.budget import check_budget
+from causal_verify.errors import require_ordered
 from causal_verify.graphs.bits import mask_of
 from causal_verify.graphs.reading import Dag
 from causal_verify.optimum.codes import Plan
@@ -75,6 +76,8 @@ class Planner:
                 bounds.lower = length + 1
             else:
                 bounds.offer(plan)
+            known = self.best_known()
+            require_ordered(lower=bounds.lower, plan=None if known is None else len(known))
 
     def formula(self, length: int) -> PlanFormula:
         formula = PlanFormula(self.vertices, length, self.max_size, check_budget)
@@ -107,7 +110,7 @@ class Planner:
                 return self._without_idle_step(plan), found.proved
 
     def least_cost(self, costs: Costs, engine: str) -> tuple[Plan, bool]:
-        """The cheapest plan of any length. One target a step loses nothing (docs/methods.md)."""
+        """The cheapest plan of any length. One target a step loses nothing (docs/rules.md)."""
         while True:
             formula = Formula()
             used = {v: formula.var("used", v) for v in self.vertices}

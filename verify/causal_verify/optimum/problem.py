@@ -15,6 +15,7 @@ from causal_verify.graphs.reading import Dag, Hypotheses
 from causal_verify.graphs.shapes import shape_of
 from causal_verify.optimum.planner import Planner
 from causal_verify.optimum.separation import SeparationPlanner
+from causal_verify.rules import Rule
 from causal_verify.solvers.hypotheses import Confusion, engine_dags, space_of, space_of_shape
 
 
@@ -41,9 +42,12 @@ class Problem:
     @cached_property
     def edges_to_cut(self) -> list[int]:
         """Inside one class, a plan works exactly when it cuts these."""
+        assert self.hypotheses.one_class
         unknown = self.hypotheses.unknown
         if self.truth is None:
+            Rule.SEPARATION.fire()
             return unknown
+        Rule.COVERED_EDGES.fire()
         parents = [0] * len(unknown)
         for tail, head in self.truth:
             parents[head] |= 1 << tail
@@ -78,6 +82,7 @@ class Problem:
         stated = self.hypotheses.stated
         ends = {v for pair in unknown_pairs(stated) for v in pair}
         near = [v for pair in pairs_of(stated) if ends.intersection(pair) for v in pair]
+        Rule.FAR_VERTICES.fire(self.allowed & ~mask_of(near))
         return members(mask_of(near) & self.allowed)
 
     def candidates(self) -> Sequence[int]:
@@ -87,7 +92,7 @@ class Problem:
         return [v for v in members(self.allowed) if self.edges_to_cut[v]]
 
     def everything_allowed(self) -> list[int]:
-        """A plan that shows all that any allowed plan can (docs/methods.md)."""
+        """A plan that shows all that any allowed plan can (docs/rules.md)."""
         return [0] + [1 << vertex for vertex in members(self.allowed)]
 
     def open_pairs(self) -> list[Edge]:

@@ -1,7 +1,7 @@
 """Fixed plans inside one equivalence class, where a plan works exactly if it cuts given edges.
 
 The edges are the undirected ones of a graph closed under Meek's rules, or those of them that
-are covered in a known truth (docs/methods.md, "Fixed plans").
+are covered in a known truth (docs/rules.md, "Fixed plans").
 """
 
 from functools import cached_property
@@ -13,6 +13,7 @@ from causal_verify.graphs.bits import Adjacency, ceil_div, ceil_log2, mask_of, m
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.optimum.codes import Plan, clique_weight, colouring_plan, spread, within_size
 from causal_verify.optimum.planner import Costs, Planner
+from causal_verify.rules import Rule
 from causal_verify.solvers.base import solver_for
 
 
@@ -26,6 +27,7 @@ class SeparationPlanner(Planner):
         self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
         super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)
         self.edges = bits.edges_of(adjacency)
+        assert all((allowed >> u | allowed >> v) & 1 for u, v in self.edges)
         self.conditions = [cut(u, v) for u, v in self.edges]
         self.bounds.lower = min(1, len(self.edges))
         self._greedy = self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
@@ -71,6 +73,7 @@ class SeparationPlanner(Planner):
         bounds.lower = max(bounds.lower, ceil_div(self.cover.bit_count(), size))
         apart = self._disjoint_cliques()
         while sum(clique_weight(count, bounds.lower) for count in apart) > size * bounds.lower:
+            Rule.CODES.fire()
             bounds.lower += 1
         for length in range(bounds.lower, self.cover.bit_count() + 1):
             if (plan := spread(self.adjacency, self.cover, length, size)) is not None:
@@ -98,11 +101,13 @@ class SeparationPlanner(Planner):
         if len({costs[v] for v in self.vertices}) == 1:
             plan = spread(self.adjacency, self.cover, length, self.max_size)
             if plan is not None:
+                Rule.SPREAD_COVER.fire()
                 return plan, True
         parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
         if self.max_size is not None or len(parts) < 2:
             return super().cheapest(length, costs, engine)
         # With no size limit the components do not compete, and equal ones are solved once.
+        Rule.SEPARATE_COSTS.fire()
         solved: dict[object, tuple[Plan, bool]] = {}
         plan = [0] * length
         for at in parts:

@@ -2,14 +2,16 @@
 
 Values add over components. Lower bounds come from *cores*: if the adversary admits that a
 convex set comes first, the rest falls into known pieces, and the game can only get shorter.
+docs/rules.md, "One target", proves each rule used here.
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from causal_verify.budget import check_budget
+from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.graphs.bits import (
     all_cliques,
     components,
@@ -21,9 +23,13 @@ from causal_verify.graphs.bits import (
 from causal_verify.graphs.chordal import search_order
 from causal_verify.graphs.shapes import Shape
 from causal_verify.optimum.trees import tree_search
+from causal_verify.rules import Rule
 
 _LEARNED_TRIED = 8
 _TOO_SMALL_FOR_CORES = 9
+
+#: Chain components that the adversary can leave together, each with a value that it has at least.
+Pieces = list[tuple[int, int]]
 
 
 @dataclass(slots=True)
@@ -32,12 +38,14 @@ class SetEntry:
     upper: int
     #: A first target that achieves ``upper``.
     target: int
-    #: The convex set whose coming first proves ``lower``.
+    #: The convex set whose coming first proves ``lower``; the set itself if no smaller one does.
     core: int
     #: Cliques, each with the value of the game if it is known to come first.
     roots: list[tuple[int, int]] = field(default_factory=list)
     #: Whether the set is convex in the whole shape.
     convex: bool = False
+    #: If ``lower`` came from refuting every target: the tight cores' pieces that helped.
+    guards: Sequence[Pieces] = ()
 
 
 class Surroundings(NamedTuple):
@@ -66,8 +74,8 @@ class SingleTargetSearch:
         self._verdicts: dict[tuple[int, int, int], bool] = {}
         self._with_earlier = [0] * len(self.adjacency)
         seen = 0
-        self._last_first = search_order(self.adjacency)[::-1]
-        for vertex in reversed(self._last_first):
+        self._place = {vertex: at for at, vertex in enumerate(search_order(self.adjacency))}
+        for vertex in self._place:
             self._with_earlier[vertex] = self.adjacency[vertex] & seen | 1 << vertex
             seen |= 1 << vertex
 
@@ -92,16 +100,21 @@ class SingleTargetSearch:
         ends = sum([(adjacency[v] & mask).bit_count() for v in vertices])
         any_target = lowest(mask & self.allowed)
         if ends == size * (size - 1):
+            assert (mask & ~self.allowed).bit_count() < 2
+            Rule.CLIQUE.fire(size > 2)
             return SetEntry(size - 1, size - 1, any_target, mask)
         if ends == 2 * (size - 1) and not mask & ~self.allowed:
+            Rule.TREE.fire()
             value, target = tree_search(adjacency, mask)
             return SetEntry(value, value, target, mask)
         if (recalled := self._recall(mask)) is not None:
+            Rule.SMALL_SHAPES.fire()
             return recalled
         convex = all(
             is_clique(adjacency, reached & mask)
             for _, reached in components(adjacency, self._everything & ~mask)
         )
+        Rule.CONVEX_SETS.fire(convex and mask != self._everything)
         roots = []
         for vertex in vertices:
             clique = self._with_earlier[vertex] & mask
@@ -116,11 +129,21 @@ class SingleTargetSearch:
                 self._last_of[clique] = vertex
         roots.sort(reverse=True)
         lower, core = roots[0]
-        cover = neighbourhood(adjacency, mask & ~self.allowed) & mask
-        for vertex in self._last_first:
-            if (mask & ~cover) >> vertex & 1:
-                cover |= adjacency[vertex] & mask
+        cover = self.cover(mask)
+        require_ordered(core=lower, cover=cover.bit_count())
+        Rule.COVER.fire(cover.bit_count() == lower)
         return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
+
+    def cover(self, mask: int) -> int:
+        """A smallest set of allowed vertices that touches every edge."""
+        adjacency = self.adjacency
+        cover = neighbourhood(adjacency, mask & ~self.allowed) & mask
+        for vertex in sorted(members(mask), key=self._place.__getitem__, reverse=True):
+            if not cover >> vertex & 1:
+                cover |= adjacency[vertex] & mask
+        assert not cover & ~self.allowed
+        assert not neighbourhood(adjacency, mask & ~cover) & mask & ~cover
+        return cover
 
     def _around(self, clique: int) -> Surroundings:
         found = self._surroundings.get(clique)
@@ -147,6 +170,8 @@ class SingleTargetSearch:
             if above != clique:
                 value = self._branch_value(part, above)
             else:
+                # Otherwise the vertices above were no clique, and what came first was not convex.
+                assert cell and is_clique(self.adjacency, clique)
                 value = self.value(cell)
                 for below, reached in components(self.adjacency, part & ~cell):
                     value += self._branch_value(below, reached & (cell | clique))
@@ -154,7 +179,8 @@ class SingleTargetSearch:
         return value
 
     def _after(self, mask: int, first: int) -> int:
-        """The value of what follows ``first``."""
+        """The value of what follows the convex set ``first``."""
+        assert first and not first & ~mask
         total = 0
         for part, reached in components(self.adjacency, mask & ~first):
             total += self._branch_value(part, reached & first)
@@ -179,6 +205,7 @@ class SingleTargetSearch:
         inside = [core for core in self._learned if not core & ~mask] if entry.convex else []
         for core in heapq.nlargest(_LEARNED_TRIED, inside, key=self._learned.__getitem__):
             if self._lift(mask, entry, core) > limit:
+                Rule.LEARNED_CORE.fire()
                 return
         core = entry.core
         while core != mask and core & (core - 1):
@@ -186,8 +213,11 @@ class SingleTargetSearch:
             if not self.within(core, allowance):
                 self._lift(mask, entry, self.entry(core).core)
                 self._lift(mask, entry, core)
+                Rule.GROWN_CORE.fire()
                 return
-            entry.core = core
+            # A larger core can give a weaker bound, and then proves nothing.
+            if self.entry(core).lower == allowance:
+                entry.core = core
             target = self.entry(core).target
             side = self._refutation(mask, target, limit)
             if side is None:
@@ -202,6 +232,8 @@ class SingleTargetSearch:
         """The lower bound that follows if ``core`` comes first."""
         value = self.entry(core).lower + self._after(mask, core)
         if value > entry.lower:
+            require_ordered(core=value, strategy=entry.upper)
+            Rule.CORE.fire()
             entry.lower, entry.core = value, core
         return value
 
@@ -220,12 +252,13 @@ class SingleTargetSearch:
     def _try_every_target(self, mask: int, entry: SetEntry, limit: int) -> None:
         """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
         has_slack = entry.lower < limit
-        tight = [(root, root.bit_count() - 1) for value, root in entry.roots if value == limit]
+        tight = [root for value, root in entry.roots if value == limit]
         if entry.lower == limit and entry.core != mask:
-            tight.append((entry.core, limit - self._after(mask, entry.core)))
-        guards = [self._guard(mask, core, value) for core, value in dict.fromkeys(tight)]
+            tight.append(entry.core)
+        guards = [self._guard(mask, core, limit) for core in dict.fromkeys(tight)]
         for target in self._candidates(mask, entry):
             if not all(self._progresses(guard, target) for guard in guards):
+                Rule.TIGHT_CORE.fire()
                 continue
             side = self._refutation(mask, target, limit)
             if side is None:
@@ -236,17 +269,23 @@ class SingleTargetSearch:
                 if value > limit or (value == limit and has_slack):
                     return
                 if value == limit:
-                    guards.append(self._guard(mask, core, self.entry(core).lower))
-        entry.lower, entry.core = limit + 1, mask
+                    guards.append(self._guard(mask, core, limit))
+        entry.lower, entry.core, entry.guards = limit + 1, mask, guards
         if entry.convex:
             self._learned[mask] = entry.lower - entry.roots[0][0], mask.bit_count()
 
-    def _guard(self, mask: int, core: int, value: int) -> list[tuple[int, int]]:
-        """Components whose values add up to the limit, so that any move must lower one."""
-        pieces = self.graph.pieces_after(mask, core)
-        return [(core, value), *((piece, self.value(piece)) for piece in pieces)]
+    def pieces_with(self, mask: int, core: int) -> Pieces:
+        """The core, and what follows if it comes first."""
+        after = [(piece, self.value(piece)) for piece in self.graph.pieces_after(mask, core)]
+        return [(core, self.entry(core).lower), *after]
 
-    def _progresses(self, guard: list[tuple[int, int]], target: int) -> bool:
+    def _guard(self, mask: int, core: int, limit: int) -> Pieces:
+        """Components whose values add up to the limit, so that any move must lower one."""
+        pieces = self.pieces_with(mask, core)
+        assert sum(value for _, value in pieces) >= limit, "the core is not tight"
+        return pieces
+
+    def _progresses(self, guard: Pieces, target: int) -> bool:
         for piece, value in guard:
             if piece >> target & 1:
                 if value >= piece.bit_count() - 1 > 0:
@@ -256,6 +295,23 @@ class SingleTargetSearch:
                     self._verdicts[key] = self._refutation(piece, target, value) is None
                 return self._verdicts[key]
         return False
+
+    def reply(self, mask: int, target: int, value: int) -> Pieces:
+        """Pieces without ``target`` that are worth ``value``, which must be below ``lower``."""
+        guards = self.entry(mask).guards
+        guard = next((g for g in guards if not self._progresses(g, target)), [(mask, value)])
+        pieces = []
+        for piece, worth in guard:
+            if not piece >> target & 1:
+                pieces.append((piece, worth))
+                continue
+            side = self._refutation(piece, target, worth)
+            if side is None:
+                raise Contradiction("a target works that the search had ruled out")
+            pieces.append((side, self.entry(side).lower))
+            below = self.graph.pieces_after(piece, side | 1 << target)
+            pieces += [(later, self.value(later)) for later in below]
+        return pieces
 
     def _candidates(self, mask: int, entry: SetEntry) -> list[int]:
         """Best first: targets that split the hardest root cliques most evenly."""
@@ -272,6 +328,7 @@ class SingleTargetSearch:
         for vertex in members(mask & self.allowed):
             around = adjacency[vertex] & mask
             if around in twins or around | 1 << vertex in twins:
+                Rule.TWINS.fire()
                 continue
             twins.update((around, around | 1 << vertex))
             heaviest = 0

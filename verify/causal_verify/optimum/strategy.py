@@ -9,7 +9,7 @@ from causal_verify.graphs.parts import Part
 from causal_verify.graphs.position import Position
 
 #: The targets for a position, given how many experiments came before it.
-Rule = Callable[[Position, int], int]
+Chooser = Callable[[Position, int], int]
 
 
 class Strategy:
@@ -19,7 +19,7 @@ class Strategy:
     is left), and ``outcomes()`` gives the step that follows each possible result.
     """
 
-    def __init__(self, locate: Callable[[], Position], rule: Rule, depth: int = 0) -> None:
+    def __init__(self, locate: Callable[[], Position], rule: Chooser, depth: int = 0) -> None:
         self._locate, self._rule, self._depth = locate, rule, depth
 
     @cached_property
@@ -52,7 +52,7 @@ class Strategy:
         return Strategy(lambda: position, self._rule, self._depth + 1)
 
 
-def following(plan: Sequence[int]) -> Rule:
+def following(plan: Sequence[int]) -> Chooser:
     """Run the plan, skipping the experiments that can show nothing new."""
 
     def rule(position: Position, depth: int) -> int:

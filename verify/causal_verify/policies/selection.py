@@ -11,6 +11,7 @@ from typing import NamedTuple
 from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import ceil_log2, members
 from causal_verify.graphs.parts import T
+from causal_verify.rules import Rule
 
 Chances = dict[int, Fraction]
 CERTAIN = Fraction(1)
@@ -93,6 +94,7 @@ class Phase:
                     first: dict[int, int] = {}
                     for vertex in vertices:
                         twin = first.setdefault(self._twins[vertex], vertex)
+                        Rule.MERGED_TIES.fire(twin != vertex)
                         add_chance(grown, chosen | 1 << twin, chance / len(vertices))
                 growing = grown
         return finished
@@ -100,7 +102,9 @@ class Phase:
     def finish(self, chosen: int, region: int = -1) -> Chances:
         """With no size limit: the vertices still to be added inside ``region``."""
         total = {0: CERTAIN}
-        for group in self._groups(chosen, region):
+        groups = self._groups(chosen, region)
+        Rule.INDEPENDENT_GROUPS.fire(len(groups) > 1)
+        for group in groups:
             added = self._finish_group(chosen, group)
             joined = {}
             for earlier, chance in total.items():
@@ -127,6 +131,7 @@ class Phase:
         for clique in self.guarded:
             if clique.mask & group:
                 near |= clique.mask
+        assert not group & chosen
         key = group, chosen & near, self.inadmissible(chosen) & near
         if key not in self._finished:
             total: Chances = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from causal_verify.audit.judge import Judge
 from causal_verify.budget import budget
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, require_ordered
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.sweep import kernel
@@ -83,7 +83,10 @@ def _count_verdicts(tally: Tally, task: Task, graphs: Ints, verdicts: Ints, cliq
         some, works = bool(verdict & kernel.SOME_SET_FAILS), bool(verdict & kernel.SOME_SET_WORKS)
         # After a failed first set the adversary keeps the large clique, which costs a round.
         loses = some or bool(verdict & kernel.LATER_SET_FAILS)
-        loses = loses or judge.worst(judge.position(graph)) > ceil_log2(clique)
+        if not loses:
+            worst = judge.worst(judge.position(graph))
+            require_ordered(optimum=ceil_log2(clique), worst=worst)
+            loses = worst > ceil_log2(clique)
         _count_policy(tally, task, graph, clique, some, not works, loses)
 
 
@@ -103,6 +106,7 @@ def _count_graph(tally: Tally, task: Task, graph: list[int], clique: int, witnes
     if unlimited != bound:
         tally.counts["bound_violations"] += 1
         tally.list_failure(graph, "bound")
+    require_ordered(optimum=optimum, worst=worst)
     excess = worst - optimum
     tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
     some, every = judge.first_set_fails(position)

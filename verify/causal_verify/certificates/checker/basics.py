@@ -4,7 +4,8 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 FORMAT = "causal-verify certificate"
-VERSION = 1
+#: Version 2 only adds kinds of proof, so one checker serves both.
+VERSIONS = (1, 2)
 
 
 class Rejected(Exception):

@@ -4,10 +4,9 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causal_verify.budget import budget
 from causal_verify.certificates.checker.basics import (
     FORMAT,
-    VERSION,
+    VERSIONS,
     Rejected,
     field,
     number,
@@ -17,18 +16,14 @@ from causal_verify.certificates.checker.basics import (
 from causal_verify.certificates.checker.folkman import check_folkman
 from causal_verify.certificates.checker.lower import check_lower, ways_to_tell
 from causal_verify.certificates.checker.model import Dag, Model
-from causal_verify.certificates.checker.runs import (
-    POLICIES,
-    check_run,
-    maximal_cliques,
-    unknown_edges,
-)
+from causal_verify.certificates.checker.runs import POLICIES, check_run, unknown_edges
+from causal_verify.certificates.checker.undirected import maximal_cliques
 from causal_verify.certificates.checker.upper import check_upper
+from causal_verify.certificates.checker.wording import GivenGraph, require_same_graph, setting
 from causal_verify.errors import InputError
 from causal_verify.storage import PathLike, read_bytes
 
 MAX_CERTIFICATE_MB = 200
-_EDGES_SHOWN = 60
 
 
 @dataclass(frozen=True)
@@ -51,25 +46,22 @@ def load_certificate(path: PathLike) -> dict[str, Any]:
         raise InputError(f"{path} is not a whole JSON file: {error}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path} is not a causal-verify certificate")
-    if type(content.get("version")) is not int or content["version"] != VERSION:
+    if type(content.get("version")) is not int or content["version"] not in VERSIONS:
         found = str(content.get("version"))[:20]
-        raise InputError(f"{path} has format version {found}; this causal-verify reads {VERSION}")
+        raise InputError(
+            f"{path} has format version {found}; this causal-verify reads up to {VERSIONS[-1]}"
+        )
     return content
 
 
-def check_certificate(path: PathLike, *, time_limit: float | None = None) -> Verdict:
-    """Raises InputError if the file is no certificate at all, and OutOfBudget out of time."""
-    with budget(time_limit):
-        return check_content(load_certificate(path))
-
-
-def check_content(content: dict[str, Any]) -> Verdict:
+def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> Verdict:
+    """With ``given``, a claim about any other graph is rejected."""
     trusted: list[str] = []
     said: list[str] = []
     try:
         claim, proof = field(content, "claim", dict), field(content, "proof", dict)
         kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman")
-        (check_folkman if kind == "folkman" else _check_game)(claim, proof, trusted, said)
+        (check_folkman if kind == "folkman" else _check_game)(claim, proof, given, trusted, said)
     except Rejected as rejection:
         return Verdict(False, " ".join(said) or None, str(rejection), [])
     return Verdict(True, " ".join(said), None, ["this checker, and Python", *trusted])
@@ -79,25 +71,17 @@ def truth_in(claim: Any, model: Model) -> Dag | None:
     return model.hypothesis(claim.get("truth")) if claim.get("goal") == "known-truth" else None
 
 
-def _setting(claim: Any, model: Model) -> str:
-    edges = [" ".join(edge) for edge in claim["graph"]["edges"]]
-    more = f"; and {len(edges) - _EDGES_SHOWN} more" if len(edges) > _EDGES_SHOWN else ""
-    size = "any number of" if model.max_size is None else f"at most {model.max_size}"
-    forbidden = f", never {', '.join(claim['forbid'])}" if claim["forbid"] else ""
-    text = (
-        f"Take the graph on {len(model.known)} variables with the edges "
-        f"[{'; '.join(edges[:_EDGES_SHOWN])}{more}], read as {model.reading}, the {model.oracle} "
-        f"oracle, and {size} targets per experiment{forbidden}."
-    )
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
-def _check_game(claim: Any, proof: Any, trusted: list[str], said: list[str]) -> None:
+def _check_game(
+    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
+) -> None:
     model, plain = Model(claim), claim["kind"] == "experiments"
     goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth"] * plain)
     status = one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)
     truth = truth_in(claim, model)
-    said.append(_setting(claim, model))
+    said.append(setting(claim, model, confirmed=False))
+    if given is not None:
+        require_same_graph(GivenGraph(model.nodes, claim["graph"]["edges"], model.reading), given)
+        said[0] = setting(claim, model, confirmed=True)
     if truth is not None:
         said.append(f"The true DAG is {claim['truth']}, with one sign for each of those edges.")
     if status == "impossible" and claim.get("value", 0) is None:
@@ -113,12 +97,13 @@ def _check_game(claim: Any, proof: Any, trusted: list[str], said: list[str]) -> 
     said.append(f"The {goal} optimum is {relation} {optimum} experiments.")
     if claim["kind"] == "policy":
         policy = one_of(claim, "policy", *POLICIES)
-        said.append(f"The policy {policy} can take {value} or more.")
+        freedom = ", free to take any colouring with the fewest colours," * (policy == "colouring")
+        said.append(f"The policy {policy}{freedom} can take {value} or more.")
         require(value > optimum, "the run is no longer than the optimum")
-        check_run(model, proof.get("run"), policy, value)
+        check_run(model, proof.get("run"), policy, value, trusted)
     if claim["kind"] == "bound":
         said.append("That is above the bound ceil(log2 w).")
-        largest = max(map(len, maximal_cliques(unknown_edges(model.dags))), default=1)
+        largest = max(map(len, maximal_cliques(unknown_edges(model, model.dags), model.variables)))
         require(value > (largest - 1).bit_length(), "the optimum is not above the bound")
     if status != "impossible":
         check_upper(model, proof.get("upper"), optimum, goal, truth, trusted)

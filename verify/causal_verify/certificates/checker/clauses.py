@@ -1,10 +1,10 @@
-"""Building a formula, and checking a DRAT refutation of it with dratify."""
+"""Building the formula that a DRAT proof must refute."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from causal_verify.budget import check_budget
-from causal_verify.certificates.checker.basics import Rejected, require, typed
+from causal_verify.certificates.checker.basics import require
 
 MAX_LITERALS = 20_000_000
 
@@ -56,28 +56,3 @@ class Clauses:
             for clause in ([a, -b], [a, still], [-b, still]):
                 self.add([-equal, *clause])
             equal = still
-
-    def require_refuted(self, proof: Any) -> None:
-        from dratify import CNF, DRATChecker
-
-        formula = CNF()
-        for clause in self.clauses:
-            formula.add([2 * (abs(literal) - 1) + (literal < 0) for literal in clause])
-        checker, lines = DRATChecker(formula), typed(proof, list, "the DRAT proof")
-        for index, line in enumerate(lines, 1):
-            check_budget()
-            words = typed(line, str, "a line of the proof").split()
-            kind = words.pop(0) if words[:1] == ["d"] else "a"
-            try:
-                *literals, end = map(int, words)
-            except ValueError:
-                raise Rejected(f"line {index} of the DRAT proof is not a clause") from None
-            in_range = all(0 < abs(literal) <= len(self.names) + len(lines) for literal in literals)
-            require(end == 0 and in_range, f"line {index} of the DRAT proof is not a clause")
-            follows = checker.check_step(kind, [2 * (abs(x) - 1) + (x < 0) for x in literals])
-            require(
-                follows, f"line {index} of the DRAT proof does not follow from this claim's formula"
-            )
-            if kind == "a" and not literals:
-                return
-        raise Rejected("the DRAT proof ends before the empty clause")

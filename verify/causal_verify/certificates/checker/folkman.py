@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import comb
+from string import ascii_uppercase
 from typing import Any
 
 from causal_verify.budget import check_budget
 from causal_verify.certificates.checker.basics import field, number, one_of, require, typed
 from causal_verify.certificates.checker.clauses import Clauses
+from causal_verify.certificates.checker.rup import require_refutation
+from causal_verify.certificates.checker.wording import GivenGraph, require_same_graph
 
 MAX_NODES = 40
 
@@ -109,7 +112,15 @@ def folkman_formula(
     return formula
 
 
-def check_folkman(claim: Any, proof: Any, trusted: list[str], said: list[str]) -> None:
+def _named(nodes: int, edges: list[list[int]], given: GivenGraph) -> GivenGraph:
+    """A hunt prints its vertices as A, B, C and so on, or beyond 26 as V1, V2."""
+    names = list(ascii_uppercase[:nodes]) if nodes <= 26 else [f"V{v + 1}" for v in range(nodes)]
+    return GivenGraph(names, [(names[u], "--", names[v]) for u, v in edges], given.reading)
+
+
+def check_folkman(
+    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
+) -> None:
     question, status = question_in(claim), one_of(claim, "status", "found", "none")
     nodes = question["nodes"]
     said.append(
@@ -124,13 +135,15 @@ def check_folkman(claim: Any, proof: Any, trusted: list[str], said: list[str]) -
             for pair in field(claim, "graph", list)
         ]
         require(all(len(pair) == len(set(pair)) == 2 for pair in edges), "an edge lacks two ends")
+        if given is not None:
+            require_same_graph(_named(nodes, edges, given), given)
         fault = why_not_folkman(edges=edges, **question)
         require(fault is None, str(fault))
         return
+    require(given is None, "the claim is about no single graph")
     require(claim.get("graph") is None, "a claim that there is no graph holds one")
     formula = folkman_formula(colourings=field(proof, "colourings", list), **question)
-    formula.require_refuted(proof.get("drat"))
-    trusted.append("the DRAT checker dratify")
+    require_refutation(formula.clauses, proof.get("drat"))
     if question["chordal"]:
         trusted.append("symmetry breaking: a chordal graph can be numbered in elimination order")
         trusted.append("the degree lemma: a vertex of small degree can lose its edges")

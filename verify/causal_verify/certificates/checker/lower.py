@@ -1,11 +1,13 @@
-"""Lower bounds: a clique, an adversary, or a DRAT proof over pairs of DAGs."""
+"""Lower bounds: a derivation, a clique, an adversary, or a DRAT proof over pairs of DAGs."""
 
 from itertools import combinations, pairwise
 from typing import Any
 
 from causal_verify.certificates.checker.basics import field, number, one_of, require, typed
 from causal_verify.certificates.checker.clauses import Clauses
+from causal_verify.certificates.checker.derivation import LowerBound
 from causal_verify.certificates.checker.model import Dag, Model
+from causal_verify.certificates.checker.rup import require_refutation
 
 
 def check_lower(
@@ -14,8 +16,12 @@ def check_lower(
     """Fewer than ``value`` experiments are not enough."""
     if value == 0:
         return
-    kind = one_of(proof, "kind", *(["clique", "adversary"] if goal == "adaptive" else ["drat"]))
-    if kind == "clique":
+    adaptive = ["derivation", "clique", "adversary"]
+    kind = one_of(proof, "kind", *(adaptive if goal == "adaptive" else ["drat"]))
+    if kind == "derivation":
+        LowerBound(model, proof).check(value)
+        trusted.append("the lemmas on restrictions, replies and the weight of a clique")
+    elif kind == "clique":
         _check_clique(model, proof, value)
         trusted.append(
             "the clique lemma: an experiment at best halves a clique whose order is free"
@@ -23,8 +29,8 @@ def check_lower(
     elif kind == "adversary":
         _check_adversary(model, proof, value)
     else:
-        plan_formula(model, proof.get("pairs"), value - 1, truth).require_refuted(proof.get("drat"))
-        trusted.append("the DRAT checker dratify")
+        formula = plan_formula(model, proof.get("pairs"), value - 1, truth)
+        require_refutation(formula.clauses, proof.get("drat"))
         trusted.append("the lemma on which experiments tell two DAGs apart")
         trusted.append("symmetry breaking: the experiments of a fixed plan can be sorted")
 
@@ -41,7 +47,8 @@ def _check_clique(model: Model, proof: Any, value: int) -> None:
     for a, b in combinations(clique, 2):
         signs = model.signs.get((a, b)) or model.signs.get((b, a), "")
         require("<" in signs and dag & {(a, b), (b, a)}, "the clique lacks an undirected edge")
-    above = {frozenset(tail for tail, head in dag if head == v) - clique for v in clique}
+    parents = model.parents_in(dag)
+    above = {parents[vertex] - clique for vertex in clique}
     require(len(above) == 1, "the clique's vertices have different parents outside it")
     require(clique_rounds(len(clique), model.max_size) >= value, "the clique is too small")
 
@@ -70,18 +77,19 @@ def _check_adversary(model: Model, proof: Any, value: int) -> None:
 
 def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[str], str]]:
     """An experiment tells the two DAGs apart exactly if, for one of these ways, it targets the
-    variable in the list (if there is one) and spares the other. docs/methods.md proves it."""
+    variable in the list (if there is one) and spares the other. docs/rules.md proves it."""
     dags = [model.hypothesis(text) for text in typed(pair, list, "a pair of DAGs")]
     require(len(dags) == len(set(dags)) == 2, "a pair does not hold two different DAGs")
     require(truth is None or truth in dags, "a pair does not hold the true DAG")
     ways = []
     for dag, other in (dags, dags[::-1]):
+        parents = model.parents_in(dag)
         for a, head in sorted(dag - other):
             ways.append(([a] if (head, a) in other else [], head))
-            for b in sorted(t for t, h in dag if h == head and t != a):
+            for b in sorted(parents[head] - {a}):
                 if model.oracle == "independence":
                     ways.append(([b] if (a, b) in dag else [a] if (b, a) in dag else [], head))
-    return [(inside, spared) for inside, spared in ways if set(inside).issubset(model.allowed)]
+    return [(inside, spared) for inside, spared in ways if model.forbidden.isdisjoint(inside)]
 
 
 def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Clauses:

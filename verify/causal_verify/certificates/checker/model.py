@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Any
 
 from causal_verify.budget import check_budget
 from causal_verify.certificates.checker.basics import field, number, one_of, require, typed
+from causal_verify.certificates.checker.meek import Arc, Known
+from causal_verify.certificates.checker.undirected import Names, around_of
 
-Arc = tuple[str, str]
 Dag = frozenset[Arc]
-Targets = frozenset[str]
 MAX_DAGS = 100_000
 #: A DAG is stored with one sign for each edge of the graph: forward, backward or absent.
 _SIGNS = {"->": ">", "--": "><", "~>": ">.", "??": "><."}
@@ -30,42 +31,60 @@ class Model:
         self.nodes = [typed(name, str, "a name") for name in field(graph, "nodes", list)]
         self.reading = one_of(claim, "reading", "dag", "ome", "knowledge")
         self.oracle = one_of(claim, "oracle", "independence", "adjacency")
-        self.known = frozenset(self.nodes)
-        self.allowed = sorted(self.known - self.names(claim.get("forbid")))
+        self.variables = frozenset(self.nodes)
+        self.forbidden = self.names(claim.get("forbid"))
+        self.allowed = sorted(self.variables - self.forbidden)
         limit = claim.get("max_size", 0)
         self.max_size = None if limit is None else number(limit, "'max_size'", 1, 10**18)
         marks = {"dag": ["->"], "ome": ["->", "--"], "knowledge": list(_SIGNS)}[self.reading]
         self.signs: dict[Arc, str] = {}
-        self.skeleton: set[Arc] = set()
         for edge in field(graph, "edges", list):
+            check_budget()
             require(len(typed(edge, list, "an edge")) == 3, "an edge does not have three parts")
             a, mark, b = edge
             require(len(self.names([a, b])) == 2 and mark in marks, "an edge is not allowed here")
-            require((a, b) not in self.skeleton, "an edge is given twice")
+            require((a, b) not in self.signs and (b, a) not in self.signs, "an edge is given twice")
             self.signs[a, b] = _SIGNS[mark]
-            self.skeleton |= {(a, b), (b, a)}
-        arcs = [edge for edge, signs in self.signs.items() if signs == ">"]
-        self.colliders = v_structures(arcs, self.skeleton)
-        require(self._grown(arcs, check_colliders=False) is not None, "the graph has a cycle")
+        self.adjacent = around_of(self.nodes, self.signs)
+        #: The arcs that every hypothesis has by definition.
+        self.fixed = {edge for edge, signs in self.signs.items() if signs == ">"}
+        parents = self.parents_in(self.fixed)
+        require(_acyclic(parents), "the graph has a cycle")
         if self.reading == "dag":
-            pinned = {(tail, c) for a, b, c in self.colliders for tail in (a, b)}
-            self.signs = {edge: ">" if edge in pinned else "><" for edge in self.signs}
-        self._shown: dict[tuple[Dag, Targets], object] = {}
+            self.fixed = {arc for arc in self.fixed if self._collides(arc, parents)}
+            self.signs = {edge: ">" if edge in self.fixed else "><" for edge in self.signs}
+        self._shown: dict[tuple[Dag, Names], object] = {}
 
-    def names(self, value: Any) -> Targets:
+    def names(self, value: Any) -> Names:
         names = frozenset(typed(name, str, "a name") for name in typed(value, list, "a set"))
-        require(names <= self.known, "a set names a variable that the graph does not have")
+        require(names <= self.variables, "a set names a variable that the graph does not have")
         return names
 
-    def experiment(self, value: Any) -> Targets:
+    def experiment(self, value: Any) -> Names:
         targets = self.names(value)
-        require(targets.issubset(self.allowed), "an experiment targets a forbidden variable")
+        require(not targets & self.forbidden, "an experiment targets a forbidden variable")
         require(len(targets) <= (self.max_size or len(targets)), "a set is above the size limit")
         return targets
 
-    def experiments(self) -> Iterator[Targets]:
+    def experiments(self) -> Iterator[Names]:
         for size in range(min(self.max_size or len(self.allowed), len(self.allowed)) + 1):
             yield from map(frozenset, combinations(self.allowed, size))
+
+    def parents_in(self, arcs: Iterable[Arc]) -> dict[str, Names]:
+        parents: dict[str, list[str]] = {name: [] for name in self.nodes}
+        for tail, head in arcs:
+            parents[head].append(tail)
+        return {name: frozenset(tails) for name, tails in parents.items()}
+
+    def _collides(self, arc: Arc, parents: dict[str, Names]) -> bool:
+        check_budget()
+        return any(p != arc[0] and p not in self.adjacent[arc[0]] for p in parents[arc[1]])
+
+    def _admits(self, arcs: Dag) -> bool:
+        """No cycle and, inside one class, no v-structure with an arc that is not fixed."""
+        parents = self.parents_in(arcs)
+        free = () if self.reading == "knowledge" else arcs - self.fixed
+        return _acyclic(parents) and not any(self._collides(arc, parents) for arc in free)
 
     def hypothesis(self, text: Any) -> Dag:
         require(len(typed(text, str, "a DAG")) == len(self.signs), "a DAG has the wrong length")
@@ -73,13 +92,13 @@ class Model:
         require(
             all(sign in self.signs[edge] for edge, sign in chosen), "a DAG does not fit the edges"
         )
-        arcs = [edge if sign == ">" else (edge[1], edge[0]) for edge, sign in chosen if sign != "."]
-        require(self._grown(arcs) is not None, "a DAG has a cycle or a new v-structure")
-        return frozenset(arcs)
+        arcs = frozenset(e if sign == ">" else (e[1], e[0]) for e, sign in chosen if sign != ".")
+        require(self._admits(arcs), "a DAG has a cycle or a new v-structure")
+        return arcs
 
-    def shown(self, dag: Dag, targets: Targets) -> object:
+    def shown(self, dag: Dag, targets: Names) -> object:
+        check_budget()
         if (dag, targets) not in self._shown:
-            check_budget()
             arcs = [arc for arc in dag if arc[1] not in targets]
             skeleton = frozenset((min(arc), max(arc)) for arc in arcs)
             colliders = v_structures(arcs, skeleton) if self.oracle == "independence" else None
@@ -88,79 +107,61 @@ class Model:
             self._shown[dag, targets] = skeleton, colliders
         return self._shown[dag, targets]
 
-    def split(self, dags: Iterable[Dag], targets: Targets) -> dict[object, list[Dag]]:
+    def split(self, dags: Iterable[Dag], targets: Names) -> dict[object, list[Dag]]:
         groups: dict[object, list[Dag]] = {}
         for dag in dags:
             groups.setdefault(self.shown(dag, targets), []).append(dag)
         return groups
 
-    def _fits(self, parents: dict[str, Targets], arc: Arc, check_colliders: bool = True) -> bool:
-        """Adding the arc makes no cycle and, inside one class, no new v-structure."""
+    @cached_property
+    def known(self) -> Known:
+        """The arcs that all hypotheses share, if they are one class."""
+        require(self.reading != "knowledge", "cutting edges proves nothing on a knowledge graph")
+        return Known(self.adjacent).given(self.fixed)
+
+    def _fits(self, parents: dict[str, Names], arc: Arc) -> bool:
+        """Adding the arc, which is not fixed, keeps the graph admitted."""
         check_budget()
-        tail, head = arc
-        if check_colliders and self.reading != "knowledge":
-            for other in parents[head]:
-                collider = min(tail, other), max(tail, other), head
-                if (tail, other) not in self.skeleton and collider not in self.colliders:
-                    return False
-        ancestors, frontier = {tail}, {tail}
+        if self.reading != "knowledge" and self._collides(arc, parents):
+            return False
+        ancestors, frontier = {arc[0]}, {arc[0]}
         while frontier:
             frontier = {up for vertex in frontier for up in parents[vertex]} - ancestors
             ancestors |= frontier
-        return head not in ancestors
-
-    def _grown(
-        self, arcs: Iterable[Arc], check_colliders: bool = True
-    ) -> dict[str, Targets] | None:
-        parents: dict[str, Targets] = dict.fromkeys(self.nodes, frozenset())
-        for tail, head in arcs:
-            if not self._fits(parents, (tail, head), check_colliders):
-                return None
-            parents[head] |= {tail}
-        return parents
-
-    def _options(self, parents: dict[str, Targets], edge: Arc) -> list[Arc | None]:
-        arcs = {">": edge, "<": (edge[1], edge[0]), ".": None}
-        options = [arcs[sign] for sign in self.signs[edge]]
-        return [arc for arc in options if arc is None or self._fits(parents, arc)]
-
-    def settle(self, parents: dict[str, Targets], edges: list[Arc]) -> list[Arc] | None:
-        """Add each arc that is the only option left. Returns the open edges, or None if stuck."""
-        while True:
-            still_open = []
-            for edge in edges:
-                options = self._options(parents, edge)
-                if not options:
-                    return None
-                if len(options) > 1:
-                    still_open.append(edge)
-                elif options[0]:
-                    parents[options[0][1]] |= {options[0][0]}
-            if len(still_open) == len(edges):
-                return edges
-            edges = still_open
-
-    @cached_property
-    def settled(self) -> tuple[dict[str, Targets], list[Arc]]:
-        parents: dict[str, Targets] = dict.fromkeys(self.nodes, frozenset())
-        edges = self.settle(parents, sorted(self.signs, key=lambda edge: len(self.signs[edge])))
-        require(edges is not None, "no DAG fits the graph")
-        return parents, edges or []
+        return arc[1] not in ancestors
 
     @cached_property
     def dags(self) -> list[Dag]:
-        start, edges = self.settled
+        start = self.parents_in(self.fixed) if self.reading == "knowledge" else self.known.parents
+        require(self._admits(_arcs(start)), "no DAG fits the graph")
+        edges = [(a, b) for a, b in self.signs if a not in start[b] and b not in start[a]]
         found, pending = [], [(0, start)]
         while pending:
             index, parents = pending.pop()
             if index == len(edges):
-                found.append(frozenset((tail, head) for head in parents for tail in parents[head]))
+                found.append(_arcs(parents))
                 require(
                     len(found) <= MAX_DAGS, f"the graph has more than {MAX_DAGS:,} DAGs to list"
                 )
                 continue
-            for arc in self._options(parents, edges[index]):
-                more = {arc[1]: parents[arc[1]] | {arc[0]}} if arc else {}
-                pending.append((index + 1, parents | more))
+            a, b = edges[index]
+            for sign in self.signs[a, b]:
+                tail, head = (a, b) if sign == ">" else (b, a)
+                if sign == ".":
+                    pending.append((index + 1, parents))
+                elif self._fits(parents, (tail, head)):
+                    pending.append((index + 1, parents | {head: parents[head] | {tail}}))
         require(found, "no DAG fits the graph")
         return found
+
+
+def _arcs(parents: dict[str, Names]) -> Dag:
+    return frozenset((tail, head) for head in parents for tail in parents[head])
+
+
+def _acyclic(parents: dict[str, Names]) -> bool:
+    try:
+        TopologicalSorter(parents).prepare()
+    except CycleError:
+        return False
+    return True

@@ -1,15 +1,22 @@
-"""Upper bounds: a plan, or a strategy."""
+"""Upper bounds: a plan, a strategy or a derivation."""
 
 from typing import Any
 
 from causal_verify.certificates.checker.basics import field, number, one_of, require, typed
-from causal_verify.certificates.checker.model import Dag, Model, Targets
+from causal_verify.certificates.checker.derivation import UpperBound
+from causal_verify.certificates.checker.model import Dag, Model
+from causal_verify.certificates.checker.undirected import Names
+from causal_verify.certificates.checker.wording import edge_text
 
 
 def check_upper(
     model: Model, proof: Any, value: int, goal: str, truth: Dag | None, trusted: list[str]
 ) -> None:
-    kind = one_of(proof, "kind", "plan", "cuts", *["strategy"] * (goal == "adaptive"))
+    kind = one_of(proof, "kind", "plan", "cuts", *["strategy", "derivation"] * (goal == "adaptive"))
+    if kind == "derivation":
+        UpperBound(model, proof).check(value)
+        trusted.append("the lemmas on the outcomes of an experiment and on playing several pieces")
+        return
     if kind == "strategy":
         _check_strategy(model, field(proof, "states", list), value)
         return
@@ -27,21 +34,18 @@ def check_upper(
     require(not confused, "the plan does not tell two of the DAGs apart")
 
 
-def _check_cuts(model: Model, plan: list[Targets], truth: Dag | None, trusted: list[str]) -> None:
+def _check_cuts(model: Model, plan: list[Names], truth: Dag | None, trusted: list[str]) -> None:
     """For classes too large to list. A cut edge shows its direction, so the rest must be fixed."""
-    require(model.reading != "knowledge", "cutting edges proves nothing on a knowledge graph")
-    parents, edges = model.settled
-    for a, b in edges:
-        if any((a in targets) != (b in targets) for targets in plan):
-            continue
-        if truth is not None:
-            above = [{tail for tail, head in truth if head == end} - {a, b} for end in (a, b)]
-            require(above[0] != above[1], f"the plan does not cut the covered edge {a} -- {b}")
-            continue
-        rest = [edge for edge in edges if edge != (a, b)]
-        trials = (parents | {head: parents[head] | {tail}} for tail, head in ((a, b), (b, a)))
-        fixed = any(model.settle(trial, rest) is None for trial in trials)
-        require(fixed, f"the plan does not cut the edge {a} -- {b}")
+    unknown = model.known.unknown
+    uses: dict[str, list[int]] = {name: [] for name in model.nodes}
+    for step, targets in enumerate(plan):
+        for name in targets:
+            uses[name].append(step)
+    parents = model.parents_in(truth or ())
+    for a, b in model.signs:
+        if b in unknown[a] and uses[a] == uses[b]:
+            covered = truth is None or parents[a] - {b} == parents[b] - {a}
+            require(not covered, f"the plan does not cut the edge {edge_text((a, '--', b))}")
     if truth is not None:
         trusted.append("Chickering's (1995) theorem that covered edge reversals connect a class")
 

@@ -1,0 +1,194 @@
+"""Searches with no pruning rule, compiled so that thousands of cases take seconds.
+
+They share no code with the product, and tests/rules/test_yardsticks.py holds them to
+tests/brute.py. A DAG is a bit for each edge (u, v): set if it points from u to v.
+"""
+
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+from numba import njit, types
+from numba.cpython.unsafe.numbers import trailing_zeros as lowest
+from numba.typed import Dict
+
+NEVER = 10**15
+
+
+@njit
+def _component(adjacency, vertices):
+    reached = frontier = vertices & -vertices
+    while frontier:
+        fresh = adjacency[lowest(frontier)] & vertices & ~reached
+        reached, frontier = reached | fresh, frontier & frontier - 1 | fresh
+    return reached
+
+
+@njit
+def _single(adjacency, allowed, vertices, above, known):
+    """The value of ``vertices``, which come after ``above``. Those adjacent to all go first."""
+    total = 0
+    while vertices & (vertices - 1):
+        piece = cell = _component(adjacency, vertices)
+        vertices ^= piece
+        earlier = above
+        while earlier:
+            cell &= adjacency[lowest(earlier)] if adjacency[lowest(earlier)] & piece else -1
+            earlier &= earlier - 1
+        if cell & (cell - 1) and not known[cell]:
+            best, targets = 100, cell & allowed
+            while targets:
+                target, targets = lowest(targets), targets & targets - 1
+                around, worst, parents = adjacency[target] & cell, 0, 0
+                while True:
+                    family = parents | 1 << target
+                    upstream, rest = parents, cell & ~family
+                    while rest:
+                        branch = _component(adjacency, rest)
+                        upstream, rest = (
+                            upstream | (0 if branch & around else branch),
+                            rest ^ branch,
+                        )
+                    value = _single(adjacency, allowed, upstream, np.int64(0), known)
+                    below = cell & ~upstream & ~family
+                    worst = max(worst, value + _single(adjacency, allowed, below, family, known))
+                    parents = _next_clique(adjacency, around, parents)
+                    if not parents or worst + 1 >= best:
+                        break
+                best = min(best, 1 + worst)
+            known[cell] = best
+        total += known[cell]
+        total += _single(adjacency, allowed, piece ^ cell, above | cell, known)
+    return total
+
+
+@njit
+def _next_clique(adjacency, vertices, clique):
+    """The next larger number whose bits are a clique among ``vertices``, or 0."""
+    while vertices:
+        vertex, vertices = lowest(vertices), vertices & vertices - 1
+        if not clique >> vertex & 1 and not clique & vertices & ~adjacency[vertex]:
+            return clique & vertices | 1 << vertex
+    return 0
+
+
+def single_target(adjacency, allowed):
+    """Every target against every clique of parents, on a chordal graph of about 20 vertices."""
+    known = np.zeros(1 << len(adjacency), np.int8)
+    return _single(np.array(adjacency), allowed, len(known) - 1, 0, known)
+
+
+@njit
+def _orientations(size, edges, directed):
+    """No cycle, and no v-structure but those between ``directed`` edges."""
+    adjacent = np.zeros(size, np.int64)
+    for u, v in edges:
+        adjacent[u] |= 1 << v
+        adjacent[v] |= 1 << u
+    found = []
+    pending = [(0, 0, np.zeros(size, np.int64), np.zeros(size, np.int64))]
+    while pending:
+        index, dag, parents, ancestors = pending.pop()
+        if index == len(edges):
+            found.append(dag)
+            continue
+        for forward in range(1 if index < directed else 0, 2):
+            tail, head = edges[index, 1 - forward], edges[index, forward]
+            if ancestors[tail] >> head & 1 or (
+                index >= directed and parents[head] & ~adjacent[tail]
+            ):
+                continue
+            more, further = parents.copy(), ancestors.copy()
+            more[head] |= 1 << tail
+            for v in range(size):
+                if v == head or ancestors[v] >> head & 1:
+                    further[v] |= ancestors[tail] | 1 << tail
+            pending.append((index + 1, dag | forward << index, more, further))
+    return np.array(found)
+
+
+@njit
+def _split(dags, cut):
+    ordered = dags[np.argsort(dags & cut)]
+    groups, start = [], 0
+    for end in range(1, len(dags) + 1):
+        if end == len(dags) or (ordered[end] ^ ordered[start]) & cut:
+            groups.append(ordered[start:end])
+            start = end
+    return groups
+
+
+@njit
+def _game(dags, cuts, limit, known):
+    """With a limit, 0 if that many experiments suffice. With -1, the least total over the DAGs."""
+    differing = 0
+    for dag in dags:
+        differing |= dag ^ dags[0]
+    if not differing or not limit:
+        return NEVER if differing else 0
+    key = differing, dags[0] & ~differing, limit
+    if key not in known:
+        best = NEVER
+        for cut in cuts:
+            if cut & differing and best:
+                total = len(dags) if limit < 0 else 0
+                for group in _split(dags, cut):
+                    if total < NEVER:
+                        total += _game(group, cuts, limit - (limit > 0), known)
+                best = min(best, total)
+        known[key] = best
+    return known[key]
+
+
+@njit
+def _cheapest(dags, truth, edges, cuts, prices, longest):
+    """For each length, the least price of a plan that singles out ``truth``, or every DAG."""
+    works = np.ones(1 << edges, np.bool_)
+    for first in dags:
+        for second in dags:
+            if first != second and truth in (-1, first):
+                works[(1 << edges) - 1 ^ first ^ second] = False
+    for edge in range(edges):
+        for cut in range(1 << edges):
+            works[cut] &= works[cut | 1 << edge]
+    price, least = np.full(1 << edges, NEVER), np.full(longest + 1, NEVER)
+    price[0] = 0
+    for length in range(longest + 1):
+        before = price.copy()
+        for done in range(1 << edges):
+            if before[done] < NEVER:
+                least[length] = min(least[length], before[done] if works[done] else NEVER)
+                for index in range(len(cuts)):
+                    more = done | cuts[index]
+                    price[more] = min(price[more], before[done] + prices[index])
+    return least
+
+
+class Listed:
+    """The game on the listed DAGs of one class, with every experiment tried in every state."""
+
+    def __init__(self, size, arcs, edges, max_size=None, forbid=()):
+        self.edges = [*arcs, *edges]
+        self.dags = _orientations(size, np.array(self.edges), len(arcs))
+        allowed = [v for v in range(size) if v not in forbid]
+        sizes = range(1, (max_size or size) + 1)
+        self.sets = [chosen for count in sizes for chosen in combinations(allowed, count)]
+        ends = [sum(1 << i for i, edge in enumerate(self.edges) if v in edge) for v in range(size)]
+        self.cuts = np.zeros(len(self.sets), np.int64)
+        for index, chosen in enumerate(self.sets):
+            for vertex in chosen:
+                self.cuts[index] ^= ends[vertex]
+        self._known = Dict.empty(types.UniTuple(types.int64, 3), types.int64)
+
+    def within(self, limit):
+        return limit >= 0 and _game(self.dags, self.cuts, limit, self._known) == 0
+
+    def expected(self):
+        return Fraction(_game(self.dags, self.cuts, -1, self._known), len(self.dags))
+
+    def cheapest(self, costs, truth=-1):
+        prices = np.array([sum(costs[v] for v in chosen) for chosen in self.sets], np.int64)
+        return _cheapest(self.dags, truth, len(self.edges), self.cuts, prices, len(costs)).tolist()
+
+    def arcs(self, dag):
+        return [edge if dag >> i & 1 else edge[::-1] for i, edge in enumerate(self.edges)]

@@ -1,0 +1,147 @@
+"""The rules of the four goals, against searches that have none."""
+
+from collections import Counter
+
+import brute
+import plain
+from causal_verify import KnowledgeGraph, solve
+from causal_verify.graphs.bits import adjacency_of, mask_of
+from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.parts import outcomes_of, state_of
+from causal_verify.graphs.position import opening
+from causal_verify.graphs.reading import interpret
+from causal_verify.graphs.shapes import Catalogue
+from causal_verify.optimum.adaptive import search_for
+from causal_verify.rules import Rule
+from firing import compares
+from support import Drawn, chordal_adjacency, dag_graph
+
+
+def state_in(drawn):
+    pdag = Pdag(adjacency_of(drawn.size, drawn.arcs + drawn.edges), drawn.arcs)
+    pdag.close()
+    return state_of(part for part, _ in Catalogue().split(pdag, ~mask_of(drawn.forbid)))
+
+
+def listed(drawn, max_size):
+    return plain.Listed(drawn.size, drawn.arcs, drawn.edges, max_size, drawn.forbid)
+
+
+@compares(
+    Rule.CLIQUE,
+    Rule.CONVEX_SETS,
+    Rule.CORE,
+    Rule.COVER,
+    Rule.GROWN_CORE,
+    Rule.LEARNED_CORE,
+    Rule.TIGHT_CORE,
+    Rule.TREE,
+    Rule.TWINS,
+    cases=3000,
+)
+def test_one_target(rng):
+    drawn = Drawn(rng, rng.randint(11, 17), largest=(3, 3, 3, 4), parts=0)
+    optimum = plain.single_target(adjacency_of(drawn.size, drawn.edges), ~mask_of(drawn.forbid))
+    search, state = search_for(1, one_class=True), state_in(drawn)
+    for limit in rng.sample(range(optimum - 1, optimum + 3), 3):
+        assert search.within(state, limit) == (limit >= optimum), drawn
+    assert search.value(state) == optimum, drawn
+
+
+_SHARED = Catalogue(), search_for(1, one_class=True)
+
+
+@compares(Rule.SMALL_SHAPES)
+def test_one_search_serves_many_small_graphs(rng):
+    catalogue, search = _SHARED
+    adjacency = chordal_adjacency(rng, rng.randint(7, 10), 4)
+    assert search.value((catalogue.chordal(adjacency),)) == plain.single_target(adjacency, -1)
+
+
+def compare_adaptive(drawn, max_size):
+    search, state = search_for(max_size, one_class=True), state_in(drawn)
+    value, game = search.value(state), listed(drawn, max_size)
+    assert (game.within(value - 1), game.within(value)) == (False, True), (drawn, max_size)
+    if state:
+        moves = search.first_moves(state, value)
+        assert sum(map(int.bit_count, moves)) <= (max_size or drawn.size)
+        assert all(search.within(left, value - 1) for left in outcomes_of(state, moves))
+
+
+@compares(
+    Rule.CLIQUE_WEIGHTS,
+    Rule.EQUAL_PARTS,
+    Rule.HARDEST_PART,
+    Rule.SCHEDULE,
+    Rule.TWINS,
+    Rule.UNUSED_ROOM,
+    Rule.WASTE,
+    Rule.WORK,
+)
+def test_several_targets(rng):
+    drawn = Drawn(rng, rng.randint(7, 11), largest=(2, 3, 3, 4, 4, 5), arcs=0.1, parts=0.7)
+    if rng.random() < 0.25:
+        drawn = Drawn(rng, rng.randint(4, 6), parts=0.3, copies=2)
+    compare_adaptive(drawn, rng.choice([2, 2, 3, 3, 4]))
+
+
+@compares(Rule.NAMED_SOURCE, Rule.PLAN, Rule.SIDE_BY_SIDE, Rule.SUM)
+def test_parts_known_arcs_and_forbidden_vertices(rng):
+    drawn = Drawn(rng, rng.randint(5, 8), arcs=0.6, forbid=0.6)
+    compare_adaptive(drawn, rng.choice([1, None]))
+
+
+@compares(Rule.FLOORS, Rule.QUICK_PARTS, Rule.SUM_OF_MEANS, Rule.UNUSED_ROOM)
+def test_expected(rng):
+    drawn, max_size = Drawn(rng, rng.randint(4, 7), arcs=0.2), rng.choice([1, 2, 3, None])
+    solution = solve(drawn.graph, goal="expected", max_size=max_size, forbid=drawn.barred)
+    assert solution.value == listed(drawn, max_size).expected(), (drawn, max_size)
+
+
+@compares(
+    Rule.CODES,
+    Rule.COVERED_EDGES,
+    Rule.LEAST_COST,
+    Rule.SEPARATE_COSTS,
+    Rule.SEPARATION,
+    Rule.SPREAD_COVER,
+)
+def test_fixed_plans_and_their_costs(rng):
+    drawn, max_size = Drawn(rng, rng.randint(4, 6), arcs=0.2), rng.choice([1, 2, 2, None])
+    game, options, truth = listed(drawn, max_size), {"goal": "fixed"}, -1
+    if rng.random() < 0.25:
+        truth = rng.choice(game.dags)
+        options = {"goal": "known-truth", "truth": dag_graph(game.arcs(truth), range(drawn.size))}
+    options |= {"max_size": max_size, "forbid": drawn.barred}
+    costs = rng.choice([[1] * drawn.size, rng.choices([0, 1, 2, 9], k=drawn.size)])
+    least = game.cheapest(costs, truth)
+    steps = [(n, cost) for n, cost in enumerate(least) if cost < min([plain.NEVER, *least[:n]])]
+    assert solve(drawn.graph, max_length=0, **options).lower <= steps[0][0]
+    solution = solve(drawn.graph, costs=dict(enumerate(costs)), engine="sat", **options)
+    assert [(row.length, row.cost) for row in solution.tradeoff] == steps, (drawn, options, costs)
+
+
+@compares(Rule.FAR_VERTICES)
+def test_knowledge_graphs(rng):
+    nodes, oracle = "ABCDE", rng.choice(["independence", "independence", "adjacency"])
+    pairs = {tuple(sorted(rng.sample(nodes, 2))) for _ in range(rng.randint(3, 6))}
+    marks = [*rng.choices(["--", "~>", "??"], k=2), *["->"] * 4]
+    edges = [
+        (a, mark, b)
+        for (a, b), mark in zip(rng.sample(sorted(pairs), len(pairs)), marks, strict=False)
+    ]
+    dags, max_size = brute.hypotheses(edges, "knowledge"), rng.choice([1, 2])
+    game, graph = brute.Game(nodes, dags, max_size, oracle), KnowledgeGraph(edges, nodes)
+    state = opening(interpret(graph, "knowledge", oracle)).state
+    assert search_for(max_size, one_class=False).value(state) == game.adaptive(dags), graph
+    options = {"reading": "knowledge", "oracle": oracle, "max_size": max_size, "max_length": 1}
+    in_one = solve(graph, goal="fixed", **options).status == "feasible"
+    assert in_one == (game.adaptive(dags) <= 1), graph
+
+
+@compares(Rule.ROOTS_OF_A_CLIQUE)
+def test_outcomes_are_those_of_directing_each_cut_edge(rng):
+    (shape,) = state_in(Drawn(rng, rng.randint(4, 6), largest=(3, 4, 5), parts=0))
+    move = rng.getrandbits(len(shape.adjacency)) & shape.allowed
+    one_by_one = Counter(state_of(part for part, _ in reply.left) for reply in shape.replies(move))
+    assert shape.outcomes(move) == one_by_one

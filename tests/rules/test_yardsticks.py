@@ -1,0 +1,45 @@
+"""The searches without rules are right, and every rule has a proof and a test."""
+
+import math
+import re
+
+import brute
+import plain
+from causal_verify.graphs.bits import adjacency_of, mask_of
+from causal_verify.rules import Rule
+from support import ROOT, Drawn, seeded
+
+
+@seeded(40)
+def test_the_compiled_searches_follow_the_definitions(rng):
+    drawn, max_size = Drawn(rng, rng.randint(3, 5), arcs=0.3), rng.choice([1, 1, 2, None])
+    edges = [(u, "->", v) for u, v in drawn.arcs] + [(u, "--", v) for u, v in drawn.edges]
+    dags = brute.hypotheses(edges, "ome")
+    game = brute.Game(range(drawn.size), dags, max_size, forbid=drawn.forbid)
+    listed = plain.Listed(drawn.size, drawn.arcs, drawn.edges, max_size, drawn.forbid)
+    assert {frozenset(listed.arcs(dag)) for dag in listed.dags} == dags
+    optimum = game.adaptive(dags)
+    assert (listed.within(optimum - 1), listed.within(optimum)) == (False, True)
+    assert listed.expected() == game.expected(dags)
+    if max_size == 1 and not drawn.arcs:
+        adjacency = adjacency_of(drawn.size, drawn.edges)
+        assert plain.single_target(adjacency, ~mask_of(drawn.forbid)) == optimum
+    costs, dag = [rng.randint(0, 5) for _ in range(drawn.size)], rng.choice(listed.dags)
+    for code, truth in ((-1, None), (dag, frozenset(listed.arcs(dag)))):
+        for length, least in enumerate(listed.cheapest(costs, code)[:3]):
+            plans = [plan for n in range(length + 1) for plan in game.plans(n, truth)]
+            prices = [sum(costs[v] for chosen in plan for v in chosen) for plan in plans]
+            assert min(prices, default=math.inf) == (math.inf if least == plain.NEVER else least)
+
+
+def test_every_rule_is_proved_used_and_compared():
+    def text(folder):
+        return "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))
+
+    proved = re.findall(r"^\*\*(.+?)\.\*\*", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE)
+    compared = "".join(re.findall(r"^@compares\(.*?\)$", text("tests"), re.MULTILINE | re.DOTALL))
+    source = text("verify")
+    for rule in Rule:
+        assert rule.value in proved
+        assert f"Rule.{rule.name}.fire(" in source
+        assert re.search(rf"Rule\.{rule.name}\b", compared)

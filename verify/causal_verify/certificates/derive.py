@@ -1,0 +1,133 @@
+"""The search's reasons for an adaptive optimum, written as a derivation over pieces.
+
+docs/certificates.md describes the steps. A search that is wrong cannot supply them, which ends
+in a Contradiction here or in a rejection by the checker.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from causal_verify.errors import Contradiction
+from causal_verify.graphs.bits import is_clique, members
+from causal_verify.graphs.parts import Part
+from causal_verify.graphs.position import Position
+from causal_verify.graphs.shapes import Shape, shape_of
+from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch
+from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.optimum.single import SingleTargetSearch
+from causal_verify.optimum.trees import is_tree
+
+#: The graph's own vertices, in the order in which a certificate lists them.
+Piece = tuple[int, ...]
+
+
+def confirm(holds: bool) -> None:
+    if not holds:
+        raise Contradiction("the search cannot give reasons for its own answer")
+
+
+class Derivation:
+    """What the writers of both bounds share: the table of pieces, and the steps so far."""
+
+    def __init__(self, start: Position, search: AdaptiveSearch) -> None:
+        assert all(part.plain for part in start.state)
+        self.start, self.search, self.max_size = start, search, search.max_size
+        self.singles = SummingSearch()
+        if isinstance(search, SummingSearch):
+            self.singles = search
+        elif isinstance(search, LimitedSearch):
+            self.singles = search.singles
+        self.steps: list[dict[str, Any]] = []
+        #: The bound that the steps prove, for a state or for the key of a piece.
+        self.proved: dict[object, int] = {}
+        self._numbers: dict[Piece, int] = {}
+        self._placements = dict(reversed(start.placed))
+        self._homes: dict[Part, Piece] = {}
+        #: For each search, the graph's vertex behind each of its own.
+        self.vertices: dict[SingleTargetSearch, Sequence[int]] = {}
+        for part, vertices in start.placed:
+            self.number(tuple(vertices))
+            self.home(part)
+
+    def content(self) -> dict[str, Any]:
+        return {"kind": "derivation", "pieces": list(self._numbers), "steps": self.steps}
+
+    def number(self, piece: Piece) -> int:
+        return self._numbers.setdefault(piece, len(self._numbers))
+
+    def add(
+        self, lemma: str, size: int | None, state: Iterable[Piece], value: int, **more: Any
+    ) -> None:
+        numbers = list(map(self.number, state))
+        self.steps.append(
+            {"lemma": lemma, "max_size": size, "state": numbers, "value": value, **more}
+        )
+
+    def locate(self, part: Part) -> tuple[SingleTargetSearch, int]:
+        self.home(part)
+        located = self.singles.locate(part)
+        assert located is not None
+        return located[:2]
+
+    def home(self, part: Part) -> Piece:
+        """The copy of a shape that steps speak of: the one whose single-target value is known."""
+        if part not in self._homes:
+            located = self.singles.locate(part)
+            assert located is not None
+            search, _, (host, vertices) = located
+            outer = self.vertices[search] = self._placements[host]
+            self._homes[part] = tuple(outer[vertex] for vertex in vertices)
+            self.number(self._homes[part])
+        return self._homes[part]
+
+    def piece(self, search: SingleTargetSearch, mask: int) -> tuple[Piece, object]:
+        """A vertex set of a search, and a key that it shares with sets that need no own step.
+
+        Trees are listed outwards from a leaf, in which order all paths of a length look alike.
+        """
+        order, vertices = list(members(mask)), self.vertices[search]
+        key: object = search, mask
+        if ranked(search, mask):
+            adjacency = search.adjacency
+            order = [next(v for v in order if (adjacency[v] & mask).bit_count() == 1)]
+            seen, counts = 1 << order[0], []
+            for vertex in order:
+                children = adjacency[vertex] & mask & ~seen
+                seen |= children
+                order += members(children)
+                counts.append(children.bit_count())
+            key = tuple(counts)
+        return tuple(vertices[vertex] for vertex in order), key
+
+    def is_settled(self, piece: Piece, key: object, enough: Callable[[int], bool]) -> bool:
+        """Whether an earlier step has a bound for this key that is ``enough``."""
+        if key in self.proved and enough(self.proved[key]):
+            self.number(piece)
+            return True
+        return False
+
+    def inside(self, shape: Shape, mask: int) -> tuple[Part, Piece]:
+        """A set in a shape's home, in an order that shows it to be a copy of its own shape."""
+        part, vertices = shape.sub(mask)
+        piece = tuple(map(self.home(shape).__getitem__, vertices))
+        if not complete(part):
+            self.number(piece)
+            self.home(part)
+        return part, piece
+
+    def targets(self, state: Sequence[Part], moves: Sequence[int]) -> list[list[int]]:
+        return [
+            [place, self.home(part)[vertex]]
+            for place, (part, move) in enumerate(zip(state, moves, strict=True))
+            for vertex in members(move)
+        ]
+
+
+def ranked(search: SingleTargetSearch, mask: int) -> bool:
+    """Whether the search took this set's value from a ranking, and so has no other reason."""
+    return not mask & ~search.allowed and is_tree(search.adjacency, mask)
+
+
+def complete(part: Part) -> bool:
+    """The checker knows a clique's shape and single-target value without being told."""
+    return is_clique(part.unknown, shape_of(part).everything)

@@ -1,0 +1,107 @@
+"""A strategy as a derivation: which experiment each state gets, down to those a plan settles."""
+
+from typing import Any
+
+from causal_verify.budget import check_budget
+from causal_verify.certificates.derive import Derivation, confirm
+from causal_verify.graphs.bits import ceil_div, components, members
+from causal_verify.graphs.chordal_outcomes import target_outcomes
+from causal_verify.graphs.parts import Fold, Part, State, outcomes_of
+from causal_verify.graphs.position import Position
+from causal_verify.graphs.shapes import shape_of
+from causal_verify.optimum.codes import colouring_plan
+from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.optimum.single import SingleTargetSearch
+from causal_verify.optimum.trees import is_tree
+
+_VISIT: Fold[object] = Fold(None, lambda part: None, lambda *_: None, lambda *_: None)
+
+
+def derive_upper(start: Position, search: AdaptiveSearch, value: int) -> dict[str, Any]:
+    derivation = _Upper(start, search)
+    derivation.state(start.state, value)
+    return derivation.content()
+
+
+class _Upper(Derivation):
+    def __init__(self, start: Position, search: AdaptiveSearch) -> None:
+        super().__init__(start, search)
+        self._visited: set[tuple[Part, int]] = set()
+
+    def _single(self, search: SingleTargetSearch, mask: int, most: int) -> None:
+        """With one target an experiment, ``most`` are enough for this set."""
+        if mask.bit_count() - 1 <= most:
+            return
+        piece, key = self.piece(search, mask)
+        if self.is_settled(piece, key, lambda proved: proved <= most):
+            return
+        confirm(search.within(mask, most))
+        entry, vertices = search.entry(mask), self.vertices[search]
+        value, target, cover = entry.upper, entry.target, search.cover(mask)
+        if cover.bit_count() <= most:
+            value = cover.bit_count()
+            plan = [[[0, vertices[vertex]]] for vertex in members(cover)]
+            self.add("plan", 1, [piece], value, plan=plan)
+        else:
+            self._after_target(search, mask, target, value - 1)
+            targets = [[0, vertices[target]]]
+            self.add("experiment", 1, [piece], value, targets=targets)
+        self.proved[key] = value
+
+    def _after_target(self, search: SingleTargetSearch, mask: int, target: int, most: int) -> None:
+        if is_tree(search.adjacency, mask):
+            # Nothing stays open below a target in a tree, and finding that out takes long.
+            for branch, _ in components(search.adjacency, mask & ~(1 << target)):
+                self._single(search, branch, most)
+            return
+        for upstream, below in target_outcomes(search.graph, mask, target):
+            values = [search.value(piece) for piece in below]
+            confirm(sum(values) <= most)
+            for piece, value in zip([*below, upstream], [*values, most - sum(values)], strict=True):
+                self._single(search, piece, value)
+
+    def state(self, state: State, most: int) -> None:
+        check_budget()
+        if not state or self.proved.get(state, most + 1) <= most:
+            return
+        confirm(self.search.within(state, most))
+        if self.max_size is None:
+            self._side_by_side(state, most)
+        elif self.max_size == 1:
+            for part in state:
+                search, mask = self.locate(part)
+                self._single(search, mask, search.entry(mask).upper)
+        else:
+            values = [self.singles.part_value(part) for part in state]
+            if max(ceil_div(sum(values), self.max_size), *values) > most:
+                self._experiment(state, most)
+            else:
+                for part, value in zip(state, values, strict=True):
+                    self._single(*self.locate(part), value)
+        self.proved[state] = most
+
+    def _side_by_side(self, state: State, most: int) -> None:
+        if len(state) > 1:
+            for part in state:
+                self.state((part,), most)
+        elif len(plan := colouring_plan(state[0].unknown, state[0].allowed)) <= most:
+            steps = [self.targets(state, [move]) for move in plan]
+            self.add("plan", None, map(self.home, state), len(plan), plan=steps)
+        else:
+            self._experiment(state, most)
+
+    def _experiment(self, state: State, most: int) -> None:
+        moves = self.search.first_moves(state, most)
+        for part, move in zip(state, moves, strict=True):
+            self._list_pieces(part, move)
+        for outcome in outcomes_of(state, moves):
+            self.state(outcome, most - 1)
+        targets = self.targets(state, moves)
+        self.add("experiment", self.max_size, map(self.home, state), most, targets=targets)
+
+    def _list_pieces(self, part: Part, move: int) -> None:
+        """The checker must be shown the shape of each piece that it will meet."""
+        if (part, move) not in self._visited:
+            self._visited.add((part, move))
+            shape = shape_of(part)
+            shape.fold_pieces(move, lambda mask: self.inside(shape, mask), _VISIT)
