@@ -153,6 +153,33 @@ def optima(networks, chordal):
     )
 
 
+def certificates(networks, chordal, scratch):
+    """Writing includes the search and one check, so the peer is the search alone."""
+    path, proof = scratch / "path-10000.txt", scratch / "proof.json"
+    path.write_text(cv.format_graph(cv.as_graph(nx.path_graph(10_000))))
+    small = [graph for graph in chordal if len(cv.read_graph(graph).nodes) <= 30]
+    for k, name, paths in [
+        (1, "all graphs", networks + chordal),
+        (1, "a path of 10,000", [path]),
+        (2, "networks, and up to 30 vertices", networks + small),
+        (3, "networks, and up to 30 vertices", networks + small),
+    ]:
+        writes, checks, options = {}, {}, ["solve", "--max-size", k]
+        for graph in paths:
+            writes[graph], result = answer(graph, *options, "--certificate", proof)
+            checks[graph], verdict = answer(proof, "check", "--graph", graph)
+            assert result["certificate"] and verdict["valid"]
+        for work, runs in (("write", writes), ("check", checks)):
+            graph = max(runs, key=lambda graph, runs=runs: runs[graph].seconds)
+            yield row(
+                f"{work} a certificate, size {k}: {name}",
+                f"{len(runs)} valid; slowest {graph.stem}",
+                runs[graph],
+                "`solve` alone",
+                answer(graph, *options)[0],
+            )
+
+
 def others(chordal, scratch):
     for path in [path for path in chordal if 10**5 <= cv.count_dags(path) <= 10**6]:
         ours, peer = (self_timed([*PEER, "listing", who, path]) for who in ("ours", "peer"))
@@ -218,7 +245,12 @@ def main():
     out = parser.parse_args().out
     with tempfile.TemporaryDirectory() as scratch:
         networks, chordal, inputs = graphs(Path(scratch))
-        rows = [*optima(networks, chordal), *others(chordal, Path(scratch)), *sweeps()]
+        rows = [
+            *optima(networks, chordal),
+            *certificates(networks, chordal, Path(scratch)),
+            *others(chordal, Path(scratch)),
+            *sweeps(),
+        ]
     header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
     table = "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * 8, *rows])
     out.write_text(f"""# Benchmarks
