@@ -39,4 +39,6 @@ $(BIN)/python:
 
 .venv/tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@# It asks for a NumPy that is older than ours, and its graph classes do not need that.
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps pywhy-graphs
 	touch $@ .venv/product

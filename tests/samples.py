@@ -1,5 +1,7 @@
 """One small graph in every format: A -- B, B -> D, C -> D, and E alone."""
 
+import json
+
 from causal_verify import KnowledgeGraph
 
 PDAG = KnowledgeGraph([("A", "--", "B"), ("B", "->", "D"), ("C", "->", "D")], "ABCDE")
@@ -79,6 +81,106 @@ SAMPLES = {
         '{"directed": true, "nodes": [], "links": [{"source": "A", "target": "B", "mark": "--"},'
         '{"source": "B", "target": "D"}, {"source": "C", "target": "D"}]}',
         CONNECTED,
+    ),
+    "igraph dot": (
+        "/* igraph */\ndigraph {\n"
+        + "".join(f"  {i} [\n    name={n}\n  ];\n" for i, n in enumerate("ABCDE"))
+        + "0 -> 1; 1 -> 0; 1 -> 3 [weight=0.5]; 2 -> 3;\n}",
+        PDAG,
+    ),
+    "typed": ("A - B\nB --> D\nD<-C\nE", PDAG),
+    "typed arcs": ("source,target,Edge Type\nA,B,Undirected\nB,D,directed\nC,D,\n", CONNECTED),
+    "flagged arcs": ("from\tto\tdirected\nA\tB\tFALSE\nB\tD\tTRUE\nC\tD\tTRUE", CONNECTED),
+    "weighted arcs": (
+        "regulator;target;weight\nA;B;1\nB;A;-0,5\nB;D;2\nC;D;1\nE;A;0,0\n",
+        PDAG,
+    ),
+    "mark column": ("from,edge,to\nA,---,B\nD,<--,B\nC,-->,D", CONNECTED),
+    "Tetrad's table": ("Node1\tInteraction\tNode2\nA\t---\tB\nB\t-->\tD\nC\t-->\tD", CONNECTED),
+    "written edges": ('"","x"\n"1","A --- B"\n"2","B --> D"\n"3","D <-- C"', CONNECTED),
+    "gold standard": ("A\tB\t1\nB\tA\t1\nB\tD\t1\nC\tD\t1\nE\tA\t0", PDAG),
+    "sif": ("A pp B\nB activates D\nC inhibits D\nE", PDAG),
+    "blank cells": (",A,B,C,D,E\nA,NA,1,,,\nB,1,NA,,1,\nC,,,NA,1,\nD,,,,NA,\nE,,,,,", PDAG),
+    "pcalg marks": ("A,B,C,D,E\n0,3,0,0,0\n3,0,0,2,0\n0,0,0,2,0\n0,3,3,0,0\n0,0,0,0,0", PDAG),
+    "R print of arcs": (
+        '> arcs(g)\n     from to \n[1,] "A"  "B"\n[2,] "B"  "A"\n[3,] "B"  "D"\n[4,] "C"  "D"',
+        CONNECTED,
+    ),
+    "R print in blocks": (
+        '## 5 x 5 sparse Matrix of class "dgCMatrix"\n##   A B C\n'
+        + "".join(
+            f"## {n} {row[:5].replace('0', '.')}\n" for n, row in zip("ABCDE", ROWS, strict=True)
+        )
+        + "##   D E\n"
+        + "".join(
+            f"## {n} {row[6:].replace('0', '.')}\n" for n, row in zip("ABCDE", ROWS, strict=True)
+        ),
+        PDAG,
+    ),
+    "R print of a network": (
+        "\n  Random/Generated Bayesian network\n\n  model:\n   [A][C][E]\n   [B|A][D|B:C] \n"
+        "  nodes:   5 \n  arcs:    3 \n",
+        DAG,
+    ),
+    "python list": ("OutEdgeView([('A', 'B'), ('B', 'A'),\n ('B', 'D'), ('C', 'D')])", CONNECTED),
+    "python triples": ("[('A', '--', 'B'), ('B', 'D', {'weight': 2}), 'C --> D']", CONNECTED),
+    "json records": (
+        '[{"from": "A", "to": "B", "type": "undirected"}, {"from": "B", "to": "D"},\n'
+        '{"from": "C", "to": "D"}]',
+        CONNECTED,
+    ),
+    "json lists": (
+        '{"nodes": ["A","B","C","D","E"], "arcs": [["B","D"],["C","D"]], \n'
+        '"undirected": [["A","B"]]}',
+        PDAG,
+    ),
+    "tetrad json": (
+        json.dumps(
+            {
+                "nodes": [{"name": name, "nodeType": "MEASURED"} for name in "ABCDE"],
+                "edgesSet": [
+                    {
+                        "node1": {"name": a},
+                        "node2": {"name": b},
+                        "endpoint1": {"ordinal": first},
+                        "endpoint2": {"ordinal": second},
+                    }
+                    for a, b, first, second in [
+                        ("A", "B", 0, 0),
+                        ("B", "D", 0, 1),
+                        ("D", "C", 1, 0),
+                    ]
+                ],
+            }
+        ),
+        PDAG,
+    ),
+    "tetrad xml": (
+        "<graph><variables>\n"
+        + "".join(f"<variable>{n}</variable>" for n in "ABCDE")
+        + "</variables>\n<edges><edge>A --- B</edge><edge>B --&gt; D dd nl</edge>"
+        "<edge>D &lt;-- C</edge></edges></graph>",
+        PDAG,
+    ),
+    "xmlbif": (
+        '<BIF VERSION="0.3"><NETWORK>\n'
+        + "".join(f'<VARIABLE TYPE="nature"><NAME>{n}</NAME></VARIABLE>\n' for n in "ABCDE")
+        + "".join(
+            f"<DEFINITION><FOR>{f[0]}</FOR>"
+            + "".join(f"<GIVEN>{parent}</GIVEN>" for parent in f[4::3])
+            + "</DEFINITION>\n"
+            for f in FAMILIES
+        )
+        + "</NETWORK></BIF>",
+        DAG,
+    ),
+    "xdsl": (
+        "<smile><nodes>\n"
+        + "".join(
+            f'<cpt id="{f[0]}"><parents>{" ".join(f[4::3])}</parents></cpt>\n' for f in FAMILIES
+        )
+        + "</nodes></smile>",
+        DAG,
     ),
     "graph6": ("Bg\n", KnowledgeGraph([("A", "--", "B"), ("B", "--", "C")])),
 }

@@ -38,3 +38,16 @@ class CpSatModel:
         self.update()
         variables = [self.variables[variable - 1] for variable in costs]
         self.model.minimize(cp_model.LinearExpr.weighted_sum(variables, list(costs.values())))
+
+    def minimise_above(self, costs: Mapping[int, int], unit: int, least: int) -> None:
+        """Minimise ``costs``, given the ``least`` sum of their whole units, with small numbers.
+
+        The remainders make up less than one unit each, which bounds the further units.
+        """
+        variables = [self.variables[variable - 1] for variable in costs]
+        units, remainders = zip(*(divmod(cost, unit) for cost in costs.values()), strict=True)
+        further = self.model.new_int_var(0, len(costs), "")
+        self.model.add(cp_model.LinearExpr.weighted_sum(variables, units) == least + further)
+        self.model.minimize(
+            cp_model.LinearExpr.weighted_sum(variables, remainders) + unit * further
+        )

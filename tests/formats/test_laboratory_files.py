@@ -5,6 +5,8 @@ import pytest
 import causal_verify as cv
 from support import PAPER, Case, seeded, some_dag
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 
 @pytest.mark.parametrize(
     "text",
@@ -13,6 +15,9 @@ from support import PAPER, Case, seeded, some_dag
         "Prices;\n\nCOST;Variable\n1;A\n2,5;B c",
         'name cost\nA 1\n"B c" 2.50',
         "Variable,Note,Cost (EUR)\nA,x,1\nB c,,2.5",
+        "gene,cost centre,unit cost,notes\nA,4100,$1,siRNA\nB c,4100,$ 2.50,\nD,1,NA,",
+        "Protein;Preis\nA;1 \u20ac\nB c;2,50 \u20ac",
+        "A,1,siRNA\nB c,2.5,drug",
     ],
 )
 def test_cost_tables(tmp_path, text):
@@ -21,8 +26,52 @@ def test_cost_tables(tmp_path, text):
 
 
 @pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("A;1.200\nB;900,50", "1200"),
+        ("A;1.200\nB;900.50", "1.2"),
+        ("A;1.200,5\nB;9", "1200.5"),
+        ('A,"$1,200"\nB,$9', "1200"),
+        ('A,"1,200,000"', "1200000"),
+        ("A;1 200\nB;9", "1200"),
+        ("A,1.125\nB,9", "1.125"),
+        ("A;0,125\nB;1,125", "0.125"),
+        ("A,1e3", "1000"),
+    ],
+)
+def test_points_and_commas_in_costs(tmp_path, text, first):
+    (tmp_path / "costs").write_text(text)
+    assert cv.read_costs(tmp_path / "costs")["A"] == Decimal(first)
+
+
+@pytest.mark.parametrize(
+    ("heading", "targets"),
+    [
+        ("experiment {A, C}", ["A", "C"]),
+        ('Next experiment: {"a b", C}', ["a b", "C"]),
+        ("Experiment 2: A, C", ["A", "C"]),
+        ("experiment #2: {A}", ["A"]),
+        ("Experiment 2 {A}", ["A"]),
+        ("  1. {A, C}", ["A", "C"]),
+        ("1. experiment A C", ["A", "C"]),
+        ("experiment 1, 2", ["1", "2"]),
+        ("experiment 1.5", ["1.5"]),
+        ("experiment {}", []),
+        ("Next experiment: observe only", []),
+    ],
+)
+def test_ways_to_start_an_experiment(heading, targets):
+    (experiment,) = cv.parse_results(f"{heading}\nexperiment -> experiment2")
+    assert (experiment.targets, len(experiment.findings)) == (targets, 1)
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("V;1.200\nW;800", "decimals or thousands"),
+        ("V,1,5", "line 1: expected"),
+        ("V,$1\nW,2 EUR", "one currency"),
+        ("name,cost,price\nV,1,2", "could be the cost"),
         ("V,1\nW,cheap", "line 2"),
         ("V,1\nW,-2", "line 2"),
         ("V;1,250", "decimals or thousands"),

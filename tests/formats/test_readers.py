@@ -2,17 +2,15 @@ import re
 from contextlib import suppress
 
 import networkx as nx
-import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import causal_verify as cv
 from causal_verify.formats import graph6
-from causal_verify.formats.files import parse_graph
+from causal_verify.formats.files import FORMATS, parse_graph
 from causal_verify.graphs.bits import adjacency_of
-from samples import PDAG, ROWS, SAMPLES
+from samples import SAMPLES
 from support import REFERENCE, reference, seeded
 
 ROW_WISE = {"matrix": "row-to-column"}
@@ -62,7 +60,32 @@ def test_the_direction_of_a_matrix_matters():
         ("a,b,c\n0,1,0\n0,0,1", "2 rows but 3"),
         (",a,b\na,0,1\nc,1,0", "line 3: the row c"),
         ("A,B\nB,C\nC,D", "--format arcs"),
-        ("from,to,type\nA,B,undirected", "'type'"),
+        ("from,to,strength,direction\nA,B,0.9,0.6", "'strength'"),
+        ("from,to,type\nA,B,-", "line 2: unknown edge mark '-'"),
+        ("from,to,type\nA,B,bidirected", "line 2: bidirected"),
+        ("from,to,type,directed\nA,B,---,true", "has both type"),
+        ("A activates B\nB resembles C", "line 2: expected a cause, a relation"),
+        ("0 2 0\n2 0 0\n0 0 0", "bidirected"),
+        ("0 2 0\n1 0 3\n0 3 0", "PAG"),
+        ("0 3 0\n0 0 0\n0 0 0", "no weights"),
+        ("[[0 1 ... 0]\n [1 0 ... 0]]", "left out"),
+        ("[('A', 'B'), ('B'", "not closed"),
+        ("[('A', 'B', 'C')]", "edge 1"),
+        ("   [,1] [,2]\n[1,] 0 1\n [ reached getOption(max.print) ]", "R left part"),
+        ("  Bayesian network\n  model:\n  [partially directed graph]\n  nodes: 3", "print arcs"),
+        ('{"edges": [["A", "B"]], "edges": []}', "given twice"),
+        ('{"edges": [["A", "B"]], "bidirected_edges": [["A", "C"]]}', "bidirected"),
+        ('{"edges": [["A", "B"]], "latents": ["A"]}', "latent variables: A"),
+        ('{"A": ["B"], "B": []}', "expected"),
+        ('{"edges": [{"source": "A", "target": "B"}]}', '"directed"'),
+        ("digraph { node [latent=true]; U; U -> X }", "latent variables: U, X"),
+        ('graph [ node [ id 0 label "U" observed "no" ] ]', "latent variables: U"),
+        ("digraph " + "{" * 200 + "}" * 200, "nested"),
+        ("<html><body/></html>", "<html>"),
+        ('<smile><nodes><decision id="D"/></nodes></smile>', "decision node"),
+        (SAMPLES["tetrad json"][0].replace("MEASURED", "LATENT", 1), "latent variables: A"),
+        (SAMPLES["tetrad json"][0].replace('"ordinal": 1', '"ordinal": 2'), "PAG"),
+        ("A\u27bcB", "mistyped edge"),
         ("from\nA\nB", "columns missing"),
         ("A -> B\nB <-> C", "line 2: bidirected"),
         ("A o-> B", "PAG"),
@@ -120,15 +143,16 @@ def test_what_is_written_reads_back(format, names, mark):
 @pytest.mark.parametrize("name", SAMPLES)
 @seeded(2)
 def test_fuzzed_files_give_a_graph_or_an_input_error(rng, name):
-    for _ in range(15 if "dot" in name else 120):
+    for _ in range(120):
         text = list(SAMPLES[name][0])
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(text) + 1)
             text[at : at + rng.choice([0, 1, 1, 5, 40])] = rng.choice(
                 ["", *"\n \"'{}[](),;|:-><=#0129A\\"]
             )
+        format = rng.choice([None] * len(FORMATS) * 3 + list(FORMATS))
         with suppress(cv.InputError):
-            assert parse_graph("".join(text), **ROW_WISE).nodes
+            assert parse_graph("".join(text), format=format, **ROW_WISE).nodes
 
 
 @pytest.mark.parametrize("size", [1, 2, 9, 62, 63, 70])
@@ -137,32 +161,3 @@ def test_graph6_agrees_with_networkx(size):
     adjacency, line = adjacency_of(size, graph.edges), nx.to_graph6_bytes(graph, header=False)
     assert graph6.encode(adjacency) == line.decode().strip()
     assert graph6.decode(line.decode().strip()) == adjacency
-
-
-def test_python_objects():
-    array = np.array([row.split() for row in ROWS], dtype=int)
-    frame = pd.DataFrame(array, index=list("ABCDE"), columns=list("ABCDE"))
-    for graph in (frame, frame[::-1], frame.reset_index(drop=True), frame > 0, PDAG.to_networkx()):
-        assert cv.as_graph(graph, **ROW_WISE) == PDAG
-    assert cv.count_dags(cv.as_graph(array, **ROW_WISE)) == 2
-    assert str(cv.as_graph(pd.DataFrame({"to": ["B"], "from": ["A"]}))) == "A -> B"
-    assert cv.count_dags(nx.path_graph(4)) == 4
-    with pytest.raises(cv.InputError, match="type int"):
-        cv.as_graph(3)
-
-
-def test_causal_learn_goes_straight_into_an_audit():
-    from causallearn.search.ConstraintBased.PC import pc
-
-    noise = np.random.default_rng(1).normal(size=(5, 5000))
-    b = noise[0] + noise[1]
-    c = b + noise[2]
-    data = np.array([noise[0], b, c, noise[3], c + noise[3] + noise[4]]).T
-    found = pc(data, alpha=0.01, show_progress=False, node_names=list("ABCDE"))
-    assert (
-        cv.as_graph(found)
-        == cv.as_graph("A -- B; B -- C; C -> E; D -> E")
-        == cv.as_graph(str(found.G))
-    )
-    audit = cv.audit_policy(found)
-    assert (audit.dags, audit.optimum, audit.choices[0].targets) == (3, 1, ["B"])

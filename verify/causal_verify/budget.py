@@ -30,14 +30,14 @@ class _Budget:
 _current: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 
 
-def _resident_mb() -> float:
-    """Resident memory now; where the system does not say, its peak so far."""
+def resident_mb(process: int | None = None) -> float:
+    """Resident memory now; where the system does not say, our own peak so far."""
     try:
-        with open("/proc/self/statm", "rb") as status:
+        with open(f"/proc/{process or 'self'}/statm", "rb") as status:
             return int(status.read().split()[1]) * resource.getpagesize() / 2**20
     except OSError:
         unit = 2**20 if sys.platform == "darwin" else 2**10
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        return 0 if process else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 
 
 def collect_rarely() -> None:
@@ -54,7 +54,7 @@ def budget(seconds: float | None, memory_mb: float | None = None) -> Iterator[No
         raise InputError(f"--memory-limit must be a positive number of MB, not {memory_mb}")
     outer = _current.get()
     deadline = math.inf if seconds is None else monotonic() + seconds
-    peak_mb = _resident_mb() + (memory_mb or DEFAULT_MEMORY_MB)
+    peak_mb = resident_mb() + (memory_mb or DEFAULT_MEMORY_MB)
     if outer is not None:
         deadline = min(deadline, outer.deadline)
         peak_mb = min(peak_mb, outer.peak_mb) if memory_mb else outer.peak_mb
@@ -72,6 +72,11 @@ def seconds_left() -> float:
     return math.inf if current is None else max(0.0, current.deadline - monotonic())
 
 
+def memory_left_mb() -> float:
+    current = _current.get()
+    return DEFAULT_MEMORY_MB if current is None else current.peak_mb - resident_mb()
+
+
 def check_budget() -> None:
     """Raise OutOfBudget once time or memory has run out. Cheap enough for inner loops."""
     current = _current.get()
@@ -79,14 +84,16 @@ def check_budget() -> None:
         return
     if now >= current.deadline:
         raise OutOfBudget("out of time")
-    if _resident_mb() > current.peak_mb:
+    if resident_mb() > current.peak_mb:
         raise OutOfBudget("out of memory (see --memory-limit)")
     current.next_check = min(current.deadline, now + _SECONDS_BETWEEN_MEMORY_CHECKS)
 
 
 #: What ends a search with ``unknown`` instead of an answer.
-EXHAUSTED = (OutOfBudget, RecursionError)
+EXHAUSTED = (OutOfBudget, RecursionError, MemoryError)
 
 
 def why_stopped(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "the machine is out of memory"
     return str(error) if isinstance(error, OutOfBudget) else "the search grew too deep"

@@ -12,6 +12,10 @@ class OutOfBudget(Exception):
     """The time limit, the memory limit or a stated size limit stopped a search."""
 
 
+class WorkerDied(RuntimeError):
+    """Something outside the program ended one of its processes."""
+
+
 class Contradiction(RuntimeError):
     """Two results cannot both be right. That is a fault of ours, and never an answer."""
 

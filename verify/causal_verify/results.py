@@ -1,10 +1,19 @@
 """How every result turns into JSON."""
 
+import sys
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
 from causal_verify.graphs.graph import KnowledgeGraph
+
+
+def printable(*numbers: int | Fraction | None) -> None:
+    """Python refuses to print more than 4,300 digits, so a larger count raises that limit."""
+    parts = (part for n in numbers if n is not None for part in n.as_integer_ratio())
+    digits = max(map(int.bit_length, parts), default=0) // 3 + 1
+    if 0 < sys.get_int_max_str_digits() < digits:
+        sys.set_int_max_str_digits(digits)
 
 
 def as_json(result: Any) -> dict[str, Any]:

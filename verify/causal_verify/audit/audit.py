@@ -16,6 +16,7 @@ from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
+from causal_verify.formats.summary import Input, summarise
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
 from causal_verify.graphs.position import Position
@@ -26,7 +27,7 @@ from causal_verify.optimum.problem import Problem, require_count
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
-from causal_verify.results import as_json
+from causal_verify.results import as_json, printable
 from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
@@ -47,7 +48,9 @@ class Audit:
 
     status: str
     policy: str
-    reading: str
+    #: Both are None only if time ran out before the graph was read.
+    reading: str | None
+    input: Input | None = field(default=None, repr=False)
     oracle: str
     max_size: int | None
     dags: int | None = None
@@ -68,6 +71,9 @@ class Audit:
     identifies: bool | None = None
     stopped: str | None = None
     _context: "Context | None" = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        printable(self.dags, self.mean, *(choice.probability for choice in self.choices))
 
     def to_dict(self) -> dict[str, Any]:
         return as_json(self)
@@ -113,16 +119,20 @@ def audit_policy(
     (2, 2, '11/6')
     """
     require_count("--max-size", max_size, 1)
-    given = as_graph(graph)
-    sets = _given_sets(given, targets, max_size)
-    reading = reading or default_reading(given)
-    referee = Referee(max_size, one_class=reading != "knowledge")
-    chooser = referee if sets and policy is None else policy_named(policy or "optinter", max_size)
-    report: dict[str, Any] = {"status": "optimal", "policy": chooser.name, "reading": reading}
+    targets = list(targets)
+    chosen = None if targets and policy is None else policy_named(policy or "optinter", max_size)
+    report: dict[str, Any] = {"status": "optimal", "reading": reading}
+    report["policy"] = Referee.name if chosen is None else chosen.name
     with budget(time_limit, memory_limit):
         try:
+            given = as_graph(graph)
+            sets = _given_sets(given, targets, max_size)
+            report.update(
+                reading=reading or default_reading(given), input=summarise(given, reading)
+            )
+            referee = Referee(max_size, one_class=report["reading"] != "knowledge")
             hypotheses = with_results(interpret(given, reading, oracle), list(results))
-            play = play_for(chooser, hypotheses.one_class)
+            play = play_for(chosen or referee, hypotheses.one_class)
             first = GivenSets(sets, play) if sets else None
             _fill(report, Context(Problem(hypotheses, max_size), play, referee, first), sets)
         except EXHAUSTED as error:

@@ -15,8 +15,9 @@ from causal_verify.certificates.checker.lower import plan_formula
 from causal_verify.certificates.checker.model import Model
 from causal_verify.certificates.proofs import as_formula, checked_refutation
 from causal_verify.errors import InputError
+from causal_verify.formats.refusals import listing
 from causal_verify.formats.results import Experiment
-from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.folkman import Search, question_of
 from causal_verify.optimum.evidence import with_results
@@ -54,9 +55,14 @@ def plan_source(
     if length > len(graph.nodes) + 1:
         raise InputError(f"--length {length}: no plan needs more than {len(graph.nodes) + 1} here")
     hypotheses = with_results(interpret(graph, reading, oracle), results)
-    planner = Problem(
-        hypotheses, max_size, "sat", vertices_named(graph, forbid, "--forbid")
-    ).planner
+    problem = Problem(hypotheses, max_size, "sat", vertices_named(graph, forbid, "--forbid"))
+    if barred := [edge_text(hypotheses.graph, pair) for pair in problem.open_pairs()]:
+        warnings.warn(
+            f"no plan of any length exists: with these variables forbidden, {listing(barred)} can "
+            "stay open. The formula has no model.",
+            stacklevel=2,
+        )
+    planner = problem.planner
     if not hypotheses.one_class:
         # Collects the pairs of hypotheses that settle whether such a plan exists.
         planner.find(length)

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 import causal_verify as cv
 from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError
+from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.report import text
+from causal_verify.results import as_json
 from causal_verify.storage import require_writable
 
 
@@ -58,6 +60,16 @@ def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
         print(json.dumps(content) if vars(options).get("json") else readable)
 
 
+def _show_with_input(
+    options: Namespace, graph: KnowledgeGraph | None, content: dict[str, Any], readable: str
+) -> None:
+    """For the commands whose result does not itself say what was read."""
+    if graph is not None:
+        read = summarise(graph, options.reading)
+        content["input"], readable = as_json(read), "\n".join([readable, *text.what_was_read(read)])
+    _show(options, content, readable)
+
+
 def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Outcome:
     """The answer is printed even if a file that goes with it cannot be made."""
     content, notes, unknown = result.to_dict(), [], result.status == "unknown"
@@ -90,7 +102,9 @@ def _dags(options: Namespace) -> Outcome:
     if options.count:
         count = cv.count_dags(graph, reading=reading, engine=options.engine)
         content = {"status": "complete", "count": count, "reading": reading}
-        _show(options, content, f"{text.counted(count, 'DAG')} (read as {reading})")
+        _show_with_input(
+            options, graph, content, f"{text.counted(count, 'DAG')} (read as {reading})"
+        )
         return Outcome()
     names = [(json.dumps if options.json else quoted)(name) for name in graph.nodes]
     arc_text = "[{}, {}]" if options.json else "{} -> {}"
@@ -108,10 +122,12 @@ def _dags(options: Namespace) -> Outcome:
         complete = False
     ending = {"status": "complete"} if complete else {"status": "unknown", "lower": listed}
     summary = text.counted(listed, "DAG") + ("" if complete else " so far: out of time")
+    read = summarise(graph, options.reading)
     if options.json:
-        print("], " + json.dumps(ending | {"count": listed if complete else None})[1:])
+        counted = {"count": listed if complete else None, "input": as_json(read)}
+        print("], " + json.dumps(ending | counted)[1:])
     else:
-        print(f"# {summary} (read as {reading})")
+        print(f"# {summary} (read as {reading}).", *text.what_was_read(read))
     return Outcome(unknown=not complete)
 
 
@@ -133,7 +149,9 @@ def _suggest(options: Namespace) -> Outcome:
     targets = cv.suggest(graph, **_game(options), **_given(options, "policy seed"))
     policy, reading = options.policy or "optinter", options.reading or default_reading(graph)
     content = {"targets": targets, "policy": policy, "seed": options.seed, "reading": reading}
-    _show(options, content, f"{policy} targets {text.name_set(targets)} (read as {reading})")
+    _show_with_input(
+        options, graph, content, f"{policy} targets {text.name_set(targets)} (read as {reading})"
+    )
     return Outcome()
 
 
@@ -177,7 +195,7 @@ def _hunt(options: Namespace) -> Outcome:
 def _check(options: Namespace) -> Outcome:
     graph = _graph(options) if options.graph else None
     verdict = cv.check_certificate(options.file, graph=graph, reading=options.reading)
-    _show(options, verdict.to_dict(), text.verdict(verdict))
+    _show_with_input(options, graph, verdict.to_dict(), text.verdict(verdict))
     return Outcome(refuted=not verdict.valid)
 
 
@@ -189,6 +207,8 @@ def _reproduce(options: Namespace) -> Outcome:
 
 def _convert(options: Namespace) -> Outcome:
     graph = _graph(options)
+    # Standard output is for the graph alone, and nothing is assumed about it.
+    print(text.what_was_read(summarise(graph, options.reading))[0], file=sys.stderr)
     if options.reading:
         graph = interpret(graph, options.reading).graph
     if options.to == "svg":
@@ -206,19 +226,19 @@ def _export(options: Namespace) -> Outcome:
     from causal_verify.certificates import export
 
     require_writable(f"{options.prefix}.cnf")
+    graph = _graph(options) if "graph" in options else None
     if options.command == "export certificate":
         files = export.from_certificate(options.file, options.prefix)
     else:
-        if options.command == "export folkman":
+        if graph is None:
             source = export.folkman_source(**_folkman(options))
         elif options.command == "export dags":
-            source = export.dags_source(_graph(options), options.reading)
+            source = export.dags_source(graph, options.reading)
         else:
-            graph = _graph(options)
             forbid = _forbidden(options, graph)
             source = export.plan_source(graph, options.length, forbid, **_game(options))
         files = export.write_formula(source, options.prefix, options.engine, options.proof)
-    _show(options, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
+    _show_with_input(options, graph, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
     return Outcome()
 
 

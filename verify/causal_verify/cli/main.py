@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from causal_verify.budget import collect_rarely
 from causal_verify.cli.parser import build_parser
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, WorkerDied
 
 ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
@@ -27,11 +27,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from causal_verify.cli.commands import execute
 
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"note: {message}")
             outcome = execute(options)
         with suppress(BrokenPipeError):
             print(end="", flush=True)
-    except InputError as error:
+    except (InputError, WorkerDied) as error:
         _say(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
@@ -40,6 +41,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # Only a listing or a conversion ends here, and neither has a verdict.
         return ANSWERED
+    except OSError as error:
+        place = error.filename or "the output or a temporary file"
+        _say(f"error: {error.strerror or error}: {place}")
+        return BAD_INPUT
     except Exception as error:
         if os.environ.get("CAUSAL_VERIFY_TRACEBACK"):
             raise

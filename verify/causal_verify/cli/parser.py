@@ -7,8 +7,8 @@ from causal_verify import __version__
 
 _POLICIES = "optinter, optinter-post, colouring, opt-single, max-cut, or module:function"
 _FORMATS = (
-    "edges, tetrad, matrix, arcs, modelstring, bif, net, dsc, "
-    "dagitty, dot, graphml, gml, graph6, json"
+    "edges, tetrad, tetrad-json, tetrad-xml, matrix, arcs, sif, modelstring, bif, net, dsc, "
+    "xmlbif, xdsl, dagitty, dot, graphml, gml, graph6, json, python, r"
 )
 
 

@@ -7,17 +7,22 @@ probability, while only the parent lists matter here.
 import re
 from collections.abc import Iterator
 
+from causal_verify.budget import check_budget
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder, quoted
 
 _NAME = r'"[^"\n]*"|[^\s,|(){}";]+'
-_COMMENT_OR_STRING = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)|(?<!\S)[%#][^\n]*', re.DOTALL)
+_COMMENT_OR_STRING = re.compile(
+    r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)|[%#](?<!\S.)[^\n]*', re.DOTALL
+)
 _BRACE = re.compile(r'"[^"\n]*"|[{}]')
 _DECLARATION = re.compile(r"(?<!\S)(?:variable|node|(decision|utility))\s+(\S.*)$", re.IGNORECASE)
 _FAMILY = re.compile(r"\b(?:probability|potential)\s*\((.*)\)$", re.IGNORECASE)
 
 
-def _add_family(child: str, parents: list[str], builder: GraphBuilder, line: int) -> None:
+def add_family(
+    child: str, parents: list[str], builder: GraphBuilder, line: int | None = None
+) -> None:
     for name in (child, *parents):
         if name not in builder.index:
             raise builder.error(f"the variable {quoted(name)} is not declared", line)
@@ -27,7 +32,7 @@ def _add_family(child: str, parents: list[str], builder: GraphBuilder, line: int
 
 def read_model_string(text: str, builder: GraphBuilder) -> None:
     # R prints a string as [1] "...".
-    text = re.sub(r'^(\s*)\[1\] (?=")', r"\1", _without_comments(text))
+    text = re.sub(r'\A(\s*)\[1\] (?=")', r"\1", _without_comments(text))
     lines, families = Lines(text), []
     for match in re.finditer(r"""\[([^\[\]|]*)(?:\|([^\[\]|]*))?\]|([^\s"'])""", text):
         line = lines.at(match.start())
@@ -40,19 +45,22 @@ def read_model_string(text: str, builder: GraphBuilder) -> None:
         parents = [name.strip() for name in match[2].split(":")] if match[2] else []
         families.append((match[1].strip(), parents, line))
     for child, parents, line in families:
-        _add_family(child, parents, builder, line)
+        add_family(child, parents, builder, line)
 
 
 def _without_comments(text: str) -> str:
-    return _COMMENT_OR_STRING.sub(
-        lambda m: m[0] if m[0][0] == '"' else "\n" * m[0].count("\n"), text
-    )
+    def kept(match: re.Match[str]) -> str:
+        check_budget()
+        return match[0] if match[0][0] == '"' else "\n" * match[0].count("\n")
+
+    return _COMMENT_OR_STRING.sub(kept, text)
 
 
 def _block_headings(text: str, builder: GraphBuilder) -> Iterator[tuple[str, int]]:
     """The text before each outermost brace."""
     lines, depth, start = Lines(text), 0, 0
     for match in _BRACE.finditer(text):
+        check_budget()
         if match[0] == "{" and depth == 0:
             heading = text[start : match.start()].rstrip()
             yield " ".join(heading.split()), lines.at(start + len(heading))
@@ -90,6 +98,6 @@ def read_blocks(text: str, builder: GraphBuilder) -> None:
         elif declared or not re.search(r"\b(network|net|properties)\b", heading, re.IGNORECASE):
             raise builder.error(f"{heading[:60]!r} is not part of a Bayesian network", line)
     for child, (parents, line) in families.items():
-        _add_family(child, parents, builder, line)
+        add_family(child, parents, builder, line)
     if missing := [name for name in builder.index if name not in families]:
         raise builder.error(f"{quoted(missing[0])} has no probability table; is the file cut off?")

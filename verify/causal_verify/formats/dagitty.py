@@ -3,18 +3,22 @@
 import re
 from typing import NamedTuple
 
-from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables
+from causal_verify.budget import check_budget
+from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables, listing
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
 
-START = re.compile(r"""\s*(?:dagitty\s*\(\s*['"]\s*)?(dag|pdag|mag|pag)\s*(?=\{)""", re.IGNORECASE)
+START = re.compile(
+    r"""[ \t]*+(?:dagitty\s*\(\s*['"]\s*)?(dag|pdag|mag|pag)\s*(?=\{)""", re.IGNORECASE
+)
 _TOKEN = re.compile(
     r"""(?P<skip>[\s;,]+|\#[^\n]*|//[^\n]*)|(?P<mark><->|@-[@>-]?|[<-]-@|->|<-|--)
-    |(?P<attributes>\[(?:"[^"]*"|[^\]"])*\])|"(?P<quoted>(?:[^"\\]|\\.)*)"
+    |(?P<attributes>\[(?:"[^"]*"|[^\[\]"])*\])|"(?P<quoted>(?:[^"\\]|\\.)*)"
     |(?P<name>[\w.]+)|(?P<sign>[{}=])|(?P<stray>.)""",
     re.VERBOSE,
 )
 _DEEPEST = 50
+_HARMLESS = ("pos", "label", "exposure", "outcome", "adjusted", "e", "o", "a", "beta")
 
 
 class _Token(NamedTuple):
@@ -26,20 +30,22 @@ class _Token(NamedTuple):
 class _Parser:
     def __init__(self, text: str, start: int, builder: GraphBuilder) -> None:
         lines = Lines(text)
-        found = [
-            _Token(kind, match[kind], lines.at(match.start()))
-            for match in _TOKEN.finditer(text, start)
-            if (kind := match.lastgroup or "") != "skip"
-        ]
+        found = []
+        for match in _TOKEN.finditer(text, start):
+            check_budget()
+            if (kind := match.lastgroup or "") != "skip":
+                found.append(_Token(kind, match[kind], lines.at(match.start())))
         self.tokens = [_Token("end", "the end of the file", lines.at(len(text))), *reversed(found)]
         self.builder = builder
         self.latent: dict[str, int] = {}
+        self.unused: dict[str, None] = {}
         self.bidirected: dict[tuple[str, str], int] = {}
 
     def _next_is(self, sign: str) -> bool:
         return self.tokens[-1][:2] == ("sign", sign)
 
     def operand(self, depth: int) -> list[str]:
+        check_budget()
         token = self.tokens.pop()
         if token.kind in ("name", "quoted"):
             name = token.text.replace('\\"', '"')
@@ -65,6 +71,9 @@ class _Parser:
                 words = re.findall(r"\w+", re.sub(r'"[^"]*"', "", text.lower()))
                 if not has_edge and {"latent", "unobserved", "l", "u"} & set(words):
                     self.latent.update(dict.fromkeys(left, line))
+                self.unused.update(
+                    dict.fromkeys(w for w in words if w not in _HARMLESS and w.isalpha())
+                )
                 continue
             right, has_edge = self.operand(depth), True
             for a in left:
@@ -98,3 +107,5 @@ def read(text: str, builder: GraphBuilder) -> None:
         raise latent_variables(list(parser.latent), builder, min(parser.latent.values()))
     if parser.bidirected:
         raise bidirected_edges(list(parser.bidirected), builder, min(parser.bidirected.values()))
+    if parser.unused:
+        builder.note(f"not used: the attributes {listing(list(map(repr, parser.unused)))}")

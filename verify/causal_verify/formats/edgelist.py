@@ -4,19 +4,34 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from causal_verify.budget import check_budget
+from causal_verify.formats.names import Spellings, note_stray_symbols
 from causal_verify.formats.refusals import bidirected_edges, circle_marks
+from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, statements
 
 VERSION = 1
-_MARK = r"<-o(?!\S)|<?-+>|<-+|-{2,}|~>|<~|\?\?|\|\||(?<!\S)o-[o>](?!\S)"
+#: What word processors and keyboards make of a mark.
+_TYPOGRAPHIC = {
+    **dict.fromkeys("\u2192\u21d2\u27f6\u27f9\u2794\u279c\u279d\u279e\u27a1\u2b62\uf0e0", "->"),
+    **dict.fromkeys("\u2190\u21d0\u27f5\u27f8\u2b05\u2b60\uf0df", "<-"),
+    **dict.fromkeys("\u2194\u21d4\u27f7", "<->"),
+}
+ARROWS = "".join(_TYPOGRAPHIC)
+#: A single dash is a mark only between spaces, as names have dashes too.
+LONE_DASH = r"(?<=\s)[-\u2010-\u2015\u2212](?=\s)"
+_MARK = (
+    r"<-o(?!\S)|<?-++>|<-+|-{2,}|~>|<~|\?\?|\|\||(?<!\S)o-[o>](?!\S)"
+    rf"|[{ARROWS}]\ufe0f?|[\u2013\u2014]>|<[\u2013\u2014]|{LONE_DASH}"
+)
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|\#.*)|(?P<end>;)|(?P<mark>{_MARK})|(?P<comma>,)
     |"(?P<quoted>(?:[^"\\]|\\.)*)"|'(?P<single>[^']*)'|\u201c(?P<curly>[^\u201d]*)\u201d
     |(?P<name>(?:(?!{_MARK})[^\s;,\#"\u201c])+)|(?P<stray>.)""",
     re.VERBOSE,
 )
-_SYNONYMS = {"-->": "->", "<--": "<-", "---": "--"}
-_TYPOGRAPHIC = {"\u2192": "->", "\u2190": "<-", "\u2194": "<->", "\u2014": "--", "\u2013": "--"}
+_SYNONYMS = {"-->": "->", "<--": "<-", "---": "--", "-": "--"}
+_MISTYPED = re.compile(r"[<>=~?`\u2190-\u21ff\u2013\u2014\u2794-\u27bf\u27f0-\u27ff\u2900-\u297f]")
 
 
 class Token(NamedTuple):
@@ -32,7 +47,7 @@ def require_version(text: str, builder: GraphBuilder, newest: int = VERSION) -> 
 
 def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Token]]]:
     """Each statement, with its line number."""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in numbered_lines(text):
         tokens: list[Token] = []
         for match in _TOKEN.finditer(line + "\n;" if "#" in line else line + ";"):
             kind = match.lastgroup or ""
@@ -45,12 +60,14 @@ def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Toke
                     "put a space before a comment, or quotes around a name with #", number
                 )
             if kind == "end":
+                check_budget()
                 if tokens:
                     yield number, tokens
                 tokens = []
-            elif kind == "name" and word in _TYPOGRAPHIC:
-                tokens.append(Token("mark", _TYPOGRAPHIC[word]))
             elif kind == "mark":
+                check_budget()
+                if not word.isascii():
+                    word = _TYPOGRAPHIC.get(word[0]) or re.sub(r"[^<>]", "-", word)
                 tokens.append(Token(kind, _SYNONYMS.get(word, word)))
             elif kind == "quoted":
                 tokens.append(Token("quoted", re.sub(r'\\(["\\])', r"\1", word)))
@@ -77,17 +94,25 @@ def chain(tokens: list[Token], builder: GraphBuilder, line: int) -> list[tuple[s
 
 def read(text: str, builder: GraphBuilder) -> None:
     require_version(text, builder)
+    spelled = Spellings(builder)
+    unquoted: dict[str, str] = {}
     for line, tokens in tokenised(text, builder):
+        for at, (kind, word) in enumerate(tokens):
+            if kind == "name":
+                unquoted[word] = unquoted.get(word) or spelled(word)
+                tokens[at] = Token(kind, unquoted[word])
         edges = chain(tokens, builder, line)
-        for token in tokens:
+        for kind, word in tokens[::2]:
             # "A-B" alone is more likely a mistyped edge than a variable with no edges.
-            suspicious = r"[<>=~?`\u2190-\u21ff\u2013\u2014]" + ("" if edges else "|[-|{}]")
-            if token.kind == "name" and re.search(suspicious, token.text):
+            alone = not edges and re.search("[-|{}\u2010-\u2012\u2212]", word)
+            if kind == "name" and (alone or (word not in builder.index and _MISTYPED.search(word))):
                 raise builder.error(
-                    f"'{token.text[:80]}' looks like a mistyped edge; use ->, <-, --, ~> or ??, "
+                    f"'{word[:80]}' looks like a mistyped edge; use ->, <-, --, ~> or ??, "
                     "or put quotes around it if it is a name",
                     line,
                 )
+            if not edges and re.search(r"\S ?(->|<-|--)[->]? ?\S", word):
+                builder.note(f"line {line}: the quotes make {word[:80]!r} one name, not an edge")
         builder.node(tokens[0].text, line)
         for a, mark, b in edges:
             if mark[0] + mark[-1] == "<>":
@@ -95,6 +120,7 @@ def read(text: str, builder: GraphBuilder) -> None:
             if "o" in mark:
                 raise circle_marks(a, b, builder, line)
             builder.edge(a, mark, b, line)
+    note_stray_symbols(unquoted, builder)
 
 
 def write(graph: KnowledgeGraph) -> str:

@@ -1,42 +1,76 @@
 """Recognising a format by content, and reading or writing a graph in it."""
 
 import re
-import unicodedata
-import warnings
 from collections.abc import Callable
+from typing import Any
 
+from causal_verify.errors import InputError
 from causal_verify.formats import (
     bayesnets,
     dagitty,
     dot,
     edgelist,
+    gml,
     graph6,
     jsongraph,
-    networks,
+    literals,
+    printed,
     tetrad,
 )
-from causal_verify.formats.rows import read_rows
-from causal_verify.formats.tables import add_arc_rows, add_matrix_rows, kind_of_table
-from causal_verify.formats.text import MAX_FILE_MB, decode, source_name, tidy
+from causal_verify.formats.arcs import add_arc_rows, add_sif_rows, is_sif, written_column
+from causal_verify.formats.matrix import DIRECTIONS, add_array
+from causal_verify.formats.names import note_near_twins, note_stray_symbols
+from causal_verify.formats.packed import ARRAY, load_array, read_unpacked, source_name
+from causal_verify.formats.rows import delimiter_of, read_rows
+from causal_verify.formats.tables import add_matrix_rows, has_arc_header, kind_of_table
+from causal_verify.formats.text import decode, tidy
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 from causal_verify.graphs.reading import require_choice
-from causal_verify.storage import PathLike, read_bytes
+from causal_verify.storage import PathLike
+
+
+def _read_xml(text: str, builder: GraphBuilder) -> None:
+    from causal_verify.formats import xmlgraphs
+
+    xmlgraphs.read(text, builder)
+
+
+def _read_r_print(text: str, builder: GraphBuilder, matrix: str | None) -> None:
+    if (model := printed.model_string(text, builder)) is not None:
+        bayesnets.read_model_string(model, builder)
+        return
+    rows, kind = read_rows(printed.table(text, builder), builder), printed.pcalg_type(text)
+    if kind == "pag" and not any("3" in row.cells[1:] for row in rows):
+        raise builder.error("this is a PAG, and latent confounders are outside the model")
+    if kind == "cpdag" and matrix == "row-to-column":
+        raise builder.error("pcalg's amat.cpdag is column-to-row; leave out --matrix")
+    if kind is None and (has_arc_header(rows) or kind_of_table(rows) != "matrix"):
+        add_arc_rows(rows, builder)
+    else:
+        add_matrix_rows(rows, builder, "column-to-row" if kind == "cpdag" else matrix)
+
 
 _READERS: dict[str, Callable[[str, GraphBuilder], None]] = {
     "edges": edgelist.read,
     "tetrad": tetrad.read,
+    "arcs": lambda text, builder: add_arc_rows(read_rows(text, builder), builder),
+    "sif": lambda text, builder: add_sif_rows(read_rows(text, builder), builder),
     "modelstring": bayesnets.read_model_string,
-    "bif": bayesnets.read_blocks,
-    "net": bayesnets.read_blocks,
-    "dsc": bayesnets.read_blocks,
+    **dict.fromkeys(["bif", "net", "dsc"], bayesnets.read_blocks),
+    **dict.fromkeys(["graphml", "tetrad-xml", "xmlbif", "xdsl"], _read_xml),
     "dagitty": dagitty.read,
     "dot": dot.read,
-    "graphml": networks.read_graphml,
-    "gml": networks.read_gml,
+    "gml": gml.read,
     "graph6": graph6.read,
-    "json": jsongraph.read,
 }
-FORMATS = (*_READERS, "matrix", "arcs")
+#: Formats that can hold a matrix, and so are told which way it points.
+_MATRIX_READERS: dict[str, Callable[[str, GraphBuilder, str | None], None]] = {
+    "matrix": lambda text, builder, way: add_matrix_rows(read_rows(text, builder), builder, way),
+    **dict.fromkeys(["json", "tetrad-json"], jsongraph.read),
+    "python": literals.read,
+    "r": _read_r_print,
+}
+FORMATS = (*_READERS, *_MATRIX_READERS)
 _WRITERS = {
     "edges": edgelist.write,
     "json": jsongraph.write,
@@ -45,22 +79,26 @@ _WRITERS = {
 }
 _SIGNATURES = {
     "graphml": r"\A\s*<[?!a-z]",
-    "json": r"""\A\s*(\{|\[\s*[\[{"])""",
+    "json": r"""\A\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*(\{\s*"[^"\n]*"\s*:|\[\s*"))""",
     "tetrad": tetrad.NODES.pattern,
     "dagitty": r"^" + dagitty.START.pattern,
     "dot": dot.START.pattern,
-    "gml": r"^\s*graph\s*\[",
-    "bif": r"^\s*((belief\s+)?network\b[^\n{]*\s*(\{|node\b)|net\s*\{|(variable|node)\s+\S+\s*\{)",
-    "modelstring": r"""\A\s*["']?\[[^\[\]]+\]""",
+    "gml": r"^ ?graph\s*\[",
+    "dsc": r"^ ?belief\s+network\b[^\n{]*\s*(\{|node\b)",
+    "net": r"^ ?(net\s*\{|node\s+\S+\s*\{)",
+    "bif": r"^ ?(network\b[^\n{]*\s*(\{|node\b)|variable\s+\S+\s*\{)",
 }
+_MODEL_STRING = re.compile(r"""\s*["']?\[[^\[\]]+\]""")
+_MARK = re.compile(rf"->|<-|--|~>|<~|\?\?|[\u2013\u2014]>|[{edgelist.ARROWS}]")
 _HEAD = 200_000
 
 
 def recognise(text: str, builder: GraphBuilder) -> str:
     if re.match(r"\s*# causal-verify edge list", text):
         return "edges"
-    head = re.sub(r"^[ \t]*(#|//).*$", "", text[:_HEAD], flags=re.MULTILINE)
-    head = re.sub(r"\n\s*\n", "\n", re.sub(r"[ \t]+", " ", head))
+    start = text[: text.rfind("\n", 0, _HEAD) + 1 or _HEAD] if len(text) > _HEAD else text
+    head = re.sub(r"^ ?(#|//).*$", "", re.sub(r"[ \t]+", " ", start), flags=re.MULTILINE)
+    head = re.sub(r"\n\s*\n", "\n", head)
     if re.match(r"\s*(/knowledge|addtemporal)\b", head, re.IGNORECASE):
         raise builder.error(
             "this is a Tetrad knowledge file, not a graph; save the graph that the search "
@@ -69,15 +107,41 @@ def recognise(text: str, builder: GraphBuilder) -> str:
     for name, signature in _SIGNATURES.items():
         if re.search(signature, head, re.IGNORECASE | re.MULTILINE):
             return name
-    words = head.strip().removeprefix(graph6.HEADER).split()
+    unquoted = re.sub(r"""\"[^"\n]*"|(?<!\w)'[^'\n]*'""", "", head)
+    marked = _MARK.search(unquoted)
+    if printed.is_printed(head):
+        return "r"
+    if literals.START.match(head) and not marked:
+        return "python"
+    if _MODEL_STRING.match(head) and not marked:
+        return "modelstring"
+    words = text.strip().removeprefix(graph6.HEADER).split(maxsplit=20)[:20]
     # "A_" or "Bw" could be names too, but a graph of bare names has nothing to ask about.
-    if words and all((graph6.size_of(word) or 0) > 1 for word in words[:20]):
+    if words and all((graph6.size_of(word) or 0) > 1 for word in words):
         return "graph6"
-    if re.search(r"->|<-|--|~>|<~|\?\?|[\u2190\u2192]", re.sub(r'"[^"\n]*"', "", head)):
-        return "edges"
-    rows = read_rows(text, builder)
+    return _table_or_edges(start, builder, bool(marked), unquoted)
+
+
+def _table_or_edges(start: str, builder: GraphBuilder, marked: bool, unquoted: str) -> str:
+    try:
+        rows = read_rows(start, builder)
+    except InputError:
+        # An edge list on one long line is no table.
+        return "edges" if marked or ";" in unquoted else "matrix"
+    delimiter = delimiter_of(start)
+    # Quotes or commas set a written edge apart from one that is simply part of an edge list.
+    in_cells = (not marked and _MARK.search(start)) or (delimiter == "," and len(rows) > 1)
+    if in_cells and written_column(rows) is not None:
+        return "arcs"
+    if marked:
+        if has_arc_header(rows) and not _MARK.search(" ".join(rows[0].cells)):
+            return "arcs"
+        headed = delimiter == "\t" and len(rows[0].cells) > 2 and not _MARK.search(rows[0].cells[1])
+        return "sif" if is_sif(rows) and (delimiter in ",;" or headed) else "edges"
     if kind := kind_of_table(rows):
         return kind
+    if re.search(rf"\w[ \t]+{edgelist.LONE_DASH}[ \t]+\w", start) and "," not in unquoted:
+        return "edges"
     # Semicolons also separate bare names, so a table of them would pass for an edgeless graph.
     if len(rows) > 1 and 2 * sum(len(row.cells) > 1 for row in rows) > len(rows):
         raise builder.error(
@@ -91,37 +155,47 @@ def recognise(text: str, builder: GraphBuilder) -> str:
 def parse_graph(
     text: str, *, format: str | None = None, matrix: str | None = None, source: str = ""
 ) -> KnowledgeGraph:
-    builder, text = GraphBuilder(source), tidy(text)
-    format = format or recognise(text, builder)
+    builder, text = GraphBuilder(source), printed.without_prompts(tidy(text))
+    builder.format = format = format or recognise(text, builder)
     require_choice("--format", format, FORMATS)
     try:
-        if format == "matrix":
-            add_matrix_rows(read_rows(text, builder), builder, matrix)
-        elif format == "arcs":
-            add_arc_rows(read_rows(text, builder), builder)
+        if format in _MATRIX_READERS:
+            _MATRIX_READERS[format](text, builder, matrix)
         else:
             _READERS[format](text, builder)
     except RecursionError:
         raise builder.error("the file is nested too deeply") from None
-    if format == "edges" and not builder.pairs and (first := next(iter(builder.index), "")):
-        if first.lower() in ("from", "to", "source", "target"):
+    if not builder.pairs and format in ("edges", "modelstring") and builder.index:
+        if next(iter(builder.index)).lower() in ("from", "to", "source", "target"):
             raise builder.error(
                 "this looks like a list of arcs with one of its two columns missing"
             )
-        warnings.warn("the input was read as bare names, with no edge at all", stacklevel=2)
-    if format in ("edges", "arcs"):
-        _warn_of_near_twins(builder)
+        builder.note("the input was read as bare names, with no edge at all")
+    if format in ("arcs", "sif"):
+        note_stray_symbols([name.replace(" ", "_") for name in builder.index], builder)
+    if builder.format in ("edges", "arcs", "sif", "python"):
+        note_near_twins(builder)
+    return finished(builder, matrix)
+
+
+def finished(builder: GraphBuilder, matrix: str | None) -> KnowledgeGraph:
+    if matrix is not None and not builder.format.startswith("matrix"):
+        require_choice("--matrix", matrix, DIRECTIONS)
+        builder.note(f"--matrix is not used: this is no matrix, and was read as {builder.format}")
     return builder.build()
 
 
-def _warn_of_near_twins(builder: GraphBuilder) -> None:
-    """Where names are not declared, a slip in one silently makes a new variable."""
-    first: dict[str, str] = {}
-    for name in builder.index:
-        plain = unicodedata.normalize("NFKC", name).casefold().strip(" .")
-        if first.setdefault(plain, name) != name:
-            warnings.warn(f"{first[plain]!r} and {name!r} are read as two variables", stacklevel=3)
-            return
+def add_numpy(array: Any, builder: GraphBuilder, matrix: str | None) -> None:
+    """A square array of numbers is a matrix, and any other array a list of edges."""
+    shape = tuple(array.shape)
+    square = len(shape) == 2 and shape[0] == shape[1]
+    if square and array.dtype.kind in "biuf":
+        add_array(array, builder, matrix)
+    elif len(shape) == 2 and (square or shape[1] in (2, 3)) and hasattr(array, "tolist"):
+        builder.require_room(shape[0] // 2)
+        literals.add_items(array.tolist(), builder, matrix)
+    else:
+        raise builder.error(f"the array has the shape {shape}, and is not a square matrix")
 
 
 def read_graph(
@@ -132,9 +206,15 @@ def read_graph(
     encoding: str | None = None,
 ) -> KnowledgeGraph:
     """Read a file, or standard input for ``-``. docs/formats.md lists the formats."""
-    source = source_name(path)
-    text = decode(read_bytes(path, MAX_FILE_MB), source, encoding)
-    return parse_graph(text, format=format, matrix=matrix, source=source)
+    source, data = source_name(path), read_unpacked(path)
+    if not data.startswith(ARRAY):
+        return parse_graph(
+            decode(data, source, encoding), format=format, matrix=matrix, source=source
+        )
+    builder = GraphBuilder(source)
+    builder.format = "npy"
+    add_numpy(load_array(data, source), builder, matrix)
+    return finished(builder, matrix)
 
 
 def format_graph(graph: KnowledgeGraph, format: str = "edges") -> str:

@@ -1,10 +1,14 @@
 """graph6, nauty's format for undirected graphs."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
+from math import isqrt
 from string import ascii_uppercase
 
-from causal_verify.graphs.bits import Adjacency, adjacency_of, edges_of
-from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
+from causal_verify.budget import check_budget
+from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, edges_of, members
+from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, KnowledgeGraph
 
 HEADER = ">>graph6<<"
 #: The largest size that the one-character prefix can state.
@@ -35,17 +39,25 @@ def size_of(line: str) -> int | None:
 def decode(line: str) -> list[int]:
     size = size_of(line)
     assert size is not None
-    digits = "".join(f"{ord(c) - 63:06b}" for c in line[4 if line[0] == "~" else 1 :])
-    pairs = ((u, v) for v in range(size) for u in range(v))
-    return adjacency_of(
-        size, (pair for pair, bit in zip(pairs, digits, strict=False) if bit == "1")
-    )
+    return adjacency_of(size, _edges(line))
+
+
+def _edges(line: str) -> Iterator[Edge]:
+    """Only the characters with an edge in them are visited."""
+    for match in re.finditer("[^?]", line[4 if line[0] == "~" else 1 :]):
+        for bit in reversed(members(ord(match[0]) - 63)):
+            place = 6 * match.start() + 5 - bit
+            v = (isqrt(8 * place + 1) + 1) // 2
+            yield place - v * (v - 1) // 2, v
+
+
+def _letters(size: int) -> list[str]:
+    return list(ascii_uppercase[:size]) if size <= 26 else [f"V{v + 1}" for v in range(size)]
 
 
 def lettered(adjacency: Adjacency) -> KnowledgeGraph:
     """The graph with undirected edges, on A, B, C and so on."""
-    size = len(adjacency)
-    names = ascii_uppercase[:size] if size <= 26 else [f"V{v + 1}" for v in range(size)]
+    names = _letters(len(adjacency))
     edges = [(names[u], "--", names[v]) for u, v in sorted(edges_of(adjacency))]
     return KnowledgeGraph(edges, names)
 
@@ -54,10 +66,16 @@ def read(text: str, builder: GraphBuilder) -> None:
     lines = text.strip().removeprefix(HEADER).split()
     if len(lines) > 1:
         raise builder.error(f"the file has {len(lines)} graph6 graphs; sweep --graphs takes many")
-    if not lines or size_of(lines[0]) is None:
+    if not lines or (size := size_of(lines[0])) is None:
         raise builder.error("this is not graph6", 1)
-    graph = lettered(decode(lines[0]))
-    for name in graph.nodes:
+    builder.require_room((len(lines[0]) - lines[0].count("?")) - 4, size)
+    names = _letters(size)
+    for name in names:
         builder.node(name)
-    for a, mark, b in graph.edges:
-        builder.edge(a, mark, b, 1)
+    edges = []
+    for edge in islice(_edges(lines[0]), MAX_EDGES + 1):
+        check_budget()
+        edges.append(edge)
+    builder.require_room(len(edges))
+    for u, v in sorted(edges):
+        builder.edge(names[u], "--", names[v], 1)

@@ -1,72 +1,100 @@
-"""Graphs as JSON: the project's own layout, and networkx's node-link layout."""
+"""Graphs as JSON: the project's own layout, networkx's node-link layout, and Tetrad's."""
 
 import json
+from collections import Counter
 from typing import Any
 
-from causal_verify.formats.networks import add_networkx
+from causal_verify.budget import check_budget
+from causal_verify.errors import InputError
+from causal_verify.formats import tetrad
+from causal_verify.formats.attributes import ARC, BOTH, Collector, plain_word
+from causal_verify.formats.literals import add_edges, add_items, name_of
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 
 FORMAT = "causal-verify graph"
 VERSION = 1
 _LAYOUT = 'expected {"nodes": ["A", "B"], "edges": [["A", "->", "B"]]}, or node-link JSON'
+#: Keys that hold edges, with the kind that they give them.
+_EDGE_LISTS = {
+    **dict.fromkeys(["edges", "links"]),
+    **dict.fromkeys(["arcs", "directededges", "directed"], ARC),
+    **dict.fromkeys(["undirectededges", "undirected"], "--"),
+    **dict.fromkeys(["bidirectededges", "bidirected"], BOTH),
+}
+_LATENT_LISTS = ("latent", "latents", "latentnodes", "latentvariables", "hidden", "unobserved")
+_SETTINGS = ("format", "version", "nodes", "directed", "multigraph")
 
 
-def _name(value: Any, builder: GraphBuilder) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise builder.error(f"{json.dumps(value)[:60]} is not a name; {_LAYOUT}")
-    return str(value)
+def _loaded(text: str, builder: GraphBuilder) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        check_budget()
+        record = dict(pairs)
+        if len(record) < len(pairs):
+            (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)
+            raise builder.error(f"the key {key[:60]!r} is given twice")
+        return record
 
-
-def read(text: str, builder: GraphBuilder) -> None:
     try:
-        content = json.loads(text)
+        return json.loads(text, object_pairs_hook=unique)
+    except InputError:
+        raise
     except ValueError as error:
         line = getattr(error, "lineno", None)
         raise builder.error(f"cannot read JSON: {getattr(error, 'msg', error)}", line) from None
-    if not isinstance(content, dict):
+
+
+def read(text: str, builder: GraphBuilder, matrix: str | None = None) -> None:
+    content = _loaded(text, builder)
+    if isinstance(content, list):
+        add_items(content, builder, matrix)
+    elif isinstance(content, dict):
+        add_record(content, builder)
+    else:
         raise builder.error(_LAYOUT)
-    content = {key.lower(): value for key, value in content.items()}
+
+
+def add_record(record: dict[Any, Any], builder: GraphBuilder) -> None:
+    content = {plain_word(str(key)): value for key, value in record.items()}
+    if isinstance(inner := content.get("graph"), dict) and "edgesSet" in inner:
+        content = {plain_word(key): value for key, value in inner.items()}
+    if "edgesset" in content:
+        tetrad.add_json(content, builder)
+        return
     if content.get("format", FORMAT) != FORMAT:
         raise builder.error(f"the format is {str(content['format'])[:60]!r}, not {FORMAT!r}")
     if str(content.get("version", VERSION)) != str(VERSION):
         raise builder.error(f"format version {content['version']} needs a newer causal-verify")
-    nodes, edges = content.get("nodes", []), content.get("edges", content.get("links"))
-    if not isinstance(nodes, list) or not isinstance(edges, list):
+    lists = {key: content[key] for key in _EDGE_LISTS if isinstance(content.get(key), list)}
+    nodes, directed = content.get("nodes", []), content.get("directed")
+    if not lists or not isinstance(nodes, list):
         raise builder.error(_LAYOUT)
-    if any(isinstance(item, dict) for item in nodes + edges):
-        _read_node_link(nodes, edges, content.get("directed"), builder)
-        return
+    edges = Collector(builder, "key")
+    names = _add_nodes(nodes, edges)
+    for key, items in lists.items():
+        linked = [item for item in items if isinstance(item, dict) and "source" in item]
+        kind = _EDGE_LISTS[key]
+        if kind is None and not isinstance(directed, bool) and any(len(e) == 2 for e in linked):
+            raise builder.error('node-link JSON must say "directed": true or false')
+        add_edges(items, edges, kind or ("--" if directed in (False, "false") else ARC), names)
+    for key, value in record.items():
+        if (word := plain_word(str(key))) in _LATENT_LISTS and isinstance(value, list):
+            for name in value:
+                edges.latent(str(name))
+        elif word not in lists and word not in _SETTINGS and value not in ({}, [], None):
+            edges.unused([str(key)])
+    edges.finish()
+
+
+def _add_nodes(nodes: list[Any], edges: Collector) -> dict[str, str]:
+    records: dict[str, Any] = {}
     for node in nodes:
-        builder.node(_name(node, builder))
-    for number, edge in enumerate(edges, 1):
-        if not isinstance(edge, list) or len(edge) not in (2, 3):
-            raise builder.error(f"edge {number} is {json.dumps(edge)[:60]}; {_LAYOUT}")
-        words = [_name(item, builder) for item in edge]
-        if nodes and (strangers := {words[0], words[-1]} - builder.index.keys()):
-            raise builder.error(f"edge {number} names {min(strangers)!r}, which is not a node")
-        if len(words) == 2 and content.get("directed", True):
-            builder.arc(words[0], words[1])
+        if not isinstance(node, dict):
+            records[name_of(node, edges.builder)] = {}
+        elif "id" in node or "name" in node:
+            records[name_of(node.get("id", node.get("name")), edges.builder)] = node
         else:
-            builder.edge(words[0], words[1] if len(words) == 3 else "--", words[-1])
-
-
-def _read_node_link(
-    nodes: list[Any], edges: list[Any], directed: Any, builder: GraphBuilder
-) -> None:
-    import networkx as nx
-
-    if not isinstance(directed, bool):
-        raise builder.error('node-link JSON must say "directed": true or false')
-    graph: Any = nx.DiGraph() if directed else nx.Graph()
-    try:
-        graph.add_nodes_from((_name(node["id"], builder), node) for node in nodes)
-        ends = [[_name(edge[key], builder) for key in ("source", "target")] for edge in edges]
-    except (KeyError, TypeError):
-        raise builder.error("each node needs an id, and each edge a source and a target") from None
-    if nodes and (strangers := {end for pair in ends for end in pair} - set(graph)):
-        raise builder.error(f"an edge names {min(strangers)!r}, which is not a node")
-    graph.add_edges_from((a, b, edge) for (a, b), edge in zip(ends, edges, strict=True))
-    add_networkx(graph, builder, labelled=True)
+            raise edges.builder.error("each node needs an id, and each edge a source and a target")
+    return edges.nodes(records, labelled=True)
 
 
 def write(graph: KnowledgeGraph) -> str:

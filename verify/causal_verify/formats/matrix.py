@@ -1,18 +1,21 @@
-"""Adjacency matrices: 0/1 in either direction, and causal-learn's endpoint marks."""
+"""Adjacency matrices: 0/1 in either direction, or the end marks of causal-learn or pcalg."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
+from causal_verify.budget import check_budget
 from causal_verify.formats.refusals import bidirected_edges, circle_marks
-from causal_verify.formats.rows import number
+from causal_verify.formats.rows import is_blank, number
 from causal_verify.graphs.graph import GraphBuilder, quoted
-from causal_verify.graphs.reading import require_choice
+from causal_verify.graphs.reading import is_valid, require_choice, transposed
 
 R = TypeVar("R")
 DIRECTIONS = ("row-to-column", "column-to-row")
-_TAIL, _ARROW, _CIRCLE = -1, 1, 2
-_ZEROS = {0, "0", "0.0"}
+#: The marks of an edge's end: tail, arrowhead and circle.
+_CAUSAL_LEARN, _PCALG = (-1, 1, 2), (3, 2, 1)
+_ZEROS = (0, "0", "0.0", "0.")
+_Entries = dict[tuple[int, int], int]
 
 
 def in_column_order(rows: Sequence[R], labels: Sequence[str], names: Sequence[str]) -> list[R]:
@@ -26,66 +29,162 @@ def add_matrix(
     builder: GraphBuilder,
     direction: str | None = None,
     lines: Sequence[int] | None = None,
-    endpoints: bool = False,
 ) -> None:
     """Without ``names``, the variables are X1, X2 and so on, as in causal-learn."""
-    if direction is not None:
-        require_choice("--matrix", direction, DIRECTIONS)
-    names = [f"X{i + 1}" for i in range(len(rows))] if names is None else names
-    line_of: Sequence[int | None] = lines or [None] * len(rows)
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise builder.error(f"two columns of the matrix are named {quoted(repeated[0])}")
-    for name in names:
-        builder.node(name)
-    entries = {}
-    for i, row in enumerate(rows):
-        if len(row) != len(rows) or len(row) != len(names):
-            shape = f"it has {len(rows)} rows, and this row has {len(row)} entries"
-            raise builder.error(f"the matrix is not square: {shape}", line_of[i])
-        for j, cell in enumerate(row):
-            if cell not in _ZEROS and (value := number(cell)) != 0:
-                if value not in (_TAIL, _ARROW, _CIRCLE):
-                    raise builder.error(
-                        f"the entry for {quoted(names[i])} and {quoted(names[j])} is {cell!r}; "
-                        "a matrix holds 0 and 1, or causal-learn's -1, 0 and 1, and no weights",
-                        line_of[i],
-                    )
-                entries[i, j] = int(value)
-    if endpoints or set(entries.values()) - {1}:
-        _add_endpoints(entries, names, builder, line_of)
-        return
-    if direction is None and any((j, i) not in entries for i, j in entries):
-        raise builder.error(
-            "a 0/1 matrix does not say which way it points: pass --matrix row-to-column (bnlearn, "
-            "causaldag, pcalg's graphNEL) or --matrix column-to-row (pcalg's amat.cpdag, Tetrad)"
-        )
-    for i, j in entries:
-        cause, effect = (j, i) if direction == "column-to-row" else (i, j)
-        builder.arc(names[cause], names[effect], line_of[i])
+    matrix = _Matrix(len(rows), names, builder, lines)
+
+    def cells() -> Iterator[tuple[int, int, object]]:
+        for i, row in enumerate(rows):
+            check_budget()
+            if len(row) != len(rows) or len(row) != len(matrix.names):
+                shape = f"it has {len(rows)} rows, and this row has {len(row)} entries"
+                raise builder.error(f"the matrix is not square: {shape}", matrix.lines[i])
+            yield from ((i, j, cell) for j, cell in enumerate(row) if cell not in _ZEROS)
+
+    matrix.add(cells(), direction)
 
 
-def _add_endpoints(
-    entries: dict[tuple[int, int], int],
-    names: Sequence[str],
+def add_array(
+    array: Any,
     builder: GraphBuilder,
-    line_of: Sequence[int | None],
+    direction: str | None = None,
+    names: Sequence[str] | None = None,
+    endpoints: bool = False,
 ) -> None:
-    """Entry (i, j) is the mark at i's end of the edge."""
-    bidirected = []
-    for (i, j), here in entries.items():
-        there = entries.get((j, i))
-        if there is None:
-            raise builder.error(
-                f"the entry for {quoted(names[i])} and {quoted(names[j])} is {here}, but its "
-                "mirror image is 0; a matrix holds only 0 and 1, or marks both ends of an edge",
-                line_of[i],
+    """A square NumPy array or SciPy sparse matrix, of which only the entries are visited."""
+    import numpy as np
+
+    matrix = _Matrix(array.shape[0], names, builder, None)
+
+    def cells() -> Iterator[tuple[int, int, object]]:
+        if hasattr(array, "tocoo"):
+            sparse = array.tocsr().tocoo()
+            yield from zip(
+                *(x.tolist() for x in (sparse.row, sparse.col, sparse.data)), strict=True
             )
-        if _CIRCLE in (here, there):
-            raise circle_marks(names[i], names[j], builder, line_of[i])
-        if here == _TAIL:
-            builder.edge(names[i], "--" if there == _TAIL else "->", names[j], line_of[i])
-        elif there == _ARROW and i <= j:
-            bidirected.append((i, j))
-    if bidirected:
-        pairs = [(names[i], names[j]) for i, j in bidirected]
-        raise bidirected_edges(pairs, builder, line_of[bidirected[0][0]])
+            return
+        for i, row in enumerate(np.asarray(array)):
+            check_budget()
+            yield from ((i, j, row[j].item()) for j in np.flatnonzero(row).tolist())
+
+    matrix.add(cells(), direction, endpoints)
+
+
+class _Matrix:
+    def __init__(
+        self,
+        size: int,
+        names: Sequence[str] | None,
+        builder: GraphBuilder,
+        lines: Sequence[int] | None,
+    ) -> None:
+        builder.require_room(0, size)
+        self.names = [f"X{i + 1}" for i in range(size)] if names is None else names
+        self.builder = builder
+        self.lines: Sequence[int | None] = lines or [None] * size
+        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise builder.error(f"two columns of the matrix are named {quoted(repeated[0])}")
+        for name in self.names:
+            builder.node(name)
+
+    def _entry(self, i: int, j: int) -> str:
+        return f"the entry for {quoted(self.names[i])} and {quoted(self.names[j])}"
+
+    def _entries(self, cells: Iterable[tuple[int, int, object]]) -> _Entries:
+        entries, blanks, builder = {}, 0, self.builder
+        for i, j, cell in cells:
+            check_budget()
+            value = number(cell)
+            if value is None and is_blank(cell):
+                blanks += i != j
+            elif value not in (-1, 0, 1, 2, 3):
+                raise builder.error(
+                    f"{self._entry(i, j)} is {str(cell)[:40]!r}; a matrix holds 0 and 1, or the "
+                    "end marks of causal-learn or pcalg, and no weights",
+                    self.lines[i],
+                )
+            elif value:
+                entries[i, j] = int(value)
+                builder.require_room(len(entries) // 2)
+        if blanks:
+            builder.note(
+                f"blank or missing cells are read as 0; there are {blanks} off the diagonal"
+            )
+        return entries
+
+    def add(
+        self,
+        cells: Iterable[tuple[int, int, object]],
+        direction: str | None,
+        endpoints: bool = False,
+    ) -> None:
+        if direction is not None:
+            require_choice("--matrix", direction, DIRECTIONS)
+        builder, entries = self.builder, self._entries(cells)
+        values = set(entries.values())
+        if values <= {1} and not endpoints:
+            self._add_arcs(entries, direction)
+            return
+        mirrored = all((j, i) in entries for i, j in entries)
+        conflicts = [
+            (i, j) for i, j in entries if i < j and entries[i, j] == entries.get((j, i)) == 2
+        ]
+        if conflicts and values <= {1, 2} and not endpoints and not mirrored:
+            # pcalg's solve.confl writes an edge on which the tests disagree as 2 in both places.
+            raise self._bidirected(conflicts)
+        from_pcalg = 3 in values or (values == {2} and not endpoints)
+        builder.format = f"matrix ({'pcalg' if from_pcalg else 'causal-learn'} end marks)"
+        self._add_ends(entries, from_pcalg)
+        if direction is not None:
+            example = "M[i,j] = 2 and M[j,i] = 3" if from_pcalg else "M[i,j] = -1 and M[j,i] = 1"
+            builder.note(
+                f"--matrix {direction} is not used: this is no 0/1 matrix, but one of end marks, "
+                f"in which {example} mean that i causes j"
+            )
+
+    def _add_arcs(self, entries: _Entries, direction: str | None) -> None:
+        builder = self.builder
+        for i, j in entries:
+            cause, effect = (j, i) if direction == "column-to-row" else (i, j)
+            builder.arc(self.names[cause], self.names[effect], self.lines[i])
+        builder.format = "matrix"
+        if all((j, i) in entries for i, j in entries):
+            return
+        if direction is None:
+            graph = builder.build()
+            valid = [is_valid(graph), is_valid(transposed(graph))]
+            only = f". Only {DIRECTIONS[valid[1]]} gives a valid graph" * (valid[0] != valid[1])
+            raise builder.error(
+                "a 0/1 matrix does not say which way it points: pass --matrix row-to-column "
+                "(bnlearn, causaldag, pcalg's graphNEL) or --matrix column-to-row (pcalg's "
+                f"amat.cpdag, Tetrad){only}"
+            )
+        builder.format = f"matrix ({direction})"
+        builder.other_way = DIRECTIONS[direction == DIRECTIONS[0]]
+
+    def _add_ends(self, entries: _Entries, from_pcalg: bool) -> None:
+        """causal-learn's entry (i, j) is the mark at i's end of the edge, and pcalg's at j's."""
+        tail, arrow, circle = marks = _PCALG if from_pcalg else _CAUSAL_LEARN
+        builder, bidirected = self.builder, []
+        for (i, j), value in entries.items():
+            mirror = entries.get((j, i), 0)
+            if value not in marks or mirror not in marks:
+                raise builder.error(
+                    f"{self._entry(i, j)} is {value}, but its mirror image is {mirror}; a matrix "
+                    "holds only 0 and 1, or marks both ends of an edge, and has no weights",
+                    self.lines[i],
+                )
+            here, there = (mirror, value) if from_pcalg else (value, mirror)
+            a, b = self.names[i], self.names[j]
+            if circle in (here, there):
+                raise circle_marks(a, b, builder, self.lines[i])
+            if here == tail:
+                builder.edge(a, "--" if there == tail else "->", b, self.lines[i])
+            elif there == arrow and i <= j:
+                bidirected.append((i, j))
+        if bidirected:
+            raise self._bidirected(bidirected)
+
+    def _bidirected(self, pairs: list[tuple[int, int]]) -> Exception:
+        named = [(self.names[i], self.names[j]) for i, j in pairs]
+        return bidirected_edges(named, self.builder, self.lines[pairs[0][0]])

@@ -1,14 +1,18 @@
 """Graphs that come as Python objects. Their libraries are recognised without importing them."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from causal_verify.errors import InputError
-from causal_verify.formats.files import parse_graph, read_graph
+from causal_verify.formats.arcs import add_arc_rows, arc_columns
+from causal_verify.formats.attributes import ARC
+from causal_verify.formats.files import add_numpy, finished, parse_graph, read_graph
+from causal_verify.formats.jsongraph import add_record
+from causal_verify.formats.literals import add_items, name_of
 from causal_verify.formats.matrix import add_matrix, in_column_order
-from causal_verify.formats.networks import add_networkx
-from causal_verify.formats.refusals import latent_variables
-from causal_verify.formats.rows import Row
+from causal_verify.formats.networks import add_causal_learn, add_igraph, add_networkx
+from causal_verify.formats.rows import Row, is_blank
 from causal_verify.formats.tables import add_table
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 
@@ -17,8 +21,8 @@ GraphLike = Any
 
 
 def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
-    """A KnowledgeGraph from text in any format, a ``Path``, a networkx, pgmpy or causal-learn
-    graph, a NumPy array or a pandas frame.
+    """A KnowledgeGraph from text in any format, a ``Path``, a list of edges, a graph of
+    networkx, pgmpy, pywhy-graphs, igraph or causal-learn, an array of NumPy or SciPy, or a frame.
 
     ``matrix`` is ``"row-to-column"`` or ``"column-to-row"``, for an asymmetric 0/1 matrix.
 
@@ -37,17 +41,31 @@ def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
     builder = GraphBuilder()
     if isinstance(graph, dict) and "G" in graph:
         graph = graph["G"]
-    if hasattr(graph, "is_directed") and hasattr(graph, "adj"):
+    builder.format = type(graph).__name__
+    if hasattr(type(graph), "adj") and hasattr(graph, "nodes"):
         add_networkx(graph, builder)
-    elif hasattr(general := getattr(graph, "G", graph), "get_node_names"):
-        _add_causal_learn(general, builder)
-    elif hasattr(graph, "columns") and hasattr(graph, "to_numpy"):
+    elif hasattr(graph, "vs") and hasattr(graph, "es"):
+        add_igraph(graph, builder)
+    elif hasattr(type(graph), "columns") and hasattr(graph, "to_numpy"):
         _add_frame(graph, builder, matrix)
-    elif getattr(graph, "ndim", None) == 2:
-        add_matrix(graph.tolist(), None, builder, matrix)
+    elif hasattr(general := getattr(graph, "G", graph), "get_node_names"):
+        add_causal_learn(general, builder)
+    elif hasattr(graph, "shape") and hasattr(graph, "dtype"):
+        add_numpy(graph, builder, matrix)
+    elif isinstance(graph, dict):
+        add_record(graph, builder)
+    elif (
+        isinstance(graph, Iterable) and not isinstance(graph, bytes) and not hasattr(graph, "read")
+    ):
+        # networkx gives the edges of an undirected graph as pairs too.
+        undirected = builder.format.removeprefix("Multi") in ("EdgeView", "EdgeDataView")
+        keyed = builder.format.endswith("MultiEdgeView")
+        items = [edge[:2] for edge in graph] if keyed else list(graph)
+        items = sorted(items, key=str) if isinstance(graph, set | frozenset) else items
+        add_items(items, builder, matrix, "--" if undirected else ARC)
     else:
         raise InputError(f"cannot read a graph from an object of type {type(graph).__name__}")
-    return builder.build()
+    return finished(builder, matrix)
 
 
 def _names_a_file(text: str) -> bool:
@@ -56,20 +74,23 @@ def _names_a_file(text: str) -> bool:
     return no_edge and (os.sep in text or bool(os.path.splitext(text)[1]))
 
 
-def _add_causal_learn(graph: Any, builder: GraphBuilder) -> None:
-    for node in graph.get_nodes():
-        if node.get_node_type().name == "LATENT":
-            raise latent_variables([node.get_name()], builder)
-    add_matrix(graph.graph.tolist(), graph.get_node_names(), builder, endpoints=True)
-
-
 def _add_frame(frame: Any, builder: GraphBuilder, matrix: str | None) -> None:
-    names, rows = [str(name) for name in frame.columns], frame.to_numpy().tolist()
-    labels = [str(label) for label in frame.index]
+    def text(cell: object) -> str:
+        missing = not isinstance(cell, str) and is_blank(cell)
+        return "" if missing else name_of(cell, builder)
+
+    # Without the object type, one column of floats would make floats of whole-number names.
+    values = frame.rows() if hasattr(type(frame), "rows") else frame.astype(object).values.tolist()
+    names = [text(name) for name in frame.columns]
+    labels = [text(label) for label in getattr(frame, "index", range(len(values)))]
     if sorted(labels) == sorted(names):
+        rows = [[None if is_blank(c) else c for c in row] for row in values]
         add_matrix(in_column_order(rows, labels, names), names, builder, matrix)
-    elif len(rows) == len(names) and not all(label.isdigit() for label in labels):
-        raise InputError("the frame's rows and columns name different variables")
+        return
+    table = [Row(1, names), *(Row(n, list(map(text, row))) for n, row in enumerate(values, 2))]
+    if len(values) != len(names) or all(label.isdigit() for label in labels):
+        add_table(table, builder, matrix)
+    elif arc_columns(table[0]):
+        add_arc_rows(table, builder)
     else:
-        cells = [names, *([str(cell) for cell in row] for row in rows)]
-        add_table([Row(number, row) for number, row in enumerate(cells, 1)], builder, matrix)
+        raise InputError("the frame's rows and columns name different variables")

@@ -8,7 +8,7 @@ from causal_verify.graphs.graph import GraphBuilder, quoted
 _MOST_SHOWN = 20
 
 
-def _listing(items: Sequence[str]) -> str:
+def listing(items: Sequence[str]) -> str:
     more = f" and {len(items) - _MOST_SHOWN} more" if len(items) > _MOST_SHOWN else ""
     return ", ".join(items[:_MOST_SHOWN]) + more
 
@@ -18,7 +18,7 @@ def bidirected_edges(
 ) -> InputError:
     edges = [f"{quoted(a)} <-> {quoted(b)}" for a, b in pairs]
     return builder.error(
-        f"bidirected edges: {_listing(edges)}. Such an edge stands for a latent confounder, or "
+        f"bidirected edges: {listing(edges)}. Such an edge stands for a latent confounder, or "
         "for conflicting tests in the discovery algorithm, and no DAG has one. If you assume no "
         "confounder, make it undirected, or run the discovery again with a rule that settles "
         "conflicts.",
@@ -38,7 +38,7 @@ def latent_variables(
     names: Sequence[str], builder: GraphBuilder, line: int | None = None
 ) -> InputError:
     return builder.error(
-        f"latent variables: {_listing([quoted(name) for name in names])}. The model has none; "
+        f"latent variables: {listing([quoted(name) for name in names])}. The model has none; "
         "if they can be measured after all, remove their latent mark.",
         line,
     )

@@ -1,13 +1,22 @@
 """The results file: the experiments done, and what each showed."""
 
+import re
 from dataclasses import dataclass, field
 
-from causal_verify.formats.edgelist import chain, require_version, tokenised
-from causal_verify.formats.text import MAX_FILE_MB, decode, source_name
+from causal_verify.formats.edgelist import Token, chain, require_version, tokenised
+from causal_verify.formats.packed import source_name
+from causal_verify.formats.text import read_text, tidy
 from causal_verify.graphs.graph import GraphBuilder, quoted
-from causal_verify.storage import PathLike, read_bytes
+from causal_verify.storage import PathLike
 
 VERSION = 1
+#: Other ways to start an experiment: "Experiment 2:", and the lines that ``solve`` prints.
+_HEADING = re.compile(
+    r"""^[ \t]*(?:(?:\d+[.)][ \t]*)?(?:next[ \t]+)?experiment[ \t]*
+    (?:\#?\d+[ \t]*(?::|[.)](?!\S)|(?=\{))|\(meets[^)\n]*\):|:|(?=\{)|(?<=[ \t])(?=\w))
+    |\d+[.)][ \t]*(?=\{))(?![^\n;#]*(?:->|<-|--|\|\|))(?:[ \t]*observe\ only)?""",
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -29,16 +38,28 @@ class Experiment:
     findings: list[Finding] = field(default_factory=list)
 
 
+def _targets(tokens: list[Token]) -> list[str]:
+    """Without the braces that ``solve`` prints around a set."""
+    names = [token.text for token in tokens]
+    if (
+        tokens
+        and tokens[0].kind == tokens[-1].kind == "name"
+        and names[0][0] + names[-1][-1] == "{}"
+    ):
+        names[0] = names[0][1:]
+        names[-1] = names[-1][:-1]
+    return [n for n, token in zip(names, tokens, strict=True) if n and token.kind != "comma"]
+
+
 def parse_results(text: str, source: str = "results") -> list[Experiment]:
     builder = GraphBuilder(source)
     require_version(text, builder, VERSION)
     experiments: list[Experiment] = []
-    for line, tokens in tokenised(text, builder):
+    for line, tokens in tokenised(_HEADING.sub("experiment ", tidy(text)), builder):
         place = f"{source}, line {line}"
         heading = tokens[0].kind == "name" and tokens[0].text.lower().rstrip(":") == "experiment"
         if heading and all(token.kind != "mark" for token in tokens):
-            targets = [token.text for token in tokens[1:] if token.kind != "comma"]
-            experiments.append(Experiment(targets, place))
+            experiments.append(Experiment(_targets(tokens[1:]), place))
             continue
         edges = chain(tokens, builder, line)
         if not experiments:
@@ -53,4 +74,4 @@ def parse_results(text: str, source: str = "results") -> list[Experiment]:
 
 def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment]:
     source = source_name(path)
-    return parse_results(decode(read_bytes(path, MAX_FILE_MB), source, encoding), source)
+    return parse_results(read_text(path, encoding), source)

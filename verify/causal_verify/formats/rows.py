@@ -1,15 +1,21 @@
 """Delimited text as rows of cells, however a spreadsheet or R saved it."""
 
 import csv
-import io
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import compress, islice
 from typing import NamedTuple
 
+from causal_verify.budget import check_budget
+from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder
 
 _LINES_SAMPLED = 50
+_COMMENT = re.compile(r"\s*#(?![,;\t])")
+_DECLARED = re.compile(r'\A"?sep=([^\n"])"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
+_BLANKS = ("", "na", "n/a", "nan", "null", "none", "<na>", "#n/a")
 
 
 class Row(NamedTuple):
@@ -17,10 +23,16 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def _delimiter(lines: list[str]) -> str:
+def _content(text: str) -> Iterator[str]:
+    return ("" if _COMMENT.match(line) else line for _, line in numbered_lines(text))
+
+
+def delimiter_of(text: str) -> str:
     """The one on most lines. Semicolons win over commas, which may be decimal commas."""
-    sample = [re.sub(r'"[^"]*"', "", line.strip()) for line in lines if line.strip()]
-    sample = sample[:_LINES_SAMPLED]
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    lines = islice(filter(str.strip, _content(text)), _LINES_SAMPLED)
+    sample = [re.sub(r'"[^"]*"', "", line.strip()) for line in lines]
     counts = Counter({mark: sum(mark in line for line in sample) for mark in "\t;,|"})
     mark, count = counts.most_common(1)[0]
     return mark if 2 * count >= len(sample) else " "
@@ -28,21 +40,27 @@ def _delimiter(lines: list[str]) -> str:
 
 def read_rows(text: str, builder: GraphBuilder) -> list[Row]:
     """Without blank rows, comment lines and columns that are empty throughout."""
-    lines = ["" if re.match(r"\s*#(?![,;\t])", line) else line for line in text.split("\n")]
-    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
-    if declared:
-        lines[0] = ""
-    delimiter = declared[1] if declared else _delimiter(lines)
+    delimiter, lines = delimiter_of(text), _content(_DECLARED.sub("", text, count=1))
     if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    empty: set[int] = set()
+    width = 0
     try:
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        for cells in reader:
+            cells = list(map(str.strip, cells))
+            if any(cells):
+                rows.append(Row(reader.line_num, cells))
+                empty.update(range(width, len(cells)))
+                width = max(width, len(cells))
+                empty.difference_update(compress(range(len(cells)), cells) if empty else ())
     except csv.Error as error:
         raise builder.error(f"cannot read the table: {error}", reader.line_num) from None
-    rows = [row for row in rows if any(row.cells)]
-    used = {column for row in rows for column, cell in enumerate(row.cells) if cell}
-    return [Row(line, [c for i, c in enumerate(cells) if i in used]) for line, cells in rows]
+    for _, cells in rows if empty else ():
+        check_budget()
+        cells[:] = [cell for column, cell in enumerate(cells) if column not in empty]
+    return rows
 
 
 def filled(row: Row) -> int:
@@ -53,6 +71,11 @@ def without_title(rows: list[Row]) -> list[Row]:
     """Drops the one-cell rows above a table that is wider."""
     start = next((index for index, row in enumerate(rows) if filled(row) > 1), 0)
     return rows[start:]
+
+
+def is_blank(cell: object) -> bool:
+    """Empty, or what R, pandas or a spreadsheet write for a missing value."""
+    return str(cell).strip().lower() in _BLANKS
 
 
 def number(cell: object) -> float | None:

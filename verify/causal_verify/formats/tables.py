@@ -1,99 +1,61 @@
-"""Tables that hold a graph: a list of arcs, or a matrix with or without names."""
+"""Which kind of table a graph is in, and matrices with or without names."""
 
-import re
-
+from causal_verify.formats.arcs import add_arc_rows, arc_columns, is_gold_standard, is_sif
 from causal_verify.formats.matrix import add_matrix, in_column_order
-from causal_verify.formats.rows import Row, filled, number, without_title
+from causal_verify.formats.rows import Row, filled, is_blank, number, without_title
 from causal_verify.graphs.graph import GraphBuilder, quoted
-
-_HEADERS = [
-    ("from", "to"),
-    ("source", "target"),
-    ("cause", "effect"),
-    ("parent", "child"),
-    ("tail", "head"),
-    ("src", "dst"),
-]
-# A column with one of these names could say that an arc is undirected or absent.
-_MEANINGFUL = ("type", "edge", "mark", "interaction", "directed", "direction", "strength")
-
-
-def _words(row: Row) -> list[str]:
-    return [re.sub(r"\W", "", cell).lower() for cell in row.cells]
-
-
-def _arc_columns(row: Row) -> tuple[int, int] | None:
-    words = _words(row)
-    for cause, effect in _HEADERS:
-        if cause in words and effect in words:
-            return words.index(cause), words.index(effect)
-    return None
 
 
 def _is_numeric(row: Row) -> bool:
     """All but the first cell, which may be a name."""
-    return len(row.cells) > 1 and all(number(cell) is not None for cell in row.cells[1:4])
+    cells = row.cells[1:4]
+    return bool(cells) and all(number(cell) is not None or is_blank(cell) for cell in cells)
+
+
+def has_arc_header(rows: list[Row]) -> bool:
+    return any(
+        arc_columns(row) and not _heads_matrix(rows[at:]) for at, row in enumerate(rows[:10])
+    )
+
+
+def _heads_matrix(rows: list[Row]) -> bool:
+    """A matrix can have variables called 'from' and 'to' too. A wide one may be cut short here."""
+    header, *below = rows
+    width = len(header.cells)
+    if width < 4 or not below or not (width > 12 or len(below) in (width - 1, width)):
+        return False
+    return all(number(cell) in (-1, 0, 1, 2, 3) or is_blank(cell) for cell in below[0].cells[1:])
 
 
 def kind_of_table(rows: list[Row]) -> str | None:
+    if is_sif(rows) and not has_arc_header(rows):
+        return "sif"
     rows = without_title(rows)
-    for index, row in enumerate(rows[:10]):
-        below = rows[index + 1 : index + 2]
-        if _arc_columns(row) and not (len(row.cells) > 3 and below and _is_numeric(below[0])):
-            return "arcs"
+    if has_arc_header(rows) or (rows and is_gold_standard(rows)):
+        return "arcs"
     numeric = [row for row in rows[:12] if _is_numeric(row)]
     if not numeric or 2 * len(numeric) < len(rows[:12]):
         return None
     two_columns = all(len(row.cells) == 2 for row in rows)
     marks = all(number(cell) in (-1, 0, 1) for row in numeric for cell in row.cells)
+    marks |= [row.cells for row in numeric] in ([["0", a], [b, "0"]] for a, b in ("23", "32", "33"))
     return None if two_columns and not (marks and len(numeric) == 2) else "matrix"
 
 
 def add_table(rows: list[Row], builder: GraphBuilder, direction: str | None) -> None:
     if kind_of_table(rows) == "matrix":
         add_matrix_rows(rows, builder, direction)
-    elif rows and _arc_columns(rows[0]):
+    elif rows and arc_columns(rows[0]):
         add_arc_rows(rows, builder)
     else:
         raise builder.error("a table must be a square matrix, or have the columns 'from' and 'to'")
 
 
-def add_arc_rows(rows: list[Row], builder: GraphBuilder) -> None:
-    """Two opposite arcs make an undirected edge. Without a header, a row is cause and effect."""
-    header = next((row for row in rows[:12] if _arc_columns(row)), None)
-    cause, effect = (_arc_columns(header) if header else None) or (0, 1)
-    width = 2
-    if header is not None:
-        rows, width = rows[rows.index(header) + 1 :], len(header.cells)
-        if meaningful := [word for word in _words(header) if word in _MEANINGFUL]:
-            raise builder.error(
-                f"the column '{meaningful[0]}' may change what an arc means; keep only the arcs "
-                "that hold, give an undirected edge as two arcs, and remove the column",
-                header.line,
-            )
-        # R's write.table leaves the row names out of the header.
-        numbered = all(len(row.cells) == width + 1 and row.cells[0].isdigit() for row in rows)
-        rows = [Row(row.line, row.cells[1:]) for row in rows] if numbered else rows
-    for line, cells in rows:
-        if header is not None and cells == header.cells:
-            continue
-        if (
-            any(cells[width:])
-            or len(cells) <= max(cause, effect)
-            or "" in (cells[cause], cells[effect])
-        ):
-            raise builder.error(
-                f"expected a cause and an effect, not {', '.join(cells)[:80]!r}", line
-            )
-        builder.arc(cells[cause], cells[effect], line)
-
-
 def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | None) -> None:
     rows = without_title(rows)
-    body = [row for row in rows if _is_numeric(row)]
-    if not body:
+    start = next((at for at, row in enumerate(rows) if _is_numeric(row)), None)
+    if start is None:
         raise builder.error("expected a matrix of numbers", rows[0].line if rows else None)
-    start = rows.index(body[0])
     # A row with a damaged entry is still a row, and is reported as one further on.
     while start > 1 and any(number(cell) is not None for cell in rows[start - 1].cells[1:]):
         start -= 1
@@ -105,7 +67,14 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
         and len(rows) >= width
     )
     header, rows = rows[start - 1] if start else None, rows[start:]
-    if stray := [row for row in rows if filled(row) < 2]:
+    if start > 1:
+        builder.note(f"the rows above line {header.line if header else 0} are not used")
+    named = set(header.cells if header else ())
+    if stray := [
+        row
+        for row in rows
+        if filled(row) < 2 and row.cells[0] not in named and number(row.cells[0]) is None
+    ]:
         raise builder.error(f"{stray[0].cells[0][:40]!r} is not a row of the matrix", stray[0].line)
     labelled = all(len(row.cells) == len(rows) + 1 for row in rows)
     if labelled and header is not None and len(header.cells) > len(rows) and header.cells[0]:
@@ -125,7 +94,9 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
         labelled, labels = False, None
     if names and labels:
         rows = _matched(rows, labels, names, builder)
-    cells = [row.cells[labelled:] for row in rows]
+    cells = [row.cells for row in rows]
+    for row_cells in cells if labelled else ():
+        del row_cells[0]
     add_matrix(cells, names or labels, builder, direction, [row.line for row in rows])
 
 

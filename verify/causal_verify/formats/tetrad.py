@@ -1,20 +1,26 @@
-"""The text format of Tetrad and causal-learn."""
+"""The text format of Tetrad and causal-learn, and Tetrad's JSON."""
 
 import re
+from typing import Any
 
-from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables
+from causal_verify.formats.attributes import BOTH, CIRCLE, Collector
+from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, edge_text, error_in, pairs_of
 
-NODES = re.compile(r"^\s*graph\s+nodes\s*:", re.IGNORECASE | re.MULTILINE)
-_SECTION = re.compile(r"(graph [a-z ]+?|[a-z ]*triples[^:]*?)\s*:\s*(.*)", re.IGNORECASE)
-_EDGE = re.compile(r"(?:\d+[.)]\s+)?(.+?)\s([-<o]-[->o])\s(.+)")
+NODES = re.compile(r"^[ \t]*graph\s+nodes\s*:", re.IGNORECASE | re.MULTILINE)
+_SECTION = re.compile(r"(graph [a-z ]{1,40}?|[a-z ]{0,40}triples[^:]*?) ?: ?(.*)", re.IGNORECASE)
+_EDGE = re.compile(r"(?:\d+[.)] )?(.+?) ([-<o]-[->o]) (.+)")
+#: Properties such as "dd nl", and bootstrap figures in their old or their new form.
+_PROPERTIES = re.compile(r"( ((nil|[tac]{2}):[-\d.,eE]+|dd|nl|pd|pl|y|n))*( ?\[.*)?$")
 _MARKS = {"-->": "->", "<--": "<-", "---": "--"}
+#: Older versions write an enumeration's member as its place in the list.
+_ENDPOINTS = ("TAIL", "ARROW", "CIRCLE")
+_NODE_TYPES = ("MEASURED", "LATENT", "ERROR")
 
 
 def read(text: str, builder: GraphBuilder) -> None:
-    section, has_edges = "", False
-    bidirected: list[tuple[int, tuple[str, str]]] = []
-    for number, raw in enumerate(text.split("\n"), 1):
+    section, has_edges, edges = "", False, Collector(builder, "section")
+    for number, raw in numbered_lines(text):
         line = " ".join(raw.split())
         if heading := _SECTION.fullmatch(line):
             section, line = heading[1].lower(), heading[2]
@@ -24,41 +30,65 @@ def read(text: str, builder: GraphBuilder) -> None:
         if not line or line.startswith(("#", "//")):
             continue
         if section == "graph nodes":
-            _add_nodes(line, builder, number)
+            _add_nodes(line, edges, number)
         elif section == "graph edges":
-            a, mark, b = _edge(line, builder, number)
-            if "o" in mark:
-                raise circle_marks(a, b, builder, number)
-            if mark == "<->":
-                bidirected.append((number, (a, b)))
-            else:
-                builder.edge(a, _MARKS[mark], b, number)
-    if bidirected:
-        raise bidirected_edges([pair for _, pair in bidirected], builder, bidirected[0][0])
+            add_edge(line, edges, number)
+        elif section and not section.endswith("attributes"):
+            edges.unused([section.partition(" (")[0]])
+    edges.finish()
     if not has_edges:
         raise builder.error("the line 'Graph Edges:' is missing; is the file cut off?")
 
 
-def _add_nodes(line: str, builder: GraphBuilder, number: int) -> None:
-    names = [name.strip() for name in line.split(";" if ";" in line else ",") if name.strip()]
-    if latent := [name[1:-1] for name in names if name[0] + name[-1] == "()"]:
-        raise latent_variables(latent, builder, number)
-    for name in names:
-        builder.node(name, number)
+def _add_nodes(line: str, edges: Collector, number: int) -> None:
+    for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
+        if name[0] + name[-1] == "()":
+            name = name[1:-1]
+            edges.latent(name, number)
+        edges.builder.node(name, number)
 
 
-def _edge(line: str, builder: GraphBuilder, number: int) -> tuple[str, str, str]:
-    match = _EDGE.fullmatch(line[:2000])
+def add_edge(line: str, edges: Collector, number: int | None = None) -> None:
+    builder, match = edges.builder, _EDGE.fullmatch(line[:2000])
     if match is None:
         raise builder.error(f"expected an edge such as '1. A --> B', not {line[:60]!r}", number)
-    # Properties such as "dd nl" and bootstrap probabilities may follow the second name.
-    second = match[3]
+    first, mark, second = match.groups()
     if second not in builder.index:
-        second = re.sub(r"(\s(dd|nl|pd|pl|y|n))*(\s?\[.*)?$", "", second)
-    for name in (match[1], second):
+        second = _PROPERTIES.sub("", second, count=1)
+    for name in (first, second):
         if name not in builder.index:
             raise builder.error(f"{name[:60]!r} is not among the graph's nodes", number)
-    return match[1], match[2], second
+    edges.add(first, CIRCLE if "o" in mark else _MARKS.get(mark, BOTH), second, number)
+
+
+def _member(value: Any, members: tuple[str, ...]) -> str:
+    if isinstance(value, dict):
+        value = value.get("name") or dict(enumerate(members)).get(value["ordinal"], value)
+    return str(value).upper()
+
+
+def add_json(content: dict[str, Any], builder: GraphBuilder) -> None:
+    """``content`` has its keys in lower case. Its other keys repeat the nodes and edges."""
+    builder.format, edges = "tetrad-json", Collector(builder, "key")
+    try:
+        for node in content["nodes"]:
+            builder.node(node["name"])
+            if _member(node.get("nodeType", "MEASURED"), _NODE_TYPES) != "MEASURED":
+                edges.latent(node["name"])
+        for edge in content["edgesset"]:
+            a, b = (str(edge[key]["name"]) for key in ("node1", "node2"))
+            ends = [_member(edge[key], _ENDPOINTS) for key in ("endpoint1", "endpoint2")]
+            if strangers := ({a, b} - builder.index.keys()) or (set(ends) - set(_ENDPOINTS)):
+                raise builder.error(f"an edge has the unknown node or end {min(strangers)!r}")
+            mark = "-<o"[_ENDPOINTS.index(ends[0])] + "-" + "->o"[_ENDPOINTS.index(ends[1])]
+            edges.add(a, CIRCLE if "o" in mark else _MARKS.get(mark, BOTH), b)
+    except (KeyError, TypeError, AttributeError):
+        raise builder.error(
+            "Tetrad's JSON needs 'nodes' with a name, and edges with node1, node2, endpoint1 and "
+            "endpoint2"
+        ) from None
+    edges.unused(key for key in content if key.endswith("triples") and content[key])
+    edges.finish()
 
 
 def write(graph: KnowledgeGraph) -> str:

@@ -4,11 +4,13 @@ import codecs
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterator
 
+from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
+from causal_verify.formats.packed import read_unpacked, source_name
 from causal_verify.storage import PathLike
 
-MAX_FILE_MB = 100
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,19 +20,27 @@ _MARKS = (
 )
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
-    b"\x1f\x8b": "gzip data",
+    b"\x93NUMPY": "a NumPy array",
+    b"\x80\x04\x95": "a Python pickle",
+    b"X\n\x00\x00\x00": "an R object",
+    b"RDX3\n": "an R workspace",
     b"%PDF": "a PDF",
 }
 
 
-def source_name(path: PathLike) -> str:
-    return "standard input" if path == "-" else str(path)
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    return decode(read_unpacked(path), source_name(path), encoding)
 
 
 def tidy(text: str) -> str:
     """Plain line ends and spaces, and one spelling for each accented letter."""
-    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
-    text = re.sub("[\ufeff\u200b]", "", re.sub("[\u00a0\u202f]", " ", text))
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x1a")
+    if text.isascii():
+        return text
+    for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\u00a0", " "), ("\u202f", " ")):
+        text = text.replace(odd, plain)
     return unicodedata.normalize("NFC", text)
 
 
@@ -86,6 +96,12 @@ def _as_western(data: bytes) -> str:
         "the file is not UTF-8 and was read as Windows-1252; see --encoding", stacklevel=2
     )
     return text
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), 1):
+        check_budget()
+        yield number, match[0]
 
 
 class Lines:

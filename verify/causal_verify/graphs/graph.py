@@ -2,10 +2,13 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
 from causal_verify.graphs.bits import Edge
 
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
 
 MAX_VARIABLES = 30_000
 MAX_EDGES = 500_000
+_MOST_NOTES = 20
 
 # What remains possible for a pair (u, v) with u < v.
 FORWARD, BACKWARD, ABSENT = 1, 2, 4
@@ -41,6 +45,18 @@ def quoted(name: str) -> str:
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+@dataclass
+class Origin:
+    """Where a graph came from, for messages about it."""
+
+    source: str = ""
+    format: str = "KnowledgeGraph"
+    lines: dict[Edge, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    #: For a 0/1 matrix, the direction that it was not read in.
+    other_way: str | None = None
+
+
 class KnowledgeGraph:
     """Variables, and edges ``(a, mark, b)`` with a mark from ``->``, ``--``, ``~>`` and ``??``.
 
@@ -50,8 +66,7 @@ class KnowledgeGraph:
 
     _names: tuple[str, ...]
     _pairs: dict[Edge, int]
-    _lines: dict[Edge, int]
-    _source: str
+    _origin: Origin
 
     def __init__(
         self, edges: Iterable[tuple[str, str, str]] = (), nodes: Iterable[str] = ()
@@ -62,7 +77,7 @@ class KnowledgeGraph:
         for a, mark, b in edges:
             builder.edge(a, mark, b)
         self._names, self._pairs = tuple(builder.index), builder.pairs
-        self._lines, self._source = {}, ""
+        self._origin = Origin()
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -124,7 +139,7 @@ class KnowledgeGraph:
 def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGraph:
     """The same variables with other edges."""
     changed = KnowledgeGraph()
-    changed._names, changed._lines, changed._source = graph._names, graph._lines, graph._source
+    changed._names, changed._origin = graph._names, graph._origin
     changed._pairs = {pair: options for pair, options in pairs.items() if options != ABSENT}
     return changed
 
@@ -151,7 +166,7 @@ def as_options(arcs: Iterable[Edge]) -> dict[Edge, int]:
 
 def edge_text(graph: KnowledgeGraph, pair: Edge, with_line: bool = False) -> str:
     pair = min(pair), max(pair)
-    line = graph._lines.get(pair) if with_line else None
+    line = graph._origin.lines.get(pair) if with_line else None
     return graph._text(pair) + (f" (line {line})" if line else "")
 
 
@@ -160,7 +175,12 @@ def statements(graph: KnowledgeGraph) -> list[str]:
 
 
 def error_in(graph: KnowledgeGraph, message: str) -> InputError:
-    return InputError(f"{graph._source}: {message}" if graph._source else message)
+    source = graph._origin.source
+    return InputError(f"{source}: {message}" if source else message)
+
+
+def origin_of(graph: KnowledgeGraph) -> Origin:
+    return graph._origin
 
 
 def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> int:
@@ -180,7 +200,9 @@ class GraphBuilder:
     """Collects variables and edges, and refuses what no knowledge graph can hold."""
 
     def __init__(self, source: str = "") -> None:
-        self.source = source
+        self.source, self.format = source, ""
+        self.other_way: str | None = None
+        self.notes: list[str] = []
         self.index: dict[str, int] = {}
         self.pairs: dict[Edge, int] = {}
         self.lines: dict[Edge, int] = {}
@@ -189,15 +211,29 @@ class GraphBuilder:
         place = ", ".join(filter(None, [self.source, f"line {line}" if line else ""]))
         return InputError(f"{place}: {message}" if place else message)
 
+    def note(self, message: str) -> None:
+        """Says what was guessed or left unused."""
+        if len(self.notes) <= _MOST_NOTES:
+            message = message if len(self.notes) < _MOST_NOTES else "further notes are left out"
+            self.notes.append(message)
+            warnings.warn(f"{self.source}: {message}" if self.source else message, stacklevel=2)
+
+    def require_room(self, edges: int, variables: int = 0, line: int | None = None) -> None:
+        """A reader that can count ahead refuses a file that is too large before it parses it."""
+        if variables > MAX_VARIABLES:
+            raise self.error(f"more than the limit of {MAX_VARIABLES:,} variables", line)
+        if edges > MAX_EDGES:
+            raise self.error(f"more than the limit of {MAX_EDGES:,} edges", line)
+
     def node(self, name: str, line: int | None = None) -> int:
+        check_budget()
         name = str(name)
         if name not in self.index:
             if not name.strip():
                 raise self.error("a variable has an empty name", line)
             if re.search(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]", name):
                 raise self.error(f"the name {name[:40]!r} holds a control character", line)
-            if len(self.index) == MAX_VARIABLES:
-                raise self.error(f"more than the limit of {MAX_VARIABLES:,} variables", line)
+            self.require_room(0, len(self.index) + 1, line)
             self.index[name] = len(self.index)
         return self.index[name]
 
@@ -222,9 +258,9 @@ class GraphBuilder:
         u, v = self.node(a, line), self.node(b, line)
         if u == v:
             raise self.error(f"self-loop: {quoted(str(a))} {mark} {quoted(str(b))}", line)
-        if len(self.pairs) > MAX_EDGES:
-            raise self.error(f"more than the limit of {MAX_EDGES:,} edges", line)
-        pair = min(u, v), max(u, v)
+        pair = (u, v) if u < v else (v, u)
+        if len(self.pairs) >= MAX_EDGES:
+            self.require_room(len(self.pairs) + (pair not in self.pairs), line=line)
         if line:
             self.lines.setdefault(pair, line)
         return pair, OPTIONS[mark] if u < v else mirrored(OPTIONS[mark])
@@ -234,5 +270,5 @@ class GraphBuilder:
             raise self.error("the graph is empty: it has no variables and no edges")
         graph = KnowledgeGraph()
         graph._names, graph._pairs = tuple(self.index), self.pairs
-        graph._lines, graph._source = self.lines, self.source
+        graph._origin = Origin(self.source, self.format, self.lines, self.notes, self.other_way)
         return graph

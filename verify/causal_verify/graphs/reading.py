@@ -17,6 +17,8 @@ from causal_verify.graphs.graph import (
     edge_text,
     error_in,
     known_arcs,
+    mirrored,
+    origin_of,
     pairs_of,
     unknown_pairs,
     with_pairs,
@@ -94,6 +96,29 @@ def interpret(
     graph: KnowledgeGraph, reading: str | None = None, oracle: str = "independence"
 ) -> Hypotheses:
     """Read ``graph``, or raise an InputError that shows why no DAG fits it."""
+    try:
+        return _interpret(graph, reading, oracle)
+    except InputError as error:
+        other_way = origin_of(graph).other_way
+        if other_way and is_valid(transposed(graph), reading, oracle):
+            hint = f"Read the other way, with --matrix {other_way}, this matrix is valid."
+            raise InputError(f"{error}\n{hint}") from None
+        raise
+
+
+def is_valid(graph: KnowledgeGraph, reading: str | None = None, oracle: str = ORACLES[0]) -> bool:
+    try:
+        _interpret(graph, reading, oracle)
+    except InputError:
+        return False
+    return True
+
+
+def transposed(graph: KnowledgeGraph) -> KnowledgeGraph:
+    return with_pairs(graph, {pair: mirrored(options) for pair, options in pairs_of(graph).items()})
+
+
+def _interpret(graph: KnowledgeGraph, reading: str | None, oracle: str) -> Hypotheses:
     require_choice("--oracle", oracle, ORACLES)
     unknown = unknown_pairs(graph)
     optional = [pair for pair in unknown if pairs_of(graph)[pair] & ABSENT]

@@ -6,13 +6,14 @@ independently (docs/rules.md, "Parts"). Each is a Shape.
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
-from math import prod
+from math import factorial, prod
 
 from causal_verify.budget import check_budget
 from causal_verify.graphs import bits
 from causal_verify.graphs.bits import Adjacency, Edge, members
 from causal_verify.graphs.chordal import Branching
 from causal_verify.graphs.chordal_outcomes import fold_outcomes
+from causal_verify.graphs.clique_picking import count_orientations
 from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.meek import Pdag
@@ -138,12 +139,12 @@ class Shape(Part):
                 prod(placed.part.count for placed in self.catalogue.split(rooted, self.allowed))
                 for rooted in self.rootings()
             )
+        if bits.is_clique(self.adjacency, self.everything):
+            return factorial(len(self.adjacency))
         edges = bits.edges_of(self.adjacency)
         if len(edges) == len(self.adjacency) - 1:
             return len(self.adjacency)
-        from cliquepicking import mec_size
-
-        return int(mec_size(edges + [(v, u) for u, v in edges]))
+        return count_orientations(edges)
 
     def rootings(self) -> Iterator[Pdag]:
         """The graph for each possible source. Every hypothesis has exactly one."""

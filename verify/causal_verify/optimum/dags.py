@@ -11,6 +11,7 @@ from causal_verify.graphs.counting import count_hypotheses
 from causal_verify.graphs.listing import A, stream_dags
 from causal_verify.graphs.reading import Hypotheses, interpret, pdag_of, require_choice
 from causal_verify.graphs.shapes import Catalogue, shape_of
+from causal_verify.results import printable
 from causal_verify.solvers.base import ENGINES
 from causal_verify.solvers.hypotheses import engine_dags, space_of, space_of_shape
 
@@ -31,16 +32,21 @@ def count_dags(
     """
     require_choice("--engine", engine, ENGINES)
     with budget(time_limit):
-        hypotheses = interpret(as_graph(graph), reading)
-        if engine == "auto":
-            return count_hypotheses(hypotheses)
-        if not hypotheses.one_class:
-            return sum(1 for _ in engine_dags(space_of(hypotheses), engine))
-        copies = Counter(placed.part for placed in Catalogue().split(pdag_of(hypotheses.graph), -1))
-        return prod(
-            sum(1 for _ in engine_dags(space_of_shape(shape_of(part)), engine)) ** count
-            for part, count in copies.items()
-        )
+        count = _count(interpret(as_graph(graph), reading), engine)
+    printable(count)
+    return count
+
+
+def _count(hypotheses: Hypotheses, engine: str) -> int:
+    if engine == "auto":
+        return count_hypotheses(hypotheses)
+    if not hypotheses.one_class:
+        return sum(1 for _ in engine_dags(space_of(hypotheses), engine))
+    copies = Counter(placed.part for placed in Catalogue().split(pdag_of(hypotheses.graph), -1))
+    return prod(
+        sum(1 for _ in engine_dags(space_of_shape(shape_of(part)), engine)) ** count
+        for part, count in copies.items()
+    )
 
 
 def list_dags(

@@ -27,10 +27,10 @@ class SeparationPlanner(Planner):
         self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
         super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)
         self.edges = bits.edges_of(adjacency)
-        assert all((allowed >> u | allowed >> v) & 1 for u, v in self.edges)
         self.conditions = [cut(u, v) for u, v in self.edges]
         self.bounds.lower = min(1, len(self.edges))
-        self._greedy = self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
+        if all((allowed >> u | allowed >> v) & 1 for u, v in self.edges):
+            self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
 
     def _uncut(self, plan: object) -> None:
         """Every edge has its condition from the start, so no plan found leaves one uncut."""
@@ -64,8 +64,9 @@ class SeparationPlanner(Planner):
     def estimate(self) -> None:
         """Bounds that need no search over plans."""
         bounds, size = self.bounds, self.max_size
+        assert self.fallback is not None, "an edge joins two forbidden vertices"
         if self.engine == "auto":
-            bounds.offer(self._greedy)
+            bounds.offer(self.fallback)
             largest = max((clique.bit_count() for clique in self.cliques), default=0)
             bounds.lower = max(bounds.lower, ceil_log2(largest))
         if size is None or not self.edges:

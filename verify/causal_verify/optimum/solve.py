@@ -9,6 +9,7 @@ from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
+from causal_verify.formats.summary import Input, summarise
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret, require_choice
@@ -23,7 +24,7 @@ from causal_verify.optimum.evidence import truth_among, with_results
 from causal_verify.optimum.goals import GOALS, Answer, answer
 from causal_verify.optimum.problem import Problem, require_count
 from causal_verify.optimum.strategy import Strategy
-from causal_verify.results import as_json
+from causal_verify.results import as_json, printable
 from causal_verify.solvers.base import ENGINES
 
 
@@ -47,7 +48,9 @@ class Solution:
     next: list[str] | None = None
     plan: list[list[str]] | None = None
     goal: str
-    reading: str
+    #: Both are None only if time ran out before the graph was read.
+    reading: str | None
+    input: Input | None = field(default=None, repr=False)
     oracle: str
     max_size: int | None
     max_length: int | None
@@ -64,6 +67,9 @@ class Solution:
     graph: KnowledgeGraph | None = None
     strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
     _problem: Problem | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        printable(self.value, self.lower, self.upper)
 
     def to_dict(self) -> dict[str, Any]:
         return as_json(self)
@@ -100,11 +106,9 @@ def solve(
         raise InputError("--costs prices a fixed plan; use --goal fixed or --goal known-truth")
     if truth is not None and goal != "known-truth":
         raise InputError("--truth goes with --goal known-truth")
-    given = as_graph(graph)
-    forbidden = vertices_named(given, forbid, "--forbid")
     report: dict[str, Any] = {
         "goal": goal,
-        "reading": reading or default_reading(given),
+        "reading": reading,
         "oracle": oracle,
         "max_size": max_size,
         "max_length": max_length,
@@ -113,6 +117,11 @@ def solve(
     }
     with budget(time_limit, memory_limit):
         try:
+            given = as_graph(graph)
+            forbidden = vertices_named(given, forbid, "--forbid")
+            report.update(
+                reading=reading or default_reading(given), input=summarise(given, reading)
+            )
             hypotheses = with_results(interpret(given, reading, oracle), list(results))
             dag = None
             if goal == "known-truth":

@@ -7,6 +7,7 @@ from causal_verify.graphs.bits import members
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.graphs.parts import Part
 from causal_verify.graphs.position import Position
+from causal_verify.results import printable
 
 #: The targets for a position, given how many experiments came before it.
 Chooser = Callable[[Position, int], int]
@@ -36,6 +37,7 @@ class Strategy:
 
     @property
     def dags(self) -> int:
+        printable(self._position.count)
         return self._position.count
 
     @property

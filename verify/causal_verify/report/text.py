@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
     from causal_verify.certificates.checker.check import Verdict
     from causal_verify.claims.reproduce import Reproduction
+    from causal_verify.formats.summary import Input
     from causal_verify.hunt.result import Hunt
     from causal_verify.optimum.solve import Solution
     from causal_verify.sweep.sweep import Sweep
 
-_MOST_SHOWN = 20
+_MOST_SHOWN, _NAMES_SHOWN = 20, 8
 _GOALS = {
     "adaptive": "at worst, each chosen after the last",
     "fixed": "chosen in advance",
@@ -40,9 +41,21 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
 
-def setting(reading: str, oracle: str, max_size: int | None) -> str:
+def what_was_read(read: Input | None) -> list[str]:
+    if read is None:
+        return []
+    names = ", ".join(map(quoted, read.names[:_NAMES_SHOWN])) + ", ..." * (
+        read.variables > _NAMES_SHOWN
+    )
+    edges = ", ".join(f"{count} {kind}" for kind, count in read.edges.items() if count)
+    total = counted(sum(read.edges.values()), "edge") + (f" ({edges})" if edges else "")
+    line = f"Format {read.format}: {counted(read.variables, 'variable')} ({names}) and {total}."
+    return [line, read.assumed] if read.assumed else [line]
+
+
+def setting(reading: str | None, oracle: str, max_size: int | None) -> str:
     size = "any number of targets" if max_size is None else f"at most {counted(max_size, 'target')}"
-    return f"read as {reading}, {oracle} oracle, {size} per experiment"
+    return f"read as {reading}, " * bool(reading) + f"{oracle} oracle, {size} per experiment"
 
 
 def bounds(lower: object, upper: object) -> str:
@@ -51,7 +64,8 @@ def bounds(lower: object, upper: object) -> str:
 
 def solution(result: Solution) -> str:
     amount = f"{counted(result.value, 'experiment')} {_GOALS[result.goal]}"
-    lines = [f"Goal {result.goal}; {setting(result.reading, result.oracle, result.max_size)}."]
+    lines = what_was_read(result.input)
+    lines.append(f"Goal {result.goal}; {setting(result.reading, result.oracle, result.max_size)}.")
     if result.open_edges:
         lines.append("Impossible: with these variables forbidden, these edges can stay open:")
         lines += [f"  {edge}" for edge in result.open_edges]
@@ -145,7 +159,8 @@ def _run(run: Run) -> list[str]:
 
 def audit(result: Audit) -> str:
     lines = [
-        f"Audit of {player(result)}; {setting(result.reading, result.oracle, result.max_size)}."
+        *what_was_read(result.input),
+        f"Audit of {player(result)}; {setting(result.reading, result.oracle, result.max_size)}.",
     ]
     lines += [f"  {name:9} {figure}" for name, figure in figures(result)]
     lines.append(audit_verdict(result))

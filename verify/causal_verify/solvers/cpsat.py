@@ -1,8 +1,11 @@
 """The CP-SAT engine."""
 
+import atexit
+import math
 import queue
 import threading
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 from ortools.sat.python import cp_model
 
@@ -15,6 +18,8 @@ from causal_verify.solvers.base import POLL_SECONDS, Minimum, Model, Solver, hal
 _MODELS_BUFFERED = 256
 # CP-SAT runs its complementary strategies only when it has this many workers, cores or not.
 _PORTFOLIO_WORKERS = 8
+_EXACT_IN_A_DOUBLE = 2**52
+_DIGIT = 2**25
 
 
 class _Feed(cp_model.CpSolverSolutionCallback):
@@ -27,8 +32,7 @@ class _Feed(cp_model.CpSolverSolutionCallback):
         self.abandoned = threading.Event()
 
     def put(self, model: Model | None) -> None:
-        # A reader that is still suspended when the program ends never says so.
-        while not self.abandoned.is_set() and threading.main_thread().is_alive():
+        while not self.abandoned.is_set():
             try:
                 return self.models.put(model, timeout=POLL_SECONDS)
             except queue.Full:
@@ -64,8 +68,9 @@ class CpSatSolver(Solver):
         if status == cp_model.UNKNOWN:
             raise OutOfBudget("out of time")
         if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
-        true = {index for index, value in enumerate(solver.response_proto.solution, 1) if value}
+            raise RuntimeError(f"CP-SAT refused the model: {model.validate()[:200]}")
+        values = islice(solver.response_proto.solution, self.formula.variables)
+        true = {index for index, value in enumerate(values, 1) if value}
         return Minimum(true, proved=status == cp_model.OPTIMAL)
 
     def solve(self, assumptions: Sequence[int] = ()) -> Model | None:
@@ -87,25 +92,47 @@ class CpSatSolver(Solver):
             finally:
                 feed.put(None)
 
+        def abandon() -> None:
+            feed.abandoned.set()
+            halt(search, solver.stop_search)
+
         search = start(enumerate_all)
+        # A reader that is still suspended when the program ends never says so.
+        atexit.register(abandon)
         try:
             while True:
                 check_budget()
                 try:
                     found = feed.models.get(timeout=POLL_SECONDS)
                 except queue.Empty:
+                    if feed.abandoned.is_set():
+                        break
                     continue
                 if found is None:
                     break
                 yield found
         finally:
-            feed.abandoned.set()
-            halt(search, solver.stop_search)
+            atexit.unregister(abandon)
+            abandon()
         if not search.result():
             raise OutOfBudget("CP-SAT stopped before it had listed every model")
 
     def minimise(self, costs: Mapping[int, int]) -> Minimum | None:
-        self._model.minimise(costs)
+        """CP-SAT compares objectives as doubles, so huge costs are minimised in two stages."""
+        divisor = math.gcd(*costs.values()) or 1
+        costs = {variable: cost // divisor for variable, cost in costs.items()}
+        if sum(costs.values()) < _EXACT_IN_A_DOUBLE:
+            self._model.minimise(costs)
+            return self._optimise()
+        leading = {variable: cost // _DIGIT for variable, cost in costs.items()}
+        self._model.minimise(leading)
+        rough = self._optimise()
+        if rough is None or not rough.proved:
+            return rough
+        self._model.minimise_above(costs, _DIGIT, sum(leading.get(v, 0) for v in rough.model))
+        return self._optimise()
+
+    def _optimise(self) -> Minimum | None:
         small = self.formula.variables < 200
         solver = self._solver(workers=1 if small else _PORTFOLIO_WORKERS)
         solver.parameters.linearization_level = 2

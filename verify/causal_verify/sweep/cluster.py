@@ -1,6 +1,8 @@
 """The same shards on a Dask scheduler, which reruns those of a worker that dies."""
 
+import math
 import time
+import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from importlib import import_module
@@ -13,6 +15,7 @@ from causal_verify.sweep.tally import Tally
 from causal_verify.sweep.tasks import Task
 
 _CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 60
 _SHARDS_IN_FLIGHT = 256
 
 
@@ -20,6 +23,31 @@ def _run_remotely(task: Task) -> Tally:
     from causal_verify.sweep.shard import run_shard
 
     return run_shard(task)
+
+
+class _Staffing:
+    """A cluster may still be starting its workers, so it gets a note first, and some time."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._next_look = 0.0
+        self._empty_since: float | None = None
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if now < self._next_look:
+            return
+        self._next_look = now + 1
+        if self._client.nthreads():
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = now
+            warnings.warn(f"the cluster at {self._address} has no workers; waiting", stacklevel=2)
+        elif now - self._empty_since > _SECONDS_WITHOUT_WORKERS and seconds_left() == math.inf:
+            raise InputError(
+                f"the cluster at {self._address} has had no workers for {_SECONDS_WITHOUT_WORKERS} "
+                f"s; start one with 'dask worker {self._address}', or wait longer with --time-limit"
+            )
 
 
 def run_on_cluster(
@@ -37,6 +65,7 @@ def run_on_cluster(
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         running: dict[Any, Task] = {}
+        staffing = _Staffing(client, address)
         while True:
             for task in islice(tasks, _SHARDS_IN_FLIGHT - len(running)):
                 running[client.submit(_run_remotely, task, pure=False)] = task
@@ -50,4 +79,5 @@ def run_on_cluster(
                 except (distributed.KilledWorker, CancelledError) as error:
                     raise InputError(f"the cluster at {address} lost a shard: {error}") from None
             if not finished:
+                staffing.check()
                 time.sleep(0.05)

@@ -8,24 +8,20 @@ import os
 import pickle
 import selectors
 import signal
-import subprocess
 import sys
 import threading
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 
-from causal_verify.budget import check_budget, collect_rarely
-from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.budget import EXHAUSTED, check_budget, collect_rarely
+from causal_verify.errors import InputError, WorkerDied
 from causal_verify.policies.custom import PolicyFunction
+from causal_verify.processes import Helper
 from causal_verify.sweep.tally import Tally
 from causal_verify.sweep.tasks import Task
 
 _POLL_SECONDS = 0.05
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from causal_verify.sweep.pool import serve; serve()"
-)
 
 
 def usable_cores() -> int:
@@ -43,55 +39,28 @@ def require_importable(policy: str | PolicyFunction) -> None:
         raise InputError("a sweep's workers import the policy, so define it at the top of a module")
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
+def _tally(worker: Helper, task: Task) -> Tally:
+    answer = worker.receive()
+    if answer is None:
+        raise WorkerDied(
+            f"a worker {worker.fate()}. Its shard {task.index} of size {task.nodes} was not "
+            "counted. Try fewer --jobs; with --out, the same command resumes."
         )
-        assert self.process.stdin is not None and self.process.stdout is not None
-        self.inbox, self.outbox = self.process.stdin, self.process.stdout
-        self.send(sys.path)
-
-    def send(self, message: object) -> None:
-        # A dead worker is reported when its answer is read.
-        with suppress(BrokenPipeError):
-            pickle.dump(message, self.inbox)
-            self.inbox.flush()
-
-    def receive(self, task: Task) -> Tally:
-        try:
-            answer = pickle.load(self.outbox)
-        except (EOFError, pickle.UnpicklingError):
-            raise RuntimeError(
-                f"a worker died (exit status {self.process.wait()}) on shard {task.index} of "
-                f"size {task.nodes}, which was not counted"
-            ) from None
-        if isinstance(answer, BaseException):
-            raise answer
-        assert isinstance(answer, Tally)
-        return answer
-
-    def stop(self) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        with suppress(BrokenPipeError):
-            self.inbox.close()
-        self.outbox.close()
+    if isinstance(answer, BaseException):
+        raise answer
+    assert isinstance(answer, Tally)
+    return answer
 
 
 def run_locally(tasks: Iterator[Task], jobs: int) -> Generator[tuple[Task, Tally], None, None]:
-    workers: list[_Worker] = []
-    idle: list[_Worker] = []
+    workers: list[Helper] = []
+    idle: list[Helper] = []
     with selectors.DefaultSelector() as busy:
         try:
             while True:
                 while len(busy.get_map()) < jobs and (task := next(tasks, None)) is not None:
                     if not idle:
-                        workers.append(_Worker())
+                        workers.append(Helper(__name__))
                         idle.append(workers[-1])
                     worker = idle.pop()
                     worker.send(task)
@@ -103,7 +72,7 @@ def run_locally(tasks: Iterator[Task], jobs: int) -> Generator[tuple[Task, Tally
                     worker, finished = key.data
                     busy.unregister(worker.outbox)
                     idle.append(worker)
-                    yield finished, worker.receive(finished)
+                    yield finished, _tally(worker, finished)
         finally:
             for worker in workers:
                 worker.stop()
@@ -130,7 +99,7 @@ def serve() -> None:
             answer: object
             try:
                 answer = run_shard(task)
-            except (InputError, OutOfBudget) as error:
+            except (InputError, OSError, *EXHAUSTED) as error:
                 answer = error
             except Exception as error:
                 answer = RuntimeError(f"in a worker: {type(error).__name__}: {error}")

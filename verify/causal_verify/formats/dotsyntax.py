@@ -1,0 +1,163 @@
+"""Graphviz's DOT language, read in one pass.
+
+pydot takes time exponential in the depth of nesting, and cannot be interrupted.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from causal_verify.budget import check_budget
+from causal_verify.errors import InputError
+from causal_verify.formats.text import Lines
+from causal_verify.graphs.graph import GraphBuilder
+
+Attributes = dict[str, str]
+_TOKEN = re.compile(
+    r"""(?:\s++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*
+    (?:(?P<sign>->|--|[{}\[\];,=:+])|"(?P<text>(?:[^"\\]|\\.)*)"|(?P<html><)
+    |(?P<word>-?[\w.\x80-\U0010ffff]++)|(?P<end>\Z)|(?P<stray>.))""",
+    re.VERBOSE | re.DOTALL,
+)
+_ANGLE = re.compile("[<>]")
+_DEEPEST = 100
+
+
+class DotEdge(NamedTuple):
+    tail: str
+    head: str
+    attributes: Attributes
+    line: int
+
+
+class _Defaults(NamedTuple):
+    """``node [...]`` and ``edge [...]`` stay in force to the end of their scope."""
+
+    node: Attributes
+    edge: Attributes
+
+
+class DotGraph:
+    def __init__(self, text: str, start: int, builder: GraphBuilder) -> None:
+        self.nodes: dict[str, Attributes] = {}
+        self.edges: list[DotEdge] = []
+        self._builder, self._tokens = builder, self._tokenised(text, start)
+        self._kind, self._word, self._line = next(self._tokens)
+        self._subgraphs: dict[str, dict[str, None]] = {}
+        self._keyword("strict")
+        self.directed = self._keyword("digraph")
+        if not self.directed and not self._keyword("graph"):
+            raise self._unexpected()
+        if self._kind != "sign":
+            self._identifier()
+        self._block(_Defaults({}, {}), 0)
+        self._sign(";")
+        if self._word.lower() in ("strict", "graph", "digraph"):
+            raise builder.error("the file has several graphs; keep one", self._line)
+        if self._kind != "end":
+            raise self._unexpected()
+
+    def _tokenised(self, text: str, at: int) -> Iterator[tuple[str, str, int]]:
+        lines = Lines(text)
+        while match := _TOKEN.match(text, at):
+            check_budget()
+            kind, at = match.lastgroup or "", match.end()
+            word, line = match[kind], lines.at(match.start(kind))
+            if kind == "html":
+                depth = 1
+                while depth and (angle := _ANGLE.search(text, at)):
+                    depth, at = depth + (1 if angle[0] == "<" else -1), angle.end()
+                kind, word = "stray" if depth else "text", text[match.end() : at - 1]
+            elif kind == "text" and "\\" in word:
+                word = re.sub(r'\\(["\\])', r"\1", word.replace("\\\n", ""))
+            yield kind, word, line
+
+    def _unexpected(self) -> InputError:
+        shown = "the end of the file" if self._kind == "end" else repr(self._word[:60])
+        return self._builder.error(f"cannot read DOT at {shown}", self._line)
+
+    def _take(self) -> str:
+        word = self._word
+        self._kind, self._word, self._line = next(self._tokens)
+        return word
+
+    def _sign(self, sign: str) -> bool:
+        return self._kind == "sign" and self._word == sign and bool(self._take())
+
+    def _keyword(self, keyword: str) -> bool:
+        return self._kind == "word" and self._word.lower() == keyword and bool(self._take())
+
+    def _identifier(self) -> str:
+        parts: list[str] = []
+        while not parts or self._sign("+"):
+            if self._kind not in ("word", "text"):
+                raise self._unexpected()
+            parts.append(self._take())
+        return "".join(parts)
+
+    def _attributes(self) -> Attributes:
+        attributes = {}
+        while self._sign("["):
+            while not self._sign("]"):
+                key = self._identifier().lower()
+                attributes[key] = self._identifier() if self._sign("=") else "true"
+                _ = self._sign(",") or self._sign(";")
+        return attributes
+
+    def _block(self, defaults: _Defaults, depth: int) -> dict[str, None]:
+        """Returns the nodes that it mentions."""
+        if depth > _DEEPEST:
+            raise self._builder.error(f"braces are nested more than {_DEEPEST} deep", self._line)
+        if not self._sign("{"):
+            raise self._unexpected()
+        inside: dict[str, None] = {}
+        while not self._sign("}"):
+            if self._keyword("node"):
+                defaults = defaults._replace(node=defaults.node | self._attributes())
+            elif self._keyword("edge"):
+                defaults = defaults._replace(edge=defaults.edge | self._attributes())
+            elif self._keyword("graph"):
+                self._attributes()
+            elif not self._sign(";"):
+                self._statement(defaults, depth, inside)
+        return inside
+
+    def _operand(self, defaults: _Defaults, depth: int) -> list[str]:
+        if self._keyword("subgraph") or (self._kind, self._word) == ("sign", "{"):
+            nodes = (
+                {} if self._kind == "sign" else self._subgraphs.setdefault(self._identifier(), {})
+            )
+            nodes.update(self._block(defaults, depth + 1))
+            return list(nodes)
+        names: list[str] = []
+        while not names or self._sign(","):
+            names.append(self._identifier())
+            if self._sign("="):
+                self._identifier()
+                return []
+            while self._sign(":"):
+                self._identifier()
+            self.nodes.setdefault(names[-1], defaults.node)
+            self._builder.require_room(0, len(self.nodes), self._line)
+        return names
+
+    def _statement(self, defaults: _Defaults, depth: int, inside: dict[str, None]) -> None:
+        line, operands = self._line, [self._operand(defaults, depth)]
+        while self._kind == "sign" and self._word in ("->", "--"):
+            if (self._take() == "->") != self.directed:
+                fix = "A -> B [dir=none]" if self.directed else "a digraph"
+                raise self._builder.error(f"DOT does not mix -> and --; use {fix}", self._line)
+            operands.append(self._operand(defaults, depth))
+        attributes = self._attributes()
+        for nodes in operands:
+            inside.update(dict.fromkeys(nodes))
+        if len(operands) == 1 and attributes:
+            self.nodes.update({node: self.nodes[node] | attributes for node in operands[0]})
+        attributes = defaults.edge | attributes if attributes else defaults.edge
+        for tails, heads in pairwise(operands):
+            # An undirected edge may come as two arcs.
+            self._builder.require_room((len(self.edges) + len(tails) * len(heads)) // 2, line=line)
+            for tail in tails:
+                check_budget()
+                self.edges += [DotEdge(tail, head, attributes, line) for head in heads]

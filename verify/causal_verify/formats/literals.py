@@ -1,0 +1,156 @@
+"""Lists of edges or of matrix rows: as Python objects, or as Python and NumPy print them."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from causal_verify.budget import check_budget
+from causal_verify.formats.arcs import arc_columns, written_edge
+from causal_verify.formats.attributes import ARC, RELATIONS, Collector, plain_word
+from causal_verify.formats.matrix import add_matrix
+from causal_verify.formats.rows import Row, is_blank, number
+from causal_verify.formats.text import Lines
+from causal_verify.graphs.graph import GraphBuilder
+
+START = re.compile(
+    r"""\A\s*(\w+\ ?=\ ?)?([\w.]+\()?
+    ([\[{(]\s*[\[({]
+    |[\[{(]\s*(np\.\w+\()?(['"][^'"\n]*['"]|\d+)\)?\s*,
+    |\[\s*['"][^'"\n]*(->|--))""",
+    re.VERBOSE,
+)
+_TOKEN = re.compile(
+    r"""(?P<skip>[\s,]+|\#[^\n]*|dtype=[^)]*|shape=\([^)]*\)|\A\s*\w+\s*=)
+    |(?P<text>'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")|(?P<open>(?:[\w.]++)?\(|[\[{])
+    |(?P<close>[\])}])|(?P<colon>:)|(?P<word>[\w.+-]++)|(?P<stray>.)""",
+    re.VERBOSE,
+)
+_COLON = object()
+_DEEPEST = 20
+
+
+def name_of(value: object, builder: GraphBuilder) -> str:
+    """A whole number is named without decimals, whatever type a table gave it."""
+    if value is None or value != value or isinstance(value, list | dict):
+        raise builder.error(f"{str(value)[:60]} is not a name")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _is_matrix(items: Sequence[Any]) -> bool:
+    """Two pairs of numbers are a matrix only if its diagonal is empty."""
+    return all(
+        isinstance(row, list | tuple)
+        and len(row) > at
+        and (len(row) > 3 or len(row) == len(items))
+        and all(number(cell) is not None or is_blank(cell) for cell in row[:4])
+        and (len(row) > 3 or not number(row[at]))
+        for at, row in enumerate(items[:4])
+    )
+
+
+def add_items(
+    items: Sequence[Any], builder: GraphBuilder, matrix: str | None = None, kind: str = ARC
+) -> None:
+    if items and _is_matrix(items):
+        if not all(isinstance(row, list | tuple) for row in items):
+            raise builder.error("the matrix has a row that is not a list")
+        add_matrix(items, None, builder, matrix)
+        return
+    edges = Collector(builder)
+    add_edges(items, edges, kind)
+    edges.finish()
+
+
+def edge_of(item: Any, kind: str = ARC) -> tuple[Any, Any, Mapping[str, object], str] | None:
+    """Its ends, attributes and kind, if ``item`` is an edge in one of the usual forms."""
+    if isinstance(item, str):
+        edge = written_edge(item)
+        return None if edge is None else (edge[0], edge[2], {}, edge[1])
+    if isinstance(item, Mapping):
+        keys = list(item)
+        if (ends := arc_columns(Row(0, list(map(str, keys))))) is None:
+            return None
+        more = {key: item[key] for at, key in enumerate(keys) if at not in ends}
+        return item[keys[ends[0]]], item[keys[ends[1]]], more, kind
+    if not isinstance(item, Iterable) or len(parts := list(item)) not in (2, 3):
+        return None
+    if len(parts) == 2:
+        unordered = isinstance(item, set | frozenset)
+        a, b = sorted(parts, key=str) if unordered else parts
+        return a, b, {}, "--" if unordered else kind
+    a, b, third = parts
+    if isinstance(b, str) and plain_word(b) in RELATIONS and not isinstance(third, Mapping):
+        return a, third, {"mark" if b in ("->", "<-") else "type": b}, kind
+    if isinstance(third, Mapping):
+        return a, b, third, kind
+    if isinstance(third, str) and plain_word(third) in RELATIONS:
+        return a, b, {"type": third}, kind
+    return (a, b, {"weight": third}, kind) if number(third) is not None else None
+
+
+def add_edges(
+    items: Iterable[Any], edges: Collector, kind: str = ARC, names: Mapping[str, str] | None = None
+) -> None:
+    """With ``names``, each end must be one of its keys."""
+    builder = edges.builder
+    for count, item in enumerate(items, 1):
+        if (edge := edge_of(item, kind)) is None:
+            raise builder.error(
+                f"edge {count} is {str(item)[:60]}; expected (cause, effect) or (a, mark, b)"
+            )
+        a, b = name_of(edge[0], builder), name_of(edge[1], builder)
+        if names and (strangers := {a, b} - names.keys()):
+            raise builder.error(f"edge {count} names {min(strangers)!r}, which is not a node")
+        edges.edge(names[a] if names else a, names[b] if names else b, edge[2], edge[3])
+
+
+def _closed(opening: str, items: list[Any]) -> Any:
+    if _COLON in items:
+        if opening != "{" or items[1::3] != [_COLON] * (len(items) // 3) or len(items) % 3:
+            raise ValueError
+        return dict(zip(map(str, items[::3]), items[2::3], strict=True))
+    if opening == "{" and len(items) == 2 and all(isinstance(item, str) for item in items):
+        return frozenset(items)
+    # Such as array(...) and np.int64(...).
+    return items[0] if len(opening) > 1 and len(items) == 1 else items or {}
+
+
+def _parsed(text: str, builder: GraphBuilder) -> list[Any]:
+    stack: list[tuple[str, list[Any]]] = [("", [])]
+    for match in _TOKEN.finditer(text):
+        kind, word = match.lastgroup, match[0]
+        try:
+            if kind == "word" and word != "...":
+                stack[-1][1].append(word)
+            elif kind == "text":
+                with warnings.catch_warnings(action="ignore"):
+                    stack[-1][1].append(ast.literal_eval(word) if "\\" in word else word[1:-1])
+            elif kind == "colon":
+                stack[-1][1].append(_COLON)
+            elif kind == "open" and len(stack) < _DEEPEST:
+                stack.append((word, []))
+            elif kind == "close" and stack[-1][0][-1:] + word in ("()", "[]", "{}"):
+                closed = _closed(*stack.pop())
+                stack[-1][1].append(closed)
+            elif kind != "skip":
+                raise ValueError
+        except (ValueError, SyntaxError):
+            left_out = "part of it was left out when it was printed; save it to a file instead"
+            reason = left_out if word == "..." else f"cannot read the list at {word[:40]!r}"
+            raise builder.error(reason, Lines(text).at(match.start())) from None
+        check_budget()
+    if len(stack) > 1:
+        raise builder.error("a bracket is not closed; is the list cut off?", text.count("\n") + 1)
+    return stack[0][1]
+
+
+def read(text: str, builder: GraphBuilder, matrix: str | None = None) -> None:
+    items = _parsed(text, builder)
+    whole = len(items) == 1 and isinstance(items[0], list | frozenset)
+    if whole and not (text.lstrip()[0] == "(" and all(isinstance(i, str) for i in items[0])):
+        items = sorted(items[0]) if isinstance(items[0], frozenset) else items[0]
+    # networkx prints the edges of an undirected graph under these names.
+    undirected = re.match(r"\s*(Multi)?Edge(Data)?View\(", text)
+    add_items(items, builder, matrix, "--" if undirected else ARC)

@@ -1,0 +1,51 @@
+"""Files that are not text: compressed ones, and NumPy's arrays."""
+
+import io
+import warnings
+import zlib
+from importlib import import_module
+from typing import Any
+
+from causal_verify.budget import check_budget
+from causal_verify.errors import InputError
+from causal_verify.storage import PathLike, read_bytes
+
+MAX_FILE_MB = 100
+ARRAY = b"\x93NUMPY"
+_COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh91AY&SY": "bz2", b"\xfd7zXZ\x00": "lzma"}
+
+
+def source_name(path: PathLike) -> str:
+    return "standard input" if path == "-" else str(path)
+
+
+def read_unpacked(path: PathLike) -> bytes:
+    """The size limit holds for what a compressed file unpacks to, too."""
+    data = read_bytes(path, MAX_FILE_MB)
+    name = next((name for magic, name in _COMPRESSORS.items() if data.startswith(magic)), None)
+    if name is None:
+        return data
+    module, unpacked = import_module(name), io.BytesIO()
+    try:
+        with module.open(io.BytesIO(data)) as file:
+            while unpacked.write(file.read(2**20)):
+                check_budget()
+                if unpacked.tell() > MAX_FILE_MB * 2**20:
+                    raise InputError(
+                        f"{source_name(path)} unpacks to more than the limit of {MAX_FILE_MB} MB"
+                    )
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"{source_name(path)} is damaged {name} data: {error}") from None
+    return unpacked.getvalue()
+
+
+def load_array(data: bytes, source: str) -> Any:
+    import numpy as np
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # A pickled array could run code, so it is refused.
+            return np.load(io.BytesIO(data), allow_pickle=False)
+    # A damaged header raises nearly every kind of error.
+    except Exception as error:
+        raise InputError(f"{source}: cannot read the NumPy array: {str(error)[:200]}") from None

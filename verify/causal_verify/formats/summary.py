@@ -1,0 +1,41 @@
+"""What was read: the format, the variables and the edges, and what had to be assumed."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from causal_verify.graphs.graph import (
+    ABSENT,
+    UNDIRECTED,
+    KnowledgeGraph,
+    origin_of,
+    pairs_of,
+)
+from causal_verify.graphs.reading import default_reading
+
+_KINDS = {UNDIRECTED: "undirected", UNDIRECTED | ABSENT: "unknown"}
+
+
+@dataclass(frozen=True)
+class Input:
+    format: str
+    variables: int
+    names: list[str]
+    #: How many are ``directed``, ``undirected``, ``semidirected`` and ``unknown``.
+    edges: dict[str, int]
+    assumed: str | None
+    notes: list[str]
+
+
+def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
+    """``reading`` is the one that was asked for, if any."""
+    edges = dict.fromkeys(["directed", "undirected", "semidirected", "unknown"], 0)
+    for options, count in Counter(pairs_of(graph).values()).items():
+        edges[_KINDS.get(options, "semidirected" if options & ABSENT else "directed")] += count
+    assumed = None
+    if reading is None and edges["directed"] and default_reading(graph) == "dag":
+        assumed = (
+            "Every edge is an arc, so the graph stands for its whole equivalence class. If the "
+            "arcs are known, from experiments or from GIES, pass --as ome."
+        )
+    origin = origin_of(graph)
+    return Input(origin.format, len(graph.nodes), list(graph.nodes), edges, assumed, origin.notes)

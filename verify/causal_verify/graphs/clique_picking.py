@@ -1,0 +1,58 @@
+"""Counting the DAGs of a chain component with the library cliquepicking.
+
+It cannot be interrupted, and a deep clique tree overflows its stack. So a large graph is counted
+in a process of its own, with a large stack, which is killed when time or memory runs out.
+"""
+
+import pickle
+import select
+import sys
+import threading
+
+from causal_verify.budget import check_budget, memory_left_mb, resident_mb
+from causal_verify.errors import OutOfBudget
+from causal_verify.graphs.bits import Edge
+
+_MOST_EDGES_IN_PROCESS = 1500
+_STACK_BYTES = 1 << 29
+_POLL_SECONDS = 0.05
+
+
+def _count(edges: list[Edge]) -> int:
+    from cliquepicking import mec_size
+
+    return int(mec_size(edges + [(v, u) for u, v in edges]))
+
+
+def count_orientations(edges: list[Edge]) -> int:
+    if len(edges) <= _MOST_EDGES_IN_PROCESS:
+        return _count(edges)
+    from causal_verify.processes import Helper
+
+    helper, room = Helper(__name__), memory_left_mb()
+    try:
+        helper.send(edges)
+        while not select.select([helper.outbox], [], [], _POLL_SECONDS)[0]:
+            check_budget()
+            if resident_mb(helper.process.pid) > room:
+                raise OutOfBudget("out of memory (see --memory-limit)")
+        count = helper.receive()
+        if not isinstance(count, int):
+            raise OutOfBudget(f"the process that counts the DAGs {helper.fate()}")
+        return count
+    finally:
+        helper.stop()
+
+
+def serve() -> None:
+    from causal_verify.processes import die_with_parent
+
+    def answer() -> None:
+        pickle.dump(_count(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+        sys.stdout.flush()
+
+    die_with_parent()
+    # The library hands the count over as decimal digits.
+    sys.set_int_max_str_digits(0)
+    threading.stack_size(_STACK_BYTES)
+    threading.Thread(target=answer).start()
