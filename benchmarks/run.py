@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import psutil
+import reading
 
 import causal_verify as cv
 from causal_verify.formats.graph6 import lettered
@@ -239,6 +240,10 @@ def graphs(scratch):
     return [ROOT / "examples" / "sachs.txt"], chordal, "Sachs and 20 seeded chordal graphs"
 
 
+def markdown(header, rows):
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * len(header), *rows])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True)
@@ -251,8 +256,11 @@ def main():
             *others(chordal, Path(scratch)),
             *sweeps(),
         ]
+        largest = max(networks, key=lambda path: len(cv.read_graph(path).edges))
+        formats = list(reading.table(largest, Path(scratch)))
     header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
-    table = "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * 8, *rows])
+    table = markdown(header, rows)
+    scaling = markdown(["Format", "Seconds", "MB", "Time ratio", "Memory ratio"], formats)
     out.write_text(f"""# Benchmarks
 
 Rebuild with `make bench`. One run on {os.cpu_count()} cores ({platform.machine()}), Python \
@@ -267,6 +275,13 @@ than {PEER_SECONDS} s on a graph is stopped. A sampled peer finds only the optim
 for a seeded sample of the largest size; its time is scaled up.
 
 {table}
+
+## Reading
+
+Ten copies of {largest.stem} in one file, and the ratios to one copy, so 10 is linear. Seconds are
+the best of three calls of `read_graph`, and MB the peak that Python allocates during one.
+
+{scaling}
 """)
 
 

@@ -12,6 +12,7 @@ def lower_limits(formula: Formula) -> None:
     from pysat.card import CardEnc, EncType
 
     for literals, bound in formula.limits:
+        formula.on_progress()
         method = EncType.seqcounter if bound < 8 else EncType.kmtotalizer
         encoded = CardEnc.atmost(literals, bound, top_id=formula.variables, encoding=method)
         formula.clauses += encoded.clauses
@@ -24,5 +25,7 @@ def to_dimacs(formula: Formula, labels: dict[int, list[str | int]]) -> str:
     lower_limits(formula)
     lines = [f"c var {variable} {json.dumps(label)}" for variable, label in labels.items()]
     lines.append(f"p cnf {formula.variables} {len(formula.clauses)}")
-    lines += [" ".join(map(str, [*clause, 0])) for clause in formula.clauses]
+    for clause in formula.clauses:
+        formula.on_progress()
+        lines.append(" ".join(map(str, [*clause, 0])))
     return "\n".join(lines) + "\n"

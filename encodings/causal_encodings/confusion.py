@@ -15,9 +15,9 @@ class ConfusionFormula(Formula):
     def __init__(
         self, space: DagSpace, v_structures: bool, on_progress: Callable[[], None] = lambda: None
     ) -> None:
-        super().__init__()
-        self.first = encode_dags(self, space, "first", on_progress)
-        self.second = encode_dags(self, space, "second", on_progress)
+        super().__init__(on_progress)
+        self.first = encode_dags(self, space, "first")
+        self.second = encode_dags(self, space, "second")
         self._pairs = sorted({(min(arc), max(arc)) for arc in space.possible})
         self.differs = {pair: self._differ_on(*pair) for pair in self._pairs}
         self.add(self.differs.values())
@@ -27,19 +27,19 @@ class ConfusionFormula(Formula):
         for here in self.differs.values():
             self.add([-self.close, -earlier, -here])
             earlier = self.any_of([earlier, here])
-        self._triples = list(converging(self.first)) if v_structures else []
+        self._v_structures = v_structures
         self._agreements: dict[tuple[tuple[Arc, ...], tuple[Arc, ...]], int] = {}
-        self._on_progress = on_progress
 
     def alike(self, plan: Sequence[int]) -> list[int]:
         """Assumptions that both DAGs show the same under each experiment of ``plan``."""
         assumptions = set()
         for targets in plan:
-            self._on_progress()
             for u, v in self._pairs:
+                self.on_progress()
                 if kept := self._kept(u, v, targets):
                     assumptions.add(self._agree((), kept))
-            for (a, head), (b, _) in self._triples:
+            for (a, head), (b, _) in converging(self.first) if self._v_structures else ():
+                self.on_progress()
                 if not targets >> head & 1:
                     assumptions.add(self._agree(((a, head), (b, head)), self._kept(a, b, targets)))
         return sorted(assumptions)
@@ -61,7 +61,6 @@ class ConfusionFormula(Formula):
     def _agree(self, present: tuple[Arc, ...], absent: tuple[Arc, ...]) -> int:
         """A switch: if on, either both DAGs show this pattern of arcs or neither does."""
         if (present, absent) not in self._agreements:
-            self._on_progress()
             one, other = (
                 self.all_of([dag[arc] for arc in present] + [-dag[arc] for arc in absent])
                 for dag in (self.first, self.second)

@@ -1,7 +1,7 @@
 """The DAGs that fit a knowledge graph."""
 
 import heapq
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, permutations
 
@@ -20,12 +20,7 @@ class DagSpace:
     new_v_structures: bool
 
 
-def encode_dags(
-    formula: Formula,
-    space: DagSpace,
-    family: str = "arc",
-    on_progress: Callable[[], None] = lambda: None,
-) -> dict[Arc, int]:
+def encode_dags(formula: Formula, space: DagSpace, family: str = "arc") -> dict[Arc, int]:
     """Add constraints with exactly one model for each DAG of ``space``.
 
     Returns the variable of each possible arc.
@@ -35,11 +30,11 @@ def encode_dags(
         formula.add(arc[pair] for pair in ((u, v), (v, u)) if pair in arc)
     if not space.new_v_structures:
         for (a, head), (b, _) in converging(arc):
-            on_progress()
+            formula.on_progress()
             shielded = (a, b) in arc or (b, a) in arc
             if not shielded and ((head, a) in arc or (head, b) in arc):
                 formula.add([-arc[a, head], -arc[b, head]])
-    _forbid_cycles(formula, arc, on_progress)
+    _forbid_cycles(formula, arc)
     return arc
 
 
@@ -52,7 +47,7 @@ def converging(arcs: Collection[Arc]) -> Iterator[tuple[Arc, Arc]]:
         yield from combinations(sorted(group), 2)
 
 
-def _forbid_cycles(formula: Formula, arc: Mapping[Arc, int], tick: Callable[[], None]) -> None:
+def _forbid_cycles(formula: Formula, arc: Mapping[Arc, int]) -> None:
     """Vertex elimination (Rankooh and Rintanen, 2022): every cycle shrinks to a two-cycle.
 
     ``routes[u][v]`` lists the ways from u to v through eliminated vertices. Each helper
@@ -78,7 +73,7 @@ def _forbid_cycles(formula: Formula, arc: Mapping[Arc, int], tick: Callable[[], 
         for u in entering.keys() & leaving.keys():
             formula.add([-entering[u], -leaving[u]])
         for u, v in permutations(around, 2):
-            tick()
+            formula.on_progress()
             if u in entering and v in leaving:
                 routes[u].setdefault(v, []).append(formula.all_of([entering[u], leaving[v]]))
                 routes[v].setdefault(u, [])

@@ -23,8 +23,8 @@ class FolkmanFormula(Formula):
         automorphism: Sequence[int] | None = None,
         on_progress: Callable[[], None] = lambda: None,
     ) -> None:
-        super().__init__()
-        self.size, self.parts, self._on_progress = size, parts, on_progress
+        super().__init__(on_progress)
+        self.size, self.parts = size, parts
         self._cliques: dict[frozenset[int], int] = {}
         self.edge: dict[tuple[int, int], int] = {}
         for u, v in combinations(range(size), 2):
@@ -33,7 +33,6 @@ class FolkmanFormula(Formula):
                 self.edge[u, v] = self.edge[v, u] = variable
                 u, v = (automorphism[u], automorphism[v]) if automorphism else (u, v)
         for vertices in combinations(range(size), clique_free):
-            on_progress()
             self.add({-self.edge[pair] for pair in combinations(vertices, 2)})
         if chordal:
             self._eliminate_in_order()
@@ -42,7 +41,7 @@ class FolkmanFormula(Formula):
             self._sort_rows()
 
     def _clique(self, vertices: Sequence[int]) -> int:
-        self._on_progress()
+        self.on_progress()
         edges = frozenset(self.edge[pair] for pair in combinations(vertices, 2))
         if edges not in self._cliques:
             self._cliques[edges] = self.all_of(sorted(edges))

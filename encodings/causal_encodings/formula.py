@@ -1,12 +1,14 @@
 """Clauses and size limits over named variables: the form that both engines start from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 Name = tuple[str | int, ...]
 
 
 class Formula:
-    def __init__(self) -> None:
+    def __init__(self, on_progress: Callable[[], None] = lambda: None) -> None:
+        """``on_progress`` is called as the formula grows, and may raise to stop it."""
+        self.on_progress = on_progress
         self.variables = 0
         self.names: dict[Name, int] = {}
         self.clauses: list[list[int]] = []
@@ -14,6 +16,7 @@ class Formula:
         self.limits: list[tuple[list[int], int]] = []
 
     def fresh(self) -> int:
+        self.on_progress()
         self.variables += 1
         return self.variables
 
@@ -23,6 +26,7 @@ class Formula:
         return self.names[name]
 
     def add(self, clause: Iterable[int]) -> None:
+        self.on_progress()
         self.clauses.append(list(clause))
 
     def at_most(self, literals: Sequence[int], bound: int) -> None:

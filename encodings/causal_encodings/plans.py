@@ -42,15 +42,13 @@ class PlanFormula(Formula):
         max_size: int | None,
         on_progress: Callable[[], None] = lambda: None,
     ) -> None:
-        super().__init__()
+        super().__init__(on_progress)
         self.rows: list[dict[int, int]] = []
         for step in range(length):
-            on_progress()
             self.rows.append({v: self.var("target", step, v) for v in vertices})
             if max_size is not None:
                 self.at_most(list(self.rows[-1].values()), max_size)
         self._witnesses: dict[Way, list[int]] = {}
-        self._on_progress = on_progress
 
     def sort_experiments(self) -> None:
         """Their order does not matter, and fixing it shortens refutations."""
@@ -58,7 +56,6 @@ class PlanFormula(Formula):
             self.no_smaller(list(row.values()), list(following.values()))
 
     def require(self, condition: Condition) -> None:
-        self._on_progress()
         self.add(literal for way in sorted(condition) for literal in self._satisfied(way))
 
     def _satisfied(self, way: Way) -> list[int]:

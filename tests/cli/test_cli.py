@@ -152,10 +152,13 @@ def test_exported_formulas(cli):
     dags = [sorted(tuple(arcs[str(v)][1:]) for v in model if str(v) in arcs) for model in models]
     assert sorted(dags) == sorted(map(sorted, cv.list_dags(PAPER)))
     cli("export", "plan", "graph.txt", "--length", 2, "--engine", "cpsat", "--prefix", "p")
+    from google.protobuf import text_format
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
-    model.proto.parse_text_format(Path("p.pb.txt").read_text())
+    # Older versions of OR-Tools hold the model as a protobuf message.
+    parse = getattr(model.proto, "parse_text_format", lambda t: text_format.Parse(t, model.proto))
+    parse(Path("p.pb.txt").read_text())
     assert cp_model.CpSolver().solve(model) == cp_model.OPTIMAL
 
 

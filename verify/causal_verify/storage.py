@@ -1,29 +1,32 @@
 """Reading and writing files so that a failure loses nothing and names its cause."""
 
+import io
 import os
 import sys
 import uuid
+from contextlib import nullcontext
 from pathlib import Path
 
+from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_CHUNK = 1 << 16
 
 
 def read_bytes(path: PathLike, limit_mb: int) -> bytes:
     """The content of a file, or of standard input for ``-``."""
-    limit = limit_mb * 2**20
+    limit, data = limit_mb * 2**20, io.BytesIO()
     try:
-        if path == "-":
-            data = sys.stdin.buffer.read(limit + 1)
-        else:
-            with open(path, "rb") as file:
-                data = file.read(limit + 1)
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            # One large read would reserve the whole limit, however small the file.
+            while data.tell() <= limit and data.write(file.read(_CHUNK)):
+                check_budget()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > limit:
+    if data.tell() > limit:
         raise InputError(f"{path} is larger than the limit of {limit_mb} MB")
-    return data
+    return data.getvalue()
 
 
 def require_writable(path: PathLike) -> None:

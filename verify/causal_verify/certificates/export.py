@@ -35,8 +35,8 @@ class Source(NamedTuple):
 
 
 def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
-    formula, names = Formula(), graph.nodes
-    arcs = encode_dags(formula, space_of(interpret(graph, reading)), on_progress=check_budget)
+    formula, names = Formula(check_budget), graph.nodes
+    arcs = encode_dags(formula, space_of(interpret(graph, reading)))
     return Source(formula, {number: ["arc", names[u], names[v]] for (u, v), number in arcs.items()})
 
 

@@ -36,7 +36,7 @@ class NoCertificate(InputError):
 
 
 def as_formula(clauses: Clauses) -> Formula:
-    formula = Formula()
+    formula = Formula(check_budget)
     formula.variables, formula.clauses = len(clauses.names), clauses.clauses
     return formula
 

@@ -52,7 +52,9 @@ def is_sif(rows: list[Row]) -> bool:
 def is_gold_standard(rows: list[Row]) -> bool:
     """Two names and 1 or 0, or a sign, as the DREAM challenges give a network."""
     return all(
-        len(cells) == 3 and number(cells[1]) is None and cells[2] in ("0", "1", "+", "-")
+        len(cells) == 3
+        and number(cells[1]) is None
+        and (cells[2] in ("+", "-") or number(cells[2]) in (0, 1))
         for _, cells in rows
     )
 
@@ -177,6 +179,8 @@ def add_sif_rows(rows: list[Row], builder: GraphBuilder) -> None:
         words = [plain_word(cell) for cell in rows[0].cells]
         if words[1] in ("interaction", "interactiontype", "type", "edge", "relation", "mark"):
             header, rows = rows[0].cells, rows[1:]
+            if words[0][-1:] + words[2][-1:] in ("21", "ba"):
+                raise builder.error(f"put the column {header[2]!r} before {header[0]!r}")
     for row in rows:
         check_budget()
         line, (cause, *rest) = row

@@ -65,6 +65,10 @@ def _layout(rows: list[Row], builder: GraphBuilder) -> tuple[list[str], int, int
             return row.cells, _name_column(row, cost, below, builder), cost, below
     top = rows[0].cells if len(rows) > 1 else []
     if len(top) == 2 and plain_word(top[0]) in _NAME_HEADERS and not _is_amount(top[1]):
+        if re.search("cost|price", top[1], re.IGNORECASE):
+            raise builder.error(
+                f"the column {top[1]!r} does not look like the cost; name that 'cost'"
+            )
         builder.note(f"the column {top[1]!r} is read as the cost")
         return top, 0, 1, rows[1:]
     return [], 0, 1, rows

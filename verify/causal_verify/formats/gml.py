@@ -68,7 +68,7 @@ def read(text: str, builder: GraphBuilder) -> None:
     )
     for record in (record for record in graphs[0] if record[0] == "edge"):
         ends, attributes = _fields(record, ["source", "target"], builder)
-        if strangers := set(ends) - names.keys():
+        if strangers := [end for end in ends if end not in names]:
             raise builder.error(f"an edge names {min(strangers)!r}, which is not a node", record[2])
         edges.edge(names[ends[0]], names[ends[1]], attributes, kind, record[2])
     edges.finish()

@@ -34,6 +34,8 @@ def _loaded(text: str, builder: GraphBuilder) -> Any:
             raise builder.error(f"the key {key[:60]!r} is given twice")
         return record
 
+    # Only objects give the clock a turn, so a file of too many plain lists is refused ahead.
+    builder.require_room((text.count("],") - 10 * text.count("{")) // 2)
     try:
         return json.loads(text, object_pairs_hook=unique)
     except InputError:

@@ -101,7 +101,7 @@ def add_edges(
                 f"edge {count} is {str(item)[:60]}; expected (cause, effect) or (a, mark, b)"
             )
         a, b = name_of(edge[0], builder), name_of(edge[1], builder)
-        if names and (strangers := {a, b} - names.keys()):
+        if names and (strangers := [end for end in (a, b) if end not in names]):
             raise builder.error(f"edge {count} names {min(strangers)!r}, which is not a node")
         edges.edge(names[a] if names else a, names[b] if names else b, edge[2], edge[3])
 

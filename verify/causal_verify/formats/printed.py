@@ -7,12 +7,14 @@ from causal_verify.graphs.graph import GraphBuilder
 
 _PCALG = re.compile(r"Adjacency Matrix .amat. \(\d+ x \d+\) of type .(\w+).:")
 _SPARSE = re.compile(r"\d+ x \d+ sparse Matrix of class \S+")
-_BN = re.compile(r"^\s*(?:[\w/]+ )*Bayesian network(?: [\w -]+)?\n\s*model:$", re.MULTILINE)
+_BN = re.compile(r"^[\w/ ]{0,40}Bayesian network[\w -]*\n\s*model: *$", re.MULTILINE)
 _ROW, _COLUMN = re.compile(r"\[\d+,\]"), re.compile(r"\[,\d+\]")
 
 
 def without_prompts(text: str) -> str:
-    """Drops the command above a print, and the prefix that knitr and reprex give each line."""
+    """Drops a Markdown fence, the command above a print, and knitr's prefix on each line."""
+    if re.match(r"\s*```", text):
+        text = re.sub(r"^ *```[\w{}]* *$", "", text, flags=re.MULTILINE)
     if re.match(r"\s*(##|#>) ", text) and not re.search(r"^(?!##|#>)[ \t]*\S", text, re.MULTILINE):
         return re.sub(r"^(##|#>) ?", "", text, flags=re.MULTILINE)
     if re.match(r"\s*>(>>)? \w", text):

@@ -8,7 +8,7 @@ from causal_verify.graphs.graph import GraphBuilder, quoted
 
 def _is_numeric(row: Row) -> bool:
     """All but the first cell, which may be a name."""
-    cells = row.cells[1:4]
+    cells = row.cells[1:4] + row.cells[4:][-1:]
     return bool(cells) and all(number(cell) is not None or is_blank(cell) for cell in cells)
 
 
@@ -69,11 +69,11 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
     header, rows = rows[start - 1] if start else None, rows[start:]
     if start > 1:
         builder.note(f"the rows above line {header.line if header else 0} are not used")
-    named = set(header.cells if header else ())
+    named = {cell.casefold() for cell in (header.cells if header else ())}
     if stray := [
         row
         for row in rows
-        if filled(row) < 2 and row.cells[0] not in named and number(row.cells[0]) is None
+        if filled(row) < 2 and row.cells[0].casefold() not in named and number(row.cells[0]) is None
     ]:
         raise builder.error(f"{stray[0].cells[0][:40]!r} is not a row of the matrix", stray[0].line)
     labelled = all(len(row.cells) == len(rows) + 1 for row in rows)

@@ -15,7 +15,7 @@ _PROPERTIES = re.compile(r"( ((nil|[tac]{2}):[-\d.,eE]+|dd|nl|pd|pl|y|n))*( ?\[.
 _MARKS = {"-->": "->", "<--": "<-", "---": "--"}
 #: Older versions write an enumeration's member as its place in the list.
 _ENDPOINTS = ("TAIL", "ARROW", "CIRCLE")
-_NODE_TYPES = ("MEASURED", "LATENT", "ERROR")
+_NODE_TYPES = ("MEASURED", "LATENT", "ERROR", "SELECTION")
 
 
 def read(text: str, builder: GraphBuilder) -> None:
@@ -64,7 +64,7 @@ def add_edge(line: str, edges: Collector, number: int | None = None) -> None:
 def _member(value: Any, members: tuple[str, ...]) -> str:
     if isinstance(value, dict):
         value = value.get("name") or dict(enumerate(members)).get(value["ordinal"], value)
-    return str(value).upper()
+    return str(value).strip().upper()
 
 
 def add_json(content: dict[str, Any], builder: GraphBuilder) -> None:
@@ -73,12 +73,13 @@ def add_json(content: dict[str, Any], builder: GraphBuilder) -> None:
     try:
         for node in content["nodes"]:
             builder.node(node["name"])
-            if _member(node.get("nodeType", "MEASURED"), _NODE_TYPES) != "MEASURED":
+            if _member(node.get("nodeType", "MEASURED"), _NODE_TYPES) in _NODE_TYPES[1:]:
                 edges.latent(node["name"])
         for edge in content["edgesset"]:
             a, b = (str(edge[key]["name"]) for key in ("node1", "node2"))
             ends = [_member(edge[key], _ENDPOINTS) for key in ("endpoint1", "endpoint2")]
-            if strangers := ({a, b} - builder.index.keys()) or (set(ends) - set(_ENDPOINTS)):
+            strangers = [name for name in (a, b) if name not in builder.index]
+            if strangers := strangers + [end for end in ends if end not in _ENDPOINTS]:
                 raise builder.error(f"an edge has the unknown node or end {min(strangers)!r}")
             mark = "-<o"[_ENDPOINTS.index(ends[0])] + "-" + "->o"[_ENDPOINTS.index(ends[1])]
             edges.add(a, CIRCLE if "o" in mark else _MARKS.get(mark, BOTH), b)

@@ -11,6 +11,7 @@ def search_order(adjacency: Adjacency) -> list[int]:
     buckets = [dict.fromkeys(reversed(weight))]
     order = []
     while weight:
+        check_budget()
         while not buckets[-1]:
             buckets.pop()
         vertex, _ = buckets[-1].popitem()
@@ -35,6 +36,7 @@ def greedy_colouring(adjacency: Adjacency) -> list[int]:
     """A proper colouring, with the fewest colours if the graph is chordal."""
     colours = [-1] * len(adjacency)
     for vertex in search_order(adjacency):
+        check_budget()
         used = {colours[other] for other in members(adjacency[vertex])}
         colours[vertex] = next(c for c in range(len(used) + 1) if c not in used)
     return colours

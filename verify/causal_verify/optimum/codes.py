@@ -48,6 +48,7 @@ def colouring_plan(adjacency: Adjacency, allowed: int) -> Plan:
     palette = list(islice(_lightest_codes(length), count))
     codes = [palette[c + barred] if allowed >> v & 1 else 0 for v, c in enumerate(colours)]
     for vertex in sorted(range(len(codes)), key=lambda v: adjacency[v].bit_count()):
+        check_budget()
         used = {codes[other] for other in members(adjacency[vertex])}
         codes[vertex] = next(code for code in palette if code not in used)
     plan = [mask_of(v for v, code in enumerate(codes) if code >> j & 1) for j in range(length)]

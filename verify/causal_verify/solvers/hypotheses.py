@@ -32,8 +32,8 @@ def space_of_shape(shape: Shape) -> DagSpace:
 
 
 def engine_dags(space: DagSpace, engine: str) -> Iterator[Dag]:
-    formula = Formula()
-    arcs = encode_dags(formula, space, on_progress=check_budget)
+    formula = Formula(check_budget)
+    arcs = encode_dags(formula, space)
     # An adjacent pair needs one variable to decide it, or none if it has one possible arc.
     decided = {max(pair, pair[::-1]) for pair in space.adjacent}
     decided |= {arc for arc in arcs if arc[::-1] in decided and arc[::-1] not in arcs}
