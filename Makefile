@@ -8,21 +8,22 @@ demo: .venv/product
 	$(BIN)/causal-verify sweep --nodes 10
 
 test: .venv/tools
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 fuzz: .venv/tools
-	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto -m seeded
+	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto --dist worksteal -m seeded
 
 lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
 	grep -oE '[a-z0-9-]+>=[0-9][0-9a-z.]*' pyproject.toml | sed 's/>=/==/' > .venv/lowest/pins.txt
 	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt --editable ".[dev]"
-	.venv/lowest/bin/pytest -q -n auto
+	.venv/lowest/bin/pytest -q -n auto --dist worksteal
 
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md

@@ -80,8 +80,8 @@ def sampled_sweep(nodes, max_size, every):
     import random
     import time
 
+    from causal_verify.exhaust.generator import chordal_graphs
     from causal_verify.formats.graph6 import lettered
-    from causal_verify.sweep.generator import chordal_graphs
 
     rows = [row for batch in chordal_graphs(nodes) for row in batch.tolist()]
     sample = random.Random(0).sample(rows, len(rows) // every)

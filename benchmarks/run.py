@@ -22,9 +22,9 @@ import psutil
 import reading
 
 import causal_verify as cv
+from causal_verify.exhaust.geng import find_geng
 from causal_verify.formats.graph6 import lettered
 from causal_verify.hunt.seeded import random_chordal
-from causal_verify.sweep.geng import find_geng
 
 ROOT = Path(__file__).parent.parent
 OURS = [sys.executable, "-m", "causal_verify"]

@@ -29,9 +29,12 @@ def v_structures(arcs, skeleton):
     )
 
 
-@cache
 def shown(dag, targets, oracle="independence"):
-    arcs = [(a, b) for a, b in dag if b not in targets]
+    return _seen(frozenset([arc for arc in dag if arc[1] not in targets]), oracle)
+
+
+@cache
+def _seen(arcs, oracle):
     skeleton = frozenset(map(frozenset, arcs))
     return skeleton, v_structures(arcs, skeleton) if oracle == "independence" else None
 

@@ -5,6 +5,10 @@ from types import SimpleNamespace
 import pytest
 
 from causal_verify.cli.main import main
+from causal_verify.limits import collect_rarely
+
+# Brute force keeps millions of objects, and collecting them took a fifth of the time.
+collect_rarely()
 
 
 @pytest.fixture

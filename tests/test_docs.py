@@ -5,7 +5,7 @@ for any text.
 """
 
 import doctest
-import importlib
+import inspect
 import os
 import re
 import subprocess
@@ -57,12 +57,21 @@ def test_python(page):
     assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples))
 
 
-def test_docstrings():
-    results = [
-        doctest.testmod(importlib.import_module(f"causal_verify.{name}")) for name in cv._MODULES
-    ]
-    assert sum(result.attempted for result in results) > 5
-    assert not any(result.failed for result in results)
+FUNCTIONS = [name for name in cv.__all__ if inspect.isfunction(getattr(cv, name))]
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "KnowledgeGraph"])
+def test_a_public_function_is_documented_and_its_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    function = getattr(cv, name)
+    text, signature = inspect.getdoc(function), inspect.signature(function)
+    assert re.findall(r"^(\w+) : ", text, re.MULTILINE) == list(signature.parameters)
+    assert "\nRaises\n---" in text
+    assert ("\nReturns\n---" in text) == (signature.return_annotation is not None)
+    scope = dict(vars(inspect.getmodule(function)))
+    examples = doctest.DocTestParser().get_doctest(text, scope, name, None, 0)
+    assert examples.examples
+    assert doctest.DocTestRunner().run(examples).failed == 0
 
 
 def test_links():

@@ -6,11 +6,11 @@ import pytest
 
 import brute
 from causal_verify import InputError, as_graph, audit_policy, read_graph, suggest
-from causal_verify.audit.play import StatePlay
-from causal_verify.audit.profiles import ProfilePlay
+from causal_verify.audit.evaluation import StateEvaluation
+from causal_verify.audit.profiles import ProfileEvaluation
 from causal_verify.formats.graph6 import lettered
+from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of
-from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.suggest import policy_named
 from support import EXAMPLES, PAPER, REFERENCE, Case, chordal_edges, known, reference, seeded
@@ -125,7 +125,7 @@ def test_part_by_part_equals_the_whole_game(rng, name):
     losing = read_graph(EXAMPLES / "counterexample-10.txt")
     graph = nx.disjoint_union(extra.to_networkx(), losing.to_networkx())
     state = opening(interpret(as_graph(graph))).state
-    split, whole = (play(policy_named(name, None)) for play in (ProfilePlay, StatePlay))
+    split, whole = (play(policy_named(name, None)) for play in (ProfileEvaluation, StateEvaluation))
     for figure in ("worst", "luckiest", "mean"):
         assert getattr(split, figure)(state) == getattr(whole, figure)(state)
     audit = audit_policy(graph, policy=name)

@@ -142,10 +142,9 @@ def test_the_checker_loads_no_search_code(tmp_path):
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, path], text=True).split()
     assert not {"pysat", "ortools", "networkx", "numba", "causal_encodings"} & set(loaded)
-    ours = {name.split(".", 1)[1] for name in loaded if name.startswith("causal_verify.")}
-    outside = {name for name in ours if not name.startswith("certificates.checker")}
-    assert outside == {"budget", "errors", "storage", "certificates", "certificates.check"}
-    for file in (ROOT / "verify" / "causal_verify" / "certificates" / "checker").glob("*.py"):
+    ours = {name.split(".")[1] for name in loaded if name.startswith("causal_verify.")}
+    assert ours == {"checker", "certificates", "errors", "limits", "storage"}
+    for file in (ROOT / "verify" / "causal_verify" / "checker").glob("*.py"):
         imports = re.findall(r"^\s*(?:from|import) (\S+)", file.read_text(), re.MULTILINE)
-        allowed = {*sys.stdlib_module_names, *(f"causal_verify.{name}" for name in ours)}
-        assert {name for name in imports if name != "collections.abc"} <= allowed
+        outside = {n.split(".")[0] for n in imports if not n.startswith("causal_verify.checker.")}
+        assert outside <= sys.stdlib_module_names

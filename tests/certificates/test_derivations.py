@@ -9,10 +9,10 @@ import networkx as nx
 import pytest
 
 import causal_verify as cv
-from causal_verify.certificates.checker.check import check_content
 from causal_verify.certificates.write import content_of
+from causal_verify.checker.check import check_content
 from causal_verify.errors import Contradiction
-from causal_verify.optimum import adaptive, single
+from causal_verify.optimum.adaptive import by_size, single
 from support import FAULTS, REFERENCE, Drawn, draws, reference
 
 
@@ -55,7 +55,7 @@ def test_a_certificate_exposes_a_core_that_was_never_proved(monkeypatch, tmp_pat
         source = source.replace(right, wrong)
     faulty = {"__name__": single.__name__}
     exec(source, faulty)
-    monkeypatch.setattr(adaptive, "SingleTargetSearch", faulty["SingleTargetSearch"])
+    monkeypatch.setattr(by_size, "SingleTargetSearch", faulty["SingleTargetSearch"])
     solution = cv.solve(FAULTS / "optimum-is-3.txt", max_size=1)
     assert (solution.status, solution.value) == ("optimal", 4)
     with pytest.raises(Contradiction):

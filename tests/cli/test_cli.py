@@ -6,7 +6,6 @@ import sys
 import time
 from pathlib import Path
 
-import networkx as nx
 import psutil
 import pytest
 
@@ -188,12 +187,6 @@ def test_help_loads_nothing_heavy():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "networkx", "pysat", "ortools", "numba"} & set(loaded)
-
-
-def test_the_public_interface():
-    assert all(callable(getattr(cv, name)) for name in cv.__all__)
-    assert sorted(cv.__all__) == sorted(name for names in cv._MODULES.values() for name in names)
-    assert cv.solve(nx.complete_graph(4)).value == 2
 
 
 def test_a_wheel_works_outside_the_checkout(tmp_path):

@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 import causal_verify as cv
-from causal_verify import budget
+from causal_verify import limits
+from causal_verify.exhaust import cluster
 from causal_verify.graphs import clique_picking
-from causal_verify.sweep import cluster
 from samples import SAMPLES
 from support import COMMAND, PAPER, complete, seeded
 
@@ -27,7 +27,7 @@ def strip(size):
 def late(monkeypatch):
     """A clock on which a second passes at each look, so that no test has to time anything."""
     ticks = iter(range(10**9))
-    monkeypatch.setattr(budget, "monotonic", lambda: next(ticks))
+    monkeypatch.setattr(limits, "monotonic", lambda: next(ticks))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -41,14 +41,20 @@ def test_deep_nesting_is_read_in_one_pass():
     assert str(cv.as_graph("digraph " + "{" * 90 + "a -> b" + "}" * 90)) == "a -> b"
 
 
-def test_a_large_component_is_counted_in_a_process_that_can_be_stopped(cli, monkeypatch):
+def test_a_deep_clique_tree_is_counted():
+    """The first size is counted in this process, and the second would overflow its stack."""
+    assert [cv.count_dags(strip(size)) for size in (700, 28_000)] == [4 * 700 - 6, 4 * 28_000 - 6]
+
+
+def test_a_large_count_can_be_stopped(monkeypatch):
+    def too_late():
+        raise cv.OutOfBudget("out of time")
+
     before = set(psutil.Process().children())
-    run = cli("dags", "graph.txt", "--count", "--json", "--time-limit", 3, graph=strip(28_000))
-    assert (run.status, run.json["count"]) == (3, None)
+    monkeypatch.setattr(clique_picking, "check_limits", too_late)
+    with pytest.raises(cv.OutOfBudget):
+        cv.count_dags(nx.windmill_graph(3000, 3))
     assert set(psutil.Process().children()) <= before
-    apart = cv.count_dags(strip(800))
-    monkeypatch.setattr(clique_picking, "_MOST_EDGES_IN_PROCESS", 10**6)
-    assert apart == cv.count_dags(strip(800))
 
 
 @seeded(6)
@@ -85,7 +91,7 @@ def python(script, *arguments, **options):
 
 
 def test_a_damaged_or_unwritable_compile_cache_is_compiled_again(tmp_path):
-    script = "from causal_verify.sweep.compiled import lowest; print(lowest(24))"
+    script = "from causal_verify.exhaust.compiled import lowest; print(lowest(24))"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
 
     def flipped(path):

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import causal_verify as cv
-from causal_verify.certificates.checker.folkman import why_not_folkman
+from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.hunt.bound import extensions
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import brute
 from causal_verify import as_graph, suggest
-from causal_verify.graphs.position import opening
+from causal_verify.game.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.optinter import OptInter

@@ -9,14 +9,14 @@ import pytest
 import brute
 import plain
 from causal_verify import as_graph, audit_policy, read_graph
-from causal_verify.audit.judge import Judge
-from causal_verify.audit.referee import Referee
+from causal_verify.audit.batch import BatchAudit
 from causal_verify.errors import Contradiction
+from causal_verify.game.parts import count_of, outcomes_of
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of
-from causal_verify.graphs.parts import count_of, outcomes_of
-from causal_verify.graphs.position import Position
 from causal_verify.graphs.reading import interpret, pdag_of
-from causal_verify.graphs.shapes import Catalogue
+from causal_verify.policies.optimal import OptimalPolicy
 from causal_verify.policies.suggest import policy_named
 from causal_verify.rules import Rule
 from firing import compares
@@ -74,38 +74,38 @@ def test_figures(rng):
 @compares(Rule.SMALL_REGRET)
 def test_regret(rng):
     position, max_size = position_of(Drawn(rng, rng.randint(5, 9)).graph), rng.choice([1, 2])
-    referee, targets = Referee(max_size, True), mask_of(rng.sample(range(5), max_size))
-    left = max(map(referee.optimum, outcomes_of(position.state, position.moves(targets))))
-    assert referee.regret(position, targets) == 1 + left - referee.optimum(position.state)
+    optimal, targets = OptimalPolicy(max_size, True), mask_of(rng.sample(range(5), max_size))
+    left = max(map(optimal.optimum, outcomes_of(position.state, position.moves(targets))))
+    assert optimal.regret(position, targets) == 1 + left - optimal.optimum(position.state)
 
 
-_JUDGE = Judge("optinter", 1)
+_BATCH = BatchAudit("optinter", 1)
 
 
 @compares(Rule.POLICY_BOUND)
 def test_a_policy_bounds_the_optimum(rng):
     adjacency = chordal_adjacency(rng, rng.randint(6, 9), 4)
-    position = _JUDGE.position(adjacency)
-    optimum = _JUDGE.optimum_given(position, _JUDGE.worst(position))
+    position = _BATCH.position(adjacency)
+    optimum = _BATCH.optimum_given(position, _BATCH.worst(position))
     assert optimum == plain.single_target(adjacency, -1)
 
 
 @pytest.mark.parametrize("figure", ["worst", "luckiest"])
 def test_a_policy_that_beats_the_optimum_is_an_internal_error(cli, monkeypatch, figure):
-    monkeypatch.setattr(f"causal_verify.audit.play.Play.{figure}", lambda *_: 1)
+    monkeypatch.setattr(f"causal_verify.audit.evaluation.Evaluation.{figure}", lambda *_: 1)
     run = cli("audit", EXAMPLES / "sachs.txt", "--max-size", 2)
     assert (run.status, run.out) == (4, "")
     assert f"optimum = 3 is above {figure} = 1" in run.err
 
 
 def test_a_sweep_does_not_take_a_policys_word_against_a_proved_bound():
-    judge = Judge("optinter", 1)
+    batch = BatchAudit("optinter", 1)
     with pytest.raises(Contradiction):
-        judge.optimum_given(judge.position(adjacency_of(3, [(0, 1), (1, 2), (0, 2)])), 1)
+        batch.optimum_given(batch.position(adjacency_of(3, [(0, 1), (1, 2), (0, 2)])), 1)
 
 
 def test_a_lower_bound_above_a_plan_is_an_internal_error(cli, monkeypatch):
-    monkeypatch.setattr("causal_verify.optimum.separation.ceil_log2", lambda size: size)
+    monkeypatch.setattr("causal_verify.optimum.fixed.separation.ceil_log2", lambda size: size)
     run = cli("solve", "graph.txt", "--goal", "fixed", graph=PAPER)
     assert (run.status, run.out) == (4, "")
     assert "lower = 3 is above upper = 2" in run.err

@@ -10,16 +10,16 @@ import pytest
 
 import brute
 from causal_verify import read_graph
-from causal_verify.audit.judge import Judge
-from causal_verify.certificates.checker.folkman import why_not_folkman
+from causal_verify.audit.batch import BatchAudit
+from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.formats.graph6 import lettered
+from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of, ceil_log2, clique_number, edges_of, induced
-from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.bound import _may_exceed
 from causal_verify.hunt.colourings import free_colouring
 from causal_verify.hunt.folkman import Question, Search
-from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
 from causal_verify.sweep import kernel
@@ -90,7 +90,7 @@ def around_a_failing_graph(rng):
 
 @pytest.mark.seeded
 def test_the_kernel_misses_no_later_loss():
-    judge, seen = Judge("optinter", None), Counter()
+    batch, seen = BatchAudit("optinter", None), Counter()
     unfiltered = np.ones((kernel.MAX_POLICY_VERTICES + 1, kernel.SKETCHES), np.bool_), 2
     for rng in draws("later", CASES):
         glued = rng.random() < 0.3
@@ -99,7 +99,7 @@ def test_the_kernel_misses_no_later_loss():
         )
         (verdict,), (clique,) = examine(np.array([row]), True)
         assert verdict == kernel.examine(np.array([row]), True, *unfiltered)[0][0]
-        loses = judge.worst(judge.position(row)) > ceil_log2(int(clique))
+        loses = batch.worst(batch.position(row)) > ceil_log2(int(clique))
         if not verdict & kernel.LATER_SET_MAY_FAIL:
             assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
         seen[int(verdict)] += 1

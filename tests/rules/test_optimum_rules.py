@@ -5,13 +5,13 @@ from collections import Counter
 import brute
 import plain
 from causal_verify import KnowledgeGraph, solve
+from causal_verify.game.parts import outcomes_of, state_of
+from causal_verify.game.position import opening
+from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, mask_of
 from causal_verify.graphs.meek import Pdag
-from causal_verify.graphs.parts import outcomes_of, state_of
-from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import interpret
-from causal_verify.graphs.shapes import Catalogue
-from causal_verify.optimum.adaptive import search_for
+from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.rules import Rule
 from firing import compares
 from support import Drawn, chordal_adjacency, dag_graph
@@ -143,5 +143,7 @@ def test_knowledge_graphs(rng):
 def test_outcomes_are_those_of_directing_each_cut_edge(rng):
     (shape,) = state_in(Drawn(rng, rng.randint(4, 6), largest=(3, 4, 5), parts=0))
     move = rng.getrandbits(len(shape.adjacency)) & shape.allowed
-    one_by_one = Counter(state_of(part for part, _ in reply.left) for reply in shape.replies(move))
+    one_by_one = Counter(
+        state_of(part for part, _ in reply.left) for reply in shape.each_outcome(move)
+    )
     assert shape.outcomes(move) == one_by_one

@@ -4,7 +4,9 @@ import networkx as nx
 import numpy as np
 
 import brute
-from causal_verify.audit.judge import Judge
+from causal_verify.audit.batch import BatchAudit
+from causal_verify.exhaust.generator import chordal_graphs
+from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import (
     adjacency_of,
     ceil_log2,
@@ -14,10 +16,8 @@ from causal_verify.graphs.bits import (
     is_clique,
     mask_of,
 )
-from causal_verify.graphs.shapes import Catalogue
 from causal_verify.hunt.seeded import random_chordal
 from causal_verify.sweep import kernel
-from causal_verify.sweep.generator import chordal_graphs
 from causal_verify.sweep.leftovers import can_be_left
 from causal_verify.sweep.witness import examine
 from support import chordal_adjacency, seeded
@@ -25,22 +25,6 @@ from support import chordal_adjacency, seeded
 
 def generated(size, *shard):
     return np.concatenate(list(chordal_graphs(size, *shard)))
-
-
-def test_the_generator_gives_each_graph_of_the_atlas_once():
-    for size in range(2, 8):
-        atlas = [
-            g
-            for g in nx.graph_atlas_g()
-            if len(g) == size and nx.is_connected(g) and nx.is_chordal(g)
-        ]
-        ours = [nx.Graph(edges_of(row)) for row in generated(size).tolist()]
-        assert len(ours) == len(atlas)
-        assert all(
-            any(nx.faster_could_be_isomorphic(g, h) and nx.is_isomorphic(g, h) for h in ours)
-            for g in atlas
-        )
-    assert sum(len(generated(10, shard, 7)) for shard in range(7)) == 109539
 
 
 def test_chordality_and_clique_number_on_every_small_graph():
@@ -75,11 +59,11 @@ def test_verdicts_on_eleven_vertices(rng):
     verdicts, cliques = examine(graphs, True)
     unusual = np.flatnonzero(verdicts != kernel.SOME_SET_WORKS).tolist()
     assert unusual
-    judge = Judge("optinter", None)
+    batch = BatchAudit("optinter", None)
     for index in unusual + rng.sample(range(len(graphs)), 100):
         row, verdict = graphs[index].tolist(), verdicts[index]
         assert verdict & (kernel.SOME_SET_FAILS | kernel.SOME_SET_WORKS) == first_set_verdict(row)
-        loses = judge.worst(judge.position(row)) > ceil_log2(int(cliques[index]))
+        loses = batch.worst(batch.position(row)) > ceil_log2(int(cliques[index]))
         assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
 
 
@@ -87,7 +71,7 @@ def test_verdicts_on_eleven_vertices(rng):
 def test_which_components_an_experiment_can_leave(rng):
     shape = Catalogue().chordal(chordal_adjacency(rng, 9, 5))
     row, targets = shape.adjacency, rng.getrandbits(9) & rng.getrandbits(9)
-    left = {mask_of(at) for reply in shape.replies(targets) for _, at in reply.left}
+    left = {mask_of(at) for reply in shape.each_outcome(targets) for _, at in reply.left}
     for piece in range(1, 512):
         if next(components(row, piece))[0] == piece and not is_clique(row, piece):
             assert can_be_left(np.array(row), targets, piece) == (piece in left)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from causal_verify.audit.audit import Audit, audit_policy
     from causal_verify.certificates.check import check_certificate
-    from causal_verify.certificates.checker.check import Verdict
     from causal_verify.certificates.write import write_certificate
+    from causal_verify.checker.check import Verdict
     from causal_verify.claims.reproduce import reproduce
     from causal_verify.errors import InputError, OutOfBudget
     from causal_verify.formats.costs import read_costs
@@ -34,7 +34,7 @@ __version__ = "0.1.0"
 # Names load on first use: --help stays quick, and the checker never loads a search.
 _MODULES = {
     "audit.audit": ["Audit", "audit_policy"],
-    "certificates.checker.check": ["Verdict"],
+    "checker.check": ["Verdict"],
     "certificates.check": ["check_certificate"],
     "certificates.write": ["write_certificate"],
     "claims.reproduce": ["reproduce"],

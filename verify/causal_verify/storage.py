@@ -7,8 +7,8 @@ import uuid
 from contextlib import nullcontext
 from pathlib import Path
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
+from causal_verify.limits import check_limits
 
 PathLike = str | os.PathLike[str]
 _CHUNK = 1 << 16
@@ -21,7 +21,7 @@ def read_bytes(path: PathLike, limit_mb: int) -> bytes:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             # One large read would reserve the whole limit, however small the file.
             while data.tell() <= limit and data.write(file.read(_CHUNK)):
-                check_budget()
+                check_limits()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if data.tell() > limit:

@@ -1,33 +1,34 @@
 """``audit``: a policy's figures beside the optimum, and the run on which it loses."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from causal_verify.audit.evaluation import Evaluation, StateEvaluation
 from causal_verify.audit.given import GivenSets
-from causal_verify.audit.play import Play, StatePlay
-from causal_verify.audit.profiles import play_for
-from causal_verify.audit.referee import Referee
+from causal_verify.audit.profiles import evaluation_of
 from causal_verify.audit.runs import Run, longest_run
-from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
 from causal_verify.formats.summary import Input, summarise
-from causal_verify.graphs.bits import ceil_log2
+from causal_verify.game.evidence import with_results
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet, ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
-from causal_verify.graphs.position import Position
 from causal_verify.graphs.reading import default_reading, interpret
-from causal_verify.optimum.evidence import with_results
+from causal_verify.limits import last_in_time, limited
 from causal_verify.optimum.goals import answer
-from causal_verify.optimum.problem import Problem, require_count
+from causal_verify.optimum.problem import Problem
+from causal_verify.options import require_count
+from causal_verify.plain_json import as_json, printable
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.custom import PolicyFunction
+from causal_verify.policies.optimal import OptimalPolicy
 from causal_verify.policies.suggest import policy_named
-from causal_verify.results import as_json, printable
 from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
@@ -84,18 +85,18 @@ class Context:
     """What certificates and reports need to go on from an audit."""
 
     problem: Problem
-    play: Play[Any]
-    referee: Referee
+    evaluation: Evaluation[Any]
+    optimal: OptimalPolicy
     given: GivenSets | None
 
     @property
     def built_in(self) -> bool:
-        return isinstance(self.play, StatePlay)
+        return isinstance(self.evaluation, StateEvaluation)
 
     def longest_run(self) -> Run:
         start = self.problem.position
         moves = self.given.worst_moves(start) if self.given else []
-        return longest_run(self.play, self.referee, start, moves)
+        return longest_run(self.evaluation, self.optimal, start, moves)
 
 
 def audit_policy(
@@ -110,10 +111,47 @@ def audit_policy(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Audit:
-    """Play ``policy`` (OPTINTER by default) against every hypothesis and every tie.
+    """Play a policy against every DAG and every tie, beside the adaptive optimum.
 
-    ``targets`` are sets to play first. After them the play is optimal, unless a policy is named.
+    Parameters
+    ----------
+    graph : KnowledgeGraph, path, text or another library's graph
+        Anything that ``as_graph`` takes.
+    policy : str or function, optional
+        A built-in policy, ``module:function``, or a function of the graph and the size limit.
+        OPTINTER by default.
+    max_size : int, optional
+        The most targets in one experiment. By default there is no limit.
+    targets : iterable of iterables of str
+        Sets to play first. After them the play is optimal, unless a policy is named.
+    reading : {"dag", "ome", "knowledge"}, optional
+        Which DAGs the graph stands for. By default its kinds of edge decide.
+    oracle : {"independence", "adjacency"}
+        Whether an experiment shows v-structures too, or only the skeleton.
+    results : iterable of experiments
+        What is done already, from ``read_results`` or ``parse_results``.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+    memory_limit : float, optional
+        The same for growth in memory, in MB; 4096 by default.
 
+    Returns
+    -------
+    Audit
+        The figures ``worst``, ``luckiest`` and ``mean``, and a ``witness`` run if the policy loses.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, no DAG fits it, or an option is not allowed. Also if your own
+        policy fails.
+
+    References
+    ----------
+    F. Eberhardt, Almost Optimal Intervention Sets for Causal Discovery, UAI 2008.
+
+    Examples
+    --------
     >>> audit = audit_policy("V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z")
     >>> audit.optimum, audit.worst, str(audit.mean)
     (2, 2, '11/6')
@@ -121,28 +159,28 @@ def audit_policy(
     require_count("--max-size", max_size, 1)
     targets = list(targets)
     chosen = None if targets and policy is None else policy_named(policy or "optinter", max_size)
-    report: dict[str, Any] = {"status": "optimal", "reading": reading}
-    report["policy"] = Referee.name if chosen is None else chosen.name
-    with budget(time_limit, memory_limit):
-        try:
-            given = as_graph(graph)
-            sets = _given_sets(given, targets, max_size)
-            report.update(
-                reading=reading or default_reading(given), input=summarise(given, reading)
-            )
-            referee = Referee(max_size, one_class=report["reading"] != "knowledge")
-            hypotheses = with_results(interpret(given, reading, oracle), list(results))
-            play = play_for(chosen or referee, hypotheses.one_class)
-            first = GivenSets(sets, play) if sets else None
-            _fill(report, Context(Problem(hypotheses, max_size), play, referee, first), sets)
-        except EXHAUSTED as error:
-            report.update(status="unknown", stopped=why_stopped(error))
-    return Audit(oracle=oracle, max_size=max_size, **report)
+    name = OptimalPolicy.name if chosen is None else chosen.name
+
+    def stages(audit: Audit) -> Iterator[Audit]:
+        yield audit
+        given = as_graph(graph)
+        sets, read = _given_sets(given, targets, max_size), summarise(given, reading)
+        yield (audit := replace(audit, reading=reading or default_reading(given), input=read))
+        hypotheses = with_results(interpret(given, reading, oracle), list(results))
+        optimal = OptimalPolicy(max_size, hypotheses.one_class)
+        evaluation = evaluation_of(chosen or optimal, hypotheses.one_class)
+        first = GivenSets(sets, evaluation) if sets else None
+        context = Context(Problem(hypotheses, max_size), evaluation, optimal, first)
+        yield from _figures(replace(audit, _context=context), context, sets)
+
+    asked = Audit(status="unknown", policy=name, reading=reading, oracle=oracle, max_size=max_size)
+    with limited(time_limit, memory_limit):
+        return last_in_time(stages(asked), lambda audit, reason: replace(audit, stopped=reason))
 
 
 def _given_sets(
     graph: KnowledgeGraph, targets: Iterable[Iterable[str]], max_size: int | None
-) -> list[int]:
+) -> list[VertexSet]:
     sets = [vertices_named(graph, names, "--targets") for names in targets]
     for number, chosen in enumerate(sets, 1):
         if max_size is not None and chosen.bit_count() > max_size:
@@ -153,65 +191,71 @@ def _given_sets(
     return sets
 
 
-def _finite(figure: Any) -> Any:
-    return None if figure == math.inf else figure
+def _finite(figure: float) -> int | None:
+    return None if figure == math.inf else int(figure)
 
 
-def _fill(report: dict[str, Any], context: Context, sets: Sequence[int]) -> None:
+def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Iterator[Audit]:
     """In order of importance, so that running out of time loses the least."""
-    problem, play, given = context.problem, context.play, context.given
-    names = problem.hypotheses.names
-    report["_context"] = context
-    report["bound"] = ceil_log2(problem.hypotheses.clique)
+    problem, evaluation, given = context.problem, context.evaluation, context.given
+    yield audit
+    yield (audit := replace(audit, bound=ceil_log2(problem.hypotheses.clique)))
     if problem.hypotheses.one_class:
-        report["dags"] = problem.position.count
-    optimum = answer(problem, "adaptive", search=context.referee.search)
-    report.update(lower=optimum.lower, upper=optimum.upper)
-    if optimum.stopped:
-        raise OutOfBudget(optimum.stopped)
-    report["optimum"] = optimum.upper
+        yield (audit := replace(audit, dags=problem.position.count))
+    found = answer(problem, "adaptive", search=context.optimal.search)
+    optimum = None if found.upper is None else int(found.upper)
+    yield (audit := replace(audit, lower=int(found.lower), upper=optimum))
+    if found.stopped:
+        raise OutOfBudget(found.stopped)
+    yield (audit := replace(audit, optimum=optimum))
     start = problem.position
-    here = play.situation(start)
-    report["dags"] = start.count
-    worst = given.worst(start) if given else play.worst(here)
-    require_ordered(optimum=optimum.upper, worst=worst)
-    report.update(worst=_finite(worst), loops=worst == math.inf)
-    if worst == optimum.upper:
-        Rule.NO_LUCK.fire()
-        report["luckiest"] = worst
-    mean = given.mean(start) if given else play.mean(here)
+    here = evaluation.situation(start)
+    yield (audit := replace(audit, dags=start.count))
+    worst = given.worst(start) if given else evaluation.worst(here)
+    require_ordered(optimum=optimum, worst=worst)
+    Rule.NO_LUCK.fire(worst == optimum)
+    audit = replace(audit, worst=_finite(worst), loops=worst == math.inf)
+    yield (audit := replace(audit, luckiest=optimum if worst == optimum else None))
+    mean = given.mean(start) if given else evaluation.mean(here)
     require_ordered(mean=mean, worst=worst)
-    report["mean"] = _finite(mean)
-    if worst != optimum.upper:
-        report["witness"] = context.longest_run()
-        luckiest = given.luckiest(start) if given else play.luckiest(here)
-        require_ordered(optimum=optimum.upper, luckiest=luckiest, worst=worst)
-        report["luckiest"] = _finite(luckiest)
+    yield (audit := replace(audit, mean=None if mean == math.inf else Fraction(mean)))
+    if worst != optimum:
+        yield (audit := replace(audit, witness=context.longest_run()))
+        luckiest = given.luckiest(start) if given else evaluation.luckiest(here)
+        require_ordered(optimum=optimum, luckiest=luckiest, worst=worst)
+        yield (audit := replace(audit, luckiest=_finite(luckiest)))
     if given:
-        report.update(
-            targets=[names(chosen) for chosen in sets], identifies=given.identifies(start)
-        )
+        targets = list(map(problem.hypotheses.names, sets))
+        yield (audit := replace(audit, targets=targets, identifies=given.identifies(start)))
+    yield replace(_with_choices(audit, context, sets), status="optimal")
+
+
+def _with_choices(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Audit:
+    start, names = context.problem.position, context.problem.hypotheses.names
     most = max(10, min(MOST_CHOICES, _MOST_PARTS_SCORED // max(1, len(start.state))))
-    firsts, merged = ([(sets[0], Fraction(1))], False) if given else _first_sets(play, start, most)
+    firsts, merged = (
+        ([(sets[0], Fraction(1))], False) if sets else _first_sets(context.evaluation, start, most)
+    )
     choices = [
-        Choice(names(chosen), chance, context.referee.regret(start, chosen))
+        Choice(names(chosen), chance, context.optimal.regret(start, chosen))
         for chosen, chance in firsts[:most]
     ]
     choices.sort(key=lambda choice: (-choice.regret, -choice.probability, choice.targets))
-    report.update(choices=choices, choices_merged=merged)
-    report["choices_complete"] = len(firsts) <= most
+    return replace(
+        audit, choices=choices, choices_merged=merged, choices_complete=len(firsts) <= most
+    )
 
 
 def _first_sets(
-    play: Play[Any], start: Position, most: int
-) -> tuple[list[tuple[int, Fraction]], bool]:
+    evaluation: Evaluation[Any], start: Position, most: int
+) -> tuple[list[tuple[VertexSet, Fraction]], bool]:
     """Every tied set if they are few; otherwise one for each class of symmetric sets."""
     if not start.state:
         return [], False
-    merged = list(islice(play.sets(start), most + 1))
-    if not isinstance(play, StatePlay):
+    merged = list(islice(evaluation.sets(start), most + 1))
+    if not isinstance(evaluation, StateEvaluation):
         return merged, False
     images = sum(symmetric_images(start.state, start.moves(chosen)) for chosen, _ in merged)
     if images > most:
         return merged, True
-    return list(play.sets(start, merge=False)), False
+    return list(evaluation.sets(start, merge=False)), False

@@ -4,20 +4,21 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from causal_verify.audit.play import CustomPlay, Mean, Play
+from causal_verify.audit.evaluation import CustomEvaluation, Evaluation, Mean
 from causal_verify.audit.runs import Move
-from causal_verify.graphs.position import Position
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet
 
 
 class GivenSets:
-    def __init__(self, sets: Sequence[int], play: Play[Any]) -> None:
-        self._sets, self._play = sets, play
+    def __init__(self, sets: Sequence[VertexSet], evaluation: Evaluation[Any]) -> None:
+        self._sets, self._evaluation = sets, evaluation
         self._children: dict[tuple[Position, int], list[tuple[Position, int]]] = {}
 
     def _after(self, position: Position, step: int) -> list[tuple[Position, int]]:
         if (position, step) not in self._children:
             targets = self._sets[step]
-            if isinstance(self._play, CustomPlay):
+            if isinstance(self._evaluation, CustomEvaluation):
                 children = [(following, 1) for following in position.outcomes(targets)]
             else:
                 children = list(position.distinct_outcomes(targets))
@@ -28,28 +29,30 @@ class GivenSets:
         if not position.state:
             return 0
         if step == len(self._sets) - 1:
-            return 1 + max(map(then, self._play.outcomes(position, self._sets[step])))
+            return 1 + max(map(then, self._evaluation.outcomes(position, self._sets[step])))
         return 1 + max(self._longest(p, step + 1, then) for p, _ in self._after(position, step))
 
     def worst(self, position: Position, step: int = 0) -> float:
         if step == len(self._sets):
-            return self._play.worst(self._play.situation(position))
-        return self._longest(position, step, self._play.worst)
+            return self._evaluation.worst(self._evaluation.situation(position))
+        return self._longest(position, step, self._evaluation.worst)
 
     def luckiest(self, position: Position) -> float:
-        return self._longest(position, 0, self._play.luckiest)
+        return self._longest(position, 0, self._evaluation.luckiest)
 
     def identifies(self, position: Position) -> bool:
         """Whether the sets alone always leave one hypothesis."""
         unfinished = len(self._sets) + 1
-        longest = self._longest(position, 0, lambda s: unfinished * (self._play.count(s) > 1))
+        longest = self._longest(position, 0, lambda s: unfinished * (self._evaluation.count(s) > 1))
         return longest < unfinished
 
     def mean(self, position: Position, step: int = 0) -> Mean:
         if not position.state:
             return Fraction(0)
         if step == len(self._sets) - 1:
-            return 1 + self._play.mean_over(self._play.outcomes(position, self._sets[step]))
+            return 1 + self._evaluation.mean_over(
+                self._evaluation.outcomes(position, self._sets[step])
+            )
         return 1 + sum(
             Fraction(ways * following.count, position.count) * self.mean(following, step + 1)
             for following, ways in self._after(position, step)
@@ -60,7 +63,7 @@ class GivenSets:
         for step, targets in enumerate(self._sets):
             if position.state:
                 longest = self.worst(position, step) - 1
-                options = self._play.positions_after(position, targets)
+                options = self._evaluation.positions_after(position, targets)
                 following = next(p for p in options if self.worst(p, step + 1) == longest)
                 moves.append((position, targets, following))
                 position = following

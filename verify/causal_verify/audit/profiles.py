@@ -10,12 +10,12 @@ from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
-from causal_verify.audit.play import CustomPlay, Mean, Play, StatePlay
-from causal_verify.budget import check_budget
+from causal_verify.audit.evaluation import CustomEvaluation, Evaluation, Mean, StateEvaluation
 from causal_verify.errors import require_ordered
-from causal_verify.graphs.parts import Fold, Part, Reply, State, count_of
-from causal_verify.graphs.position import Position
-from causal_verify.optimum.adaptive import UnlimitedSearch
+from causal_verify.game.parts import Outcome, Part, Semiring, State, count_of
+from causal_verify.game.position import Position
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.by_size import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy
 from causal_verify.rules import Rule
@@ -48,20 +48,20 @@ def _either(left: Weights, right: Weights) -> Weights:
     return {p: left.get(p, 0) + right.get(p, 0) for p in left.keys() | right.keys()}
 
 
-class ProfilePlay(StatePlay):
+class ProfileEvaluation(StateEvaluation):
     def __init__(self, policy: Policy) -> None:
         assert policy.max_size is None and policy.part_by_part
         super().__init__(policy)
         self._optimum = UnlimitedSearch()
         self._weights: dict[Part, Weights] = {}
-        self._fold: Fold[Weights] = Fold({(): 1}, self._of_part, _together, _either)
+        self._fold: Semiring[Weights] = Semiring({(): 1}, self._of_part, _together, _either)
 
     def _of_part(self, part: Part) -> Weights:
         if part not in self._weights:
             assert part.one_class
             total: Weights = {}
             for move, chance in self.policy.part_choices(part, part.level, True).items():
-                check_budget()
+                check_limits()
                 for rest, weight in part.fold(move, self._fold).items():
                     profile = _one_more(rest, self.policy.clock(part))
                     total[profile] = total.get(profile, 0) + chance * weight
@@ -92,9 +92,9 @@ class ProfilePlay(StatePlay):
 
     def worst_step(self, position: Position) -> tuple[int, Position]:
         highest = max(map(self.policy.clock, position.state))
-        reached: dict[Profile, dict[int, tuple[int, Reply]]] = {(): {}}
+        reached: dict[Profile, dict[int, tuple[int, Outcome]]] = {(): {}}
         for index, part in enumerate(position.state):
-            options: dict[Profile, dict[int, tuple[int, Reply]]]
+            options: dict[Profile, dict[int, tuple[int, Outcome]]]
             options = {profile: {} for profile in self._of_part(part)}
             if self.policy.clock(part) == highest:
                 options = {profile: {index: step} for profile, step in self._steps(part).items()}
@@ -106,25 +106,25 @@ class ProfilePlay(StatePlay):
         steps = reached[max(reached, key=sum)]
         moves = tuple(steps[i][0] if i in steps else 0 for i in range(len(position.state)))
         return position.targets(moves), position.after(
-            {i: reply for i, (_, reply) in steps.items()}
+            {i: outcome for i, (_, outcome) in steps.items()}
         )
 
-    def _steps(self, part: Part) -> dict[Profile, tuple[int, Reply]]:
-        """For each profile of the part, a first move and reply that can lead to it."""
-        steps: dict[Profile, tuple[int, Reply]] = {}
+    def _steps(self, part: Part) -> dict[Profile, tuple[int, Outcome]]:
+        """For each profile of the part, a first move and outcome that can lead to it."""
+        steps: dict[Profile, tuple[int, Outcome]] = {}
         for move in self.policy.part_choices(part, part.level, True):
             wanted = {_one_more(p, self.policy.clock(part)) for p in part.fold(move, self._fold)}
-            for reply in part.replies(move):
+            for outcome in part.each_outcome(move):
                 if wanted <= steps.keys():
                     break
-                for rest in self._of_state(tuple(placed.part for placed in reply.left)):
-                    steps.setdefault(_one_more(rest, self.policy.clock(part)), (move, reply))
+                for rest in self._of_state(tuple(placed.part for placed in outcome.left)):
+                    steps.setdefault(_one_more(rest, self.policy.clock(part)), (move, outcome))
         return steps
 
 
-def play_for(policy: Policy | CustomPolicy, one_class: bool) -> Play[Any]:
+def evaluation_of(policy: Policy | CustomPolicy, one_class: bool) -> Evaluation[Any]:
     if isinstance(policy, CustomPolicy):
-        return CustomPlay(policy)
+        return CustomEvaluation(policy)
     if one_class and policy.max_size is None and policy.part_by_part:
-        return ProfilePlay(policy)
-    return StatePlay(policy)
+        return ProfileEvaluation(policy)
+    return StateEvaluation(policy)

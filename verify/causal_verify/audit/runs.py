@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.audit.play import Play
-from causal_verify.audit.referee import Referee
-from causal_verify.graphs.bits import members
+from causal_verify.audit.evaluation import Evaluation
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.graphs.graph import (
     ABSENT,
     KnowledgeGraph,
@@ -14,7 +14,7 @@ from causal_verify.graphs.graph import (
     quoted,
     with_pairs,
 )
-from causal_verify.graphs.position import Position
+from causal_verify.policies.optimal import OptimalPolicy
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ class Run:
     optimal_steps: list[Step]
 
 
-Move = tuple[Position, int, Position]
+Move = tuple[Position, VertexSet, Position]
 
 
-def _names(position: Position, targets: int) -> list[str]:
+def _names(position: Position, targets: VertexSet) -> list[str]:
     return [position.graph.nodes[vertex] for vertex in members(targets)]
 
 
@@ -61,34 +61,36 @@ def learned(before: Position, after: Position) -> list[str]:
     ]
 
 
-def _step(move: Move, referee: Referee) -> Step:
+def _step(move: Move, optimal: OptimalPolicy) -> Step:
     before, targets, after = move
-    regret = referee.regret(before, targets)
+    regret = optimal.regret(before, targets)
     return Step(_names(before, targets), learned(before, after), after.count, regret, after.graph)
 
 
-def longest_run(play: Play[Any], referee: Referee, start: Position, given: list[Move]) -> Run:
+def longest_run(
+    evaluation: Evaluation[Any], optimal: OptimalPolicy, start: Position, given: list[Move]
+) -> Run:
     """``given`` are the first steps, if they did not come from the policy."""
     moves, loop = list(given), False
     position = moves[-1][2] if moves else start
     while position.state and not loop:
-        targets, following = play.worst_step(position)
+        targets, following = evaluation.worst_step(position)
         moves.append((position, targets, following))
         loop, position = following is position, following
     truth = position.some_dag()
-    steps = [_step(move, referee) for move in moves]
+    steps = [_step(move, optimal) for move in moves]
     better = next(
         (
-            Better(number, _names(before, referee.best_set(before)))
+            Better(number, _names(before, optimal.best_set(before)))
             for number, ((before, _, _), step) in enumerate(zip(moves, steps, strict=True), 1)
             if step.regret
         ),
         None,
     )
-    optimal, position = [], start
+    best, position = [], start
     while position.state:
-        targets = referee.best_set(position)
+        targets = optimal.best_set(position)
         following = position.outcome_for(targets, truth)
-        optimal.append(_step((position, targets, following), referee))
+        best.append(_step((position, targets, following), optimal))
         position = following
-    return Run(with_pairs(start.graph, as_options(truth)), steps, loop, better, optimal)
+    return Run(with_pairs(start.graph, as_options(truth)), steps, loop, better, best)

@@ -1,1 +1,1 @@
-"""Certificates: the writer, and a checker that shares no search code."""
+"""Writing certificates and formulas, and handing a file to the checker."""

@@ -8,17 +8,17 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from causal_verify.errors import Contradiction
-from causal_verify.graphs.bits import is_clique, members
-from causal_verify.graphs.parts import Part
-from causal_verify.graphs.position import Position
-from causal_verify.graphs.shapes import Shape, shape_of
-from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch
-from causal_verify.optimum.game import AdaptiveSearch
-from causal_verify.optimum.single import SingleTargetSearch
-from causal_verify.optimum.trees import is_tree
+from causal_verify.game.parts import Part
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import Shape, shape_of
+from causal_verify.graphs.bits import Vertex, VertexSet, is_clique, members
+from causal_verify.optimum.adaptive.by_size import LimitedSearch, SummingSearch
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.optimum.adaptive.trees import is_tree
 
 #: The graph's own vertices, in the order in which a certificate lists them.
-Piece = tuple[int, ...]
+Piece = tuple[Vertex, ...]
 
 
 def confirm(holds: bool) -> None:
@@ -80,7 +80,7 @@ class Derivation:
             self.number(self._homes[part])
         return self._homes[part]
 
-    def piece(self, search: SingleTargetSearch, mask: int) -> tuple[Piece, object]:
+    def piece(self, search: SingleTargetSearch, mask: VertexSet) -> tuple[Piece, object]:
         """A vertex set of a search, and a key that it shares with sets that need no own step.
 
         Trees are listed outwards from a leaf, in which order all paths of a length look alike.
@@ -106,7 +106,7 @@ class Derivation:
             return True
         return False
 
-    def inside(self, shape: Shape, mask: int) -> tuple[Part, Piece]:
+    def inside(self, shape: Shape, mask: VertexSet) -> tuple[Part, Piece]:
         """A set in a shape's home, in an order that shows it to be a copy of its own shape."""
         part, vertices = shape.sub(mask)
         piece = tuple(map(self.home(shape).__getitem__, vertices))
@@ -115,7 +115,7 @@ class Derivation:
             self.home(part)
         return part, piece
 
-    def targets(self, state: Sequence[Part], moves: Sequence[int]) -> list[list[int]]:
+    def targets(self, state: Sequence[Part], moves: Sequence[VertexSet]) -> list[list[int]]:
         return [
             [place, self.home(part)[vertex]]
             for place, (part, move) in enumerate(zip(state, moves, strict=True))
@@ -123,7 +123,7 @@ class Derivation:
         ]
 
 
-def ranked(search: SingleTargetSearch, mask: int) -> bool:
+def ranked(search: SingleTargetSearch, mask: VertexSet) -> bool:
     """Whether the search took this set's value from a ranking, and so has no other reason."""
     return not mask & ~search.allowed and is_tree(search.adjacency, mask)
 

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from causal_verify.budget import check_budget
 from causal_verify.certificates.derive import Derivation, confirm, ranked
-from causal_verify.graphs.bits import Adjacency, is_clique, lowest, members
-from causal_verify.graphs.parts import Fold, Moves, Part, State, state_of
-from causal_verify.graphs.position import Position
-from causal_verify.graphs.shapes import shape_of
-from causal_verify.optimum.adaptive import LimitedSearch
-from causal_verify.optimum.game import AdaptiveSearch
-from causal_verify.optimum.single import Pieces, SingleTargetSearch
-from causal_verify.optimum.trees import hard_halves
+from causal_verify.game.parts import Moves, Part, Semiring, State, state_of
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import shape_of
+from causal_verify.graphs.bits import Adjacency, Vertex, VertexSet, is_clique, lowest, members
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.by_size import LimitedSearch
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.single import Pieces, SingleTargetSearch
+from causal_verify.optimum.adaptive.trees import hard_halves
 
 #: For each state that a move can leave, the vertex sets of one outcome that does.
 _Outcomes = dict[State, tuple[int, ...]]
@@ -25,9 +25,9 @@ class _Place(NamedTuple):
 
     number: int
     adjacency: Adjacency
-    mask: int
-    allowed: int
-    vertices: Sequence[int]
+    mask: VertexSet
+    allowed: VertexSet
+    vertices: Sequence[Vertex]
 
     def twins(self) -> dict[int, int]:
         first: dict[int, int] = {}
@@ -70,7 +70,7 @@ def _answers(
     answers = []
     pending, asked = [(0,) * len(places)], set()
     for moves in pending:
-        check_budget()
+        check_limits()
         reply = new_reply(moves, [earlier for earlier in replies if earlier.survives(moves)])
         if numbers.setdefault(id(reply), len(replies)) == len(replies):
             replies.append(reply)
@@ -91,11 +91,11 @@ def _answers(
 
 
 def _both(left: _Outcomes, right: _Outcomes) -> _Outcomes:
-    check_budget()
+    check_limits()
     return {state_of(a + b): left[a] + right[b] for a in left for b in right}
 
 
-_LOCATED: Fold[_Outcomes] = Fold({(): ()}, lambda part: {}, _both, lambda a, b: b | a)
+_LOCATED: Semiring[_Outcomes] = Semiring({(): ()}, lambda part: {}, _both, lambda a, b: b | a)
 
 
 class _Lower(Derivation):
@@ -103,7 +103,7 @@ class _Lower(Derivation):
         super().__init__(start, search)
         self._outcomes = cache(self._located_outcomes)
 
-    def _single(self, search: SingleTargetSearch, mask: int, least: int) -> None:
+    def _single(self, search: SingleTargetSearch, mask: VertexSet, least: int) -> None:
         """With one target an experiment, this set needs ``least``."""
         if least <= 1 or (is_clique(search.adjacency, mask) and least < mask.bit_count()):
             return
@@ -132,7 +132,9 @@ class _Lower(Derivation):
                 masks.append(piece)
         return _Reply([masks], [[self.number(self.piece(search, mask)[0]) for mask in masks]], 1)
 
-    def _single_replies(self, search: SingleTargetSearch, mask: int, left: int) -> dict[str, Any]:
+    def _single_replies(
+        self, search: SingleTargetSearch, mask: VertexSet, left: int
+    ) -> dict[str, Any]:
         halves = hard_halves(search.adjacency, mask, left) if ranked(search, mask) else ()
 
         def new_reply(moves: Moves, earlier: list[_Reply]) -> _Reply:
@@ -152,7 +154,7 @@ class _Lower(Derivation):
 
     def state(self, state: State, least: int) -> None:
         """This state needs ``least`` experiments."""
-        check_budget()
+        check_limits()
         if least <= self.proved.get(state, min(1, len(state))):
             return
         confirm(bool(state))
@@ -197,7 +199,7 @@ class _Lower(Derivation):
             for part, masks in zip(state, left, strict=True)
         ]
 
-    def _located_outcomes(self, part: Part, move: int) -> _Outcomes:
+    def _located_outcomes(self, part: Part, move: VertexSet) -> _Outcomes:
         shape = shape_of(part)
         return shape.fold_pieces(move, lambda mask: {(shape.sub(mask).part,): (mask,)}, _LOCATED)
 
@@ -210,7 +212,7 @@ class _Lower(Derivation):
         yield [list(found[max(found, key=weigh)]) for found in options]
         joined: dict[State, list[list[int]]] = {(): []}
         for found in options:
-            check_budget()
+            check_limits()
             joined = {state_of(a + b): [*joined[a], list(found[b])] for a in joined for b in found}
         ordered = sorted(joined, key=lambda left: (-self.search.bounds(left)[0], -weigh(left)))
         yield from map(joined.__getitem__, ordered)
@@ -248,7 +250,7 @@ class _Lower(Derivation):
         return _answers(places, size, new_reply)
 
 
-def _only(state: State, place: int, mask: int) -> list[list[int]]:
+def _only(state: State, place: int, mask: VertexSet) -> list[list[int]]:
     return [[mask] if at == place else [] for at in range(len(state))]
 
 

@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from causal_verify.budget import check_budget
 from causal_verify.certificates.derive import Derivation, confirm
-from causal_verify.graphs.bits import ceil_div, components, members
-from causal_verify.graphs.chordal_outcomes import target_outcomes
-from causal_verify.graphs.parts import Fold, Part, State, outcomes_of
-from causal_verify.graphs.position import Position
-from causal_verify.graphs.shapes import shape_of
-from causal_verify.optimum.codes import colouring_plan
-from causal_verify.optimum.game import AdaptiveSearch
-from causal_verify.optimum.single import SingleTargetSearch
-from causal_verify.optimum.trees import is_tree
+from causal_verify.game.outcomes import target_outcomes
+from causal_verify.game.parts import Part, Semiring, State, outcomes_of
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import shape_of
+from causal_verify.graphs.bits import Vertex, VertexSet, ceil_div, components, members
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.optimum.adaptive.trees import is_tree
+from causal_verify.optimum.fixed.codes import colouring_plan
 
-_VISIT: Fold[object] = Fold(None, lambda part: None, lambda *_: None, lambda *_: None)
+_VISIT: Semiring[object] = Semiring(None, lambda part: None, lambda *_: None, lambda *_: None)
 
 
 def derive_upper(start: Position, search: AdaptiveSearch, value: int) -> dict[str, Any]:
@@ -28,7 +28,7 @@ class _Upper(Derivation):
         super().__init__(start, search)
         self._visited: set[tuple[Part, int]] = set()
 
-    def _single(self, search: SingleTargetSearch, mask: int, most: int) -> None:
+    def _single(self, search: SingleTargetSearch, mask: VertexSet, most: int) -> None:
         """With one target an experiment, ``most`` are enough for this set."""
         if mask.bit_count() - 1 <= most:
             return
@@ -48,7 +48,9 @@ class _Upper(Derivation):
             self.add("experiment", 1, [piece], value, targets=targets)
         self.proved[key] = value
 
-    def _after_target(self, search: SingleTargetSearch, mask: int, target: int, most: int) -> None:
+    def _after_target(
+        self, search: SingleTargetSearch, mask: VertexSet, target: Vertex, most: int
+    ) -> None:
         if is_tree(search.adjacency, mask):
             # Nothing stays open below a target in a tree, and finding that out takes long.
             for branch, _ in components(search.adjacency, mask & ~(1 << target)):
@@ -61,7 +63,7 @@ class _Upper(Derivation):
                 self._single(search, piece, value)
 
     def state(self, state: State, most: int) -> None:
-        check_budget()
+        check_limits()
         if not state or self.proved.get(state, most + 1) <= most:
             return
         confirm(self.search.within(state, most))
@@ -99,7 +101,7 @@ class _Upper(Derivation):
         targets = self.targets(state, moves)
         self.add("experiment", self.max_size, map(self.home, state), most, targets=targets)
 
-    def _list_pieces(self, part: Part, move: int) -> None:
+    def _list_pieces(self, part: Part, move: VertexSet) -> None:
         """The checker must be shown the shape of each piece that it will meet."""
         if (part, move) not in self._visited:
             self._visited.add((part, move))

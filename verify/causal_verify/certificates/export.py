@@ -8,21 +8,23 @@ from typing import Any, NamedTuple
 from causal_encodings.cnf import to_dimacs
 from causal_encodings.dags import encode_dags
 from causal_encodings.formula import Formula
-from causal_verify.budget import check_budget
-from causal_verify.certificates.checker.check import check_content, load_certificate, truth_in
-from causal_verify.certificates.checker.folkman import folkman_formula, question_in
-from causal_verify.certificates.checker.lower import plan_formula
-from causal_verify.certificates.checker.model import Model
+from causal_verify.certificates.check import load_certificate
 from causal_verify.certificates.proofs import as_formula, checked_refutation
+from causal_verify.checker.check import check_content, truth_in
+from causal_verify.checker.folkman import folkman_formula, question_in
+from causal_verify.checker.lower import plan_formula
+from causal_verify.checker.model import Model
 from causal_verify.errors import InputError
 from causal_verify.formats.refusals import listing
 from causal_verify.formats.results import Experiment
+from causal_verify.game.evidence import with_results
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.folkman import Search, question_of
-from causal_verify.optimum.evidence import with_results
-from causal_verify.optimum.problem import Problem, require_count
-from causal_verify.solvers.hypotheses import space_of
+from causal_verify.limits import check_limits
+from causal_verify.optimum.hypotheses import space_of
+from causal_verify.optimum.problem import Problem
+from causal_verify.options import require_count
 from causal_verify.storage import PathLike, remove_file, write_atomically
 
 MAP_VERSION = 1
@@ -35,7 +37,7 @@ class Source(NamedTuple):
 
 
 def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
-    formula, names = Formula(check_budget), graph.nodes
+    formula, names = Formula(check_limits), graph.nodes
     arcs = encode_dags(formula, space_of(interpret(graph, reading)))
     return Source(formula, {number: ["arc", names[u], names[v]] for (u, v), number in arcs.items()})
 
@@ -99,7 +101,7 @@ def write_formula(source: Source, prefix: str, engine: str, proof: bool) -> list
 
         if proof:
             raise InputError("CP-SAT logs no proof; use --engine sat with --proof")
-        model = CpSatModel(source.formula, check_budget).update()
+        model = CpSatModel(source.formula, check_limits).update()
         labels = {number - 1: label for number, label in source.labels.items()}
         return _write(prefix, {"pb.txt": str(model.proto)}, labels)
     files = {"cnf": to_dimacs(source.formula, source.labels)}

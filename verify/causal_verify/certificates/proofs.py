@@ -5,27 +5,34 @@ from itertools import islice
 from typing import Any
 
 from causal_encodings.formula import Formula
-from causal_verify.budget import check_budget
-from causal_verify.certificates.checker.basics import Rejected
-from causal_verify.certificates.checker.clauses import Clauses
-from causal_verify.certificates.checker.lower import clique_rounds, plan_formula
-from causal_verify.certificates.checker.model import MAX_DAGS, Model
-from causal_verify.certificates.checker.rup import require_refutation
 from causal_verify.certificates.derive_lower import derive_lower
 from causal_verify.certificates.derive_upper import derive_upper
+from causal_verify.checker.basics import Rejected
+from causal_verify.checker.clauses import Clauses
+from causal_verify.checker.lower import clique_rounds, plan_formula
+from causal_verify.checker.model import MAX_DAGS, Model
+from causal_verify.checker.rup import require_refutation
 from causal_verify.errors import Contradiction, InputError
-from causal_verify.graphs.bits import components, edges_of, mask_of, maximal_cliques, members
+from causal_verify.game.counting import count_hypotheses
+from causal_verify.game.listed import Table
+from causal_verify.game.listing import stream_dags
+from causal_verify.game.parts import Outcome
+from causal_verify.game.position import Position, opening
+from causal_verify.graphs.bits import (
+    VertexSet,
+    components,
+    edges_of,
+    mask_of,
+    maximal_cliques,
+    members,
+)
 from causal_verify.graphs.chordal import greedy_colouring
-from causal_verify.graphs.counting import count_hypotheses
 from causal_verify.graphs.graph import as_options
-from causal_verify.graphs.listed import Table
-from causal_verify.graphs.listing import stream_dags
-from causal_verify.graphs.parts import Reply
-from causal_verify.graphs.position import Position, opening
 from causal_verify.graphs.reading import Dag
-from causal_verify.optimum.adaptive import search_for
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.hypotheses import Confusion
 from causal_verify.optimum.problem import Problem
-from causal_verify.solvers.hypotheses import Confusion
 from causal_verify.solvers.sat import SatSolver
 
 _MOST_REPLIES = 2_000_000
@@ -36,7 +43,7 @@ class NoCertificate(InputError):
 
 
 def as_formula(clauses: Clauses) -> Formula:
-    formula = Formula(check_budget)
+    formula = Formula(check_limits)
     formula.variables, formula.clauses = len(clauses.names), clauses.clauses
     return formula
 
@@ -173,7 +180,7 @@ class Prover:
                 arcs = [
                     (u, v) if place[u] < place[v] else (v, u) for u, v in edges_of(part.unknown)
                 ]
-                dag = self._start.after({index: Reply(as_options(arcs), [])}).some_dag()
+                dag = self._start.after({index: Outcome(as_options(arcs), [])}).some_dag()
                 names = self.hypotheses.names(mask_of(at[v] for v in members(clique)))
                 return {"kind": "clique", "clique": names, "dag": self.text(dag)}
         return None
@@ -203,7 +210,7 @@ class Prover:
                 raise NoCertificate("the adversary's replies would be too many to store")
             used: dict[int, None] = {}
             for targets in experiments if needs > 1 else ():
-                check_budget()
+                check_limits()
                 reply = next((s for s in used if len(table.split(kept[s], targets)) == 1), None)
                 if reply is None:
                     reply = answer(position, codes, targets, needs - 1)
@@ -211,7 +218,7 @@ class Prover:
                 replies.append(reply)
             return here
 
-        def answer(position: Position, codes: list[int], targets: int, needs: int) -> int:
+        def answer(position: Position, codes: list[int], targets: VertexSet, needs: int) -> int:
             for group in sorted(table.split(codes, targets), key=len, reverse=True):
                 following = position.outcome_for(targets, table.dag(group[0]))
                 if not self._search.within(following.state, needs - 1):

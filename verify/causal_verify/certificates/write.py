@@ -4,17 +4,18 @@ import json
 from typing import Any
 
 from causal_verify.audit.audit import Audit, audit_policy
-from causal_verify.budget import budget, seconds_left
-from causal_verify.certificates.checker.basics import FORMAT, VERSIONS
-from causal_verify.certificates.checker.check import MAX_CERTIFICATE_MB, check_content
-from causal_verify.certificates.checker.folkman import folkman_formula
-from causal_verify.certificates.checker.runs import POLICIES
+from causal_verify.certificates.check import MAX_CERTIFICATE_MB
 from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
+from causal_verify.checker.basics import FORMAT, VERSIONS
+from causal_verify.checker.check import check_content
+from causal_verify.checker.folkman import folkman_formula
+from causal_verify.checker.runs import POLICIES
 from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import known_arcs
 from causal_verify.hunt.result import Hunt
+from causal_verify.limits import limited, seconds_left
 from causal_verify.optimum.solve import Solution, solve
 from causal_verify.storage import PathLike, write_atomically
 
@@ -27,15 +28,41 @@ Content = tuple[dict[str, Any], dict[str, Any]]
 def write_certificate(
     result: Solution | Audit | Hunt, path: PathLike, *, time_limit: float | None = None
 ) -> str:
-    """Write a file that ``check_certificate`` accepts, and return its claim in plain words.
+    """Write a proof of a result, after checking it.
 
-    Raises InputError if the result has no certificate, and OutOfBudget if time runs out.
+    Parameters
+    ----------
+    result : Solution, Audit or Hunt
+        What to prove.
+    path : path
+        The file to write.
+    time_limit : float, optional
+        Seconds, 300 by default, after which ``OutOfBudget`` is raised.
+
+    Returns
+    -------
+    str
+        The claim that the file proves, in plain words.
+
+    Raises
+    ------
+    InputError
+        If the result has no certificate, or the file cannot be written.
+    OutOfBudget
+        If time runs out.
+
+    Examples
+    --------
+    >>> import causal_verify as cv
+    >>> claim = write_certificate(cv.solve("A -- B; B -- C; A -- C"), "proof.json")
+    >>> claim.endswith("The adaptive optimum is exactly 2 experiments.")
+    True
     """
     # An audit that ran out of time later on still has its loss.
     if result.status == "unknown" and not (isinstance(result, Audit) and result.witness):
         raise NoCertificate("the answer is unknown")
     unlimited = time_limit is None and seconds_left() == float("inf")
-    with budget(_DEFAULT_SECONDS if unlimited else time_limit):
+    with limited(_DEFAULT_SECONDS if unlimited else time_limit):
         text = json.dumps(content_of(result))
         if len(text) > MAX_CERTIFICATE_MB * 2**20:
             raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")

@@ -6,14 +6,15 @@ from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
 from causal_verify.audit.audit import Audit, audit_policy
-from causal_verify.audit.judge import Judge
+from causal_verify.audit.batch import BatchAudit
 from causal_verify.claims.simulation import PAIRS, SampledRow, class_of, simulate
 from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.formats.graph6 import lettered
 from causal_verify.formats.objects import as_graph
+from causal_verify.game.position import opening
 from causal_verify.graphs.bits import edges_of, maximal_cliques
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
-from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import ORACLES, interpret
 from causal_verify.hunt.bound import hunt_bound
 from causal_verify.hunt.folkman import hunt_folkman
@@ -21,7 +22,6 @@ from causal_verify.hunt.policy import hunt_policy
 from causal_verify.hunt.result import Hunt
 from causal_verify.optimum.dags import count_dags
 from causal_verify.optimum.solve import Solution, solve
-from causal_verify.sweep.generator import chordal_graphs
 from causal_verify.sweep.sweep import Sweep, sweep_graphs
 
 HOLDS, FAILS, DEPENDS = "holds", "fails", "depends on the reading"
@@ -251,8 +251,8 @@ def _best_sum(cliques: Sequence[int], shared: int) -> int:
     "Section 5", "With single targets, the sum of |C| - 1 over non-overlapping cliques suffices"
 )
 def _clique_sum(_: Evidence) -> Finding:
-    judge, sentences, holds = Judge("optinter", 1), [], []
-    optima = [(graph, judge.optimum(judge.position(graph))) for graph in _small_omes()]
+    batch, sentences, holds = BatchAudit("optinter", 1), [], []
+    optima = [(graph, batch.optimum(batch.position(graph))) for graph in _small_omes()]
     for shared, meaning in enumerate(("vertex-disjoint", "edge-disjoint")):
         sums = [_best_sum(maximal_cliques(g, (1 << len(g)) - 1), shared) for g, _ in optima]
         over = [

@@ -1,14 +1,15 @@
 """``reproduce``: run every check, and write the table."""
 
 import json
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
 from causal_verify.claims.checks import CHECKS, Evidence
 from causal_verify.claims.simulation import SampledRow
-from causal_verify.results import as_json
+from causal_verify.limits import EXHAUSTED, check_limits, limited, why_stopped
+from causal_verify.plain_json import as_json
 from causal_verify.storage import PathLike, make_folder, write_atomically
 
 FORMAT = "causal-verify claims"
@@ -37,13 +38,43 @@ class Reproduction:
 def reproduce(
     *, out: PathLike | None = None, seed: int = 0, time_limit: float | None = None
 ) -> Reproduction:
-    """Check the claims of Eberhardt (2008). With ``out``, write the table and the plot there."""
+    """Check each claim of Eberhardt's paper that can be computed. It takes about a minute.
+
+    Parameters
+    ----------
+    out : path, optional
+        A folder for the table and the plot.
+    seed : int
+        For the sampled simulation.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+
+    Returns
+    -------
+    Reproduction
+        The ``claims`` with their verdicts, and the rows of the ``simulation``.
+
+    Raises
+    ------
+    InputError
+        If ``out`` cannot be written.
+
+    References
+    ----------
+    F. Eberhardt, Almost Optimal Intervention Sets for Causal Discovery, UAI 2008.
+
+    Examples
+    --------
+    >>> paper = reproduce(time_limit=0.001)
+    >>> paper.status, paper.claims[-1].verdict
+    ('unknown', 'unknown')
+    """
     folder = None if out is None else make_folder(out)
     evidence, claims = Evidence(seed), []
-    with budget(time_limit):
+    with limited(time_limit):
         for check in CHECKS:
             try:
-                check_budget()
+                check_limits()
                 verdict, result = check.compute(evidence)
             except EXHAUSTED as error:
                 verdict, result = "unknown", why_stopped(error)
@@ -58,6 +89,14 @@ def reproduce(
         write_atomically(folder / "claims.md", _markdown(paper))
         write_atomically(folder / "simulation.svg", _plot(paper.simulation))
     return paper
+
+
+def as_text(result: Reproduction) -> str:
+    lines = []
+    for claim in result.claims:
+        lines.append(f"{claim.verdict.upper()}: {claim.claim} ({claim.source})")
+        lines += textwrap.wrap(claim.result, 100, initial_indent="  ", subsequent_indent="  ")
+    return "\n".join(lines)
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

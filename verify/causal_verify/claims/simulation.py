@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 
+from causal_verify.game.position import opening
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph
-from causal_verify.graphs.position import opening
 from causal_verify.graphs.reading import Dag, Hypotheses, interpret
 from causal_verify.policies.optinter import OptInter
 

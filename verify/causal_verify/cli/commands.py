@@ -11,17 +11,17 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import causal_verify as cv
-from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError
 from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
+from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.plain_json import as_json
 from causal_verify.report import text
-from causal_verify.results import as_json
 from causal_verify.storage import require_writable
 
 
-class Outcome(NamedTuple):
+class Ending(NamedTuple):
     unknown: bool = False
     refuted: bool = False
 
@@ -70,7 +70,7 @@ def _show_with_input(
     _show(options, content, readable)
 
 
-def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Outcome:
+def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Ending:
     """The answer is printed even if a file that goes with it cannot be made."""
     content, notes, unknown = result.to_dict(), [], result.status == "unknown"
     try:
@@ -91,10 +91,10 @@ def _finish(options: Namespace, result: Any, readable: str, refuted: bool = Fals
             notes.append(f"Report: {options.report}")
     finally:
         _show(options, content, "\n".join([readable, *notes]))
-    return Outcome(unknown, refuted and options.strict)
+    return Ending(unknown, refuted and options.strict)
 
 
-def _dags(options: Namespace) -> Outcome:
+def _dags(options: Namespace) -> Ending:
     from causal_verify.optimum.dags import labelled_dags
 
     graph = _graph(options)
@@ -105,7 +105,7 @@ def _dags(options: Namespace) -> Outcome:
         _show_with_input(
             options, graph, content, f"{text.counted(count, 'DAG')} (read as {reading})"
         )
-        return Outcome()
+        return Ending()
     names = [(json.dumps if options.json else quoted)(name) for name in graph.nodes]
     arc_text = "[{}, {}]" if options.json else "{} -> {}"
     labels = cache(lambda arc: arc_text.format(names[arc[0]], names[arc[1]]))
@@ -128,10 +128,10 @@ def _dags(options: Namespace) -> Outcome:
         print("], " + json.dumps(ending | counted)[1:])
     else:
         print(f"# {summary} (read as {reading}).", *text.what_was_read(read))
-    return Outcome(unknown=not complete)
+    return Ending(unknown=not complete)
 
 
-def _solve(options: Namespace) -> Outcome:
+def _solve(options: Namespace) -> Ending:
     graph = _graph(options)
     solution = cv.solve(
         graph,
@@ -144,7 +144,7 @@ def _solve(options: Namespace) -> Outcome:
     return _finish(options, solution, text.solution(solution))
 
 
-def _suggest(options: Namespace) -> Outcome:
+def _suggest(options: Namespace) -> Ending:
     graph = _graph(options)
     targets = cv.suggest(graph, **_game(options), **_given(options, "policy seed"))
     policy, reading = options.policy or "optinter", options.reading or default_reading(graph)
@@ -152,17 +152,17 @@ def _suggest(options: Namespace) -> Outcome:
     _show_with_input(
         options, graph, content, f"{policy} targets {text.name_set(targets)} (read as {reading})"
     )
-    return Outcome()
+    return Ending()
 
 
-def _audit(options: Namespace) -> Outcome:
+def _audit(options: Namespace) -> Ending:
     graph = _graph(options)
     targets = [_names(listing, graph) for listing in options.targets]
     audit = cv.audit_policy(graph, targets=targets, **_game(options), **_given(options, "policy"))
     return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
 
 
-def _sweep(options: Namespace) -> Outcome:
+def _sweep(options: Namespace) -> Ending:
     settings = _given(options, "nodes graphs method max_size policy generator jobs out scheduler")
     sweep = cv.sweep_graphs(progress=True, **settings)
     refuted = any(row.bound_violations or row.losses for row in sweep.rows)
@@ -181,7 +181,7 @@ def _folkman(options: Namespace) -> dict[str, Any]:
     return {"parts": parts, **_given(options, "clique_free nodes chordal")}
 
 
-def _hunt(options: Namespace) -> Outcome:
+def _hunt(options: Namespace) -> Ending:
     if options.command == "hunt folkman":
         hunt = cv.hunt_folkman(**_folkman(options))
     elif options.command == "hunt bound":
@@ -192,20 +192,22 @@ def _hunt(options: Namespace) -> Outcome:
     return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
 
 
-def _check(options: Namespace) -> Outcome:
+def _check(options: Namespace) -> Ending:
     graph = _graph(options) if options.graph else None
     verdict = cv.check_certificate(options.file, graph=graph, reading=options.reading)
     _show_with_input(options, graph, verdict.to_dict(), text.verdict(verdict))
-    return Outcome(refuted=not verdict.valid)
+    return Ending(refuted=not verdict.valid)
 
 
-def _reproduce(options: Namespace) -> Outcome:
+def _reproduce(options: Namespace) -> Ending:
+    from causal_verify.claims.reproduce import as_text
+
     paper = cv.reproduce(**_given(options, "out seed"))
     refuted = any(claim.verdict == "fails" for claim in paper.claims)
-    return _finish(options, paper, text.claims(paper), refuted)
+    return _finish(options, paper, as_text(paper), refuted)
 
 
-def _convert(options: Namespace) -> Outcome:
+def _convert(options: Namespace) -> Ending:
     graph = _graph(options)
     # Standard output is for the graph alone, and nothing is assumed about it.
     print(text.what_was_read(summarise(graph, options.reading))[0], file=sys.stderr)
@@ -219,10 +221,10 @@ def _convert(options: Namespace) -> Outcome:
         print(draw(graph, marked))
     else:
         sys.stdout.write(cv.format_graph(graph, options.to))
-    return Outcome()
+    return Ending()
 
 
-def _export(options: Namespace) -> Outcome:
+def _export(options: Namespace) -> Ending:
     from causal_verify.certificates import export
 
     require_writable(f"{options.prefix}.cnf")
@@ -239,10 +241,10 @@ def _export(options: Namespace) -> Outcome:
             source = export.plan_source(graph, options.length, forbid, **_game(options))
         files = export.write_formula(source, options.prefix, options.engine, options.proof)
     _show_with_input(options, graph, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
-    return Outcome()
+    return Ending()
 
 
-_COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
+_COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
     "dags": _dags,
     "solve": _solve,
     "suggest": _suggest,
@@ -272,11 +274,11 @@ def _require_safe_outputs(options: Namespace) -> None:
             paths.append(given[name])
 
 
-def execute(options: Namespace) -> Outcome:
+def execute(options: Namespace) -> Ending:
     _require_safe_outputs(options)
     limits = vars(options).get("time_limit"), vars(options).get("memory_limit")
     try:
-        with budget(*limits):
+        with limited(*limits):
             return _COMMANDS[options.command.split()[0]](options)
     except EXHAUSTED as error:
         empty = {"dags": "count", "suggest": "targets", "check": "valid"}.get(
@@ -284,4 +286,4 @@ def execute(options: Namespace) -> Outcome:
         )
         content = {"status": "unknown", empty: None, "stopped": why_stopped(error)}
         _show(options, content, f"Unknown: {content['stopped']}.")
-        return Outcome(unknown=True)
+        return Ending(unknown=True)

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from causal_verify.budget import collect_rarely
 from causal_verify.cli.parser import build_parser
 from causal_verify.errors import InputError, WorkerDied
+from causal_verify.limits import collect_rarely
 
 ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"note: {message}")
-            outcome = execute(options)
+            ending = execute(options)
         with suppress(BrokenPipeError):
             print(end="", flush=True)
     except (InputError, WorkerDied) as error:
@@ -50,9 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         _say(f"internal error: {error!r}; set CAUSAL_VERIFY_TRACEBACK=1 to see where")
         return INTERNAL_ERROR
-    if outcome.unknown:
+    if ending.unknown:
         return OUT_OF_TIME
-    return REFUTED if outcome.refuted else ANSWERED
+    return REFUTED if ending.refuted else ANSWERED
 
 
 def run() -> None:

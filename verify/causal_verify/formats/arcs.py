@@ -2,11 +2,11 @@
 
 import re
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.attributes import MARKS, RELATIONS, Collector, plain_word
 from causal_verify.formats.names import Spellings
 from causal_verify.formats.rows import Row, is_blank, number, without_title
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 _DIRECTED_HEADERS = [
     ("from", "to"),
@@ -182,7 +182,7 @@ def add_sif_rows(rows: list[Row], builder: GraphBuilder) -> None:
             if words[0][-1:] + words[2][-1:] in ("21", "ba"):
                 raise builder.error(f"put the column {header[2]!r} before {header[0]!r}")
     for row in rows:
-        check_budget()
+        check_limits()
         line, (cause, *rest) = row
         if not any(rest):
             builder.node(spelled(cause), line)

@@ -7,9 +7,9 @@ probability, while only the parent lists matter here.
 import re
 from collections.abc import Iterator
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder, quoted
+from causal_verify.limits import check_limits
 
 _NAME = r'"[^"\n]*"|[^\s,|(){}";]+'
 _COMMENT_OR_STRING = re.compile(
@@ -50,7 +50,7 @@ def read_model_string(text: str, builder: GraphBuilder) -> None:
 
 def _without_comments(text: str) -> str:
     def kept(match: re.Match[str]) -> str:
-        check_budget()
+        check_limits()
         return match[0] if match[0][0] == '"' else "\n" * match[0].count("\n")
 
     return _COMMENT_OR_STRING.sub(kept, text)
@@ -60,7 +60,7 @@ def _block_headings(text: str, builder: GraphBuilder) -> Iterator[tuple[str, int
     """The text before each outermost brace."""
     lines, depth, start = Lines(text), 0, 0
     for match in _BRACE.finditer(text):
-        check_budget()
+        check_limits()
         if match[0] == "{" and depth == 0:
             heading = text[start : match.start()].rstrip()
             yield " ".join(heading.split()), lines.at(start + len(heading))

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables, listing
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 START = re.compile(
     r"""[ \t]*+(?:dagitty\s*\(\s*['"]\s*)?(dag|pdag|mag|pag)\s*(?=\{)""", re.IGNORECASE
@@ -32,7 +32,7 @@ class _Parser:
         lines = Lines(text)
         found = []
         for match in _TOKEN.finditer(text, start):
-            check_budget()
+            check_limits()
             if (kind := match.lastgroup or "") != "skip":
                 found.append(_Token(kind, match[kind], lines.at(match.start())))
         self.tokens = [_Token("end", "the end of the file", lines.at(len(text))), *reversed(found)]
@@ -45,7 +45,7 @@ class _Parser:
         return self.tokens[-1][:2] == ("sign", sign)
 
     def operand(self, depth: int) -> list[str]:
-        check_budget()
+        check_limits()
         token = self.tokens.pop()
         if token.kind in ("name", "quoted"):
             name = token.text.replace('\\"', '"')

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 Attributes = dict[str, str]
 _TOKEN = re.compile(
@@ -61,7 +61,7 @@ class DotGraph:
     def _tokenised(self, text: str, at: int) -> Iterator[tuple[str, str, int]]:
         lines = Lines(text)
         while match := _TOKEN.match(text, at):
-            check_budget()
+            check_limits()
             kind, at = match.lastgroup or "", match.end()
             word, line = match[kind], lines.at(match.start(kind))
             if kind == "html":
@@ -159,5 +159,5 @@ class DotGraph:
             # An undirected edge may come as two arcs.
             self._builder.require_room((len(self.edges) + len(tails) * len(heads)) // 2, line=line)
             for tail in tails:
-                check_budget()
+                check_limits()
                 self.edges += [DotEdge(tail, head, attributes, line) for head in heads]

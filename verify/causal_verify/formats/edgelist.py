@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.names import Spellings, note_stray_symbols
 from causal_verify.formats.refusals import bidirected_edges, circle_marks
 from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, statements
+from causal_verify.limits import check_limits
 
 VERSION = 1
 #: What word processors and keyboards make of a mark.
@@ -60,12 +60,12 @@ def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Toke
                     "put a space before a comment, or quotes around a name with #", number
                 )
             if kind == "end":
-                check_budget()
+                check_limits()
                 if tokens:
                     yield number, tokens
                 tokens = []
             elif kind == "mark":
-                check_budget()
+                check_limits()
                 if not word.isascii():
                     word = _TYPOGRAPHIC.get(word[0]) or re.sub(r"[^<>]", "-", word)
                 tokens.append(Token(kind, _SYNONYMS.get(word, word)))

@@ -4,10 +4,10 @@ import html
 import re
 from typing import Any
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.attributes import ARC, Collector
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 _TOKEN = re.compile(
     r"""(?:\s++|\#[^\n]*+)*(?:(?P<close>\])|(?P<end>\Z)|(?P<key>[A-Za-z_]\w*+)\s*+
@@ -23,7 +23,7 @@ def _records(text: str, builder: GraphBuilder) -> list[_Record]:
     stack: list[list[_Record]] = [[]]
     lines = Lines(text)
     for match in _TOKEN.finditer(text):
-        check_budget()
+        check_limits()
         kind, line = match.lastgroup or "", lines.at(match.end())
         if kind == "open":
             stack.append([])

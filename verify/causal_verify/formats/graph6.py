@@ -6,9 +6,9 @@ from itertools import islice
 from math import isqrt
 from string import ascii_uppercase
 
-from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, edges_of, members
 from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, KnowledgeGraph
+from causal_verify.limits import check_limits
 
 HEADER = ">>graph6<<"
 #: The largest size that the one-character prefix can state.
@@ -74,7 +74,7 @@ def read(text: str, builder: GraphBuilder) -> None:
         builder.node(name)
     edges = []
     for edge in islice(_edges(lines[0]), MAX_EDGES + 1):
-        check_budget()
+        check_limits()
         edges.append(edge)
     builder.require_room(len(edges))
     for u, v in sorted(edges):

@@ -4,12 +4,12 @@ import json
 from collections import Counter
 from typing import Any
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
 from causal_verify.formats import tetrad
 from causal_verify.formats.attributes import ARC, BOTH, Collector, plain_word
 from causal_verify.formats.literals import add_edges, add_items, name_of
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
+from causal_verify.limits import check_limits
 
 FORMAT = "causal-verify graph"
 VERSION = 1
@@ -27,7 +27,7 @@ _SETTINGS = ("format", "version", "nodes", "directed", "multigraph")
 
 def _loaded(text: str, builder: GraphBuilder) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        check_budget()
+        check_limits()
         record = dict(pairs)
         if len(record) < len(pairs):
             (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)

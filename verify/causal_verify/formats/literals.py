@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.arcs import arc_columns, written_edge
 from causal_verify.formats.attributes import ARC, RELATIONS, Collector, plain_word
 from causal_verify.formats.matrix import add_matrix
 from causal_verify.formats.rows import Row, is_blank, number
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 START = re.compile(
     r"""\A\s*(\w+\ ?=\ ?)?([\w.]+\()?
@@ -140,7 +140,7 @@ def _parsed(text: str, builder: GraphBuilder) -> list[Any]:
             left_out = "part of it was left out when it was printed; save it to a file instead"
             reason = left_out if word == "..." else f"cannot read the list at {word[:40]!r}"
             raise builder.error(reason, Lines(text).at(match.start())) from None
-        check_budget()
+        check_limits()
     if len(stack) > 1:
         raise builder.error("a bracket is not closed; is the list cut off?", text.count("\n") + 1)
     return stack[0][1]

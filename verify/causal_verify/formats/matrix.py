@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.refusals import bidirected_edges, circle_marks
 from causal_verify.formats.rows import is_blank, number
 from causal_verify.graphs.graph import GraphBuilder, quoted
-from causal_verify.graphs.reading import is_valid, require_choice, transposed
+from causal_verify.graphs.reading import is_valid, transposed
+from causal_verify.limits import check_limits
+from causal_verify.options import require_choice
 
 R = TypeVar("R")
 DIRECTIONS = ("row-to-column", "column-to-row")
@@ -35,7 +36,7 @@ def add_matrix(
 
     def cells() -> Iterator[tuple[int, int, object]]:
         for i, row in enumerate(rows):
-            check_budget()
+            check_limits()
             if len(row) != len(rows) or len(row) != len(matrix.names):
                 shape = f"it has {len(rows)} rows, and this row has {len(row)} entries"
                 raise builder.error(f"the matrix is not square: {shape}", matrix.lines[i])
@@ -64,7 +65,7 @@ def add_array(
             )
             return
         for i, row in enumerate(np.asarray(array)):
-            check_budget()
+            check_limits()
             yield from ((i, j, row[j].item()) for j in np.flatnonzero(row).tolist())
 
     matrix.add(cells(), direction, endpoints)
@@ -93,7 +94,7 @@ class _Matrix:
     def _entries(self, cells: Iterable[tuple[int, int, object]]) -> _Entries:
         entries, blanks, builder = {}, 0, self.builder
         for i, j, cell in cells:
-            check_budget()
+            check_limits()
             value = number(cell)
             if value is None and is_blank(cell):
                 blanks += i != j

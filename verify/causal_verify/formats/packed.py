@@ -6,8 +6,8 @@ import zlib
 from importlib import import_module
 from typing import Any
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
+from causal_verify.limits import check_limits
 from causal_verify.storage import PathLike, read_bytes
 
 MAX_FILE_MB = 100
@@ -29,7 +29,7 @@ def read_unpacked(path: PathLike) -> bytes:
     try:
         with module.open(io.BytesIO(data)) as file:
             while unpacked.write(file.read(2**20)):
-                check_budget()
+                check_limits()
                 if unpacked.tell() > MAX_FILE_MB * 2**20:
                     raise InputError(
                         f"{source_name(path)} unpacks to more than the limit of {MAX_FILE_MB} MB"

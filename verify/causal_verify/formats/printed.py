@@ -2,8 +2,8 @@
 
 import re
 
-from causal_verify.budget import check_budget
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 _PCALG = re.compile(r"Adjacency Matrix .amat. \(\d+ x \d+\) of type .(\w+).:")
 _SPARSE = re.compile(r"\d+ x \d+ sparse Matrix of class \S+")
@@ -50,7 +50,7 @@ def table(text: str, builder: GraphBuilder) -> str:
     rows: dict[str, int] = {}
     top = None
     for at, line in enumerate(lines):
-        check_budget()
+        check_limits()
         words = re.findall(r'"[^"]*"|\S+', line)
         if "reached getOption" in line or "reached 'max'" in line or "suppressing" in line:
             raise builder.error("R left part of this table out; save it with write.csv", at + 1)

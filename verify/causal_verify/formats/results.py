@@ -52,6 +52,31 @@ def _targets(tokens: list[Token]) -> list[str]:
 
 
 def parse_results(text: str, source: str = "results") -> list[Experiment]:
+    """Read the experiments that are done, and what each showed, from text.
+
+    Parameters
+    ----------
+    text : str
+        Lines such as ``experiment A, B``, each followed by findings such as ``A -> C``.
+    source : str
+        What error messages call the text.
+
+    Returns
+    -------
+    list of experiments
+        Each has its ``targets`` and ``findings``. Pass the list as ``results``.
+
+    Raises
+    ------
+    InputError
+        If it cannot be read. The message names the cause and the line.
+
+    Examples
+    --------
+    >>> import causal_verify as cv
+    >>> cv.solve("A -- B; B -- C", results=parse_results("experiment A; A -> B")).value
+    0
+    """
     builder = GraphBuilder(source)
     require_version(text, builder, VERSION)
     experiments: list[Experiment] = []
@@ -73,5 +98,31 @@ def parse_results(text: str, source: str = "results") -> list[Experiment]:
 
 
 def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment]:
+    r"""Read a results file, as ``parse_results`` reads text.
+
+    Parameters
+    ----------
+    path : path
+        The file, or ``-`` for standard input.
+    encoding : str, optional
+        The code page of a file that is not Unicode.
+
+    Returns
+    -------
+    list of experiments
+        Each has its ``targets`` and ``findings``. Pass the list as ``results``.
+
+    Raises
+    ------
+    InputError
+        If it cannot be read. The message names the cause and the line.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("done.txt").write_text("experiment A, B\nA -> C")
+    >>> read_results("done.txt")[0].targets
+    ['A', 'B']
+    """
     source = source_name(path)
     return parse_results(read_text(path, encoding), source)

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import compress, islice
 from typing import NamedTuple
 
-from causal_verify.budget import check_budget
 from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.limits import check_limits
 
 _LINES_SAMPLED = 50
 _COMMENT = re.compile(r"\s*#(?![,;\t])")
@@ -58,7 +58,7 @@ def read_rows(text: str, builder: GraphBuilder) -> list[Row]:
     except csv.Error as error:
         raise builder.error(f"cannot read the table: {error}", reader.line_num) from None
     for _, cells in rows if empty else ():
-        check_budget()
+        check_limits()
         cells[:] = [cell for column, cell in enumerate(cells) if column not in empty]
     return rows
 

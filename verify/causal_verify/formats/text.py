@@ -6,9 +6,9 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
 from causal_verify.formats.packed import read_unpacked, source_name
+from causal_verify.limits import check_limits
 from causal_verify.storage import PathLike
 
 _MARKS = (
@@ -100,7 +100,7 @@ def _as_western(data: bytes) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), 1):
-        check_budget()
+        check_limits()
         yield number, match[0]
 
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, ParseError, XMLParser
 
-from causal_verify.budget import check_budget
 from causal_verify.formats import tetrad
 from causal_verify.formats.attributes import ARC, EITHER, Collector
 from causal_verify.formats.bayesnets import add_family
 from causal_verify.graphs.graph import GraphBuilder, quoted
+from causal_verify.limits import check_limits
 
 _CHUNK = 1 << 18
 
@@ -34,7 +34,7 @@ def _parsed(text: str, builder: GraphBuilder) -> Element:
     try:
         parser.feed("\n" * text.count("\n", 0, start))
         for at in range(start, len(text), _CHUNK):
-            check_budget()
+            check_limits()
             parser.feed(text[at : at + _CHUNK])
         root: Element = parser.close()
     except (ParseError, UnicodeError) as error:
@@ -74,7 +74,7 @@ def _graphml(root: Element, builder: GraphBuilder) -> None:
     }
 
     def attributes(element: Element) -> dict[str, str]:
-        check_budget()
+        check_limits()
         found = dict(defaults[_tag(element)])
         for data in _children(element, "data"):
             key = keys.get(data.get("key"), data)

@@ -1,1 +1,1 @@
-"""Knowledge graphs, their hypotheses, and what experiments reveal about them."""
+"""Knowledge graphs, their readings, and tools for chordal graphs."""

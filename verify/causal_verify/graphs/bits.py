@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from causal_verify.budget import check_budget
+from causal_verify.limits import check_limits
 
-Adjacency = Sequence[int]
-Edge = tuple[int, int]
+# Aliases and not new types: every bit operation would return a plain int, to be wrapped again.
+#: A place in a graph's list of variables.
+Vertex = int
+#: Bit v is set if vertex v is a member.
+VertexSet = int
+Adjacency = Sequence[VertexSet]
+Edge = tuple[Vertex, Vertex]
 
 _SMALL = 1 << 12
 _MEMBERS = [tuple(v for v in range(12) if mask >> v & 1) for mask in range(_SMALL)]
 
 
-def members(mask: int) -> Sequence[int]:
+def members(mask: VertexSet) -> Sequence[Vertex]:
     if mask < _SMALL:
         return _MEMBERS[mask]
     found = []
@@ -23,14 +28,14 @@ def members(mask: int) -> Sequence[int]:
     return found
 
 
-def mask_of(vertices: Iterable[int]) -> int:
+def mask_of(vertices: Iterable[Vertex]) -> VertexSet:
     mask = 0
     for vertex in vertices:
         mask |= 1 << vertex
     return mask
 
 
-def lowest(mask: int) -> int:
+def lowest(mask: VertexSet) -> Vertex:
     return (mask & -mask).bit_length() - 1
 
 
@@ -42,7 +47,7 @@ def ceil_div(dividend: int, divisor: int) -> int:
     return -(-dividend // divisor)
 
 
-def adjacency_of(size: int, edges: Iterable[Edge]) -> list[int]:
+def adjacency_of(size: int, edges: Iterable[Edge]) -> list[VertexSet]:
     adjacency = [0] * size
     for u, v in edges:
         adjacency[u] |= 1 << v
@@ -54,14 +59,14 @@ def edges_of(adjacency: Adjacency) -> list[Edge]:
     return [(u, v) for v, row in enumerate(adjacency) for u in members(row & ((1 << v) - 1))]
 
 
-def neighbourhood(adjacency: Adjacency, mask: int) -> int:
+def neighbourhood(adjacency: Adjacency, mask: VertexSet) -> VertexSet:
     reached = 0
     for vertex in members(mask):
         reached |= adjacency[vertex]
     return reached
 
 
-def components(adjacency: Adjacency, mask: int) -> Iterator[tuple[int, int]]:
+def components(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[VertexSet, VertexSet]]:
     """Each connected component of ``mask``, with all the vertices adjacent to it."""
     while mask:
         component = frontier = mask & -mask
@@ -77,28 +82,28 @@ def components(adjacency: Adjacency, mask: int) -> Iterator[tuple[int, int]]:
         yield component, reached
 
 
-def induced(adjacency: Adjacency, vertices: Sequence[int]) -> tuple[int, ...]:
+def induced(adjacency: Adjacency, vertices: Sequence[Vertex]) -> tuple[int, ...]:
     """The subgraph on ``vertices``, renumbered in the order given."""
     bit = {vertex: 1 << index for index, vertex in enumerate(vertices)}
     inside = mask_of(vertices)
     return tuple([sum([bit[u] for u in members(adjacency[v] & inside)]) for v in vertices])
 
 
-def restrict(mask: int, vertices: Sequence[int]) -> int:
+def restrict(mask: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:
     """``mask`` in the numbering of ``induced``."""
     return sum([1 << index for index, vertex in enumerate(vertices) if mask >> vertex & 1])
 
 
-def expand(local: int, vertices: Sequence[int]) -> int:
+def expand(local: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:
     """The inverse of ``restrict``."""
     return sum([1 << vertices[index] for index in members(local)])
 
 
-def is_clique(adjacency: Adjacency, mask: int) -> bool:
+def is_clique(adjacency: Adjacency, mask: VertexSet) -> bool:
     return all(mask & ~adjacency[v] == 1 << v for v in members(mask))
 
 
-def all_cliques(adjacency: Adjacency, mask: int) -> Iterator[int]:
+def all_cliques(adjacency: Adjacency, mask: VertexSet) -> Iterator[VertexSet]:
     """Every clique inside ``mask``, the empty one first."""
     stack = [(0, mask)]
     while stack:
@@ -109,12 +114,12 @@ def all_cliques(adjacency: Adjacency, mask: int) -> Iterator[int]:
             stack.append((clique | 1 << vertex, candidates & adjacency[vertex]))
 
 
-def maximal_cliques(adjacency: Adjacency, mask: int) -> list[int]:
+def maximal_cliques(adjacency: Adjacency, mask: VertexSet) -> list[VertexSet]:
     """Bron and Kerbosch's search with a pivot. The graph need not be chordal."""
     found = []
     stack = [(0, mask, 0)] if mask else []
     while stack:
-        check_budget()
+        check_limits()
         clique, candidates, excluded = stack.pop()
         if not candidates:
             if not excluded:

@@ -1,17 +1,25 @@
 """Chordal graphs, and what follows from knowing which of their vertices come first."""
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import Adjacency, Edge, components, edges_of, members
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Edge,
+    Vertex,
+    VertexSet,
+    components,
+    edges_of,
+    members,
+)
+from causal_verify.limits import check_limits
 
 
-def search_order(adjacency: Adjacency) -> list[int]:
+def search_order(adjacency: Adjacency) -> list[Vertex]:
     """Maximum cardinality search: in a chordal graph, earlier neighbours form a clique."""
     weight = dict.fromkeys(range(len(adjacency)), 0)
     # Dictionaries keep the order of insertion, so that ties fall the same way everywhere.
     buckets = [dict.fromkeys(reversed(weight))]
     order = []
     while weight:
-        check_budget()
+        check_limits()
         while not buckets[-1]:
             buckets.pop()
         vertex, _ = buckets[-1].popitem()
@@ -36,13 +44,13 @@ def greedy_colouring(adjacency: Adjacency) -> list[int]:
     """A proper colouring, with the fewest colours if the graph is chordal."""
     colours = [-1] * len(adjacency)
     for vertex in search_order(adjacency):
-        check_budget()
+        check_limits()
         used = {colours[other] for other in members(adjacency[vertex])}
         colours[vertex] = next(c for c in range(len(used) + 1) if c not in used)
     return colours
 
 
-def chordal_vertex_cover(adjacency: Adjacency, allowed: int) -> int | None:
+def chordal_vertex_cover(adjacency: Adjacency, allowed: VertexSet) -> int | None:
     """A smallest vertex cover inside ``allowed`` (Gavril, 1972), or None if not chordal.
 
     The vertices outside ``allowed`` must not be adjacent to each other.
@@ -72,7 +80,7 @@ class Branch:
 
     __slots__ = ("_after", "_later", "above", "cell", "graph", "mask")
 
-    def __init__(self, graph: "Branching", mask: int, above: int) -> None:
+    def __init__(self, graph: "Branching", mask: VertexSet, above: VertexSet) -> None:
         self.graph, self.mask, self.above = graph, mask, above
         self.cell = mask
         for vertex in members(above):
@@ -80,14 +88,14 @@ class Branch:
         self._after: dict[int, list[Branch]] = {}
         self._later: list[int] | None = None
 
-    def after(self, first: int) -> list["Branch"]:
+    def after(self, first: VertexSet) -> list["Branch"]:
         """What is left when ``first``, a possible beginning of the cell, comes first."""
         if first not in self._after:
             self._after[first] = self.graph.branches(self.mask & ~first, self.above | first)
         return self._after[first]
 
     @property
-    def later_pieces(self) -> list[int]:
+    def later_pieces(self) -> list[VertexSet]:
         """The chain components below the cell that have an edge."""
         if self._later is None:
             below = self.after(self.cell) if self.cell != self.mask else []
@@ -95,7 +103,7 @@ class Branch:
         return self._later
 
     @property
-    def pieces(self) -> list[int]:
+    def pieces(self) -> list[VertexSet]:
         """All chain components of the branch that have an edge."""
         return [self.cell, *self.later_pieces] if self.cell & (self.cell - 1) else self.later_pieces
 
@@ -107,19 +115,19 @@ class Branching:
         self.adjacency = adjacency
         self._known: dict[tuple[int, int], Branch] = {}
 
-    def branch(self, mask: int, above: int = 0) -> Branch:
+    def branch(self, mask: VertexSet, above: VertexSet = 0) -> Branch:
         found = self._known.get((mask, above))
         if found is None:
-            check_budget()
+            check_limits()
             found = self._known[mask, above] = Branch(self, mask, above)
         return found
 
-    def branches(self, rest: int, before: int) -> list[Branch]:
+    def branches(self, rest: VertexSet, before: VertexSet) -> list[Branch]:
         return [
             self.branch(mask, reached & before)
             for mask, reached in components(self.adjacency, rest)
         ]
 
-    def pieces_after(self, mask: int, first: int) -> list[int]:
+    def pieces_after(self, mask: VertexSet, first: VertexSet) -> list[VertexSet]:
         """The chain components of ``mask`` when the convex set ``first`` precedes the rest."""
         return [piece for branch in self.branches(mask & ~first, first) for piece in branch.pieces]

@@ -9,9 +9,9 @@ import select
 import sys
 import threading
 
-from causal_verify.budget import check_budget, memory_left_mb, resident_mb
 from causal_verify.errors import OutOfBudget
 from causal_verify.graphs.bits import Edge
+from causal_verify.limits import check_limits, memory_left_mb, resident_mb
 
 _MOST_EDGES_IN_PROCESS = 1500
 _STACK_BYTES = 1 << 29
@@ -33,7 +33,7 @@ def count_orientations(edges: list[Edge]) -> int:
     try:
         helper.send(edges)
         while not select.select([helper.outbox], [], [], _POLL_SECONDS)[0]:
-            check_budget()
+            check_limits()
             if resident_mb(helper.process.pid) > room:
                 raise OutOfBudget("out of memory (see --memory-limit)")
         count = helper.receive()

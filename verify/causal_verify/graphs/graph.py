@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from causal_verify.budget import check_budget
 from causal_verify.errors import InputError
-from causal_verify.graphs.bits import Edge
+from causal_verify.graphs.bits import Edge, VertexSet
+from causal_verify.limits import check_limits
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -58,8 +58,23 @@ class Origin:
 
 
 class KnowledgeGraph:
-    """Variables, and edges ``(a, mark, b)`` with a mark from ``->``, ``--``, ``~>`` and ``??``.
+    """What is known about each pair of variables. Two graphs are equal if they say the same.
 
+    Parameters
+    ----------
+    edges : iterable of (str, str, str)
+        Each is ``(a, mark, b)``, with a mark from ``->``, ``<-``, ``--``, ``~>``, ``<~`` and
+        ``??``.
+    nodes : iterable of str
+        Variables that come first, or that have no edge.
+
+    Raises
+    ------
+    InputError
+        For a self-loop, an unknown mark, contradictory edges or a size above the limits.
+
+    Examples
+    --------
     >>> print(KnowledgeGraph([("A", "--", "B"), ("C", "<-", "B")], nodes=["D"]))
     D; A -- B; B -> C
     """
@@ -183,7 +198,7 @@ def origin_of(graph: KnowledgeGraph) -> Origin:
     return graph._origin
 
 
-def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> int:
+def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> VertexSet:
     """The set of these variables. ``place`` says where the names came from."""
     mask = 0
     for name in map(str, [names] if isinstance(names, str) else names):
@@ -226,7 +241,7 @@ class GraphBuilder:
             raise self.error(f"more than the limit of {MAX_EDGES:,} edges", line)
 
     def node(self, name: str, line: int | None = None) -> int:
-        check_budget()
+        check_limits()
         name = str(name)
         if name not in self.index:
             if not name.strip():

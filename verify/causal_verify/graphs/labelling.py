@@ -7,13 +7,13 @@ takes longer than most answers, and pynauty needs a C compiler.
 
 from collections.abc import Sequence
 
-from causal_verify.graphs.bits import Adjacency, members
+from causal_verify.graphs.bits import Adjacency, Vertex, members
 
 # Refinement is quadratic on long paths, and graphs this large rarely recur.
 _LARGEST_RELABELLED = 300
 
 
-def standard_order(adjacency: Adjacency, labels: Sequence[object]) -> list[int]:
+def standard_order(adjacency: Adjacency, labels: Sequence[object]) -> list[Vertex]:
     """Colour refinement; when it stalls, one vertex of a class is singled out."""
     size = len(adjacency)
     if size > _LARGEST_RELABELLED:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import Adjacency, Edge, is_clique, members
+from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, is_clique, members
+from causal_verify.limits import check_limits
 
 
 class Pdag:
@@ -26,13 +26,13 @@ class Pdag:
     def arcs(self) -> list[Edge]:
         return [(tail, head) for head, row in enumerate(self.parents) for tail in members(row)]
 
-    def orient(self, tail: int, head: int) -> None:
+    def orient(self, tail: Vertex, head: Vertex) -> None:
         self.undirected[tail] &= ~(1 << head)
         self.undirected[head] &= ~(1 << tail)
         self.parents[head] |= 1 << tail
         self.children[tail] |= 1 << head
 
-    def learn(self, tail: int, head: int) -> None:
+    def learn(self, tail: Vertex, head: Vertex) -> None:
         """Orient one edge of a closed graph, and close it again."""
         self.orient(tail, head)
         self.close([tail, head, *members(self.children[head])])
@@ -41,7 +41,7 @@ class Pdag:
         """Afterwards each undirected edge points both ways in some hypothesis, if there is one."""
         pending = set(range(len(self.adjacency)) if changed is None else changed)
         while pending:
-            check_budget()
+            check_limits()
             u = pending.pop()
             for v in members(self.undirected[u]):
                 for tail, head in ((u, v), (v, u)):
@@ -50,7 +50,7 @@ class Pdag:
                         pending.update((u, v), members(self.children[head]))
                         break
 
-    def _forced(self, tail: int, head: int) -> bool:
+    def _forced(self, tail: Vertex, head: Vertex) -> bool:
         parents = self.parents
         if parents[tail] & ~self.adjacency[head] or self.children[tail] & parents[head]:
             return True
@@ -64,7 +64,7 @@ class Pdag:
             parents[middle] & far for middle in members(parents[head] & self.adjacency[tail])
         )
 
-    def unorientable(self, mask: int) -> int:
+    def unorientable(self, mask: VertexSet) -> VertexSet:
         """What is left of ``mask`` when possible sinks are peeled off (Dor and Tarsi, 1992).
 
         Nothing is left exactly when the subgraph has an acyclic orientation that adds no
@@ -72,7 +72,7 @@ class Pdag:
         """
         pending = set(members(mask))
         while pending:
-            check_budget()
+            check_limits()
             v = pending.pop()
             around = self.adjacency[v] & mask
             if not self.children[v] & mask and all(

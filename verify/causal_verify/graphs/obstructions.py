@@ -3,7 +3,7 @@
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from causal_verify.graphs.bits import Edge, components, lowest, mask_of, members
+from causal_verify.graphs.bits import Edge, VertexSet, components, lowest, mask_of, members
 from causal_verify.graphs.graph import (
     KnowledgeGraph,
     edge_text,
@@ -73,7 +73,7 @@ def require_orientable(graph: KnowledgeGraph, pdag: Pdag) -> None:
     )
 
 
-def _shrink(pdag: Pdag, stuck: int) -> int:
+def _shrink(pdag: Pdag, stuck: VertexSet) -> VertexSet:
     """An unorientable set from which no vertex can go. Halving keeps large graphs quick."""
     stuck = min(
         (part for part, _ in components(pdag.adjacency, stuck)), key=lambda part: part.bit_count()
@@ -88,7 +88,7 @@ def _shrink(pdag: Pdag, stuck: int) -> int:
     return stuck
 
 
-def _is_cycle(pdag: Pdag, mask: int) -> bool:
+def _is_cycle(pdag: Pdag, mask: VertexSet) -> bool:
     return (
         all((pdag.undirected[v] & mask).bit_count() == 2 for v in members(mask))
         and all(pdag.undirected[v] & mask == pdag.adjacency[v] & mask for v in members(mask))

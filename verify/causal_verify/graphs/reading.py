@@ -1,12 +1,11 @@
 """Which DAGs a graph stands for."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.bits import Edge, adjacency_of, clique_number, members
+from causal_verify.graphs.bits import Edge, VertexSet, adjacency_of, clique_number, members
 from causal_verify.graphs.graph import (
     ABSENT,
     BACKWARD,
@@ -25,6 +24,7 @@ from causal_verify.graphs.graph import (
 )
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.obstructions import require_acyclic, require_orientable
+from causal_verify.options import require_choice
 
 READINGS = ("dag", "ome", "knowledge")
 ORACLES = ("independence", "adjacency")
@@ -65,20 +65,15 @@ class Hypotheses:
         return len(self.graph.nodes)
 
     @cached_property
-    def unknown(self) -> list[int]:
+    def unknown(self) -> list[VertexSet]:
         return adjacency_of(self.size, unknown_pairs(self.graph))
 
     @cached_property
     def clique(self) -> int:
         return clique_number(self.unknown)
 
-    def names(self, mask: int) -> list[str]:
+    def names(self, mask: VertexSet) -> list[str]:
         return [self.graph.nodes[vertex] for vertex in members(mask)]
-
-
-def require_choice(option: str, value: str, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def pdag_of(graph: KnowledgeGraph) -> Pdag:
@@ -164,7 +159,7 @@ def _without_cycle_closers(graph: KnowledgeGraph) -> KnowledgeGraph:
     return with_pairs(graph, pairs)
 
 
-def observe(dag: Dag, targets: int, oracle: str) -> Observation:
+def observe(dag: Dag, targets: VertexSet, oracle: str) -> Observation:
     kept = [(tail, head) for tail, head in dag if not targets >> head & 1]
     skeleton = frozenset((min(arc), max(arc)) for arc in kept)
     colliders = []

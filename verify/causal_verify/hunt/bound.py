@@ -1,19 +1,18 @@
 """``hunt bound``: the smallest graph of undirected edges whose optimum exceeds the bound."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
-from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
-from causal_verify.errors import InputError
 from causal_verify.formats.graph6 import lettered
+from causal_verify.game.position import opening
 from causal_verify.graphs.bits import ceil_log2, clique_number, induced
 from causal_verify.graphs.labelling import standard_order
-from causal_verify.graphs.position import opening
-from causal_verify.graphs.reading import ORACLES, interpret, require_choice
+from causal_verify.graphs.reading import ORACLES, interpret
 from causal_verify.hunt.colourings import free_colouring, has_clique
-from causal_verify.hunt.result import Hunt, found, size_text
-from causal_verify.optimum.game import AdaptiveSearch
-from causal_verify.optimum.problem import require_count
+from causal_verify.hunt.result import Hunt, cut_short, found, size_text
+from causal_verify.limits import check_limits, last_in_time, limited
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.options import require_choice, require_count
 from causal_verify.rules import Rule
 
 MAX_NODES = 10
@@ -29,7 +28,7 @@ def extensions(graphs: set[Graph], clique: int | None) -> Iterator[Graph]:
     for graph in graphs:
         new = len(graph)
         for around in range(1, 1 << new):
-            check_budget()
+            check_limits()
             if clique is None or not has_clique(graph, around, clique):
                 yield (*(row | (around >> v & 1) << new for v, row in enumerate(graph)), around)
 
@@ -51,37 +50,55 @@ def hunt_bound(
     clique: int | None = None,
     time_limit: float | None = None,
 ) -> Hunt:
-    """Exhaustive over connected graphs of up to ``nodes`` vertices, fewest vertices and then
-    fewest edges first, each read as a knowledge graph.
+    """Find the smallest graph of undirected edges whose adaptive optimum exceeds the bound.
 
+    Each connected graph is read as a knowledge graph, fewest vertices and then fewest edges first.
+
+    Parameters
+    ----------
+    nodes : int
+        The most vertices, 10 at most.
+    oracle : {"independence", "adjacency"}
+        Whether an experiment shows v-structures too, or only the skeleton.
+    clique : int, optional
+        Only graphs whose largest clique has this size.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+
+    Returns
+    -------
+    Hunt
+        Its ``status`` is ``found``, ``none`` or ``unknown``.
+
+    Raises
+    ------
+    InputError
+        If an option is not allowed.
+
+    Examples
+    --------
     >>> len(hunt_bound(nodes=5).graph.edges)
     5
     """
-    require_count("--nodes", nodes, 2)
+    require_count("--nodes", nodes, 2, MAX_NODES)
     require_count("--clique", clique, 2)
     require_choice("--oracle", oracle, ORACLES)
-    if nodes > MAX_NODES:
-        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
-    report: dict[str, Any] = {"none_up_to": 1}
-    try:
-        with budget(time_limit):
-            _search(report, nodes, oracle, clique)
-    except EXHAUSTED as error:
-        summary = f"{why_stopped(error)}; there is none up to {report['none_up_to']} vertices."
-        report.update(status="unknown", summary=summary)
     with_clique = f" and a largest clique of {clique}" if clique else ""
-    return Hunt(
+    hunt = Hunt(
         kind="bound",
         reading="knowledge",
         search="exhaustive",
         question=f"a knowledge graph with up to {nodes} vertices{with_clique} whose adaptive "
         f"optimum exceeds the bound, under the {oracle} oracle",
         settings={"nodes": nodes, "oracle": oracle, "clique": clique},
-        **report,
+        none_up_to=1,
     )
+    with limited(time_limit):
+        return last_in_time(_search(hunt, nodes, oracle, clique), cut_short)
 
 
-def _search(report: dict[str, Any], nodes: int, oracle: str, clique: int | None) -> None:
+def _search(hunt: Hunt, nodes: int, oracle: str, clique: int | None) -> Iterator[Hunt]:
+    yield hunt
     graphs: set[Graph] = {(0,)}
     for size in range(2, nodes + 1):
         suspects = {_standard(g) for g in extensions(graphs, clique) if _may_exceed(g, clique)}
@@ -93,9 +110,9 @@ def _search(report: dict[str, Any], nodes: int, oracle: str, clique: int | None)
                     f"{size_text(graph)}, where the bound is {bound} and the optimum "
                     f"{search.value(state)}. The search was exhaustive, so none is smaller."
                 )
-                report.update(found(graph), summary=summary)
+                yield found(hunt, graph, summary)
                 return
-        report["none_up_to"] = size
+        yield (hunt := replace(hunt, none_up_to=size))
         if size < nodes:
             graphs = set(map(_standard, extensions(graphs, clique)))
-    report.update(status="none", summary="the search was exhaustive.")
+    yield replace(hunt, status="none", summary="the search was exhaustive.")

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import Adjacency
+from causal_verify.graphs.bits import Adjacency, VertexSet
+from causal_verify.limits import check_limits
 
 
-def has_clique(adjacency: Adjacency, mask: int, size: int) -> bool:
+def has_clique(adjacency: Adjacency, mask: VertexSet, size: int) -> bool:
     if size < 2:
         return size < 1 or mask != 0
     while mask:
@@ -25,7 +25,7 @@ def free_colouring(adjacency: Adjacency, parts: Sequence[int]) -> list[int] | No
     def extend(position: int) -> bool:
         if position == len(order):
             return True
-        check_budget()
+        check_limits()
         vertex, tried = order[position], set()
         for colour in sorted(range(len(parts)), key=lambda c: classes[c].bit_count() / parts[c]):
             if (classes[colour], parts[colour]) in tried:

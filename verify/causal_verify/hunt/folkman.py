@@ -1,19 +1,18 @@
 """``hunt folkman``: a SAT solver proposes graphs, and each colouring found refutes one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
-from typing import Any
 
 from causal_encodings.folkman import FolkmanFormula
-from causal_verify.budget import budget, check_budget
-from causal_verify.certificates.checker.folkman import why_not_folkman
-from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.checker.folkman import why_not_folkman
+from causal_verify.errors import Contradiction, InputError, OutOfBudget
 from causal_verify.graphs.bits import adjacency_of, edges_of
 from causal_verify.hunt.colourings import free_colouring
 from causal_verify.hunt.result import Hunt, found, size_text
-from causal_verify.optimum.problem import require_count
+from causal_verify.limits import check_limits, limited
+from causal_verify.options import require_count
 from causal_verify.solvers.sat import SatSolver
 
 MAX_NODES = 40
@@ -38,9 +37,7 @@ def question_of(
         require_count("each of --parts", part, 2)
     clique_free = max(parts) + 1 if clique_free is None else clique_free
     require_count("--clique-free", clique_free, 2)
-    require_count("--nodes", nodes, 1)
-    if nodes > MAX_NODES:
-        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
+    require_count("--nodes", nodes, 1, MAX_NODES)
     needed = comb(nodes, clique_free) * comb(clique_free, 2) + sum(
         comb(nodes, p) for p in set(parts)
     )
@@ -53,7 +50,7 @@ def question_of(
 
 
 class Search:
-    """Can be stopped by the budget and run again, keeping all that it has learned."""
+    """Can be stopped by a time limit and run again, keeping all that it has learned."""
 
     def __init__(self, question: Question, cycle: int = 1, cycles: int = 0) -> None:
         self.question, self.cycle, self.cycles = question, cycle, cycles
@@ -69,7 +66,7 @@ class Search:
             asked.clique_free,
             asked.chordal,
             turn if moved else None,
-            check_budget,
+            check_limits,
         )
 
     @cached_property
@@ -101,10 +98,10 @@ def _decide(question: Question, complete: Search) -> tuple[Search, list[int] | N
     while symmetric:
         for search in [*symmetric, complete]:
             try:
-                with budget(seconds * (max(1, len(symmetric)) if search is complete else 1)):
+                with limited(seconds * (max(1, len(symmetric)) if search is complete else 1)):
                     graph = search.run()
             except OutOfBudget:
-                check_budget()
+                check_limits()
                 continue
             if graph is not None or search is complete:
                 return search, graph
@@ -121,28 +118,40 @@ def hunt_folkman(
     chordal: bool = False,
     time_limit: float | None = None,
 ) -> Hunt:
-    """A graph on ``nodes`` vertices with no clique of ``clique_free``, in which every vertex
-    colouring gives some colour i a clique of ``parts[i]``.
+    """Find a graph with no large clique in which every vertex colouring gives a colour its clique.
 
+    Parameters
+    ----------
+    parts : sequence of int
+        For each colour, the size of its clique.
+    clique_free : int, optional
+        The size of the clique that the graph may not have; by default one more than the largest
+        part.
+    nodes : int
+        The number of vertices, 40 at most.
+    chordal : bool
+        Only graphs that can be components of an equivalence class.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+
+    Returns
+    -------
+    Hunt
+        Its ``status`` is ``found``, ``none`` or ``unknown``.
+
+    Raises
+    ------
+    InputError
+        If an option is not allowed, or the formula would be too large.
+
+    Examples
+    --------
     >>> hunt_folkman(parts=[2, 2], clique_free=3, nodes=5).status
     'found'
     """
     question = question_of(parts, clique_free, nodes, chordal)
     complete = Search(question)
-    report: dict[str, Any]
-    try:
-        with budget(time_limit):
-            search, graph = _decide(question, complete)
-            if graph is None:
-                report = {"status": "none", "search": "complete", "none_up_to": nodes}
-                report["summary"] = (
-                    f"a complete search with {len(complete.colourings)} colourings leaves no graph."
-                )
-            else:
-                report = _confirmed(question, search, graph)
-    except OutOfBudget as error:
-        report = {"status": "unknown", "summary": f"{error}, with no graph found or ruled out."}
-    return Hunt(
+    hunt = Hunt(
         kind="folkman",
         reading="ome" if chordal else "knowledge",
         question=f"a {'chordal ' if chordal else ''}graph on {nodes} vertices with no "
@@ -150,14 +159,22 @@ def hunt_folkman(
         + ", ".join(map(str, parts)),
         settings=vars(question).copy(),
         _colourings=complete.colourings,
-        **report,
     )
+    try:
+        with limited(time_limit):
+            search, graph = _decide(question, complete)
+            if graph is not None:
+                return _confirmed(hunt, search, graph)
+    except OutOfBudget as error:
+        return replace(hunt, summary=f"{error}, with no graph found or ruled out.")
+    summary = f"a complete search with {len(complete.colourings)} colourings leaves no graph."
+    return replace(hunt, status="none", search="complete", none_up_to=nodes, summary=summary)
 
 
-def _confirmed(question: Question, search: Search, graph: list[int]) -> dict[str, Any]:
-    fault = why_not_folkman(edges=edges_of(graph), **vars(question))
+def _confirmed(hunt: Hunt, search: Search, graph: list[int]) -> Hunt:
+    fault = why_not_folkman(edges=edges_of(graph), **vars(search.question))
     if fault is not None:
-        raise RuntimeError(f"the search found a graph that fails its check: {fault}")
+        raise Contradiction(f"the search found a graph that fails its check: {fault}")
     how = f"imposed automorphism, {search.cycles} x {search.cycle}" if search.cycles else "complete"
     summary = f"{size_text(graph)}, checked again by separate code (search: {how})."
-    return found(graph) | {"search": how, "summary": summary}
+    return found(replace(hunt, search=how), graph, summary)

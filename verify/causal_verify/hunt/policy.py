@@ -1,23 +1,24 @@
 """``hunt policy``: the smallest OME on which a policy exceeds the optimum."""
 
 import random
-from collections import Counter
+from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
+from dataclasses import replace
 
-from causal_verify.audit.judge import Judge
-from causal_verify.budget import EXHAUSTED, budget, why_stopped
+from causal_verify.audit.batch import BatchAudit
 from causal_verify.errors import InputError, require_ordered
+from causal_verify.exhaust.pool import require_importable
+from causal_verify.exhaust.run import Run
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
-from causal_verify.hunt.result import Hunt, found, size_text
+from causal_verify.hunt.result import Hunt, cut_short, found, size_text
 from causal_verify.hunt.seeded import random_chordal, shrink_steps
-from causal_verify.optimum.problem import require_count
+from causal_verify.limits import last_in_time, limited
+from causal_verify.options import require_count
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
-from causal_verify.sweep.pool import require_importable, run_locally, usable_cores
-from causal_verify.sweep.tally import Tally
-from causal_verify.sweep.tasks import Settings, Task, generated_tasks, shard_count
+from causal_verify.sweep.job import SweepJob
+from causal_verify.sweep.settings import SweepSettings
 
 MAX_NODES = 100
 # The sizes that take a minute or so, with the compiled kernel and without it.
@@ -37,37 +38,57 @@ def hunt_policy(
     jobs: int | None = None,
     time_limit: float | None = None,
 ) -> Hunt:
-    """Exhaustive on small sizes, and then ``tries`` seeded graphs of up to ``nodes`` vertices.
+    """Find the smallest connected chordal graph on which a policy can exceed the optimum.
 
-    With ``first_set``, only graphs count on which the very first set can fail.
+    Small sizes are searched in full, and larger ones by seeded graphs, which are then shrunk.
+
+    Parameters
+    ----------
+    nodes : int
+        The most vertices, 100 at most.
+    policy : str or function
+        A built-in policy, ``module:function``, or a function of the graph and the size limit.
+    max_size : int, optional
+        The most targets in one experiment. By default there is no limit.
+    clique : int, optional
+        Only graphs whose largest clique has this size.
+    first_set : bool
+        Only graphs on which the very first set can fail.
+    seed : int
+        Decides the seeded graphs.
+    tries : int
+        How many seeded graphs to draw.
+    jobs : int, optional
+        Worker processes. By default, one for each core.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+
+    Returns
+    -------
+    Hunt
+        Its ``status`` is ``found``, ``none`` after a full search, or ``unknown``.
+
+    Raises
+    ------
+    InputError
+        If an option is not allowed, or the workers cannot import your policy.
+
+    Examples
+    --------
+    >>> hunt_policy(nodes=5, policy="max-cut", jobs=1).summary
+    '5 vertices and 9 edges. The search was exhaustive, so none is smaller.'
     """
-    require_count("--nodes", nodes, 2)
+    require_count("--nodes", nodes, 2, MAX_NODES)
     require_count("--clique", clique, 2)
     require_count("--tries", tries, 0)
     require_count("--jobs", jobs, 1)
-    if nodes > MAX_NODES:
-        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
     if clique is not None and clique > nodes:
         raise InputError(f"--clique {clique} does not fit into --nodes {nodes}")
     name = policy_named(policy, max_size).name
-    require_importable(policy)
-    settings = Settings("witness", max_size, policy, "built-in", clique, first_set)
-    feasible = _EXHAUSTIVE_UP_TO[Task(settings, 2).compiled]
-    report: dict[str, Any] = {"status": "unknown", "search": "exhaustive", "none_up_to": 1}
-    stopped = f"{tries} seeded graphs held none"
-    try:
-        with budget(time_limit):
-            _exhaustive(report, settings, nodes if nodes <= feasible else feasible - 1, jobs)
-            if report["status"] != "found" and nodes <= feasible:
-                report.update(status="none", summary="the search was exhaustive.")
-            elif report["status"] != "found":
-                _seeded(report, settings, nodes, random.Random(seed), tries)
-    except EXHAUSTED as error:
-        stopped = why_stopped(error)
-    report.setdefault("summary", f"{stopped}; there is none up to {report['none_up_to']} vertices.")
+    require_importable(policy, "the policy")
     limits = [f" and a largest clique of {clique}"] if clique else []
     limits += [f", with sets of at most {max_size},"] if max_size else []
-    return Hunt(
+    hunt = Hunt(
         kind="policy",
         reading="ome",
         question=f"an OME with up to {nodes} vertices{''.join(limits)} on which {name} can exceed "
@@ -75,49 +96,62 @@ def hunt_policy(
         settings={"nodes": nodes, "policy": name, "max_size": max_size, "clique": clique}
         | {"first_set": first_set, "seed": seed, "tries": tries},
         _policy=policy,
-        **report,
+        search="exhaustive",
+        none_up_to=1,
     )
+    asked = SweepSettings("witness", max_size, policy, clique, first_set)
 
-
-def _exhaustive(report: dict[str, Any], settings: Settings, nodes: int, jobs: int | None) -> None:
-    tallies = {size: Tally() for size in range(2, nodes + 1)}
-    finished: Counter[int] = Counter()
-    with closing(run_locally(generated_tasks(settings, nodes), jobs or usable_cores())) as results:
-        for task, tally in results:
-            tallies[task.nodes].add(tally)
-            finished[task.nodes] += 1
-            while finished[size := report["none_up_to"] + 1] == shard_count(settings, size):
-                if tallies[size].failures:
-                    graph = graph6.decode(tallies[size].failures[0].graph6)
+    def stages(hunt: Hunt) -> Iterator[Hunt]:
+        yield hunt
+        feasible = _EXHAUSTIVE_UP_TO[asked.is_compiled(2)]
+        run = Run(
+            SweepJob(asked),
+            nodes if nodes <= feasible else feasible - 1,
+            generator="built-in",
+            jobs=jobs,
+        )
+        with closing(run.sizes()) as sizes:
+            for size in sizes:
+                if failures := run.tallies[size].failures:
+                    graph = graph6.decode(failures[0].graph6)
                     summary = f"{size_text(graph)}. The search was exhaustive, so none is smaller."
-                    report.update(found(graph), summary=summary)
+                    yield found(hunt, graph, summary)
                     return
-                report["none_up_to"] = size
+                yield (hunt := replace(hunt, none_up_to=size))
+        if nodes <= feasible:
+            yield replace(hunt, status="none", summary="the search was exhaustive.")
+            return
+        yield (
+            hunt := cut_short(replace(hunt, search="seeded"), f"{tries} seeded graphs held none")
+        )
+        yield from _seeded(hunt, asked, nodes, random.Random(seed), tries)
+
+    with limited(time_limit):
+        return last_in_time(stages(hunt), cut_short)
 
 
 def _seeded(
-    report: dict[str, Any], settings: Settings, nodes: int, rng: random.Random, tries: int
-) -> None:
-    judge = Judge(settings.policy, settings.max_size)
+    hunt: Hunt, settings: SweepSettings, nodes: int, rng: random.Random, tries: int
+) -> Iterator[Hunt]:
+    """Ever smaller graphs that fail."""
+    none_up_to = hunt.none_up_to or 1
+    batch = BatchAudit(settings.policy, settings.max_size)
 
     def first_fails(graph: Adjacency) -> bool:
-        return judge.first_set_fails(judge.position(graph))[0]
+        return batch.first_set_fails(batch.position(graph))[0]
 
     def loses(graph: Adjacency) -> bool:
-        position = judge.position(graph)
+        position = batch.position(graph)
         if settings.first_set and not first_fails(graph):
             return False
-        optimum, worst = judge.optimum(position), judge.worst(position)
+        optimum, worst = batch.optimum(position), batch.worst(position)
         require_ordered(optimum=optimum, worst=worst)
         return worst > optimum
 
-    report["search"] = "seeded"
     smallest, shrunk = (nodes + 1, 0), 0
     for _ in range(tries):
         clique = settings.clique or rng.randint(2, min(8, nodes))
-        graph = random_chordal(
-            rng, rng.randint(max(report["none_up_to"] + 1, clique), nodes), clique
-        )
+        graph = random_chordal(rng, rng.randint(max(none_up_to + 1, clique), nodes), clique)
         # With no size limit a failed first set always costs a round, and is far quicker to test.
         fails = first_fails if settings.max_size is None and first_fails(graph) else loses
         if fails(graph):
@@ -126,9 +160,9 @@ def _seeded(
                     smallest = size
                     summary = (
                         f"{size_text(smaller)}, from a seeded search and shrunk. A smaller one "
-                        f"may exist, but not with up to {report['none_up_to']} vertices."
+                        f"may exist, but not with up to {none_up_to} vertices."
                     )
-                    report.update(found(smaller), summary=summary)
+                    yield found(hunt, smaller, summary)
             shrunk += 1
             if shrunk == _SHRUNK_AT_MOST:
                 return

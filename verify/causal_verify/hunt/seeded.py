@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable, Iterator
 
-from causal_verify.budget import check_budget
 from causal_verify.graphs.bits import (
     Adjacency,
     adjacency_of,
@@ -14,6 +13,7 @@ from causal_verify.graphs.bits import (
     is_clique,
     members,
 )
+from causal_verify.limits import check_limits
 
 Test = Callable[[Adjacency], bool]
 
@@ -50,7 +50,7 @@ def shrink_steps(graph: Adjacency, clique: int | None, fails: Test) -> Iterator[
     while True:
         yield graph
         for smaller in _smaller(graph):
-            check_budget()
+            check_limits()
             connected = len(list(components(smaller, (1 << len(smaller)) - 1))) == 1
             if connected and clique in (None, clique_number(smaller)) and fails(smaller):
                 graph = smaller

@@ -1,15 +1,15 @@
 """The cheapest plans. Each use of a variable as a target costs that variable's price."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
-from causal_verify.budget import EXHAUSTED, budget
 from causal_verify.errors import InputError, require_ordered
-from causal_verify.graphs.bits import members
+from causal_verify.graphs.bits import Vertex, members
 from causal_verify.graphs.graph import quoted, vertices_named
-from causal_verify.optimum.codes import Plan
-from causal_verify.optimum.planner import Costs
+from causal_verify.limits import EXHAUSTED, limited
+from causal_verify.optimum.fixed.codes import Plan
+from causal_verify.optimum.fixed.planner import Costs
 from causal_verify.optimum.problem import Problem
 from causal_verify.rules import Rule
 
@@ -55,7 +55,7 @@ def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> tuple[Costs, i
     scale = 1
     while any(value * scale % 1 for value in exact.values()):
         scale *= 10
-    return {vertex: int(value * scale) for vertex, value in exact.items()}, scale
+    return {vertex: Vertex(value * scale) for vertex, value in exact.items()}, scale
 
 
 def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
@@ -64,7 +64,7 @@ def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
     best = PricedPlan(plan, total_cost(plan, costs), proved=not any(plan))
     if not best.proved:
         try:
-            with budget(_TIE_BREAK_SECONDS):
+            with limited(_TIE_BREAK_SECONDS):
                 found = _cheapest(problem, len(plan), costs)
         except EXHAUSTED:
             return best
@@ -83,19 +83,19 @@ def _cheapest(problem: Problem, length: int, costs: Costs) -> PricedPlan:
 
 
 def trade_off(
-    problem: Problem, costs: Costs, shortest: int, longest: int | None, into: list[PricedPlan]
-) -> None:
-    """Add each plan that is cheaper than all shorter ones, until no length is cheaper."""
-    into.append(_cheapest(problem, shortest, costs))
-    if into[0].cost == 0 or shortest == longest:
+    problem: Problem, costs: Costs, shortest: int, longest: int | None
+) -> Iterator[PricedPlan]:
+    """Each plan that is cheaper than all shorter ones, until no length is cheaper."""
+    yield (last := _cheapest(problem, shortest, costs))
+    if last.cost == 0 or shortest == longest:
         return
     plan, proved = problem.planner.least_cost(costs, _engine(problem))
     floor = total_cost(plan, costs) if proved else 0
     for length in range(shortest + 1, min(longest or len(plan), len(plan)) + 1):
-        require_ordered(least_cost=floor, cost=into[-1].cost)
-        if into[-1].cost == floor:
+        require_ordered(least_cost=floor, cost=last.cost)
+        if last.cost == floor:
             Rule.LEAST_COST.fire()
             return
         found = _cheapest(problem, length, costs)
-        if found.cost < into[-1].cost or not found.proved:
-            into.append(found)
+        if found.cost < last.cost or not found.proved:
+            yield (last := found)

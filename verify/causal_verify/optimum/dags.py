@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from math import prod
 
-from causal_verify.budget import budget
 from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.game.counting import count_hypotheses
+from causal_verify.game.listing import A, stream_dags
+from causal_verify.game.shapes import Catalogue, shape_of
 from causal_verify.graphs.bits import Edge
-from causal_verify.graphs.counting import count_hypotheses
-from causal_verify.graphs.listing import A, stream_dags
-from causal_verify.graphs.reading import Hypotheses, interpret, pdag_of, require_choice
-from causal_verify.graphs.shapes import Catalogue, shape_of
-from causal_verify.results import printable
-from causal_verify.solvers.base import ENGINES
-from causal_verify.solvers.hypotheses import engine_dags, space_of, space_of_shape
+from causal_verify.graphs.reading import Hypotheses, interpret, pdag_of
+from causal_verify.limits import limited
+from causal_verify.optimum.hypotheses import engine_dags, space_of, space_of_shape
+from causal_verify.options import require_choice
+from causal_verify.plain_json import printable
+from causal_verify.solvers.engines import ENGINES
 
 
 def count_dags(
@@ -23,15 +24,42 @@ def count_dags(
     engine: str = "auto",
     time_limit: float | None = None,
 ) -> int:
-    """How many hypotheses the graph has. Raises OutOfBudget if time runs out.
+    """Count the DAGs that a graph stands for, without listing them.
 
-    A named engine counts the models of each independent part; ``auto`` lists nothing.
+    Parameters
+    ----------
+    graph : KnowledgeGraph, path, text or another library's graph
+        Anything that ``as_graph`` takes.
+    reading : {"dag", "ome", "knowledge"}, optional
+        Which DAGs the graph stands for. By default its kinds of edge decide.
+    engine : {"auto", "sat", "cpsat"}
+        The named engines exist to cross-check, and are much slower.
+    time_limit : float, optional
+        Seconds, after which ``OutOfBudget`` is raised.
 
+    Returns
+    -------
+    int
+        The exact number.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, no DAG fits it, or an option is not allowed.
+    OutOfBudget
+        If time runs out.
+
+    References
+    ----------
+    M. Wienoebst, M. Bannach and M. Liskiewicz (2021) give the method, Clique-Picking.
+
+    Examples
+    --------
     >>> count_dags("A -- B; B -- C")
     3
     """
     require_choice("--engine", engine, ENGINES)
-    with budget(time_limit):
+    with limited(time_limit):
         count = _count(interpret(as_graph(graph), reading), engine)
     printable(count)
     return count
@@ -52,8 +80,29 @@ def _count(hypotheses: Hypotheses, engine: str) -> int:
 def list_dags(
     graph: GraphLike, *, reading: str | None = None, engine: str = "auto"
 ) -> Iterator[tuple[tuple[str, str], ...]]:
-    """Each hypothesis once, as its arcs ``(cause, effect)``, streamed in constant memory.
+    """List the DAGs that a graph stands for, in memory that does not grow with their number.
 
+    Parameters
+    ----------
+    graph : KnowledgeGraph, path, text or another library's graph
+        Anything that ``as_graph`` takes.
+    reading : {"dag", "ome", "knowledge"}, optional
+        Which DAGs the graph stands for. By default its kinds of edge decide.
+    engine : {"auto", "sat", "cpsat"}
+        The named engines exist to cross-check, and are much slower.
+
+    Returns
+    -------
+    iterator of tuples
+        Each DAG once, as its arcs ``(cause, effect)``.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, no DAG fits it, or an option is not allowed.
+
+    Examples
+    --------
     >>> sorted(list_dags("A -- B"))
     [(('A', 'B'),), (('B', 'A'),)]
     """

@@ -1,23 +1,20 @@
-"""Runs the search for one goal, and keeps what was proved if the budget ends it."""
+"""Runs the search for one goal, and keeps what was proved if a limit ends it."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
 
-from causal_verify.budget import EXHAUSTED, budget, check_budget, why_stopped
-from causal_verify.errors import OutOfBudget, require_ordered
-from causal_verify.graphs.bits import ceil_div
-from causal_verify.graphs.position import Position
-from causal_verify.optimum.adaptive import LimitedSearch, SummingSearch, search_for
-from causal_verify.optimum.codes import Plan
-from causal_verify.optimum.expected import ExpectedSearch
-from causal_verify.optimum.game import AdaptiveSearch
+from causal_verify.errors import require_ordered
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.limits import EXHAUSTED, why_stopped
+from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.adaptive.expected import ExpectedSearch
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.fixed.codes import Plan
 from causal_verify.optimum.problem import Problem
-from causal_verify.optimum.separation import SeparationPlanner
 from causal_verify.optimum.strategy import Strategy, following
 
 GOALS = ("adaptive", "fixed", "expected", "known-truth")
-_FIRST_SLICE_SECONDS = 0.3
 
 
 @dataclass
@@ -28,7 +25,7 @@ class Answer:
     #: Whichever of these is set achieves ``upper``, starting with the experiment ``first``.
     plan: Plan | None = None
     strategy: Strategy | None = None
-    first: int | None = None
+    first: VertexSet | None = None
     stopped: str | None = None
 
     def decides(self, limit: int | None) -> bool:
@@ -76,14 +73,7 @@ def _bounds_from_plans(problem: Problem, found: Answer) -> None:
     planner = problem.planner
     found.method = f"a fixed plan ({planner.method}) meets the lower bound"
     try:
-        if not isinstance(planner, SeparationPlanner):
-            planner.shorten()
-        elif problem.engine == "auto" or problem.max_size is not None:
-            planner.estimate()
-            if problem.engine != "auto":
-                planner.shorten(1)
-        else:
-            planner.shorten()
+        planner.bound_strategies()
     finally:
         found.lower, plan = min(planner.bounds.lower, 2), planner.best_known()
         if plan is not None:
@@ -101,12 +91,8 @@ def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found
         return
     found.method = "game search"
     position = problem.position
-    if isinstance(search, LimitedSearch):
-        # Something is proved even if the single-target values take too long.
-        at_least = search.singles.bounds(position.state)[0]
-        found.lower = max(found.lower, ceil_div(at_least, problem.max_size or 1))
-    seconds = _FIRST_SLICE_SECONDS
-    for turn in count():
+    found.lower = max(found.lower, search.quick_lower(position.state))
+    while True:
         lower, upper = search.bounds(position.state)
         found.lower = max(found.lower, lower)
         require_ordered(lower=found.lower, upper=min(upper, found.upper or upper))
@@ -115,17 +101,10 @@ def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found
         if found.decides(limit):
             return
         assert found.upper is not None
-        if limit is not None or not isinstance(search, SummingSearch) or found.upper - lower == 1:
-            search.within(position.state, int(found.lower) if limit is None else limit)
-            continue
-        # Either end may be the hard one, so they take turns. What a turn learns is kept.
-        try:
-            with budget(seconds):
-                above = min(lower + 2, int(found.upper) - 1)
-                search.within(position.state, above if turn % 2 else lower)
-        except OutOfBudget:
-            check_budget()
-            seconds *= 1.3
+        if limit is None:
+            search.tighten(position.state, int(found.lower), int(found.upper))
+        else:
+            search.within(position.state, limit)
 
 
 def _adopt(search: AdaptiveSearch, start: Position, upper: int, found: Answer) -> None:

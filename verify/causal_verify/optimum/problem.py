@@ -4,26 +4,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from causal_verify.errors import InputError
-from causal_verify.graphs.bits import Edge, adjacency_of, edges_of, mask_of, members
-from causal_verify.graphs.counting import quick_lower_count
+from causal_verify.game.counting import quick_lower_count
+from causal_verify.game.listed import ListedPart, Table, require_listable
+from causal_verify.game.parts import Embedding, Part
+from causal_verify.game.position import Position, opening, position_of_table
+from causal_verify.game.shapes import shape_of
+from causal_verify.graphs.bits import (
+    Edge,
+    Vertex,
+    VertexSet,
+    adjacency_of,
+    edges_of,
+    mask_of,
+    members,
+)
 from causal_verify.graphs.graph import pairs_of, unknown_pairs
-from causal_verify.graphs.listed import Listed, Table, require_listable
-from causal_verify.graphs.parts import Part, Placed
-from causal_verify.graphs.position import Position, opening, position_of_table
 from causal_verify.graphs.reading import Dag, Hypotheses
-from causal_verify.graphs.shapes import shape_of
-from causal_verify.optimum.planner import Planner
-from causal_verify.optimum.separation import SeparationPlanner
+from causal_verify.optimum.fixed.planner import Planner
+from causal_verify.optimum.fixed.separation import SeparationPlanner
+from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
 from causal_verify.rules import Rule
-from causal_verify.solvers.hypotheses import Confusion, engine_dags, space_of, space_of_shape
-
-
-def require_count(option: str, value: int | None, least: int) -> None:
-    if value is not None and (
-        isinstance(value, bool) or not isinstance(value, int) or value < least
-    ):
-        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +31,16 @@ class Problem:
     hypotheses: Hypotheses
     max_size: int | None = None
     engine: str = "auto"
-    forbidden: int = 0
+    forbidden: VertexSet = 0
     #: If given, only this DAG has to be singled out.
     truth: Dag | None = None
 
     @property
-    def allowed(self) -> int:
+    def allowed(self) -> VertexSet:
         return (1 << self.hypotheses.size) - 1 & ~self.forbidden
 
     @cached_property
-    def edges_to_cut(self) -> list[int]:
+    def edges_to_cut(self) -> list[VertexSet]:
         """Inside one class, a plan works exactly when it cuts these."""
         assert self.hypotheses.one_class
         unknown = self.hypotheses.unknown
@@ -78,20 +78,20 @@ class Problem:
         planner.fallback = [0] + [1 << vertex for vertex in vertices]
         return planner
 
-    def _near_unknown_edges(self) -> Sequence[int]:
+    def _near_unknown_edges(self) -> Sequence[Vertex]:
         stated = self.hypotheses.stated
         ends = {v for pair in unknown_pairs(stated) for v in pair}
         near = [v for pair in pairs_of(stated) if ends.intersection(pair) for v in pair]
         Rule.FAR_VERTICES.fire(self.allowed & ~mask_of(near))
         return members(mask_of(near) & self.allowed)
 
-    def candidates(self) -> Sequence[int]:
+    def candidates(self) -> Sequence[Vertex]:
         """The allowed variables that a plan may have a use for."""
         if not self.hypotheses.one_class:
             return self._near_unknown_edges()
         return [v for v in members(self.allowed) if self.edges_to_cut[v]]
 
-    def everything_allowed(self) -> list[int]:
+    def everything_allowed(self) -> list[VertexSet]:
         """A plan that shows all that any allowed plan can (docs/rules.md)."""
         return [0] + [1 << vertex for vertex in members(self.allowed)]
 
@@ -122,7 +122,7 @@ class Problem:
             return position_of_table(hypotheses.graph, table, table.codes)
         shapes = opening(hypotheses, self.allowed)
         listed = {part: self._listed(part) for part in set(shapes.state)}
-        return Position(shapes.graph, [Placed(listed[part], at) for part, at in shapes.placed])
+        return Position(shapes.graph, [Embedding(listed[part], at) for part, at in shapes.placed])
 
     def _listed(self, part: Part) -> Part:
         require_listable(part.count)
@@ -130,13 +130,13 @@ class Problem:
         table = Table(len(part.unknown), dags, self.hypotheses.oracle, part.allowed, one_class=True)
         return table.state(table.codes)[0]
 
-    def finisher(self) -> Callable[[Part], int | None] | None:
+    def finisher(self) -> Callable[[Part], VertexSet | None] | None:
         """With a named engine, that engine decides whether one more experiment is enough."""
         if self.engine == "auto":
             return None
 
         def finish(part: Part) -> int | None:
-            assert isinstance(part, Listed)
+            assert isinstance(part, ListedPart)
             vertices = [vertex for (vertex,) in part.twins]
             with_colliders = self.hypotheses.oracle == "independence"
             planner = Planner(

@@ -1,18 +1,19 @@
 """``solve``: the fewest experiments, and which one to run first."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
 from causal_verify.formats.summary import Input, summarise
+from causal_verify.game.evidence import truth_among, with_results
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
-from causal_verify.graphs.reading import default_reading, interpret, require_choice
+from causal_verify.graphs.reading import default_reading, interpret
+from causal_verify.limits import last_in_time, limited
 from causal_verify.optimum.costs import (
     Price,
     PricedPlan,
@@ -20,12 +21,12 @@ from causal_verify.optimum.costs import (
     trade_off,
     whole_costs,
 )
-from causal_verify.optimum.evidence import truth_among, with_results
 from causal_verify.optimum.goals import GOALS, Answer, answer
-from causal_verify.optimum.problem import Problem, require_count
+from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Strategy
-from causal_verify.results import as_json, printable
-from causal_verify.solvers.base import ENGINES
+from causal_verify.options import require_choice, require_count
+from causal_verify.plain_json import as_json, printable
+from causal_verify.solvers.engines import ENGINES
 
 
 @dataclass(frozen=True)
@@ -91,11 +92,63 @@ def solve(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Solution:
-    """The fewest experiments for ``goal``: adaptive by default, fixed if there are ``costs``.
+    """Find the fewest experiments that leave one DAG, and the one to run first.
 
+    Parameters
+    ----------
+    graph : KnowledgeGraph, path, text or another library's graph
+        Anything that ``as_graph`` takes.
+    goal : {"adaptive", "fixed", "expected", "known-truth"}, optional
+        The worst case when each experiment is chosen after the last; one sequence chosen in
+        advance; the mean; or what singles out ``truth``. Adaptive by default, and fixed if there
+        are ``costs``.
+    reading : {"dag", "ome", "knowledge"}, optional
+        Which DAGs the graph stands for. By default its kinds of edge decide.
+    oracle : {"independence", "adjacency"}
+        Whether an experiment shows v-structures too, or only the skeleton.
+    max_size : int, optional
+        The most targets in one experiment. By default there is no limit.
+    max_length : int, optional
+        Only decide whether this many experiments are enough.
+    engine : {"auto", "sat", "cpsat"}
+        The named engines exist to cross-check, and are much slower.
+    forbid : iterable of str
+        Variables that cannot be targets.
+    costs : mapping from str to number, optional
+        The price of each use of a variable as a target. The plan is then the cheapest of the
+        shortest, and ``tradeoff`` lists the longer ones that cost less.
+    results : iterable of experiments
+        What is done already, from ``read_results`` or ``parse_results``.
+    truth : graph, optional
+        The true DAG for ``known-truth``, if ``graph`` is not that DAG itself.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+    memory_limit : float, optional
+        The same for growth in memory, in MB; 4096 by default.
+
+    Returns
+    -------
+    Solution
+        Its ``status`` is ``optimal``, ``feasible``, ``impossible``, or ``unknown`` with proved
+        bounds.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, no DAG fits it, or an option is not allowed.
+
+    References
+    ----------
+    A. Hauser and P. Buehlmann, Two optimal strategies for active learning of causal models from
+    interventional data, IJAR 2014.
+
+    Examples
+    --------
     >>> solution = solve("V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z")
     >>> solution.status, solution.value
     ('optimal', 2)
+    >>> solve("A -- B; B -- C", costs={"A": 1, "B": 5, "C": 1}).plan
+    [['A', 'C']]
     """
     goal = goal or ("adaptive" if costs is None else "fixed")
     require_choice("--goal", goal, GOALS)
@@ -106,81 +159,83 @@ def solve(
         raise InputError("--costs prices a fixed plan; use --goal fixed or --goal known-truth")
     if truth is not None and goal != "known-truth":
         raise InputError("--truth goes with --goal known-truth")
-    report: dict[str, Any] = {
-        "goal": goal,
-        "reading": reading,
-        "oracle": oracle,
-        "max_size": max_size,
-        "max_length": max_length,
-        "engine": engine,
-        "status": "unknown",
-    }
-    with budget(time_limit, memory_limit):
-        try:
-            given = as_graph(graph)
-            forbidden = vertices_named(given, forbid, "--forbid")
-            report.update(
-                reading=reading or default_reading(given), input=summarise(given, reading)
-            )
-            hypotheses = with_results(interpret(given, reading, oracle), list(results))
-            dag = None
-            if goal == "known-truth":
-                dag = truth_among(hypotheses, None if truth is None else as_graph(truth))
-            problem = Problem(hypotheses, max_size, engine, forbidden, dag)
-            report.update(_problem=problem, graph=hypotheses.graph)
-            _fill(report, problem, costs)
-        except EXHAUSTED as error:
-            report.update(status="unknown", value=None, stopped=why_stopped(error))
-            report.setdefault("lower", 0)
-    return Solution(**report)
+    asked = Solution(
+        status="unknown",
+        lower=0,
+        goal=goal,
+        reading=reading,
+        oracle=oracle,
+        max_size=max_size,
+        max_length=max_length,
+        engine=engine,
+    )
+
+    def stages(solution: Solution) -> Iterator[Solution]:
+        yield solution
+        given = as_graph(graph)
+        forbidden = vertices_named(given, forbid, "--forbid")
+        read = summarise(given, reading)
+        yield (solution := replace(solution, reading=reading or default_reading(given), input=read))
+        hypotheses = with_results(interpret(given, reading, oracle), list(results))
+        dag = None
+        if goal == "known-truth":
+            dag = truth_among(hypotheses, None if truth is None else as_graph(truth))
+        problem = Problem(hypotheses, max_size, engine, forbidden, dag)
+        yield (solution := replace(solution, graph=hypotheses.graph, _problem=problem))
+        yield from _solved(solution, problem, costs)
+
+    with limited(time_limit, memory_limit):
+        return last_in_time(stages(asked), _unknown)
 
 
-def _fill(report: dict[str, Any], problem: Problem, prices: Mapping[str, Price] | None) -> None:
-    hypotheses, limit = problem.hypotheses, report["max_length"]
+def _unknown(solution: Solution, reason: str) -> Solution:
+    return replace(solution, status="unknown", value=None, stopped=reason)
+
+
+def _solved(
+    solution: Solution, problem: Problem, prices: Mapping[str, Price] | None
+) -> Iterator[Solution]:
+    hypotheses, limit = problem.hypotheses, solution.max_length
     priced = None if prices is None else whole_costs(problem, prices)
-    report["bound"] = ceil_log2(hypotheses.clique)
+    yield (solution := replace(solution, bound=ceil_log2(hypotheses.clique)))
     if open_pairs := problem.open_pairs():
         edges = [edge_text(hypotheses.graph, pair) for pair in open_pairs]
-        report.update(status="impossible", open_edges=edges)
+        yield replace(solution, status="impossible", lower=None, open_edges=edges)
         return
-    found = answer(problem, report["goal"], limit if priced is None else None)
-    report.update(
-        _verdict(problem, found, limit, Fraction if report["goal"] == "expected" else int)
-    )
-    if found.plan is None or report["status"] not in ("optimal", "feasible"):
+    found = answer(problem, solution.goal, limit if priced is None else None)
+    yield (solution := _with_answer(solution, problem, found))
+    if found.plan is None or solution.status not in ("optimal", "feasible"):
         return
     if priced is None:
-        _show_plan(report, problem, fewest_interventions(problem, found.plan), scale=1)
+        yield _with_plan(solution, _costed(problem, fewest_interventions(problem, found.plan), 1))
         return
-    plans: list[PricedPlan] = []
-    try:
-        trade_off(problem, priced[0], len(found.plan), limit, plans)
-    finally:
-        report["tradeoff"] = [_costed(problem, plan, priced[1]) for plan in plans]
-        if plans:
-            best = plans[0] if limit is None else min(plans, key=lambda plan: plan.cost)
-            _show_plan(report, problem, best, priced[1])
-    if not all(plan.proved for plan in plans):
+    (costs, scale), plans = priced, list[CostedPlan]()
+    yield replace(solution, tradeoff=[])
+    for plan in trade_off(problem, costs, len(found.plan), limit):
+        plans.append(_costed(problem, plan, scale))
+        best = plans[0] if limit is None else min(plans, key=lambda plan: plan.cost)
+        yield _with_plan(replace(solution, tradeoff=plans[:]), best)
+    if not all(plan.cheapest for plan in plans):
         raise OutOfBudget("out of time")
 
 
-def _verdict(
-    problem: Problem, found: Answer, limit: int | None, number: Callable[[Any], object]
-) -> dict[str, Any]:
-    names = problem.hypotheses.names
-    upper = None if found.upper is None else number(found.upper)
-    verdict = {"lower": number(found.lower), "upper": upper, "method": found.method}
-    if limit is not None and found.lower > limit:
-        return verdict | {"status": "impossible"}
+def _with_answer(solution: Solution, problem: Problem, found: Answer) -> Solution:
+    names, limit = problem.hypotheses.names, solution.max_length
+    lower, upper = found.lower, found.upper
+    if solution.goal == "expected":
+        lower, upper = Fraction(lower), None if upper is None else Fraction(upper)
+    solution = replace(solution, lower=lower, upper=upper, method=found.method)
+    if limit is not None and lower > limit:
+        return replace(solution, status="impossible")
+    solution = replace(
+        solution,
+        next=[] if found.first is None else names(found.first),
+        plan=None if found.plan is None else [names(targets) for targets in found.plan],
+        strategy=found.strategy,
+    )
     if found.stopped or not found.decides(limit):
-        verdict |= {"status": "unknown", "stopped": found.stopped}
-    else:
-        verdict |= {"status": "optimal" if limit is None else "feasible", "value": upper}
-    return verdict | {
-        "next": [] if found.first is None else names(found.first),
-        "plan": None if found.plan is None else [names(targets) for targets in found.plan],
-        "strategy": found.strategy,
-    }
+        return replace(solution, stopped=found.stopped)
+    return replace(solution, status="optimal" if limit is None else "feasible", value=upper)
 
 
 def _costed(problem: Problem, priced: PricedPlan, scale: int) -> CostedPlan:
@@ -189,9 +244,14 @@ def _costed(problem: Problem, priced: PricedPlan, scale: int) -> CostedPlan:
     return CostedPlan(len(plan), cost, plan, priced.proved)
 
 
-def _show_plan(report: dict[str, Any], problem: Problem, priced: PricedPlan, scale: int) -> None:
-    shown = _costed(problem, priced, scale)
-    report.update(plan=shown.plan, next=next(iter(shown.plan), []), value=shown.length)
-    report.update(
-        cost=shown.cost, cheapest=shown.cheapest, upper=min(report["upper"], shown.length)
+def _with_plan(solution: Solution, shown: CostedPlan) -> Solution:
+    assert solution.upper is not None
+    return replace(
+        solution,
+        plan=shown.plan,
+        next=next(iter(shown.plan), []),
+        value=shown.length,
+        upper=min(solution.upper, shown.length),
+        cost=shown.cost,
+        cheapest=shown.cheapest,
     )

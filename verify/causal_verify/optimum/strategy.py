@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from causal_verify.graphs.bits import members
+from causal_verify.game.parts import Part
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.graphs.graph import KnowledgeGraph
-from causal_verify.graphs.parts import Part
-from causal_verify.graphs.position import Position
-from causal_verify.results import printable
+from causal_verify.plain_json import printable
 
 #: The targets for a position, given how many experiments came before it.
-Chooser = Callable[[Position, int], int]
+Chooser = Callable[[Position, int], VertexSet]
 
 
 class Strategy:
@@ -54,7 +54,7 @@ class Strategy:
         return Strategy(lambda: position, self._rule, self._depth + 1)
 
 
-def following(plan: Sequence[int]) -> Chooser:
+def following(plan: Sequence[VertexSet]) -> Chooser:
     """Run the plan, skipping the experiments that can show nothing new."""
 
     def rule(position: Position, depth: int) -> int:
@@ -67,7 +67,7 @@ def following(plan: Sequence[int]) -> Chooser:
     return rule
 
 
-def _informative(part: Part, move: int) -> bool:
+def _informative(part: Part, move: VertexSet) -> bool:
     if part.one_class:
         return any(part.unknown[vertex] & ~move for vertex in members(move))
     return (part,) not in part.outcomes(move)

@@ -9,9 +9,9 @@ from functools import partial
 from itertools import combinations_with_replacement, groupby, product
 from math import comb, factorial, prod
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import members
-from causal_verify.graphs.parts import Moves, Part, State, T, lazy_product
+from causal_verify.game.parts import Moves, Part, State, T, lazy_product
+from causal_verify.graphs.bits import VertexSet, members
+from causal_verify.limits import check_limits
 
 
 class Policy(ABC):
@@ -30,7 +30,7 @@ class Policy(ABC):
         self._limited: dict[tuple[State, bool], dict[Moves, Fraction]] = {}
 
     @abstractmethod
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
         """With no size limit: the moves in one part, if ``level`` is the state's highest."""
 
     @abstractmethod
@@ -68,13 +68,13 @@ def draw(chances: dict[T, Fraction], rng: random.Random) -> T:
 
 
 def _for_copies(
-    chances: dict[int, Fraction], copies: int, merge: bool
+    chances: dict[VertexSet, Fraction], copies: int, merge: bool
 ) -> Iterator[tuple[Moves, Fraction]]:
     picks = (
         combinations_with_replacement(chances, copies) if merge else product(chances, repeat=copies)
     )
     for moves in picks:
-        check_budget()
+        check_limits()
         counts = Counter(moves)
         orders = factorial(copies) // prod(map(factorial, counts.values())) if merge else 1
         yield (

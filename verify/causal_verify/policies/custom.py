@@ -10,6 +10,7 @@ from contextlib import redirect_stdout
 from fractions import Fraction
 
 from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.graphs.bits import VertexSet
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
 
 #: Takes the graph and the size limit. Returns a set of names, or a list of equally likely sets.
@@ -42,7 +43,7 @@ class CustomPolicy:
     def __init__(self, function: PolicyFunction, name: str, max_size: int | None) -> None:
         self.function, self.name, self.max_size = function, name, max_size
 
-    def sets(self, graph: KnowledgeGraph) -> dict[int, Fraction]:
+    def sets(self, graph: KnowledgeGraph) -> dict[VertexSet, Fraction]:
         try:
             with redirect_stdout(sys.stderr):
                 returned = self.function(graph, self.max_size)
@@ -64,7 +65,7 @@ class CustomPolicy:
             )
         return {targets: Fraction(count, len(tied)) for targets, count in counts.items()}
 
-    def all_sets(self, graph: KnowledgeGraph) -> dict[int, Fraction]:
+    def all_sets(self, graph: KnowledgeGraph) -> dict[VertexSet, Fraction]:
         """An audit is exact only if it sees every tie, so hidden randomness is refused."""
         chances = self.sets(graph)
         if self.sets(graph) != chances:

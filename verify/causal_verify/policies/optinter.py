@@ -3,8 +3,9 @@
 import random
 from fractions import Fraction
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.parts import Moves, Part, State
+from causal_verify.game.parts import Moves, Part, State
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy, sorted_among_copies
 from causal_verify.policies.selection import CERTAIN, Chances, Clique, Phase, add_chance, phases
 
@@ -30,7 +31,7 @@ class OptInter(Policy):
             self._phases[part, level, merge] = phases(part.cliques, level, self._post, twins_alike)
         return self._phases[part, level, merge]
 
-    def _turn(self, part: Part, level: int, merge: bool, chosen: int) -> _Turn:
+    def _turn(self, part: Part, level: int, merge: bool, chosen: VertexSet) -> _Turn:
         key = part, level, merge, chosen
         if key not in self._turns:
             for index, phase in enumerate(self._phases_of(part, level, merge)):
@@ -57,7 +58,7 @@ class OptInter(Policy):
         while by_room:
             room = max(by_room)
             for moves, chance in by_room.pop(room).items():
-                check_budget()
+                check_limits()
                 leaders = self._leaders(state, moves, level, merge) if room else {}
                 if not leaders:
                     add_chance(finished, moves, chance)
@@ -96,7 +97,7 @@ class OptInter(Policy):
     def _run(self, state: State, level: int, room: int, rng: random.Random) -> Moves:
         moves = [0] * len(state)
         while room and (leaders := self._leaders(state, tuple(moves), level, False)):
-            check_budget()
+            check_limits()
             (index,) = rng.choices(list(leaders), list(leaders.values()))
             _, phase, tied = self._turn(state[index], level, False, moves[index])
             clique = rng.choice(tied)

@@ -7,19 +7,19 @@ from fractions import Fraction
 from itertools import accumulate, combinations
 
 from causal_encodings.cuts import cut_formula
-from causal_verify.budget import check_budget
 from causal_verify.errors import OutOfBudget
-from causal_verify.graphs.bits import components, edges_of, mask_of, members
+from causal_verify.game.parts import Moves, Part, Semiring, State
+from causal_verify.graphs.bits import Vertex, VertexSet, components, edges_of, mask_of, members
 from causal_verify.graphs.chordal import greedy_colouring
-from causal_verify.graphs.parts import Fold, Moves, Part, State
+from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy, sorted_among_copies
-from causal_verify.solvers.base import solver_for
+from causal_verify.solvers.engines import solver_for
 
 # Beyond this many vertices, one maximum cut is found by CP-SAT instead of among all sets.
 _LARGEST_TRIED_IN_FULL = 14
 
 
-def _touched(part: Part) -> list[int]:
+def _touched(part: Part) -> list[Vertex]:
     return [vertex for vertex, row in enumerate(part.unknown) if row]
 
 
@@ -28,14 +28,14 @@ class Colouring(Policy):
 
     name = "colouring"
 
-    def _half(self, part: Part) -> int:
+    def _half(self, part: Part) -> VertexSet:
         colours, move = greedy_colouring(part.unknown), 0
         for component, _ in components(part.unknown, mask_of(_touched(part))):
             used = max(colours[v] for v in members(component)) + 1
             move |= mask_of(v for v in members(component) if colours[v] < used // 2)
         return move
 
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
         return {self._half(part): Fraction(1)}
 
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
@@ -59,14 +59,14 @@ class _HighestScore(Policy):
         self._best: dict[tuple[Part, int], tuple[int, list[int]]] = {}
 
     @abstractmethod
-    def score(self, part: Part, move: int) -> int: ...
+    def score(self, part: Part, move: VertexSet) -> int: ...
 
     def _best_of_size(self, part: Part, size: int) -> tuple[int, list[int]]:
         if (part, size) not in self._best:
             highest = -1
             tied: list[int] = []
             for move in map(mask_of, combinations(_touched(part), size)):
-                check_budget()
+                check_limits()
                 score = self.score(part, move)
                 if score > highest:
                     highest, tied = score, []
@@ -75,7 +75,7 @@ class _HighestScore(Policy):
             self._best[part, size] = highest, tied
         return self._best[part, size]
 
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[int, Fraction]:
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
         chances = self.limited_choices((part,), len(part.unknown), merge)
         return {move: chance for (move,), chance in chances.items()}
 
@@ -90,7 +90,7 @@ class _HighestScore(Policy):
                         longer[used + extra] = score + gain, {}
                     highest, sets = longer[used + extra]
                     for prefix, ways in prefixes.items() if score + gain == highest else ():
-                        check_budget()
+                        check_limits()
                         for moves in [(*prefix, move) for move in tied]:
                             key = sorted_among_copies(state[: index + 1], moves) if merge else moves
                             sets[key] = sets.get(key, 0) + ways
@@ -116,8 +116,10 @@ class OptSingle(_HighestScore):
     def __init__(self, max_size: int | None) -> None:
         super().__init__(1)
 
-    def score(self, part: Part, move: int) -> int:
-        return _unknown_edges(part) - part.fold(move, Fold(0, _unknown_edges, operator.add, max))
+    def score(self, part: Part, move: VertexSet) -> int:
+        return _unknown_edges(part) - part.fold(
+            move, Semiring(0, _unknown_edges, operator.add, max)
+        )
 
 
 class MaxCut(_HighestScore):
@@ -125,7 +127,7 @@ class MaxCut(_HighestScore):
 
     name = "max-cut"
 
-    def score(self, part: Part, move: int) -> int:
+    def score(self, part: Part, move: VertexSet) -> int:
         return sum([(part.unknown[vertex] & ~move).bit_count() for vertex in members(move)])
 
     def sample(self, state: State, rng: random.Random) -> Moves:

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from causal_verify.budget import check_budget
-from causal_verify.graphs.bits import ceil_log2, members
-from causal_verify.graphs.parts import T
+from causal_verify.game.parts import T
+from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, members
+from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
-Chances = dict[int, Fraction]
+Chances = dict[VertexSet, Fraction]
 CERTAIN = Fraction(1)
 
 
 class Clique(NamedTuple):
-    mask: int
+    mask: VertexSet
     size: int
     #: The most vertices that may stay on one side: h, for a relevant clique.
     half: int
@@ -37,17 +37,19 @@ class Phase:
         self._twins = twins
         self._finished: dict[tuple[int, int, int], Chances] = {}
 
-    def inadmissible(self, chosen: int) -> int:
+    def inadmissible(self, chosen: VertexSet) -> VertexSet:
         marked = 0
         for mask, _, half in self.guarded:
             if (mask & chosen).bit_count() >= half:
                 marked |= mask
         return marked
 
-    def unresolved(self, chosen: int) -> list[Clique]:
+    def unresolved(self, chosen: VertexSet) -> list[Clique]:
         return [c for c in self.goals if (c.mask & chosen).bit_count() < c.size - c.half]
 
-    def next_cliques(self, chosen: int, region: int = -1) -> tuple[tuple[int, int], list[Clique]]:
+    def next_cliques(
+        self, chosen: VertexSet, region: VertexSet = -1
+    ) -> tuple[tuple[int, int], list[Clique]]:
         """Steps 7 and 8: the tied cliques that come first, and their rank."""
         marked = self.inadmissible(chosen)
         free = region & ~marked & ~chosen
@@ -62,7 +64,7 @@ class Phase:
                     tied.append(clique)
         return best, tied
 
-    def counters(self, chosen: int, clique: Clique) -> dict[int, int]:
+    def counters(self, chosen: VertexSet, clique: Clique) -> dict[int, int]:
         """Step 9."""
         counts = dict.fromkeys(members(clique.mask), 0)
         for other in self.unresolved(chosen):
@@ -70,7 +72,9 @@ class Phase:
                 counts[vertex] += 1
         return counts
 
-    def next_vertices(self, chosen: int, clique: Clique, counts: dict[int, int]) -> list[int]:
+    def next_vertices(
+        self, chosen: VertexSet, clique: Clique, counts: dict[int, int]
+    ) -> list[Vertex]:
         """Step 10: the tied vertices, or none once the loop is over."""
         if (clique.mask & chosen).bit_count() >= clique.size - clique.half:
             return []
@@ -78,7 +82,7 @@ class Phase:
         highest = max([counts[vertex] for vertex in free], default=0)
         return [vertex for vertex in free if counts[vertex] == highest]
 
-    def after_clique(self, start: int, tied: Sequence[Clique], room: int) -> Chances:
+    def after_clique(self, start: VertexSet, tied: Sequence[Clique], room: int) -> Chances:
         """The set once one of the tied cliques has had its turn."""
         finished: Chances = {}
         for clique in tied:
@@ -87,7 +91,7 @@ class Phase:
             for added in range(clique.size + 1):
                 grown: Chances = {}
                 for chosen, chance in growing.items():
-                    check_budget()
+                    check_limits()
                     vertices = self.next_vertices(chosen, clique, counts) if added < room else []
                     if not vertices:
                         add_chance(finished, chosen, chance)
@@ -99,7 +103,7 @@ class Phase:
                 growing = grown
         return finished
 
-    def finish(self, chosen: int, region: int = -1) -> Chances:
+    def finish(self, chosen: VertexSet, region: VertexSet = -1) -> Chances:
         """With no size limit: the vertices still to be added inside ``region``."""
         total = {0: CERTAIN}
         groups = self._groups(chosen, region)
@@ -108,12 +112,12 @@ class Phase:
             added = self._finish_group(chosen, group)
             joined = {}
             for earlier, chance in total.items():
-                check_budget()
+                check_limits()
                 joined.update({earlier | more: chance * odds for more, odds in added.items()})
             total = joined
         return total
 
-    def _groups(self, chosen: int, region: int) -> list[int]:
+    def _groups(self, chosen: VertexSet, region: VertexSet) -> list[VertexSet]:
         """Vertices that may still be chosen, split so that no clique meets two groups."""
         active = 0
         for clique in self.unresolved(chosen):
@@ -126,7 +130,7 @@ class Phase:
                 groups = [group for group in groups if not group & inside] + [met | inside]
         return groups
 
-    def _finish_group(self, chosen: int, group: int) -> Chances:
+    def _finish_group(self, chosen: VertexSet, group: VertexSet) -> Chances:
         near = 0
         for clique in self.guarded:
             if clique.mask & group:

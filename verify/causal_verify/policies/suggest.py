@@ -4,16 +4,16 @@ import random
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
-from causal_verify.budget import budget
 from causal_verify.errors import InputError
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
-from causal_verify.graphs.bits import Edge
-from causal_verify.graphs.parts import Part, Placed, Reply, State
-from causal_verify.graphs.position import Position, opening
+from causal_verify.game.evidence import with_results
+from causal_verify.game.parts import Embedding, Outcome, Part, State
+from causal_verify.game.position import Position, opening
+from causal_verify.graphs.bits import Edge, VertexSet
 from causal_verify.graphs.reading import Hypotheses, interpret
-from causal_verify.optimum.evidence import with_results
-from causal_verify.optimum.problem import require_count
+from causal_verify.limits import limited
+from causal_verify.options import require_count
 from causal_verify.policies.base import Policy, draw
 from causal_verify.policies.custom import CustomPolicy, PolicyFunction, load_function
 from causal_verify.policies.optinter import OptInter
@@ -55,7 +55,7 @@ class _Unlisted(Part):
         return opening(self._hypotheses).state[0]
 
     @property
-    def unknown(self) -> Sequence[int]:
+    def unknown(self) -> Sequence[VertexSet]:
         return self._hypotheses.unknown
 
     @property
@@ -66,13 +66,13 @@ class _Unlisted(Part):
     def twins(self) -> Sequence[Sequence[int]]:
         return self._listed.twins
 
-    def replies(self, move: int) -> Iterator[Reply]:
-        return self._listed.replies(move)
+    def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
+        return self._listed.each_outcome(move)
 
-    def reply_of(self, move: int, truth: Collection[Edge]) -> Reply:
-        return self._listed.reply_of(move, truth)
+    def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
+        return self._listed.outcome_of(move, truth)
 
-    def outcomes(self, move: int) -> dict[State, int]:
+    def outcomes(self, move: VertexSet) -> dict[State, int]:
         return self._listed.outcomes(move)
 
 
@@ -87,13 +87,51 @@ def suggest(
     results: Iterable[Experiment] = (),
     time_limit: float | None = None,
 ) -> list[str]:
-    """The targets that ``policy`` chooses, with ties broken by ``seed``.
+    """Ask a policy for the next experiment. It is quick, and need not be optimal.
 
+    Parameters
+    ----------
+    graph : KnowledgeGraph, path, text or another library's graph
+        Anything that ``as_graph`` takes.
+    policy : str or function
+        A built-in policy, ``module:function``, or a function of the graph and the size limit.
+    max_size : int, optional
+        The most targets in one experiment. By default there is no limit.
+    seed : int
+        Decides the ties.
+    reading : {"dag", "ome", "knowledge"}, optional
+        Which DAGs the graph stands for. By default its kinds of edge decide.
+    oracle : {"independence", "adjacency"}
+        Whether an experiment shows v-structures too, or only the skeleton.
+    results : iterable of experiments
+        What is done already, from ``read_results`` or ``parse_results``.
+    time_limit : float, optional
+        Seconds, after which ``OutOfBudget`` is raised.
+
+    Returns
+    -------
+    list of str
+        The targets; none if one DAG is left.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, no DAG fits it, or an option is not allowed. Also if your own
+        policy fails.
+    OutOfBudget
+        If time runs out.
+
+    References
+    ----------
+    F. Eberhardt, Almost Optimal Intervention Sets for Causal Discovery, UAI 2008.
+
+    Examples
+    --------
     >>> suggest("A -- B; B -- C")
     ['B']
     """
     chooser, rng = policy_named(policy, max_size), random.Random(seed)
-    with budget(time_limit):
+    with limited(time_limit):
         hypotheses = with_results(interpret(as_graph(graph), reading, oracle), list(results))
         if not any(hypotheses.unknown):
             return []
@@ -102,6 +140,6 @@ def suggest(
         if hypotheses.one_class:
             position = opening(hypotheses)
         else:
-            whole = Placed(_Unlisted(hypotheses), range(hypotheses.size))
+            whole = Embedding(_Unlisted(hypotheses), range(hypotheses.size))
             position = Position(hypotheses.graph, [whole])
         return hypotheses.names(position.targets(chooser.sample(position.state, rng)))

@@ -10,10 +10,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from causal_verify.audit.audit import Audit, Context, audit_policy
 from causal_verify.audit.runs import Step, learned
-from causal_verify.budget import EXHAUSTED, budget, why_stopped
 from causal_verify.errors import InputError
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.hunt.result import Hunt
+from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.report import text
 from causal_verify.report.drawing import Canvas, draw
 from causal_verify.storage import PathLike, write_atomically
@@ -41,7 +41,7 @@ def _strategy_tree(context: Context) -> _Node:
         node, position = pending.popleft()
         if not position.state:
             continue
-        targets = context.referee.best_set(position)
+        targets = context.optimal.best_set(position)
         node.targets = names(targets)
         if nodes < _MOST_TREE_NODES:
             outcomes = list(islice(position.outcomes(targets), _MOST_OUTCOMES + 1))
@@ -85,7 +85,7 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     view["wide"] = canvas is not None and canvas.width > 700
     if audit.status != "unknown" and audit.optimum:
         try:
-            with budget(_SECONDS_FOR_RUNS):
+            with limited(_SECONDS_FOR_RUNS):
                 view["tree"] = _strategy_tree(context)
                 run = view["run"] = audit.witness or context.longest_run()
             view["columns"] = [
@@ -132,7 +132,27 @@ def _hunt_view(hunt: Hunt) -> dict[str, Any]:
 
 
 def write_report(result: Audit | Sweep | Hunt, path: PathLike) -> None:
-    """Write one HTML file that needs no network, no scripts and no Graphviz."""
+    """Write one HTML page that needs no network, no scripts and no Graphviz.
+
+    Parameters
+    ----------
+    result : Audit, Sweep or Hunt
+        What to show.
+    path : path
+        The file to write.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import causal_verify as cv, pathlib
+    >>> write_report(cv.audit_policy("A -- B"), "page.html")
+    >>> "It is optimal" in pathlib.Path("page.html").read_text()
+    True
+    """
     if isinstance(result, Audit):
         name, view = "audit", _audit_view(result)
     elif isinstance(result, Sweep):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -11,8 +10,7 @@ from causal_verify.graphs.graph import quoted
 if TYPE_CHECKING:
     from causal_verify.audit.audit import Audit
     from causal_verify.audit.runs import Run
-    from causal_verify.certificates.checker.check import Verdict
-    from causal_verify.claims.reproduce import Reproduction
+    from causal_verify.checker.check import Verdict
     from causal_verify.formats.summary import Input
     from causal_verify.hunt.result import Hunt
     from causal_verify.optimum.solve import Solution
@@ -253,11 +251,3 @@ def verdict(result: Verdict) -> str:
     lines = [f"Claim: {result.claim}"] if result.claim else []
     lines.append("Valid." if result.valid else f"Rejected: {result.reason}.")
     return "\n".join(lines + [f"Trusted: {item}." for item in result.trusted])
-
-
-def claims(result: Reproduction) -> str:
-    lines = []
-    for claim in result.claims:
-        lines.append(f"{claim.verdict.upper()}: {claim.claim} ({claim.source})")
-        lines += textwrap.wrap(claim.result, 100, initial_indent="  ", subsequent_indent="  ")
-    return "\n".join(lines)

@@ -7,10 +7,9 @@ from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
 from causal_encodings.formula import Formula
-from causal_verify.budget import check_budget
+from causal_verify.limits import check_limits
 
 T = TypeVar("T")
-ENGINES = ("auto", "sat", "cpsat")
 POLL_SECONDS = 0.05
 
 #: The variables that are true.
@@ -40,17 +39,6 @@ class Solver(ABC):
     def minimise(self, costs: Mapping[int, int]) -> Minimum | None: ...
 
 
-def solver_for(formula: Formula, engine: str, *, easy: bool = False) -> Solver:
-    """``easy`` announces many small queries, for which start-up matters more than strength."""
-    if engine == "cpsat":
-        from causal_verify.solvers.cpsat import CpSatSolver
-
-        return CpSatSolver(formula, easy)
-    from causal_verify.solvers.sat import SatSolver
-
-    return SatSolver(formula, easy)
-
-
 def start(work: Callable[[], T]) -> "Future[T]":
     """Run native code in a thread, which keeps this one free for the clock and Ctrl-C."""
     future: Future[T] = Future()
@@ -76,7 +64,7 @@ def supervise(work: Callable[[], T], stop: Callable[[], None]) -> T:
     future = start(work)
     try:
         while not wait([future], POLL_SECONDS).done:
-            check_budget()
+            check_limits()
     finally:
         halt(future, stop)
     return future.result()

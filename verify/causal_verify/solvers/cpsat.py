@@ -11,8 +11,8 @@ from ortools.sat.python import cp_model
 
 from causal_encodings.cpsat import CpSatModel
 from causal_encodings.formula import Formula
-from causal_verify.budget import check_budget, seconds_left
 from causal_verify.errors import OutOfBudget
+from causal_verify.limits import check_limits, seconds_left
 from causal_verify.solvers.base import POLL_SECONDS, Minimum, Model, Solver, halt, start, supervise
 
 _MODELS_BUFFERED = 256
@@ -47,7 +47,7 @@ class CpSatSolver(Solver):
     def __init__(self, formula: Formula, easy: bool = False) -> None:
         super().__init__(formula)
         self._easy = easy
-        self._model = CpSatModel(formula, check_budget)
+        self._model = CpSatModel(formula, check_limits)
 
     def _solver(self, workers: int) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
@@ -101,7 +101,7 @@ class CpSatSolver(Solver):
         atexit.register(abandon)
         try:
             while True:
-                check_budget()
+                check_limits()
                 try:
                     found = feed.models.get(timeout=POLL_SECONDS)
                 except queue.Empty:

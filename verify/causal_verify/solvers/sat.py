@@ -7,7 +7,7 @@ from pysat.solvers import Cadical195, Glucose4
 
 from causal_encodings.cnf import lower_limits
 from causal_encodings.formula import Formula
-from causal_verify.budget import check_budget
+from causal_verify.limits import check_limits
 from causal_verify.solvers.base import Minimum, Model, Solver, supervise
 
 _SLICE_SECONDS = 0.25
@@ -25,7 +25,7 @@ class SatSolver(Solver):
     def _send(self) -> None:
         lower_limits(self.formula)
         for clause in self.formula.clauses[self._sent :]:
-            check_budget()
+            check_limits()
             if clause:
                 self._solver.add_clause(clause)
             else:
@@ -35,7 +35,7 @@ class SatSolver(Solver):
     def _decide(self, assumptions: Sequence[int]) -> bool:
         """CaDiCaL cannot be interrupted, so the search runs in slices of bounded conflicts."""
         while not self._contradicted:
-            check_budget()
+            check_limits()
             self._solver.conf_budget(self._conflicts)
             started = monotonic()
             # On the main thread PySAT answers Ctrl-C by jumping out of the solver, which

@@ -1,1 +1,1 @@
-"""Every connected chordal graph up to a size: the bound, and a policy on each."""
+"""The bound and a policy, checked on every OME."""

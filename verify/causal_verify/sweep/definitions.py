@@ -4,18 +4,19 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from causal_encodings.dags import DagSpace
+from causal_verify.game.listed import ListedPart, Table
 from causal_verify.graphs.bits import (
     Adjacency,
+    VertexSet,
     ceil_log2,
     edges_of,
     mask_of,
     maximal_cliques,
     members,
 )
-from causal_verify.graphs.listed import Listed, Table
-from causal_verify.optimum.game import AdaptiveSearch
-from causal_verify.optimum.planner import Planner
-from causal_verify.solvers.hypotheses import engine_dags
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.fixed.planner import Planner
+from causal_verify.optimum.hypotheses import engine_dags
 
 
 class Checked(NamedTuple):
@@ -34,7 +35,7 @@ def check_by_definitions(adjacency: Adjacency, max_size: int | None) -> Checked:
     if not state:
         return Checked(len(table.codes), 0, 0)
     (part,) = state
-    assert isinstance(part, Listed)
+    assert isinstance(part, ListedPart)
     clique = max(maximal_cliques(adjacency, (1 << size) - 1), key=int.bit_count)
     bound = ceil_log2(clique.bit_count())
     planner = Planner(range(size), None, "sat", part.confused_pair, v_structures=True)
@@ -49,7 +50,7 @@ def check_by_definitions(adjacency: Adjacency, max_size: int | None) -> Checked:
     return Checked(len(table.codes), unlimited, optimum)
 
 
-def _hard_subset(table: Table, clique: int) -> list[int]:
+def _hard_subset(table: Table, clique: VertexSet) -> list[int]:
     """The most hypotheses that differ only inside ``clique``.
 
     A strategy for all hypotheses also works for these, so refuting it here is enough.

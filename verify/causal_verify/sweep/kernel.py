@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from causal_verify.sweep.compiled import Ints, compiled, lowest, size_of
+from causal_verify.exhaust.compiled import Ints, compiled, lowest, size_of
+from causal_verify.exhaust.shards import MAX_NODES
 from causal_verify.sweep.leftovers import can_be_left, component
 
 #: The sets already tried are marked in a table with one entry for each vertex set.
-MAX_POLICY_VERTICES = 16
+MAX_POLICY_VERTICES = MAX_NODES
 
 SKETCHES = 1 << 16
 _DEGREE_KEYS = np.random.default_rng(0).integers(0, SKETCHES, 64)

@@ -1,6 +1,6 @@
 """Which subgraphs an experiment can leave as a chain component, compiled."""
 
-from causal_verify.sweep.compiled import Ints, compiled, lowest
+from causal_verify.exhaust.compiled import Ints, compiled, lowest
 
 
 @compiled

@@ -1,38 +1,22 @@
 """``sweep``: shards out, rows back."""
 
-import json
-import sys
-from collections.abc import Iterator
-from contextlib import closing
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.budget import budget
-from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.exhaust.pool import require_importable
+from causal_verify.exhaust.run import Run
+from causal_verify.exhaust.tally import Tally
 from causal_verify.formats import graph6
 from causal_verify.graphs.graph import KnowledgeGraph
-from causal_verify.graphs.reading import require_choice
-from causal_verify.optimum.problem import require_count
+from causal_verify.limits import EXHAUSTED, limited
+from causal_verify.options import require_choice
+from causal_verify.plain_json import as_json
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
-from causal_verify.results import as_json
-from causal_verify.storage import PathLike, write_atomically
-from causal_verify.sweep.cluster import run_on_cluster
-from causal_verify.sweep.folder import FORMAT, VERSION, Folder
-from causal_verify.sweep.geng import find_geng
-from causal_verify.sweep.pool import require_importable, run_locally, usable_cores
-from causal_verify.sweep.tally import Tally
-from causal_verify.sweep.tasks import (
-    MAX_NODES,
-    METHODS,
-    Settings,
-    Task,
-    file_tasks,
-    generated_tasks,
-    shard_count,
-)
-
-GENERATORS = ("auto", "geng", "built-in")
+from causal_verify.storage import PathLike
+from causal_verify.sweep.job import SweepJob
+from causal_verify.sweep.settings import METHODS, SweepSettings
 
 
 @dataclass(frozen=True)
@@ -91,124 +75,90 @@ def sweep_graphs(
     time_limit: float | None = None,
     progress: bool = False,
 ) -> Sweep:
-    """Check the bound and audit ``policy`` on every connected chordal graph of 2 to ``nodes``
-    vertices, or on the graph6 lines of the file ``graphs``."""
-    if (nodes is None) == (graphs is None):
-        raise InputError("give either --nodes or --graphs")
-    require_count("--nodes", nodes, 2)
-    if nodes is not None and nodes > MAX_NODES:
-        raise InputError(f"--nodes can be at most {MAX_NODES}, not {nodes}")
-    require_count("--jobs", jobs, 1)
+    """Check the bound ceil(log2 w), and audit a policy, on every connected chordal graph.
+
+    Parameters
+    ----------
+    nodes : int, optional
+        Take all graphs of 2 to this many vertices, 16 at most.
+    graphs : path, optional
+        A file of graph6 lines to use instead of ``nodes``.
+    method : {"auto", "definitions", "witness"}
+        Whether the bound is checked on listed DAGs, or by a colouring and a clique.
+    max_size : int, optional
+        The most targets in one experiment. By default there is no limit.
+    policy : str or function
+        A built-in policy, ``module:function``, or a function of the graph and the size limit.
+    generator : {"auto", "geng", "built-in"}
+        What lists the graphs.
+    jobs : int, optional
+        Worker processes. By default, one for each core.
+    out : path, optional
+        A folder that keeps each finished shard, so that the same call resumes.
+    scheduler : str, optional
+        The address of a Dask scheduler to run the shards on.
+    time_limit : float, optional
+        Seconds, after which the status is ``unknown``.
+    progress : bool
+        Whether to show a bar on standard error.
+
+    Returns
+    -------
+    Sweep
+        One row for each size.
+
+    Raises
+    ------
+    InputError
+        If an option is not allowed, or ``out`` holds a sweep with other settings.
+    RuntimeError
+        If a worker is killed.
+
+    Examples
+    --------
+    >>> [row.graphs for row in sweep_graphs(4, jobs=1).rows]
+    [1, 2, 5]
+    """
     require_choice("--method", method, METHODS)
-    require_choice("--generator", generator, GENERATORS)
-    name = policy_named(policy, max_size).name
-    require_importable(policy)
-    with budget(time_limit):
-        folder = None if out is None else Folder(out)
-        source = "file" if nodes is None else _generator(generator, folder)
-        if folder is not None:
-            folder.claim(
-                {"method": method, "max_size": max_size, "policy": name, "generator": source}
-            )
-        run = _Run(Settings(method, max_size, policy, source), nodes, graphs, folder)
-        finished = run.finish(jobs or usable_cores(), scheduler, progress)
-    sweep = Sweep(
-        "complete" if finished else "unknown", "ome", name, max_size, source, run.rows(finished)
-    )
-    if folder is not None and finished:
-        summary = {"format": FORMAT, "version": VERSION, **sweep.to_dict()}
-        write_atomically(folder.path / "summary.json", json.dumps(summary, indent=1) + "\n")
+    name, asked = policy_named(policy, max_size).name, SweepSettings(method, max_size, policy)
+    require_importable(policy, "the policy")
+    with limited(time_limit):
+        run = Run(
+            SweepJob(asked),
+            nodes,
+            graphs=graphs,
+            generator=generator,
+            jobs=jobs,
+            out=out,
+            scheduler=scheduler,
+            progress=progress,
+        )
+        with suppress(*EXHAUSTED):
+            run.finish()
+    rows = [
+        _row(asked, size, run.tallies[size], run.is_complete(size)) for size in sorted(run.tallies)
+    ]
+    status = "complete" if run.finished else "unknown"
+    sweep = Sweep(status, "ome", name, max_size, run.generator, rows)
+    if run.folder is not None and run.finished:
+        run.folder.save_summary(sweep.to_dict())
     return sweep
 
 
-def _generator(asked: str, folder: Folder | None) -> str:
-    """The two generators cut their shards differently, so a resumed sweep keeps its own."""
-    if asked == "auto" and folder is not None and folder.settings is not None:
-        stored = folder.settings.get("generator")
-        asked = stored if stored in ("geng", "built-in") else asked
-    if asked != "built-in" and find_geng():
-        return "geng"
-    if asked == "geng":
-        raise InputError("this sweep needs geng from nauty 2.8.6 or later on the PATH")
-    return "built-in"
-
-
-class _Run:
-    def __init__(
-        self, settings: Settings, nodes: int | None, graphs: PathLike | None, folder: Folder | None
-    ) -> None:
-        self.settings, self.folder = settings, folder
-        self.tallies: dict[int, Tally] = {}
-        self.shards_left: dict[int, int] = {}
-        if nodes is None:
-            assert graphs is not None
-            self.tasks, self.total = file_tasks(settings, graphs), None
-        else:
-            self.tasks = generated_tasks(settings, nodes)
-            self.total = sum(shard_count(settings, size) for size in range(2, nodes + 1))
-
-    def finish(self, jobs: int, scheduler: str | None, progress: bool) -> bool:
-        from tqdm import tqdm
-
-        quick = sys.stderr.isatty()
-        bar = tqdm(
-            total=self.total,
-            unit="shard",
-            disable=not progress,
-            leave=False,
-            mininterval=0.1 if quick else 10,
-        )
-
-        def count(task: Task, tally: Tally) -> None:
-            self.tallies.setdefault(task.nodes, Tally()).add(tally)
-            self.shards_left[task.nodes] = self.shards_left.get(task.nodes, task.shards) - 1
-            graphs = sum(total.counts["graphs"] for total in self.tallies.values())
-            bar.set_description(f"{task.nodes} vertices, {graphs:,} graphs", refresh=False)
-            bar.update()
-
-        def unfinished() -> Iterator[Task]:
-            for task in self.tasks:
-                stored = self.folder.load(task) if self.folder else None
-                if stored is None:
-                    yield task
-                else:
-                    count(task, stored)
-
-        if scheduler is None:
-            results = run_locally(unfinished(), jobs)
-        else:
-            results = run_on_cluster(unfinished(), scheduler)
-        try:
-            with bar, closing(results):
-                for task, tally in results:
-                    if self.folder:
-                        self.folder.save(task, tally)
-                    count(task, tally)
-        except OutOfBudget:
-            return False
-        return True
-
-    def rows(self, finished: bool) -> list[Row]:
-        return [
-            _row(Task(self.settings, size), tally, finished or self.shards_left[size] == 0)
-            for size, tally in sorted(self.tallies.items())
-        ]
-
-
-def _row(task: Task, tally: Tally, complete: bool) -> Row:
-    counts = tally.counts
+def _row(asked: SweepSettings, size: int, tally: Tally, complete: bool) -> Row:
+    counts, method = tally.counts, asked.method_for(size)
     return Row(
-        nodes=task.nodes,
+        nodes=size,
         graphs=counts["graphs"],
-        method=task.method,
+        method=method,
         complete=complete,
-        dags=counts["dags"] if task.method == "definitions" else None,
+        dags=counts["dags"] if method == "definitions" else None,
         bound_violations=counts["bound_violations"],
         first_set_fails_some=counts["first_set_fails_some"],
         first_set_fails_all=counts["first_set_fails_all"],
         losses=counts["losses"],
         optimum_histogram=tally.histogram("optimum"),
-        excess_histogram=None if task.compiled else tally.histogram("excess"),
+        excess_histogram=None if asked.is_compiled(size) else tally.histogram("excess"),
         first_set_fails_by_clique=tally.histogram("first_set_clique"),
         losses_by_clique=tally.histogram("loss_clique"),
         failures=[

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from causal_verify.exhaust.compiled import Ints
+from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.sweep import kernel
-from causal_verify.sweep.compiled import Ints
-from causal_verify.sweep.generator import chordal_graphs
 
 # Listing the failures up to this size takes seconds, and spares most tests of subgraphs.
 _LARGEST_TABLED = 11

@@ -1,0 +1,109 @@
+"""Chain components as games of their own: what an experiment, or the adversary, can leave.
+
+A *piece* is a connected set of two or more vertices inside a chain component. It stands for
+the orientations of its edges that have no cycle and no v-structure.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from causal_verify.checker.basics import require
+from causal_verify.checker.clock import tick
+from causal_verify.checker.meek import Known
+from causal_verify.checker.model import Dag, Model
+from causal_verify.checker.undirected import (
+    Around,
+    Names,
+    cliques,
+    components,
+    is_clique,
+    with_an_edge,
+)
+
+
+def chain_components(model: Model, dag: Dag) -> list[Names]:
+    """The hypotheses are the product of these pieces, since ``dag`` leaves each of them free."""
+    known, parents = model.known, model.parents_in(dag)
+    found = with_an_edge(known.unknown)
+    for piece in found:
+        require(not any(known.parents[v] & piece for v in piece), "a component has an arc inside")
+        require(len({parents[v] - piece for v in piece}) == 1, "a component is not free")
+    return found
+
+
+class Chains:
+    def __init__(self, around: Around) -> None:
+        """``around`` must be chordal."""
+        self.around = around
+        self._below: dict[tuple[Names, Names], list[Names]] = {}
+
+    def can_be_left(self, whole: Names, pieces: Sequence[Names]) -> bool:
+        """Whether some DAG on ``whole`` gives all vertices of a piece the same outside parents.
+
+        Such a DAG is built from its end: take off a piece, or another vertex, whose remaining
+        neighbours form a clique and are adjacent to all of it.
+        """
+        around, left = self.around, set(whole)
+        block = {vertex: piece for piece in pieces for vertex in piece}
+        if len(block) < sum(map(len, pieces)) or not block.keys() <= whole:
+            return False
+        waiting = set(whole)
+        while waiting:
+            trying, waiting = {block.get(v) or frozenset([v]) for v in waiting & left}, set()
+            for last in trying:
+                tick()
+                above, *others = {frozenset(left & around[vertex]) - last for vertex in last}
+                if not others and is_clique(around, above):
+                    left -= last
+                    waiting |= above
+        return not left
+
+    def outcomes(self, piece: Names, targets: Names) -> Iterator[list[Names]]:
+        """The pieces that each outcome of an experiment leaves."""
+        if len(targets) == 1:
+            return self._outcomes_of_one(piece, *targets)
+        known = Known({vertex: piece & self.around[vertex] for vertex in piece})
+        return (with_an_edge(outcome.unknown) for outcome in known.outcomes(targets))
+
+    def _outcomes_of_one(self, piece: Names, target: str) -> Iterator[list[Names]]:
+        """The target's parents are a clique. What hangs on them alone stays open with them."""
+        near, alone = piece & self.around[target], frozenset([target])
+        branches = components(self.around, piece - alone)
+        downstream = Counter(left for branch in branches for left in self._after(alone, branch))
+        yield list(downstream)
+        for branch in branches:
+            elsewhere = list(downstream - Counter(self._after(alone, branch)))
+            for parents in filter(None, cliques(self.around, near & branch)):
+                upstream, left = parents, list(elsewhere)
+                for rest in components(self.around, branch - parents):
+                    if rest.isdisjoint(near):
+                        upstream |= rest
+                    else:
+                        left += self._after(parents | alone, rest)
+                yield [*left, upstream] if len(upstream) > 1 else left
+
+    def _after(self, first: Names, rest: Names) -> list[Names]:
+        """Edges run from ``first`` into ``rest``, and Meek's first rule passes that on."""
+        if len(rest) == 1:
+            return []
+        first = frozenset(vertex for vertex in first if not rest.isdisjoint(self.around[vertex]))
+        if (first, rest) not in self._below:
+            unknown = {vertex: set(rest & self.around[vertex]) for vertex in rest}
+            arcs = [(a, b) for a in first for b in rest & self.around[a]]
+            for a, b in arcs:
+                for c in unknown[b] - self.around[a]:
+                    unknown[b].remove(c)
+                    unknown[c].remove(b)
+                    arcs.append((b, c))
+            self._below[first, rest] = with_an_edge(unknown)
+        return self._below[first, rest]
+
+    def twins(self, piece: Names, forbidden: Names) -> dict[str, str]:
+        """For each vertex that may be a target, the first that has the same other neighbours."""
+        first: dict[Names, str] = {}
+        twin = {}
+        for vertex in sorted(piece - forbidden):
+            apart = piece & self.around[vertex]
+            twin[vertex] = first.get(apart, first.get(apart | {vertex}, vertex))
+            first[apart] = first[apart | {vertex}] = twin[vertex]
+        return twin

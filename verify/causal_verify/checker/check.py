@@ -1,0 +1,91 @@
+"""``check``: say what a certificate claims, and whether it proves it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from causal_verify.checker.basics import (
+    Rejected,
+    field,
+    number,
+    one_of,
+    require,
+)
+from causal_verify.checker.folkman import check_folkman
+from causal_verify.checker.lower import check_lower, ways_to_tell
+from causal_verify.checker.model import Dag, Model
+from causal_verify.checker.runs import POLICIES, check_run, unknown_edges
+from causal_verify.checker.undirected import maximal_cliques
+from causal_verify.checker.upper import check_upper
+from causal_verify.checker.wording import GivenGraph, require_same_graph, setting
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The fields are those of ``check --json``; docs/certificates.md describes them."""
+
+    valid: bool
+    #: The claim in plain words, if it can be read at all.
+    claim: str | None
+    reason: str | None
+    trusted: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> Verdict:
+    """With ``given``, a claim about any other graph is rejected."""
+    trusted: list[str] = []
+    said: list[str] = []
+    try:
+        claim, proof = field(content, "claim", dict), field(content, "proof", dict)
+        kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman")
+        (check_folkman if kind == "folkman" else _check_game)(claim, proof, given, trusted, said)
+    except Rejected as rejection:
+        return Verdict(False, " ".join(said) or None, str(rejection), [])
+    return Verdict(True, " ".join(said), None, ["this checker, and Python", *trusted])
+
+
+def truth_in(claim: Any, model: Model) -> Dag | None:
+    return model.hypothesis(claim.get("truth")) if claim.get("goal") == "known-truth" else None
+
+
+def _check_game(
+    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
+) -> None:
+    model, plain = Model(claim), claim["kind"] == "experiments"
+    goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth"] * plain)
+    status = one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)
+    truth = truth_in(claim, model)
+    said.append(setting(claim, model, confirmed=False))
+    if given is not None:
+        require_same_graph(GivenGraph(model.nodes, claim["graph"]["edges"], model.reading), given)
+        said[0] = setting(claim, model, confirmed=True)
+    if truth is not None:
+        said.append(f"The true DAG is {claim['truth']}, with one sign for each of those edges.")
+    if status == "impossible" and claim.get("value", 0) is None:
+        said.append("No number of experiments identifies the DAG.")
+        require(not ways_to_tell(model, proof.get("pair"), truth), "the pair can be told apart")
+        trusted.append("the lemma on which experiments tell two DAGs apart")
+        return
+    value = number(claim.get("value"), "'value'", 0, 10**18)
+    optimum = (
+        number(claim.get("optimum"), "'optimum'", 0, value) if claim["kind"] == "policy" else value
+    )
+    relation = {"optimal": "exactly", "feasible": "at most", "impossible": "more than"}[status]
+    said.append(f"The {goal} optimum is {relation} {optimum} experiments.")
+    if claim["kind"] == "policy":
+        policy = one_of(claim, "policy", *POLICIES)
+        freedom = ", free to take any colouring with the fewest colours," * (policy == "colouring")
+        said.append(f"The policy {policy}{freedom} can take {value} or more.")
+        require(value > optimum, "the run is no longer than the optimum")
+        check_run(model, proof.get("run"), policy, value, trusted)
+    if claim["kind"] == "bound":
+        said.append("That is above the bound ceil(log2 w).")
+        largest = max(map(len, maximal_cliques(unknown_edges(model, model.dags), model.variables)))
+        require(value > (largest - 1).bit_length(), "the optimum is not above the bound")
+    if status != "impossible":
+        check_upper(model, proof.get("upper"), optimum, goal, truth, trusted)
+    if status != "feasible":
+        least = optimum + (status == "impossible")
+        check_lower(model, proof.get("lower"), least, goal, truth, trusted)

@@ -1,0 +1,77 @@
+"""What is known inside one equivalence class: some arcs, and all that they force."""
+
+from collections.abc import Iterable, Iterator, Set
+from copy import copy
+
+from causal_verify.checker.clock import tick
+from causal_verify.checker.undirected import NOTHING, Around, Names, is_clique
+
+Arc = tuple[str, str]
+
+
+class Known:
+    """``unknown`` are the edges with no direction yet. None may end up in a v-structure."""
+
+    def __init__(self, adjacent: Around) -> None:
+        self.adjacent = adjacent
+        self.unknown: dict[str, Names] = {v: frozenset(adjacent[v]) for v in adjacent}
+        self.parents = dict.fromkeys(adjacent, NOTHING)
+
+    def given(self, arcs: Iterable[Arc], recheck: Iterable[str] = ()) -> "Known":
+        """With these arcs too. Each edge at a vertex in ``recheck`` may be forced already."""
+        known = copy(self)
+        known.unknown, known.parents = dict(self.unknown), dict(self.parents)
+        pending = set(recheck)
+        while True:
+            pending |= known._direct(arcs)
+            if not pending:
+                return known
+            tail = pending.pop()
+            arcs = [
+                arc
+                for other in known.unknown[tail]
+                for arc in ((tail, other), (other, tail))
+                if known._forced(*arc)
+            ]
+
+    def _direct(self, arcs: Iterable[Arc]) -> set[str]:
+        """Returns the vertices at which a rule may newly apply."""
+        tick()
+        tails: dict[str, set[str]] = {}
+        ends: dict[str, set[str]] = {}
+        for tail, head in arcs:
+            tails.setdefault(head, set()).add(tail)
+            ends.setdefault(head, set()).add(tail)
+            ends.setdefault(tail, set()).add(head)
+        for vertex, others in ends.items():
+            self.unknown[vertex] -= others
+        for head, more in tails.items():
+            self.parents[head] |= more
+        children = (v for head in tails for v in self.adjacent[head] if head in self.parents[v])
+        return {*ends, *children}
+
+    def _forced(self, a: str, b: str) -> bool:
+        """Meek's (1995) four rules: ``b -> a`` would make a v-structure or a cycle."""
+        parents, adjacent, beside = self.parents, self.adjacent, self.unknown[a]
+        if not parents[a] <= adjacent[b]:
+            return True
+        between = parents[b] & adjacent[a]
+        return (
+            any(a in parents[c] for c in between)
+            or not is_clique(adjacent, between & beside)
+            or any(not parents[c] & beside <= adjacent[b] for c in between)
+        )
+
+    def cut(self, targets: Set[str]) -> Iterator[Arc]:
+        return ((a, b) for a in targets for b in self.unknown[a] if b not in targets)
+
+    def outcomes(self, targets: Set[str]) -> Iterator["Known"]:
+        """An experiment shows the direction of each edge with exactly one end among its targets."""
+        pending = [self]
+        while pending:
+            known = pending.pop()
+            edge = next(known.cut(targets), None)
+            if edge is None:
+                yield known
+            else:
+                pending += [known.given([edge]), known.given([edge[::-1]])]

@@ -1,0 +1,190 @@
+"""A policy's run: on the given DAG, each set is one that the policy may choose."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from causal_verify.checker.basics import field, number, require, typed
+from causal_verify.checker.chains import Chains
+from causal_verify.checker.clock import tick
+from causal_verify.checker.meek import Known
+from causal_verify.checker.model import Dag, Model
+from causal_verify.checker.undirected import (
+    NOTHING,
+    Around,
+    Names,
+    around_of,
+    maximal_cliques,
+    with_an_edge,
+)
+
+
+class Turn(NamedTuple):
+    """What a policy sees before one experiment."""
+
+    unknown: Around
+    max_size: int | None
+    #: For each outcome of a single target, how many unknown edges it settles.
+    gains: Callable[[str], Iterator[int]]
+    #: What the certificate offers for the choice, if the policy needs a hint.
+    hint: Any
+
+
+def unknown_edges(model: Model, dags: list[Dag]) -> Around:
+    return around_of(model.nodes, frozenset().union(*dags) - dags[0].intersection(*dags))
+
+
+def _edges_in(around: Around, vertices: Names) -> int:
+    return sum(len(vertices & around[vertex]) for vertex in vertices) // 2
+
+
+def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
+    pieces = with_an_edge(turn.unknown)
+    groups = [list(maximal_cliques(turn.unknown, piece)) for piece in pieces]
+    half = {c: 1 << (len(c) - 1).bit_length() - 1 for group in groups for c in group}
+    h = max(half.values())
+
+    def allows(cliques: list[Names], wanted: Names) -> bool:
+        relevant = {clique for clique in cliques if half[clique] == h}
+        phases = [(relevant, relevant), (set(cliques) - relevant, set(cliques))][: 1 + post]
+
+        def unresolved(phase: int, chosen: Names) -> list[Names]:
+            return [clique for clique in phases[phase][0] if len(clique - chosen) > half[clique]]
+
+        def barred(phase: int, chosen: Names) -> Names:
+            return NOTHING.union(*(c for c in phases[phase][1] if len(c & chosen) >= half[c]))
+
+        @cache
+        def pick_clique(phase: int, chosen: Names) -> bool:
+            if phase == len(phases) or len(chosen) == turn.max_size:
+                return chosen == wanted
+            marked, still_open = barred(phase, chosen), unresolved(phase, chosen)
+            if wanted & marked - chosen:
+                return False
+            rank = {c: (len(c), len(c & marked)) for c in still_open if c - marked - chosen}
+            if not rank:
+                return pick_clique(phase + 1, chosen)
+            best = max(rank.values())
+            return any(pick_vertex(phase, c, chosen, chosen) for c in rank if rank[c] == best)
+
+        @cache
+        def pick_vertex(phase: int, clique: Names, start: Names, chosen: Names) -> bool:
+            tick()
+            free = clique - barred(phase, chosen) - chosen
+            if not free or len(chosen) == turn.max_size or len(clique - chosen) <= half[clique]:
+                return pick_clique(phase, chosen)
+            still_open = unresolved(phase, start)
+            counter = {v: sum(v in other for other in still_open) for v in free}
+            tied = [v for v in free & wanted if counter[v] == max(counter.values())]
+            return any(pick_vertex(phase, clique, start, chosen | {v}) for v in tied)
+
+        return pick_clique(0, NOTHING)
+
+    if turn.max_size is not None:
+        return allows(list(half), targets)
+    # With no size limit, components share nothing but h.
+    inside = [targets & piece for piece in pieces]
+    return sum(map(len, inside)) == len(targets) and all(map(allows, groups, inside))
+
+
+def _max_cut_allows(turn: Turn, targets: Names) -> bool:
+    def cut(chosen: Any) -> int:
+        tick()
+        return sum(len(turn.unknown[vertex] - set(chosen)) for vertex in chosen)
+
+    room = turn.max_size or len(turn.unknown)
+    best = {0: 0}
+    for piece in with_an_edge(turn.unknown):
+        earlier = dict(best)
+        for size in range(1, min(room, len(piece)) + 1):
+            gain = max(map(cut, combinations(piece, size)))
+            for used in (used for used in earlier if used + size <= room):
+                best[used + size] = max(best.get(used + size, 0), earlier[used] + gain)
+    return cut(targets) == max(best.values())
+
+
+def _opt_single_allows(turn: Turn, targets: Names) -> bool:
+    if len(targets) != 1 or not turn.unknown[min(targets)]:
+        return False
+    sure = min(turn.gains(min(targets)))
+    rivals = [vertex for vertex in turn.unknown if turn.unknown[vertex]]
+    return all(any(gain <= sure for gain in turn.gains(vertex)) for vertex in rivals)
+
+
+def _colouring_allows(turn: Turn, targets: Names) -> bool:
+    """The hint is a colouring with the fewest colours. Vertices of high degree go first."""
+    unknown, hint, lower_half = turn.unknown, typed(turn.hint, dict, "a colouring"), set()
+    for piece in with_an_edge(unknown):
+        used = max(map(len, maximal_cliques(unknown, piece)))
+        colour = {v: number(hint.get(v), "a colour", 0, used - 1) for v in piece}
+        require(all(colour[u] != colour[v] for v in piece for u in unknown[v]), "colours clash")
+        lower_half |= {vertex for vertex in piece if colour[vertex] < used // 2}
+    kept = sorted((len(unknown[v]) for v in lower_half), reverse=True)[: turn.max_size]
+    return targets <= lower_half and sorted(len(unknown[v]) for v in targets) == kept[::-1]
+
+
+POLICIES: dict[str, Callable[[Turn, Names], bool]] = {
+    "optinter": _optinter_allows,
+    "optinter-post": lambda turn, targets: _optinter_allows(turn, targets, post=True),
+    "max-cut": _max_cut_allows,
+    "opt-single": _opt_single_allows,
+    "colouring": _colouring_allows,
+}
+
+
+class _Listed:
+    """Follows a run by the DAGs that remain."""
+
+    def __init__(self, model: Model, dags: list[Dag]) -> None:
+        self._model, self._dags, self.unknown = model, dags, unknown_edges(model, dags)
+
+    def gains(self, target: str) -> Iterator[int]:
+        model = self._model
+        for group in model.split(self._dags, frozenset([target])).values():
+            left = _edges_in(unknown_edges(model, group), model.variables)
+            yield _edges_in(self.unknown, model.variables) - left
+
+    def after(self, targets: Names, truth: Dag) -> "_Listed":
+        groups = self._model.split(self._dags, targets)
+        return _Listed(self._model, groups[self._model.shown(truth, targets)])
+
+
+class _Closed:
+    """Follows a run inside one class by Meek's rules, which find every arc that is implied."""
+
+    def __init__(self, known: Known) -> None:
+        self._known, self.unknown, self._chains = known, known.unknown, Chains(known.unknown)
+        self._home = {v: piece for piece in with_an_edge(self.unknown) for v in piece}
+
+    def gains(self, target: str) -> Iterator[int]:
+        piece, targets = self._home[target], frozenset([target])
+        if any(self._known.parents[vertex] & piece for vertex in piece):
+            left = (_edges_in(known.unknown, piece) for known in self._known.outcomes(targets))
+        else:
+            outcomes = self._chains.outcomes(piece, targets)
+            left = (sum(_edges_in(self.unknown, p) for p in pieces) for pieces in outcomes)
+        edges = _edges_in(self.unknown, piece)
+        return (edges - count for count in left)
+
+    def after(self, targets: Names, truth: Dag) -> "_Closed":
+        shown = [edge if edge in truth else edge[::-1] for edge in self._known.cut(targets)]
+        return _Closed(self._known.given(shown))
+
+
+def check_run(model: Model, proof: Any, policy: str, value: int, trusted: list[str]) -> None:
+    truth = model.hypothesis(field(proof, "dag", str))
+    sets = [model.experiment(targets) for targets in field(proof, "sets", list)]
+    require(not model.forbidden, "a policy knows nothing of forbidden variables")
+    require(len(sets) == value, f"the run does not have {value} experiments")
+    hints = field(proof, "colourings", list) if policy == "colouring" else [None] * value
+    require(len(hints) == value, "the run does not have a colouring for each experiment")
+    listed = model.reading == "knowledge"
+    now: _Listed | _Closed = _Listed(model, model.dags) if listed else _Closed(model.known)
+    for step, (targets, hint) in enumerate(zip(sets, hints, strict=True), 1):
+        require(any(now.unknown.values()), f"the DAG is already known before step {step}")
+        turn = Turn(now.unknown, model.max_size, now.gains, hint)
+        require(POLICIES[policy](turn, targets), f"{policy} cannot choose step {step}")
+        now = now.after(targets, truth)
+    if not listed:
+        trusted.append("Meek's (1995) theorem that his four rules find every implied arc")

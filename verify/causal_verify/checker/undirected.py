@@ -1,0 +1,67 @@
+"""Plain facts about an undirected graph, given as the neighbours of each vertex."""
+
+from collections.abc import Iterable, Iterator, Mapping, Set
+
+from causal_verify.checker.clock import tick
+
+Names = frozenset[str]
+Around = Mapping[str, Set[str]]
+NOTHING: Names = frozenset()
+
+
+def around_of(vertices: Iterable[str], edges: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+    around: dict[str, set[str]] = {vertex: set() for vertex in vertices}
+    for a, b in edges:
+        around[a].add(b)
+        around[b].add(a)
+    return around
+
+
+def components(around: Around, vertices: Iterable[str]) -> list[Names]:
+    tick()
+    left, found = set(vertices), []
+    while left:
+        component = [left.pop()]
+        for vertex in component:
+            fresh = left & around[vertex]
+            left -= fresh
+            component += fresh
+        found.append(frozenset(component))
+    return found
+
+
+def with_an_edge(around: Around) -> list[Names]:
+    """The components that are more than one vertex."""
+    return components(around, [vertex for vertex in around if around[vertex]])
+
+
+def is_clique(around: Around, vertices: Set[str]) -> bool:
+    return all(len(vertices - around[vertex]) == 1 for vertex in vertices)
+
+
+def cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
+    """Every clique among these vertices, the empty one too."""
+    pending = [(NOTHING, set(vertices))]
+    while pending:
+        tick()
+        clique, candidates = pending.pop()
+        yield clique
+        while candidates:
+            vertex = candidates.pop()
+            pending.append((clique | {vertex}, candidates & around[vertex]))
+
+
+def maximal_cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
+    """Bron and Kerbosch's search, with a pivot."""
+    pending = [(NOTHING, set(vertices), set[str]())]
+    while pending:
+        tick()
+        clique, candidates, seen = pending.pop()
+        if not candidates and not seen:
+            yield clique
+            continue
+        pivot = max(candidates | seen, key=lambda vertex: len(candidates & around[vertex]))
+        for vertex in candidates - around[pivot]:
+            pending.append((clique | {vertex}, candidates & around[vertex], seen & around[vertex]))
+            candidates.remove(vertex)
+            seen.add(vertex)

@@ -1,0 +1,71 @@
+"""Upper bounds: a plan, a strategy or a derivation."""
+
+from typing import Any
+
+from causal_verify.checker.basics import field, number, one_of, require, typed
+from causal_verify.checker.derivation import UpperBound
+from causal_verify.checker.model import Dag, Model
+from causal_verify.checker.undirected import Names
+from causal_verify.checker.wording import edge_text
+
+
+def check_upper(
+    model: Model, proof: Any, value: int, goal: str, truth: Dag | None, trusted: list[str]
+) -> None:
+    kind = one_of(proof, "kind", "plan", "cuts", *["strategy", "derivation"] * (goal == "adaptive"))
+    if kind == "derivation":
+        UpperBound(model, proof).check(value)
+        trusted.append("the lemmas on the outcomes of an experiment and on playing several pieces")
+        return
+    if kind == "strategy":
+        _check_strategy(model, field(proof, "states", list), value)
+        return
+    plan = [model.experiment(targets) for targets in field(proof, "plan", list)]
+    require(len(plan) <= value, f"the plan has more than {value} experiments")
+    if kind == "cuts":
+        _check_cuts(model, plan, truth, trusted)
+        model.hypothesis(proof.get("dag"))
+        return
+    groups = [model.dags]
+    for targets in plan:
+        groups = [part for group in groups for part in model.split(group, targets).values()]
+        groups = [group for group in groups if len(group) > 1]
+    confused = [group for group in groups if len(group) > 1 and (truth is None or truth in group)]
+    require(not confused, "the plan does not tell two of the DAGs apart")
+
+
+def _check_cuts(model: Model, plan: list[Names], truth: Dag | None, trusted: list[str]) -> None:
+    """For classes too large to list. A cut edge shows its direction, so the rest must be fixed."""
+    unknown = model.known.unknown
+    uses: dict[str, list[int]] = {name: [] for name in model.nodes}
+    for step, targets in enumerate(plan):
+        for name in targets:
+            uses[name].append(step)
+    parents = model.parents_in(truth or ())
+    for a, b in model.signs:
+        if b in unknown[a] and uses[a] == uses[b]:
+            covered = truth is None or parents[a] - {b} == parents[b] - {a}
+            require(not covered, f"the plan does not cut the edge {edge_text((a, '--', b))}")
+    if truth is not None:
+        trusted.append("Chickering's (1995) theorem that covered edge reversals connect a class")
+
+
+def _check_strategy(model: Model, states: list[Any], value: int) -> None:
+    """Each outcome is named by one DAG that shows it, and leads to the next state."""
+    pending = [(0, model.dags, value)]
+    while pending:
+        index, dags, left = pending.pop()
+        if len(dags) == 1:
+            continue
+        require(left > 0, f"the strategy can take more than {value} experiments")
+        state = states[number(index, "a state", 0, len(states) - 1)]
+        targets = model.experiment(field(state, "targets", list))
+        following = {
+            model.shown(model.hypothesis(text), targets): typed(child, int, "a state")
+            for text, child in field(state, "outcomes", dict).items()
+        }
+        for outcome, group in model.split(dags, targets).items():
+            require(len(group) < len(dags), "the strategy has an experiment that shows nothing")
+            if len(group) > 1:
+                require(outcome in following, "the strategy misses an outcome")
+                pending.append((following[outcome], group, left - 1))

@@ -1,0 +1,197 @@
+"""The built-in generator of connected chordal graphs, each once up to isomorphism.
+
+Every such graph grows from a smaller one by a vertex joined to a clique. A graph is kept only
+when it comes from its one canonical parent (McKay, 1998), so shards never overlap.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from causal_verify.exhaust.compiled import Ints, compiled, lowest, size_of
+
+_SPLIT_AT = 9
+_PARENTS_AT_ONCE = 2000
+
+
+@compiled
+def _mix(value: int) -> int:
+    value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
+    return value ^ value >> 32
+
+
+@compiled
+def _refine(graph: Ints, vertices: int, colours: Ints, scratch: Ints) -> None:
+    """Colour each vertex by its neighbours' colours, a few times over."""
+    for _ in range(3):
+        for v in range(len(graph)):
+            total, around = colours[v] * 31, graph[v] & vertices
+            while around:
+                total += colours[lowest(around)]
+                around &= around - 1
+            scratch[v] = _mix(total)
+        for v in range(len(graph)):
+            colours[v] = scratch[v]
+
+
+@compiled
+def _are_twins(graph: Ints, vertices: int, u: int, v: int) -> bool:
+    return bool((graph[u] ^ graph[v]) & vertices & ~(1 << u | 1 << v) == 0)
+
+
+@compiled
+def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int, int]:
+    """The least code over all ways of singling out tied vertices. Equal means isomorphic."""
+    size, best, depth = len(graph), (1 << 62, 0), 1
+    colours, order = work[0], work[1]
+    for v in range(size):
+        stack[0, v] = _mix(size_of(graph[v] & vertices))
+    while depth:
+        depth -= 1
+        for v in range(size):
+            colours[v] = stack[depth, v]
+        _refine(graph, vertices, colours, order)
+        count = 0
+        for v in range(size):
+            if vertices >> v & 1:
+                place = count
+                while place and colours[order[place - 1]] > colours[v]:
+                    order[place] = order[place - 1]
+                    place -= 1
+                order[place] = v
+                count += 1
+        tied = -1
+        for place in range(1, count):
+            u, v = order[place - 1], order[place]
+            if colours[u] == colours[v] and not _are_twins(graph, vertices, u, v):
+                tied = u
+                break
+        if tied < 0:
+            high = low = 0
+            for place in range(count):
+                for earlier in range(place):
+                    high = high << 1 | low >> 59
+                    low = (low & (1 << 59) - 1) << 1 | graph[order[place]] >> order[earlier] & 1
+            if (high, low) < best:
+                best = high, low
+            continue
+        for v in range(size):
+            if vertices >> v & 1 and colours[v] == colours[tied]:
+                for u in range(size):
+                    stack[depth, u] = colours[u]
+                stack[depth, v] = _mix(colours[v] + 1)
+                depth += 1
+    return best
+
+
+@compiled
+def _is_simplicial(graph: Ints, v: int) -> bool:
+    around = graph[v]
+    while around:
+        u = lowest(around)
+        around &= around - 1
+        if around & ~graph[u]:
+            return False
+    return True
+
+
+@compiled
+def first_not_chordal(graphs: Ints) -> int:
+    """Its index, or -1. A chordal graph can lose one simplicial vertex after another."""
+    for index in range(len(graphs)):
+        left, changed = graphs[index].copy(), True
+        while changed:
+            changed = False
+            for v in range(len(left)):
+                if left[v] and _is_simplicial(left, v):
+                    left &= ~(1 << v)
+                    left[v], changed = 0, True
+        if left.any():
+            return index
+    return -1
+
+
+@compiled
+def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work: Ints) -> bool:
+    """The last vertex must be the least simplicial one: by degree, colour, then what it leaves."""
+    last, everything = len(child) - 1, (1 << len(child)) - 1
+    rivals = 0
+    for v in range(last):
+        if size_of(child[v]) <= size_of(child[last]) and _is_simplicial(child, v):
+            if size_of(child[v]) < size_of(child[last]):
+                return False
+            if not _are_twins(child, everything, v, last):
+                rivals |= 1 << v
+    if rivals:
+        colours = work[2]
+        for v in range(last + 1):
+            colours[v] = _mix(size_of(child[v]))
+        _refine(child, everything, colours, work[1])
+        for v in range(last):
+            if rivals >> v & 1 and colours[v] < colours[last]:
+                return False
+        for v in range(last):
+            tied = rivals >> v & 1 and colours[v] == colours[last]
+            if tied and _canonical(child, everything ^ 1 << v, stack, work) < code:
+                return False
+    return True
+
+
+@compiled
+def _children(parents: Ints) -> Ints:
+    size = parents.shape[1]
+    found = np.empty((1024, size + 1), np.int64)
+    stack, work = np.empty((256, size + 1), np.int64), np.empty((3, size + 1), np.int64)
+    cliques, codes = np.empty((256, 2), np.int64), np.empty((1 << size, 2), np.int64)
+    child = np.empty(size + 1, np.int64)
+    count = 0
+    for parent in parents:
+        code = _canonical(parent, (1 << size) - 1, stack, work)
+        siblings, depth = 0, 1
+        cliques[0, 0], cliques[0, 1] = 0, (1 << size) - 1
+        while depth:
+            depth -= 1
+            clique, candidates = cliques[depth, 0], cliques[depth, 1]
+            while candidates:
+                v = lowest(candidates)
+                candidates &= candidates - 1
+                cliques[depth, 0], cliques[depth, 1] = clique | 1 << v, candidates & parent[v]
+                depth += 1
+            for v in range(size):
+                child[v] = parent[v] | (clique >> v & 1) << size
+            child[size] = clique
+            if not clique or not _has_canonical_parent(child, code, stack, work):
+                continue
+            high, low = _canonical(child, (2 << size) - 1, stack, work)
+            is_new = True
+            for sibling in range(siblings):
+                is_new &= codes[sibling, 0] != high or codes[sibling, 1] != low
+            if is_new:
+                codes[siblings, 0], codes[siblings, 1] = high, low
+                siblings += 1
+                if count == len(found):
+                    found = np.concatenate((found, found))
+                for v in range(size + 1):
+                    found[count, v] = child[v]
+                count += 1
+    return found[:count]
+
+
+@cache
+def _all_graphs(size: int) -> Ints:
+    return np.zeros((1, 1), np.int64) if size == 1 else _children(_all_graphs(size - 1))
+
+
+def _grown(graphs: Ints, size: int) -> Iterator[Ints]:
+    if graphs.shape[1] == size:
+        yield graphs
+        return
+    for start in range(0, len(graphs), _PARENTS_AT_ONCE):
+        yield from _grown(_children(graphs[start : start + _PARENTS_AT_ONCE]), size)
+
+
+def chordal_graphs(size: int, shard: int = 0, shards: int = 1) -> Iterator[Ints]:
+    """One shard of the connected chordal graphs on ``size`` vertices, in batches."""
+    seeds = _all_graphs(min(size, max(_SPLIT_AT, size - 4)))
+    return _grown(np.ascontiguousarray(seeds[shard::shards]), size)

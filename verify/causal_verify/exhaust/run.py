@@ -1,0 +1,124 @@
+"""One job on every graph: which shards are left, who runs them, and what they add up to."""
+
+import sys
+from collections.abc import Generator, Iterator
+from contextlib import closing
+
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.exhaust.cluster import run_on_cluster
+from causal_verify.exhaust.folder import Folder
+from causal_verify.exhaust.geng import find_geng
+from causal_verify.exhaust.pool import run_locally, usable_cores
+from causal_verify.exhaust.shards import MAX_NODES, Job, Shard, file_shards, generated_shards
+from causal_verify.exhaust.tally import Tally
+from causal_verify.options import require_choice, require_count
+from causal_verify.storage import PathLike
+
+GENERATORS = ("auto", "geng", "built-in")
+
+
+class Run:
+    """The connected chordal graphs of 2 to ``nodes`` vertices, or those of the file ``graphs``."""
+
+    def __init__(
+        self,
+        job: Job,
+        nodes: int | None,
+        *,
+        graphs: PathLike | None = None,
+        generator: str = "auto",
+        jobs: int | None = None,
+        out: PathLike | None = None,
+        scheduler: str | None = None,
+        progress: bool = False,
+    ) -> None:
+        if (nodes is None) == (graphs is None):
+            raise InputError("give either --nodes or --graphs")
+        require_count("--nodes", nodes, 2, MAX_NODES)
+        require_count("--jobs", jobs, 1)
+        require_choice("--generator", generator, GENERATORS)
+        self.folder = None if out is None else Folder(out)
+        self.generator = "file" if nodes is None else self._chosen(generator)
+        if self.folder is not None:
+            self.folder.claim(job.settings() | {"generator": self.generator})
+        self._jobs, self._scheduler, self._progress = jobs or usable_cores(), scheduler, progress
+        #: The counts so far, for each number of vertices.
+        self.tallies: dict[int, Tally] = {}
+        self.finished = False
+        self._shards_left = {size: job.shard_count(size) for size in range(2, (nodes or 1) + 1)}
+        if graphs is None:
+            self._shards = generated_shards(job, self.generator, list(self._shards_left))
+        else:
+            self._shards = file_shards(job, graphs)
+
+    def _chosen(self, asked: str) -> str:
+        """The two generators cut their shards differently, so a resumed run keeps its own."""
+        if asked == "auto" and self.folder is not None and self.folder.settings is not None:
+            stored = self.folder.settings.get("generator")
+            asked = stored if stored in ("geng", "built-in") else asked
+        if asked != "built-in" and find_geng():
+            return "geng"
+        if asked == "geng":
+            raise InputError("this run needs geng from nauty 2.8.6 or later on the PATH")
+        return "built-in"
+
+    def is_complete(self, size: int) -> bool:
+        return self.finished or self._shards_left.get(size) == 0
+
+    def sizes(self) -> Generator[int, None, None]:
+        """Yields each size once it and all smaller ones are complete. Closing it ends the work."""
+        from tqdm import tqdm
+
+        waiting = list(self._shards_left)
+        bar = tqdm(
+            total=sum(self._shards_left.values()) or None,
+            unit="shard",
+            disable=not self._progress,
+            leave=False,
+            mininterval=0.1 if sys.stderr.isatty() else 10,
+        )
+        with bar, closing(self._results()) as results:
+            for shard, tally in results:
+                self.tallies.setdefault(shard.nodes, Tally()).add(tally)
+                if shard.nodes in self._shards_left:
+                    self._shards_left[shard.nodes] -= 1
+                graphs = sum(total.counts["graphs"] for total in self.tallies.values())
+                bar.set_description(f"{shard.nodes} vertices, {graphs:,} graphs", refresh=False)
+                bar.update()
+                while waiting and self.is_complete(waiting[0]):
+                    yield waiting.pop(0)
+        self.finished = True
+        # A file does not say when a size is over.
+        yield from () if self._shards_left else sorted(self.tallies)
+
+    def finish(self) -> None:
+        for _ in self.sizes():
+            pass
+
+    def _results(self) -> Generator[tuple[Shard, Tally], None, None]:
+        loaded: list[tuple[Shard, Tally]] = []
+
+        def missing() -> Iterator[Shard]:
+            for shard in self._shards:
+                if stored := self.folder and self.folder.load(shard):
+                    loaded.append((shard, stored))
+                else:
+                    yield shard
+
+        if self._scheduler is None:
+            results = run_locally(missing(), self._jobs)
+        else:
+            results = run_on_cluster(missing(), self._scheduler)
+        try:
+            with closing(results):
+                for shard, tally in results:
+                    if self.folder:
+                        self.folder.save(shard, tally)
+                    loaded.append((shard, tally))
+                    while loaded:
+                        yield loaded.pop(0)
+        except OutOfBudget:
+            # What was stored still counts when time runs out.
+            yield from loaded
+            raise
+        yield from loaded

@@ -1,0 +1,1 @@
+"""The game between the experimenter and the adversary: parts, positions and outcomes."""

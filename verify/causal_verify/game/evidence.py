@@ -1,0 +1,130 @@
+"""Narrowing the hypotheses by what finished experiments showed, or by a known truth."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from causal_verify.errors import InputError
+from causal_verify.formats.results import Experiment, Finding
+from causal_verify.graphs.bits import Edge, VertexSet, lowest
+from causal_verify.graphs.graph import (
+    ABSENT,
+    BACKWARD,
+    FORWARD,
+    UNDIRECTED,
+    KnowledgeGraph,
+    as_options,
+    edge_text,
+    known_arcs,
+    pairs_of,
+    quoted,
+    unknown_pairs,
+    vertices_named,
+    with_pairs,
+)
+from causal_verify.graphs.obstructions import require_acyclic
+from causal_verify.graphs.reading import Dag, Hypotheses, interpret, observe
+
+
+def _narrowed(hypotheses: Hypotheses, pairs: dict[Edge, int]) -> Hypotheses:
+    graph = with_pairs(hypotheses.graph, {**pairs_of(hypotheses.graph), **pairs})
+    narrowed = interpret(graph, "ome" if hypotheses.one_class else "knowledge", hypotheses.oracle)
+    return replace(narrowed, given=hypotheses.given, reading=hypotheses.reading, narrowed=True)
+
+
+def _meaning(graph: KnowledgeGraph, finding: Finding, targets: VertexSet) -> tuple[Edge, int]:
+    """The pair that a finding is about, and what it leaves possible."""
+    a, b = (lowest(vertices_named(graph, [name], finding.place)) for name in (finding.a, finding.b))
+    if a == b:
+        raise InputError(f"{finding.place}: {finding} names one variable twice")
+    u, v = min(a, b), max(a, b)
+    removed = (FORWARD if targets >> v & 1 else 0) | (BACKWARD if targets >> u & 1 else 0)
+    meanings = {
+        "->": as_options([(a, b)])[u, v],
+        "--": UNDIRECTED & ~removed,
+        "||": ABSENT | removed,
+    }
+    return (u, v), meanings[finding.mark]
+
+
+def with_results(hypotheses: Hypotheses, experiments: Sequence[Experiment]) -> Hypotheses:
+    """Findings are taken one by one, so that a contradiction is pinned on its line."""
+    original = hypotheses.graph
+    accepted: list[tuple[Finding, dict[Edge, int]]] = []
+    for experiment in experiments:
+        targets = vertices_named(original, experiment.targets, experiment.place)
+        read = [(finding, *_meaning(original, finding, targets)) for finding in experiment.findings]
+        # Directions that merely follow from the cut edges may be listed too, in any order.
+        read.sort(key=lambda item: not _is_cut(item[1], targets))
+        for finding, pair, possible in read:
+            before = pairs_of(hypotheses.graph).get(pair, ABSENT)
+            if not before & possible:
+                raise InputError(_contradiction(original, finding, pair, possible, accepted))
+            if before & possible == before:
+                continue
+            if hypotheses.one_class and not _is_cut(pair, targets):
+                raise InputError(
+                    f"{finding.place}: this experiment cannot show {finding}, since it needs "
+                    "exactly one of the two as a target. Put other knowledge in the graph."
+                )
+            earlier, hypotheses = hypotheses, _narrowed(hypotheses, {pair: before & possible})
+            now = pairs_of(hypotheses.graph)
+            changed = {p: now.get(p, ABSENT) for p in unknown_pairs(earlier.graph)}
+            accepted.append((finding, changed))
+    return hypotheses
+
+
+def _is_cut(pair: Edge, targets: VertexSet) -> bool:
+    return bool((targets >> pair[0] ^ targets >> pair[1]) & 1)
+
+
+def _contradiction(
+    graph: KnowledgeGraph,
+    finding: Finding,
+    pair: Edge,
+    possible: int,
+    accepted: list[tuple[Finding, dict[Edge, int]]],
+) -> str:
+    start = f"{finding.place}: {finding} contradicts"
+    if not possible:
+        return f"{start} the experiment itself: two targets are never adjacent"
+    if pair not in pairs_of(graph):
+        return (
+            f"{start} the graph, which has no edge between "
+            f"{quoted(finding.a)} and {quoted(finding.b)}"
+        )
+    for earlier, left in accepted:
+        if not left.get(pair, possible) & possible and pairs_of(graph)[pair] & possible:
+            return f"{start} what the graph and the results up to {earlier} ({earlier.place}) imply"
+    return f"{start} the graph, which has or implies {edge_text(graph, pair)}"
+
+
+def truth_among(hypotheses: Hypotheses, truth: KnowledgeGraph | None) -> Dag:
+    """The true DAG in the graph's own numbering. It must be one of the hypotheses."""
+    graph = hypotheses.graph
+    if truth is None:
+        truth = hypotheses.given
+        if unknown_pairs(truth):
+            raise InputError(
+                "--goal known-truth needs a DAG: give one as the graph, or with --truth"
+            )
+    if unknown := unknown_pairs(truth):
+        raise InputError(f"--truth must be a DAG, but it has {edge_text(truth, unknown[0], True)}")
+    require_acyclic(truth)
+    vertex = [lowest(vertices_named(graph, [name], "--truth")) for name in truth.nodes]
+    dag = tuple((vertex[tail], vertex[head]) for tail, head in known_arcs(truth))
+    actual, possible = as_options(dag), pairs_of(graph)
+    for u, v in sorted(actual.keys() | possible.keys()):
+        if not actual.get((u, v), ABSENT) & possible.get((u, v), ABSENT):
+            raise InputError(
+                "the truth is not one of the hypotheses: it does not fit what is known about "
+                f"{quoted(graph.nodes[u])} and {quoted(graph.nodes[v])}"
+            )
+    if hypotheses.one_class:
+        for a, c, b in observe(dag, 0, "independence").v_structures:
+            if UNDIRECTED in (possible[min(a, c), max(a, c)], possible[min(b, c), max(b, c)]):
+                names = [quoted(graph.nodes[v]) for v in (a, c, b)]
+                raise InputError(
+                    "the truth is not one of the hypotheses: it adds the v-structure "
+                    "{} -> {} <- {}".format(*names)
+                )
+    return dag

@@ -1,0 +1,199 @@
+"""Independent parts of a set of hypotheses, and states made of them.
+
+A *move* is the set of targets inside one part, in that part's own numbering.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import count
+from operator import attrgetter
+from typing import Generic, NamedTuple, TypeVar
+
+from causal_verify.graphs.bits import Edge, Vertex, VertexSet, ceil_log2, maximal_cliques
+from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
+
+T = TypeVar("T")
+_serials = count()
+
+
+class Embedding(NamedTuple):
+    """A part, and the vertices of a larger graph that its own vertices stand for."""
+
+    part: "Part"
+    vertices: Sequence[Vertex]
+
+    def within(self, outer: Sequence[int]) -> "Embedding":
+        return Embedding(self.part, [outer[vertex] for vertex in self.vertices])
+
+
+class Outcome(NamedTuple):
+    """One outcome of a move: what each pair of the part can still be, and the parts left."""
+
+    pairs: dict[Edge, int]
+    left: list[Embedding]
+
+
+class Semiring(NamedTuple, Generic[T]):
+    """A semiring: ``times`` joins the parts of one outcome, ``plus`` joins outcomes."""
+
+    one: T
+    leaf: Callable[["Part"], T]
+    times: Callable[[T, T], T]
+    plus: Callable[[T, T], T]
+
+    def repeated(self, value: T, copies: int) -> T:
+        if copies == 1:
+            return value
+        doubled = self.repeated(self.plus(value, value), copies // 2)
+        return self.plus(doubled, value) if copies % 2 else doubled
+
+
+class Part(ABC):
+    """Two or more hypotheses about some vertices, independent of all other vertices."""
+
+    #: Whether its hypotheses are Markov equivalent, so that only cut edges are informative.
+    one_class: bool
+    #: Whether it is a chain component, with no arcs inside. Only these get the chordal shortcuts.
+    plain = False
+    #: The vertices that may be targets.
+    allowed: VertexSet
+
+    def __init__(self) -> None:
+        self.serial = next(_serials)
+
+    @property
+    @abstractmethod
+    def unknown(self) -> Sequence[VertexSet]:
+        """The graph of unknown edges."""
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """How many hypotheses it has."""
+
+    @property
+    @abstractmethod
+    def twins(self) -> Sequence[Sequence[Vertex]]:
+        """The vertices worth targeting, in classes whose members are interchangeable."""
+
+    @abstractmethod
+    def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
+        """Every outcome of ``move``, once."""
+
+    @abstractmethod
+    def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
+        """The outcome of ``move`` if the hypothesis with these arcs is true."""
+
+    @abstractmethod
+    def outcomes(self, move: VertexSet) -> dict["State", int]:
+        """How many outcomes of ``move`` leave each state."""
+
+    def moves(
+        self, size: int, promising: Callable[[int], bool] | None = None
+    ) -> Iterator[VertexSet]:
+        """The moves with ``size`` targets, one for each way of choosing among twins.
+
+        A move that is not ``promising`` is dropped with all that extend it.
+        """
+        classes = self.twins
+        Rule.TWINS.fire(any(len(twins) > 1 for twins in classes))
+
+        def extend(move: VertexSet, start: int, missing: int) -> Iterator[int]:
+            if not missing:
+                yield move
+                return
+            for index in range(start, len(classes)):
+                check_limits()
+                grown = move
+                for taken, vertex in enumerate(classes[index][:missing], 1):
+                    grown |= 1 << vertex
+                    if promising is not None and not promising(grown):
+                        break
+                    yield from extend(grown, index + 1, missing - taken)
+
+        return extend(0, 0, size)
+
+    def fold(self, move: VertexSet, fold: Semiring[T]) -> T:
+        """Combine a value over all outcomes. Subclasses do this without listing them."""
+        totals = []
+        for state, repeats in self.outcomes(move).items():
+            value = fold.one
+            for part in state:
+                value = fold.times(value, fold.leaf(part))
+            totals.append(fold.repeated(value, repeats))
+        return reduce(fold.plus, totals)
+
+    @cached_property
+    def cliques(self) -> list[VertexSet]:
+        """The maximal cliques of unknown edges."""
+        touched = sum(1 << vertex for vertex, row in enumerate(self.unknown) if row)
+        return maximal_cliques(self.unknown, touched)
+
+    @cached_property
+    def clique(self) -> int:
+        return max(clique.bit_count() for clique in self.cliques)
+
+    @cached_property
+    def level(self) -> int:
+        """Eberhardt's bound for this part."""
+        return ceil_log2(self.clique)
+
+
+#: Parts in a fixed order. It forgets where they are, so isomorphic situations coincide.
+State = tuple[Part, ...]
+#: One move for each part of a state.
+Moves = tuple[VertexSet, ...]
+
+by_serial = attrgetter("serial")
+
+
+def state_of(parts: Iterable[Part]) -> State:
+    return tuple(sorted(parts, key=by_serial))
+
+
+def count_of(state: State) -> int:
+    total = 1
+    for part in state:
+        total *= part.count
+    return total
+
+
+def join_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    joined: dict[State, int] = {}
+    for first, first_ways in left.items():
+        check_limits()
+        for second, second_ways in right.items():
+            state = state_of(first + second) if first and second else first or second
+            joined[state] = joined.get(state, 0) + first_ways * second_ways
+    return joined
+
+
+def outcomes_of(state: State, moves: Moves) -> dict[State, int]:
+    """How many outcomes of one experiment leave each state."""
+    # Observing alone can tell hypotheses apart unless they are Markov equivalent.
+    idle = [part.one_class and not move for part, move in zip(state, moves, strict=True)]
+    outcomes = {tuple(part for part, rests in zip(state, idle, strict=True) if rests): 1}
+    for part, move, rests in zip(state, moves, idle, strict=True):
+        if not rests:
+            outcomes = join_outcomes(outcomes, part.outcomes(move))
+    return outcomes
+
+
+def lazy_product(factors: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple[T, ...]]:
+    """An odometer that restarts its factors; itertools.product would store them all first."""
+    chosen: list[T] = []
+    running: list[Iterator[T]] = []
+    while True:
+        check_limits()
+        if len(chosen) < len(factors):
+            running.append(factors[len(chosen)]())
+        else:
+            yield tuple(chosen)
+        while running and (item := next(running[-1], None)) is None:
+            running.pop()
+        if not running:
+            return
+        assert item is not None
+        chosen[len(running) - 1 :] = [item]

@@ -1,0 +1,139 @@
+"""A situation in the user's own graph: what is known, and which parts are still open."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from math import prod
+
+from causal_verify.game.counting import quick_lower_count
+from causal_verify.game.listed import Table, require_listable
+from causal_verify.game.listing import stream_dags
+from causal_verify.game.parts import Embedding, Moves, Outcome, State, count_of, lazy_product
+from causal_verify.game.shapes import Catalogue
+from causal_verify.graphs.bits import Edge, VertexSet, expand, restrict
+from causal_verify.graphs.chordal import arcs_in_search_order
+from causal_verify.graphs.graph import (
+    ABSENT,
+    KnowledgeGraph,
+    as_options,
+    known_arcs,
+    mirrored,
+    pairs_of,
+    with_pairs,
+)
+from causal_verify.graphs.reading import Dag, Hypotheses, pdag_of
+
+
+def _key(placed: Sequence[Embedding]) -> object:
+    return frozenset((item.part, tuple(item.vertices)) for item in placed)
+
+
+class Position:
+    def __init__(self, graph: KnowledgeGraph, placed: Sequence[Embedding]) -> None:
+        self.graph = graph
+        self.placed = sorted(placed, key=lambda item: item.part.serial)
+        self.state: State = tuple(item.part for item in self.placed)
+
+    @cached_property
+    def key(self) -> object:
+        """Equal for two positions of one game only if their open parts are the same."""
+        return _key(self.placed)
+
+    @property
+    def count(self) -> int:
+        return count_of(self.state)
+
+    def moves(self, targets: VertexSet) -> Moves:
+        return tuple(restrict(targets, item.vertices) for item in self.placed)
+
+    def targets(self, moves: Moves) -> VertexSet:
+        return sum(
+            expand(move, item.vertices) for move, item in zip(moves, self.placed, strict=True)
+        )
+
+    def after(self, shown: dict[int, Outcome]) -> "Position":
+        """The position once the parts with these indices have given these shown."""
+        pairs = dict(pairs_of(self.graph))
+        placed = [item for index, item in enumerate(self.placed) if index not in shown]
+        for index, outcome in shown.items():
+            at = self.placed[index].vertices
+            placed += [item.within(at) for item in outcome.left]
+            for (u, v), options in outcome.pairs.items():
+                if at[u] < at[v]:
+                    pairs[at[u], at[v]] = options
+                else:
+                    pairs[at[v], at[u]] = mirrored(options)
+        return Position(with_pairs(self.graph, pairs), placed)
+
+    def outcomes(self, targets: VertexSet) -> Iterator["Position"]:
+        """The position after each outcome of one experiment. There can be very many."""
+        active = self._active(targets)
+        factors = [partial(self.state[index].each_outcome, move) for index, move in active.items()]
+        for shown in lazy_product(factors):
+            yield self.after(dict(zip(active, shown, strict=True)))
+
+    def distinct_outcomes(self, targets: VertexSet) -> Iterator[tuple["Position", int]]:
+        """One position for all outcomes that leave the same parts open, and their number."""
+        active = self._active(targets)
+        factors = []
+        for index, move in active.items():
+            alike: dict[object, tuple[Outcome, int]] = {}
+            for outcome in self.state[index].each_outcome(move):
+                first, ways = alike.get(_key(outcome.left), (outcome, 0))
+                alike[_key(outcome.left)] = first, ways + 1
+            factors.append(alike.values().__iter__)
+        for picks in lazy_product(factors):
+            shown = {index: outcome for index, (outcome, _) in zip(active, picks, strict=True)}
+            yield self.after(shown), prod(ways for _, ways in picks)
+
+    def outcome_for(self, targets: VertexSet, truth: Dag) -> "Position":
+        active = self._active(targets)
+        home = {v: (i, local) for i in active for local, v in enumerate(self.placed[i].vertices)}
+        inside: dict[int, list[Edge]] = {index: [] for index in active}
+        for tail, head in truth:
+            if tail in home and head in home and home[tail][0] == home[head][0]:
+                inside[home[tail][0]].append((home[tail][1], home[head][1]))
+        return self.after(
+            {i: self.state[i].outcome_of(move, inside[i]) for i, move in active.items()}
+        )
+
+    def some_dag(self) -> Dag:
+        """One of the hypotheses that remain."""
+        position = self
+        while position.state:
+            shown = {}
+            for index, part in enumerate(position.state):
+                if part.plain:
+                    shown[index] = Outcome(as_options(arcs_in_search_order(part.unknown)), [])
+                    continue
+                moves = [0, *(1 << v for v, row in enumerate(part.unknown) if row)]
+                firsts = (next(part.each_outcome(move)) for move in moves[part.one_class :])
+                shown[index] = next(r for r in firsts if part not in [p.part for p in r.left])
+            position = position.after(shown)
+        return tuple(known_arcs(position.graph))
+
+    def _active(self, targets: VertexSet) -> dict[int, int]:
+        moves = enumerate(self.moves(targets))
+        return {index: move for index, move in moves if move or not self.state[index].one_class}
+
+    def learned_since(self, earlier: "Position") -> dict[Edge, int]:
+        now = pairs_of(self.graph)
+        return {
+            pair: now.get(pair, ABSENT)
+            for pair, options in pairs_of(earlier.graph).items()
+            if now.get(pair, ABSENT) != options
+        }
+
+
+def position_of_table(graph: KnowledgeGraph, table: Table, codes: Sequence[int]) -> Position:
+    placed = [Embedding(part, range(table.size)) for part in table.state(codes)]
+    return Position(with_pairs(graph, table.options(codes)), placed)
+
+
+def opening(hypotheses: Hypotheses, allowed: VertexSet = -1) -> Position:
+    """The position before any experiment."""
+    if hypotheses.one_class:
+        return Position(hypotheses.graph, Catalogue().split(pdag_of(hypotheses.graph), allowed))
+    require_listable(quick_lower_count(hypotheses))
+    dags = stream_dags(hypotheses, lambda arc: arc)
+    table = Table(hypotheses.size, dags, hypotheses.oracle, allowed, one_class=False)
+    return position_of_table(hypotheses.graph, table, table.codes)

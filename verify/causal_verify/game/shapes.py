@@ -1,0 +1,239 @@
+"""Parts of a Markov equivalence class, up to isomorphism.
+
+After Meek's rules, the connected components of the undirected edges can be oriented
+independently (docs/rules.md, "Parts"). Each is a Shape.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
+from math import factorial, prod
+
+from causal_verify.game.outcomes import fold_outcomes
+from causal_verify.game.parts import (
+    Embedding,
+    Outcome,
+    Part,
+    Semiring,
+    State,
+    T,
+    join_outcomes,
+    state_of,
+)
+from causal_verify.graphs import bits
+from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, members
+from causal_verify.graphs.chordal import Branching
+from causal_verify.graphs.clique_picking import count_orientations
+from causal_verify.graphs.graph import as_options
+from causal_verify.graphs.labelling import standard_order
+from causal_verify.graphs.meek import Pdag
+from causal_verify.limits import check_limits
+
+#: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
+_Form = tuple[tuple[int, ...], tuple[int, ...], int]
+
+
+class Catalogue:
+    """Gives isomorphic parts one Shape, so that what is known about one serves all."""
+
+    def __init__(self) -> None:
+        self._shapes: dict[_Form, Shape] = {}
+        self._placed: dict[_Form, Embedding] = {}
+
+    def __len__(self) -> int:
+        return len(self._placed)
+
+    def place(
+        self, adjacency: Adjacency, parents: Adjacency, allowed: VertexSet, mask: VertexSet
+    ) -> Embedding:
+        vertices = members(mask)
+        form = _induced_form(adjacency, parents, allowed, vertices)
+        placed = self._placed.get(form)
+        if placed is None:
+            check_limits()
+            skeleton, arcs, usable = form
+            labels = [
+                (usable >> v & 1, arcs[v].bit_count() if arcs else 0) for v in range(len(skeleton))
+            ]
+            order = standard_order(skeleton, labels)
+            standard = _induced_form(*form, order)
+            if standard not in self._shapes:
+                self._shapes[standard] = Shape(self, *standard)
+            placed = self._placed[form] = Embedding(self._shapes[standard], order)
+        return placed.within(vertices)
+
+    def split(self, pdag: Pdag, allowed: VertexSet) -> list[Embedding]:
+        """The parts of a graph that is closed under Meek's rules."""
+        touched = bits.mask_of(v for v, row in enumerate(pdag.undirected) if row)
+        return [
+            self.place(pdag.adjacency, pdag.parents, allowed, mask)
+            for mask, _ in bits.components(pdag.undirected, touched)
+        ]
+
+    def chordal(self, adjacency: Adjacency) -> "Shape":
+        """The shape of a connected chordal graph with no arcs and no forbidden vertices."""
+        everything = (1 << len(adjacency)) - 1
+        return shape_of(self.place(adjacency, (), everything, everything).part)
+
+
+def shape_of(part: Part) -> "Shape":
+    assert isinstance(part, Shape)
+    return part
+
+
+def _induced_form(
+    adjacency: Adjacency, parents: Adjacency, allowed: VertexSet, vertices: Sequence[Vertex]
+) -> _Form:
+    arcs = bits.induced(parents, vertices) if parents else ()
+    everything = (1 << len(vertices)) - 1
+    unrestricted = ~allowed & (1 << len(adjacency)) - 1 == 0
+    usable = everything if unrestricted else bits.restrict(allowed, vertices)
+    return bits.induced(adjacency, vertices), arcs if any(arcs) else (), usable
+
+
+def _add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    total = dict(left)
+    for state, ways in right.items():
+        total[state] = total.get(state, 0) + ways
+    return total
+
+
+_STATES: Semiring[dict[State, int]] = Semiring(
+    {(): 1}, lambda p: {(p,): 1}, join_outcomes, _add_outcomes
+)
+
+
+class Shape(Part):
+    """A connected chordal graph, with arcs only where background knowledge put them."""
+
+    one_class = True
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        adjacency: tuple[int, ...],
+        parents: Adjacency,
+        allowed: VertexSet,
+    ) -> None:
+        super().__init__()
+        self.catalogue, self.adjacency, self.parents = catalogue, adjacency, parents
+        self.allowed = allowed
+        self.everything = (1 << len(adjacency)) - 1
+        self.plain = not parents
+        #: A larger plain shape that holds this one, whose search results can be reused.
+        self.host: Embedding | None = None
+        self._subs = {self.everything: Embedding(self, range(len(adjacency)))}
+        self._outcomes: dict[int, dict[State, int]] = {}
+
+    @cached_property
+    def pdag(self) -> Pdag:
+        arcs = [(tail, head) for head, row in enumerate(self.parents) for tail in members(row)]
+        return Pdag(self.adjacency, arcs)
+
+    @property
+    def unknown(self) -> Sequence[VertexSet]:
+        return self.adjacency if self.plain else self.pdag.undirected
+
+    @cached_property
+    def branching(self) -> Branching:
+        return Branching(self.adjacency)
+
+    def sub(self, mask: VertexSet) -> Embedding:
+        """The chain component on ``mask``, of a plain shape."""
+        assert self.plain
+        placed = self._subs.get(mask)
+        if placed is None:
+            placed = self.catalogue.place(self.adjacency, (), self.allowed, mask)
+            self._subs[mask] = placed
+            shape = shape_of(placed.part)
+            if shape.host is None:
+                shape.host = Embedding(self, placed.vertices)
+        return placed
+
+    @cached_property
+    def count(self) -> int:
+        if not self.plain:
+            return sum(
+                prod(placed.part.count for placed in self.catalogue.split(rooted, self.allowed))
+                for rooted in self.rootings()
+            )
+        if bits.is_clique(self.adjacency, self.everything):
+            return factorial(len(self.adjacency))
+        edges = bits.edges_of(self.adjacency)
+        if len(edges) == len(self.adjacency) - 1:
+            return len(self.adjacency)
+        return count_orientations(edges)
+
+    def rootings(self) -> Iterator[Pdag]:
+        """The graph for each possible source. Every hypothesis has exactly one."""
+        for source, parents in enumerate(self.pdag.parents):
+            if not parents:
+                rooted = self.pdag.copy()
+                for child in members(rooted.undirected[source]):
+                    if rooted.undirected[source] >> child & 1:
+                        rooted.learn(source, child)
+                if not rooted.parents[source]:
+                    yield rooted
+
+    @cached_property
+    def twins(self) -> list[Sequence[int]]:
+        classes: dict[object, list[int]] = {}
+        pdag = self.pdag
+        for v in members(self.allowed):
+            arcs = pdag.parents[v], pdag.children[v]
+            apart, joined = (self.adjacency[v], arcs, 0), (self.adjacency[v] | 1 << v, arcs, 1)
+            twins = classes.get(apart) or classes.get(joined) or []
+            twins.append(v)
+            classes[apart] = classes[joined] = twins
+        distinct = {twins[0]: twins for twins in classes.values()}.values()
+        return sorted(distinct, key=lambda twins: -self.unknown[twins[0]].bit_count())
+
+    def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
+        cut = [(u, v) for u, v in bits.edges_of(self.unknown) if (move >> u ^ move >> v) & 1]
+        pending = [(self.pdag, 0)]
+        while pending:
+            check_limits()
+            pdag, start = pending.pop()
+            for index in range(start, len(cut)):
+                u, v = cut[index]
+                if pdag.undirected[u] >> v & 1:
+                    for tail, head in ((v, u), (u, v)):
+                        oriented = pdag.copy()
+                        oriented.learn(tail, head)
+                        pending.append((oriented, index + 1))
+                    break
+            else:
+                yield self._outcome(pdag)
+
+    def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
+        pdag = self.pdag.copy()
+        for tail, head in truth:
+            if (move >> tail ^ move >> head) & 1:
+                pdag.orient(tail, head)
+        pdag.close()
+        return self._outcome(pdag)
+
+    def _outcome(self, pdag: Pdag) -> Outcome:
+        return Outcome(as_options(pdag.arcs()), self.catalogue.split(pdag, self.allowed))
+
+    def outcomes(self, move: VertexSet) -> dict[State, int]:
+        found = self._outcomes.get(move)
+        if found is None:
+            if self.plain:
+                found = self.fold(move, _STATES)
+            else:
+                found = {}
+                for outcome in self.each_outcome(move):
+                    state = state_of(placed.part for placed in outcome.left)
+                    found[state] = found.get(state, 0) + 1
+            self._outcomes[move] = found
+        return found
+
+    def fold(self, move: VertexSet, fold: Semiring[T]) -> T:
+        if not self.plain:
+            return super().fold(move, fold)
+        return self.fold_pieces(move, lambda mask: fold.leaf(self.sub(mask).part), fold)
+
+    def fold_pieces(self, move: VertexSet, leaf: Callable[[int], T], fold: Semiring[T]) -> T:
+        """As ``fold``, for a plain shape, with a value for each vertex set left open."""
+        assert self.plain
+        return fold_outcomes(self.branching, self.everything, ~self.allowed, move, leaf, fold)

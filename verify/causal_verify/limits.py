@@ -1,0 +1,115 @@
+"""One deadline and one memory cap for everything that runs inside a ``with`` block.
+
+They are ambient because cached helpers deep inside a search must honour them too.
+"""
+
+import gc
+import math
+import resource
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from time import monotonic
+from typing import TypeVar
+
+from causal_verify.checker import clock
+from causal_verify.errors import InputError, OutOfBudget
+
+R = TypeVar("R")
+DEFAULT_MEMORY_MB = 4096
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
+_RECURSION_LIMIT = 20_000
+
+
+@dataclass
+class _Limits:
+    deadline: float = math.inf
+    peak_mb: float = math.inf
+    next_check: float = math.inf
+
+
+_current: ContextVar[_Limits | None] = ContextVar("limits", default=None)
+
+
+def resident_mb(process: int | None = None) -> float:
+    """Resident memory now; where the system does not say, our own peak so far."""
+    try:
+        with open(f"/proc/{process or 'self'}/statm", "rb") as status:
+            return int(status.read().split()[1]) * resource.getpagesize() / 2**20
+    except OSError:
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        return 0 if process else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def collect_rarely() -> None:
+    """For processes of our own: searches keep millions of objects, which makes collecting slow."""
+    gc.set_threshold(200_000, 50, 1000)
+
+
+@contextmanager
+def limited(seconds: float | None, memory_mb: float | None = None) -> Iterator[None]:
+    """Limit the enclosed work. Inner limits never outlast outer ones."""
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {seconds}")
+    if memory_mb is not None and not memory_mb > 0:
+        raise InputError(f"--memory-limit must be a positive number of MB, not {memory_mb}")
+    outer = _current.get()
+    deadline = math.inf if seconds is None else monotonic() + seconds
+    peak_mb = resident_mb() + (memory_mb or DEFAULT_MEMORY_MB)
+    if outer is not None:
+        deadline = min(deadline, outer.deadline)
+        peak_mb = min(peak_mb, outer.peak_mb) if memory_mb else outer.peak_mb
+    token = _current.set(_Limits(deadline, peak_mb, next_check=0.0))
+    # Game searches recurse once for each experiment, and there can be thousands.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def seconds_left() -> float:
+    current = _current.get()
+    return math.inf if current is None else max(0.0, current.deadline - monotonic())
+
+
+def memory_left_mb() -> float:
+    current = _current.get()
+    return DEFAULT_MEMORY_MB if current is None else current.peak_mb - resident_mb()
+
+
+def check_limits() -> None:
+    """Raise OutOfBudget once time or memory has run out. Cheap enough for inner loops."""
+    current = _current.get()
+    if current is None or (now := monotonic()) < current.next_check:
+        return
+    if now >= current.deadline:
+        raise OutOfBudget("out of time")
+    if resident_mb() > current.peak_mb:
+        raise OutOfBudget("out of memory (see --memory-limit)")
+    current.next_check = min(current.deadline, now + _SECONDS_BETWEEN_MEMORY_CHECKS)
+
+
+clock.watch(check_limits)
+
+#: What ends a search with ``unknown`` instead of an answer.
+EXHAUSTED = (OutOfBudget, RecursionError, MemoryError)
+
+
+def why_stopped(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "the machine is out of memory"
+    return str(error) if isinstance(error, OutOfBudget) else "the search grew too deep"
+
+
+def last_in_time(results: Iterator[R], stopped: Callable[[R, str], R]) -> R:
+    """The last of ever better ``results``. If a limit ends them, what ``stopped`` makes of it."""
+    result = next(results)
+    try:
+        for result in results:  # noqa: B007
+            pass
+    except EXHAUSTED as error:
+        return stopped(result, why_stopped(error))
+    return result

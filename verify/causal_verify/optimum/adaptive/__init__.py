@@ -1,0 +1,1 @@
+"""Game searches, in which each experiment is chosen after the last."""

@@ -1,0 +1,372 @@
+"""The adaptive optimum of a chain component with one target an experiment.
+
+Values add over components. Lower bounds come from *cores*: if the adversary admits that a
+convex set comes first, the rest falls into known pieces, and the game can only get shorter.
+docs/rules.md, "One target", proves each rule used here.
+"""
+
+import heapq
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from causal_verify.errors import Contradiction, require_ordered
+from causal_verify.game.shapes import Shape
+from causal_verify.graphs.bits import (
+    Vertex,
+    VertexSet,
+    all_cliques,
+    components,
+    is_clique,
+    lowest,
+    members,
+    neighbourhood,
+)
+from causal_verify.graphs.chordal import search_order
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.trees import tree_search
+from causal_verify.rules import Rule
+
+_LEARNED_TRIED = 8
+_TOO_SMALL_FOR_CORES = 9
+
+#: Chain components that the adversary can leave together, each with a value that it has at least.
+Pieces = list[tuple[VertexSet, int]]
+
+
+@dataclass(slots=True)
+class SetEntry:
+    lower: int
+    upper: int
+    #: A first target that achieves ``upper``.
+    target: Vertex
+    #: The convex set whose coming first proves ``lower``; the set itself if no smaller one does.
+    core: VertexSet
+    #: Cliques, each with the value of the game if it is known to come first.
+    roots: list[tuple[int, int]] = field(default_factory=list)
+    #: Whether the set is convex in the whole shape.
+    convex: bool = False
+    #: If ``lower`` came from refuting every target: the tight cores' pieces that helped.
+    guards: Sequence[Pieces] = ()
+
+
+class Surroundings(NamedTuple):
+    """A clique's place in the whole shape."""
+
+    common_neighbours: int
+    #: The components without the clique. Those of a convex set are these, cut down to it.
+    parts: list[int]
+    #: The value of each connected set that has come up below the clique.
+    values: dict[int, int]
+
+
+class SingleTargetSearch:
+    """Works on the connected vertex sets of one plain shape."""
+
+    def __init__(self, shape: Shape, recall: Callable[[int], SetEntry | None]) -> None:
+        """``recall`` may know the answer for a set from the search of another shape."""
+        self._recall = recall
+        self.adjacency, self.allowed, self.graph = shape.adjacency, shape.allowed, shape.branching
+        self.entries: dict[VertexSet, SetEntry] = {}
+        self._everything = shape.everything
+        self._surroundings: dict[int, Surroundings] = {}
+        self._last_of: dict[int, int] = {}
+        #: Convex sets that proved harder than any root clique: by how much, and their size.
+        self._learned: dict[int, tuple[int, int]] = {}
+        self._verdicts: dict[tuple[int, int, int], bool] = {}
+        self._with_earlier = [0] * len(self.adjacency)
+        seen = 0
+        self._place = {vertex: at for at, vertex in enumerate(search_order(self.adjacency))}
+        for vertex in self._place:
+            self._with_earlier[vertex] = self.adjacency[vertex] & seen | 1 << vertex
+            seen |= 1 << vertex
+
+    def value(self, mask: VertexSet) -> int:
+        entry = self.entry(mask)
+        while entry.lower < entry.upper:
+            self.within(mask, entry.lower)
+        return entry.upper
+
+    def entry(self, mask: VertexSet) -> SetEntry:
+        entry = self.entries.get(mask)
+        if entry is None:
+            entry = self.entries[mask] = self._first_bounds(mask)
+        return entry
+
+    def _first_bounds(self, mask: VertexSet) -> SetEntry:
+        check_limits()
+        adjacency, vertices = self.adjacency, members(mask)
+        size = len(vertices)
+        if size < 2:
+            return SetEntry(0, 0, -1, mask)
+        ends = sum([(adjacency[v] & mask).bit_count() for v in vertices])
+        any_target = lowest(mask & self.allowed)
+        if ends == size * (size - 1):
+            assert (mask & ~self.allowed).bit_count() < 2
+            Rule.CLIQUE.fire(size > 2)
+            return SetEntry(size - 1, size - 1, any_target, mask)
+        if ends == 2 * (size - 1) and not mask & ~self.allowed:
+            Rule.TREE.fire()
+            value, target = tree_search(adjacency, mask)
+            return SetEntry(value, value, target, mask)
+        if (recalled := self._recall(mask)) is not None:
+            Rule.SMALL_SHAPES.fire()
+            return recalled
+        convex = all(
+            is_clique(adjacency, reached & mask)
+            for _, reached in components(adjacency, self._everything & ~mask)
+        )
+        Rule.CONVEX_SETS.fire(convex and mask != self._everything)
+        roots = []
+        for vertex in vertices:
+            clique = self._with_earlier[vertex] & mask
+            common, parts, known = self._around(clique)
+            if not common & mask:
+                value = clique.bit_count() - 1
+                for whole in parts if convex else self._parts(mask, clique):
+                    if part := whole & mask:
+                        below = known.get(part)
+                        value += self._branch_value(part, clique) if below is None else below
+                roots.append((value, clique))
+                self._last_of[clique] = vertex
+        roots.sort(reverse=True)
+        lower, core = roots[0]
+        cover = self.cover(mask)
+        require_ordered(core=lower, cover=cover.bit_count())
+        Rule.COVER.fire(cover.bit_count() == lower)
+        return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
+
+    def cover(self, mask: VertexSet) -> VertexSet:
+        """A smallest set of allowed vertices that touches every edge."""
+        adjacency = self.adjacency
+        cover = neighbourhood(adjacency, mask & ~self.allowed) & mask
+        for vertex in sorted(members(mask), key=self._place.__getitem__, reverse=True):
+            if not cover >> vertex & 1:
+                cover |= adjacency[vertex] & mask
+        assert not cover & ~self.allowed
+        assert not neighbourhood(adjacency, mask & ~cover) & mask & ~cover
+        return cover
+
+    def _around(self, clique: VertexSet) -> Surroundings:
+        found = self._surroundings.get(clique)
+        if found is None:
+            check_limits()
+            common = self._everything
+            for member in members(clique):
+                common &= self.adjacency[member]
+            found = Surroundings(common, self._parts(self._everything, clique), {})
+            self._surroundings[clique] = found
+        return found
+
+    def _parts(self, mask: VertexSet, clique: VertexSet) -> list[VertexSet]:
+        return [part for part, _ in components(self.adjacency, mask & ~clique)]
+
+    def _branch_value(self, part: VertexSet, clique: VertexSet) -> int:
+        known = self._around(clique).values
+        value = known.get(part)
+        if value is None:
+            above, cell = 0, part
+            for vertex in members(clique):
+                if self.adjacency[vertex] & part:
+                    above, cell = above | 1 << vertex, cell & self.adjacency[vertex]
+            if above != clique:
+                value = self._branch_value(part, above)
+            else:
+                # Otherwise the vertices above were no clique, and what came first was not convex.
+                assert cell and is_clique(self.adjacency, clique)
+                value = self.value(cell)
+                for below, reached in components(self.adjacency, part & ~cell):
+                    value += self._branch_value(below, reached & (cell | clique))
+            known[part] = value
+        return value
+
+    def _after(self, mask: VertexSet, first: VertexSet) -> int:
+        """The value of what follows the convex set ``first``."""
+        assert first and not first & ~mask
+        total = 0
+        for part, reached in components(self.adjacency, mask & ~first):
+            total += self._branch_value(part, reached & first)
+        return total
+
+    def within(self, mask: VertexSet, limit: int) -> bool:
+        entry = self.entry(mask)
+        if entry.lower < limit < entry.upper:
+            self._try_every_target(mask, entry, limit)
+        if entry.lower == limit < entry.upper and mask.bit_count() > _TOO_SMALL_FOR_CORES:
+            self._grow_core(mask, entry, limit)
+        if entry.lower == limit < entry.upper:
+            self._try_every_target(mask, entry, limit)
+        return entry.upper <= limit
+
+    def _grow_core(self, mask: VertexSet, entry: SetEntry, limit: int) -> None:
+        """Play as if the core came first, and add to it whatever refutes that play.
+
+        Vertices far from the core could be targeted in any order, which a search of the whole
+        graph would have to rule out one order at a time.
+        """
+        inside = [core for core in self._learned if not core & ~mask] if entry.convex else []
+        for core in heapq.nlargest(_LEARNED_TRIED, inside, key=self._learned.__getitem__):
+            if self._lift(mask, entry, core) > limit:
+                Rule.LEARNED_CORE.fire()
+                return
+        core = entry.core
+        while core != mask and core & (core - 1):
+            allowance = limit - self._after(mask, core)
+            if not self.within(core, allowance):
+                self._lift(mask, entry, self.entry(core).core)
+                self._lift(mask, entry, core)
+                Rule.GROWN_CORE.fire()
+                return
+            # A larger core can give a weaker bound, and then proves nothing.
+            if self.entry(core).lower == allowance:
+                entry.core = core
+            target = self.entry(core).target
+            side = self._refutation(mask, target, limit)
+            if side is None:
+                entry.upper, entry.target = limit, target
+                return
+            reason = self.entry(side).core if side else 1 << target
+            if self._lift(mask, entry, reason) > limit or not reason & ~core:
+                return
+            core = self._hull(mask, core | reason)
+
+    def _lift(self, mask: VertexSet, entry: SetEntry, core: VertexSet) -> int:
+        """The lower bound that follows if ``core`` comes first."""
+        value = self.entry(core).lower + self._after(mask, core)
+        if value > entry.lower:
+            require_ordered(core=value, strategy=entry.upper)
+            Rule.CORE.fire()
+            entry.lower, entry.core = value, core
+        return value
+
+    def _hull(self, mask: VertexSet, inside: VertexSet) -> VertexSet:
+        """The smallest convex set around ``inside``: peel off simplicial vertices."""
+        adjacency, pending = self.adjacency, mask & ~inside
+        while pending:
+            vertex = pending.bit_length() - 1
+            pending ^= 1 << vertex
+            around = adjacency[vertex] & mask
+            if is_clique(adjacency, around):
+                mask ^= 1 << vertex
+                pending |= around & ~inside
+        return mask
+
+    def _try_every_target(self, mask: VertexSet, entry: SetEntry, limit: int) -> None:
+        """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
+        has_slack = entry.lower < limit
+        tight = [root for value, root in entry.roots if value == limit]
+        if entry.lower == limit and entry.core != mask:
+            tight.append(entry.core)
+        guards = [self._guard(mask, core, limit) for core in dict.fromkeys(tight)]
+        for target in self._candidates(mask, entry):
+            if not all(self._progresses(guard, target) for guard in guards):
+                Rule.TIGHT_CORE.fire()
+                continue
+            side = self._refutation(mask, target, limit)
+            if side is None:
+                entry.upper, entry.target = limit, target
+                return
+            for core in dict.fromkeys([self.entry(side).core, side] if side else [1 << target]):
+                value = self._lift(mask, entry, core)
+                if value > limit or (value == limit and has_slack):
+                    return
+                if value == limit:
+                    guards.append(self._guard(mask, core, limit))
+        entry.lower, entry.core, entry.guards = limit + 1, mask, guards
+        if entry.convex:
+            self._learned[mask] = entry.lower - entry.roots[0][0], mask.bit_count()
+
+    def pieces_with(self, mask: VertexSet, core: VertexSet) -> Pieces:
+        """The core, and what follows if it comes first."""
+        after = [(piece, self.value(piece)) for piece in self.graph.pieces_after(mask, core)]
+        return [(core, self.entry(core).lower), *after]
+
+    def _guard(self, mask: VertexSet, core: VertexSet, limit: int) -> Pieces:
+        """Components whose values add up to the limit, so that any move must lower one."""
+        pieces = self.pieces_with(mask, core)
+        assert sum(value for _, value in pieces) >= limit, "the core is not tight"
+        return pieces
+
+    def _progresses(self, guard: Pieces, target: Vertex) -> bool:
+        for piece, value in guard:
+            if piece >> target & 1:
+                if value >= piece.bit_count() - 1 > 0:
+                    return True
+                key = piece, target, value
+                if key not in self._verdicts:
+                    self._verdicts[key] = self._refutation(piece, target, value) is None
+                return self._verdicts[key]
+        return False
+
+    def reply(self, mask: VertexSet, target: Vertex, value: int) -> Pieces:
+        """Pieces without ``target`` that are worth ``value``, which must be below ``lower``."""
+        guards = self.entry(mask).guards
+        guard = next((g for g in guards if not self._progresses(g, target)), [(mask, value)])
+        pieces = []
+        for piece, worth in guard:
+            if not piece >> target & 1:
+                pieces.append((piece, worth))
+                continue
+            side = self._refutation(piece, target, worth)
+            if side is None:
+                raise Contradiction("a target works that the search had ruled out")
+            pieces.append((side, self.entry(side).lower))
+            below = self.graph.pieces_after(piece, side | 1 << target)
+            pieces += [(later, self.value(later)) for later in below]
+        return pieces
+
+    def _candidates(self, mask: VertexSet, entry: SetEntry) -> list[Vertex]:
+        """Best first: targets that split the hardest root cliques most evenly."""
+        adjacency = self.adjacency
+        # One vertex stands for each clique, so that a part's weight takes two bit counts.
+        hardest = nearly = 0
+        for value, root in entry.roots:
+            if value >= entry.roots[0][0] - 1:
+                last = 1 << self._last_of[root]
+                hardest |= last * (value == entry.roots[0][0])
+                nearly |= last
+        scored = []
+        twins: set[int] = set()
+        for vertex in members(mask & self.allowed):
+            around = adjacency[vertex] & mask
+            if around in twins or around | 1 << vertex in twins:
+                Rule.TWINS.fire()
+                continue
+            twins.update((around, around | 1 << vertex))
+            heaviest = 0
+            parts = self._around(1 << vertex).parts
+            for part in parts if entry.convex else self._parts(mask, 1 << vertex):
+                weight = (part & hardest).bit_count() + (part & nearly).bit_count()
+                if weight > heaviest:
+                    heaviest = weight
+            scored.append((heaviest, -around.bit_count(), vertex))
+        return [vertex for _, _, vertex in sorted(scored)]
+
+    def _refutation(self, mask: VertexSet, target: Vertex, limit: int) -> VertexSet | None:
+        """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
+        check_limits()
+        convex, around = self.entry(mask).convex, self.adjacency[target] & mask
+        sides = []
+        # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
+        for parents in all_cliques(self.adjacency, around):
+            side, allowance, family = parents, limit - 1, parents | 1 << target
+            _, parts, known = self._around(family)
+            for whole in parts if convex else self._parts(mask, family):
+                part = whole & mask
+                if part & around:
+                    below = known.get(part)
+                    allowance -= self._branch_value(part, family) if below is None else below
+                else:
+                    side |= part
+            if allowance < 0 or allowance < side.bit_count() - 1:
+                sides.append((side, allowance))
+        # A small side that refutes the target is quick to solve, and gives a small core.
+        sides.sort(key=lambda item: item[0].bit_count())
+        for side, allowance in sides:
+            if self.entry(side).lower > allowance:
+                return side
+        sides.sort(key=lambda item: item[1] - self.entry(item[0]).lower)
+        for side, allowance in sides:
+            if not self.within(side, allowance):
+                return side
+        return None

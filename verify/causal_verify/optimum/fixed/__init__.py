@@ -1,0 +1,1 @@
+"""Plans that are chosen in advance, and what they cost."""

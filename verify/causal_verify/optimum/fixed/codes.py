@@ -1,0 +1,88 @@
+"""Plans as codes: bit j of a vertex's code says whether experiment j targets it.
+
+A plan cuts every edge exactly when adjacent vertices get different codes.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import combinations, islice
+from math import comb
+
+from causal_verify.graphs.bits import Adjacency, VertexSet, ceil_log2, mask_of, members
+from causal_verify.graphs.chordal import greedy_colouring
+from causal_verify.limits import check_limits
+
+Plan = list[VertexSet]
+#: Stands for "no number of interventions is enough".
+TOO_MANY = 10**9
+
+
+@cache
+def clique_weight(size: int, length: int) -> int:
+    """The fewest interventions in ``length`` experiments that give a clique distinct codes."""
+    total = 0
+    for weight in range(length + 1):
+        taken = min(size, comb(length, weight))
+        total, size = total + taken * weight, size - taken
+        if not size:
+            return total
+    return TOO_MANY
+
+
+def _lightest_codes(length: int) -> Iterator[int]:
+    for weight in range(length + 1):
+        yield from map(mask_of, combinations(range(length), weight))
+
+
+def colouring_plan(adjacency: Adjacency, allowed: VertexSet) -> Plan:
+    """Halve a colouring again and again (Hauser and Buehlmann, 2014), with light codes.
+
+    On a chordal graph with nothing forbidden it has ceil(log2 w) experiments.
+    """
+    colours = greedy_colouring(
+        [row & allowed if allowed >> v & 1 else 0 for v, row in enumerate(adjacency)]
+    )
+    barred = any(row and not allowed >> v & 1 for v, row in enumerate(adjacency))
+    count = max(colours, default=0) + 1 + barred
+    length = ceil_log2(count)
+    palette = list(islice(_lightest_codes(length), count))
+    codes = [palette[c + barred] if allowed >> v & 1 else 0 for v, c in enumerate(colours)]
+    for vertex in sorted(range(len(codes)), key=lambda v: adjacency[v].bit_count()):
+        check_limits()
+        used = {codes[other] for other in members(adjacency[vertex])}
+        codes[vertex] = next(code for code in palette if code not in used)
+    plan = [mask_of(v for v, code in enumerate(codes) if code >> j & 1) for j in range(length)]
+    return [targets for targets in plan if targets]
+
+
+def spread(
+    adjacency: Adjacency, cover: VertexSet, length: int, max_size: int | None
+) -> Plan | None:
+    """Try to target each vertex of a cover once, with no two neighbours together."""
+    plan = [0] * length
+    sizes = [0] * length
+    room = max_size or len(adjacency)
+    cursor = 0
+    for vertex in sorted(members(cover), key=lambda v: -(adjacency[v] & cover).bit_count()):
+        check_limits()
+        for step in range(cursor, cursor + length):
+            if sizes[step % length] < room and not plan[step % length] & adjacency[vertex]:
+                break
+        else:
+            return None
+        cursor = step % length
+        plan[cursor] |= 1 << vertex
+        sizes[cursor] += 1
+        cursor += 1
+    return [targets for targets in plan if targets]
+
+
+def within_size(plan: Sequence[VertexSet], max_size: int | None) -> Plan:
+    """Split the experiments that are too large. Every edge that was cut stays cut."""
+    if max_size is None:
+        return list(plan)
+    return [
+        mask_of(vertices[start : start + max_size])
+        for vertices in map(members, plan)
+        for start in range(0, len(vertices), max_size)
+    ]

@@ -1,0 +1,146 @@
+"""Fixed plans inside one equivalence class, where a plan works exactly if it cuts given edges.
+
+The edges are the undirected ones of a graph closed under Meek's rules, or those of them that
+are covered in a known truth (docs/rules.md, "Fixed plans").
+"""
+
+from functools import cached_property
+
+from causal_encodings.plans import PlanFormula, cover_formula, cut
+from causal_verify.errors import OutOfBudget
+from causal_verify.graphs import bits
+from causal_verify.graphs.bits import (
+    Adjacency,
+    VertexSet,
+    ceil_div,
+    ceil_log2,
+    mask_of,
+    members,
+)
+from causal_verify.graphs.chordal import chordal_vertex_cover
+from causal_verify.optimum.fixed.codes import (
+    Plan,
+    clique_weight,
+    colouring_plan,
+    spread,
+    within_size,
+)
+from causal_verify.optimum.fixed.planner import Costs, Planner
+from causal_verify.rules import Rule
+from causal_verify.solvers.engines import solver_for
+
+
+class SeparationPlanner(Planner):
+    method = "edge separation"
+
+    def __init__(
+        self, adjacency: Adjacency, allowed: VertexSet, max_size: int | None, engine: str
+    ) -> None:
+        self.adjacency, self.allowed = adjacency, allowed
+        self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
+        super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)
+        self.edges = bits.edges_of(adjacency)
+        self.conditions = [cut(u, v) for u, v in self.edges]
+        self.bounds.lower = min(1, len(self.edges))
+        if all((allowed >> u | allowed >> v) & 1 for u, v in self.edges):
+            self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
+
+    def _uncut(self, plan: object) -> None:
+        """Every edge has its condition from the start, so no plan found leaves one uncut."""
+
+    def _without_idle_step(self, plan: Plan) -> Plan:
+        return [targets for targets in plan if targets]
+
+    @cached_property
+    def cliques(self) -> list[VertexSet]:
+        return bits.maximal_cliques(self.adjacency, self.touched)
+
+    @cached_property
+    def cover(self) -> VertexSet:
+        """A smallest vertex cover, which is also the best plan with one target a step."""
+        if self.engine == "auto":
+            cover = chordal_vertex_cover(self.adjacency, self.allowed)
+            if cover is not None:
+                return cover
+        formula = cover_formula(self.edges, self.allowed)
+        variables = {int(name[1]): variable for name, variable in formula.names.items()}
+        if self.engine == "cpsat":
+            for clique in self.cliques:
+                inside = [variables[v] for v in members(clique & self.allowed)]
+                formula.at_least(inside, clique.bit_count() - 1)
+        found = solver_for(formula, self.engine).minimise(dict.fromkeys(variables.values(), 1))
+        assert found is not None
+        if not found.proved:
+            raise OutOfBudget("out of time")
+        return mask_of(v for v, variable in variables.items() if variable in found.model)
+
+    def estimate(self) -> None:
+        """Bounds that need no search over plans."""
+        bounds, size = self.bounds, self.max_size
+        assert self.fallback is not None, "an edge joins two forbidden vertices"
+        if self.engine == "auto":
+            bounds.offer(self.fallback)
+            largest = max((clique.bit_count() for clique in self.cliques), default=0)
+            bounds.lower = max(bounds.lower, ceil_log2(largest))
+        if size is None or not self.edges:
+            return
+        bounds.lower = max(bounds.lower, ceil_div(self.cover.bit_count(), size))
+        apart = self._disjoint_cliques()
+        while sum(clique_weight(count, bounds.lower) for count in apart) > size * bounds.lower:
+            Rule.CODES.fire()
+            bounds.lower += 1
+        for length in range(bounds.lower, self.cover.bit_count() + 1):
+            if (plan := spread(self.adjacency, self.cover, length, size)) is not None:
+                bounds.offer(plan)
+                break
+
+    def _disjoint_cliques(self) -> list[int]:
+        sizes, used = [], 0
+        for clique in sorted(self.cliques, key=int.bit_count, reverse=True):
+            sizes.append((clique & ~used).bit_count())
+            used |= clique
+        return sizes
+
+    def shorten(self, good_enough: int | None = None) -> None:
+        self.estimate()
+        super().shorten(good_enough)
+
+    def bound_strategies(self) -> None:
+        if self.engine == "auto":
+            self.estimate()
+        else:
+            self.shorten(None if self.max_size is None else 1)
+
+    def formula(self, length: int) -> PlanFormula:
+        formula = super().formula(length)
+        if self.engine == "cpsat" and self.max_size is not None:
+            self._tighten(formula)
+        return formula
+
+    def cheapest(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
+        if len({costs[v] for v in self.vertices}) == 1:
+            plan = spread(self.adjacency, self.cover, length, self.max_size)
+            if plan is not None:
+                Rule.SPREAD_COVER.fire()
+                return plan, True
+        parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
+        if self.max_size is not None or len(parts) < 2:
+            return super().cheapest(length, costs, engine)
+        # With no size limit the components do not compete, and equal ones are solved once.
+        Rule.SEPARATE_COSTS.fire()
+        solved: dict[object, tuple[Plan, bool]] = {}
+        plan = [0] * length
+        for at in parts:
+            graph, allowed = bits.induced(self.adjacency, at), bits.restrict(self.allowed, at)
+            prices = {i: costs[at[i]] for i in members(allowed)}
+            if (key := (graph, *prices.items())) not in solved:
+                planner = SeparationPlanner(graph, allowed, None, self.engine)
+                solved[key] = planner.cheapest(length, prices, engine)
+            for step, targets in enumerate(solved[key][0]):
+                plan[step] |= bits.expand(targets, at)
+        return self._without_idle_step(plan), all(proved for _, proved in solved.values())
+
+    def _tighten(self, formula: PlanFormula) -> None:
+        for clique in self.cliques:
+            uses = [row[v] for row in formula.rows for v in members(clique & self.allowed)]
+            formula.at_least(uses, clique_weight(clique.bit_count(), len(formula.rows)))

@@ -1,0 +1,19 @@
+"""Checks of the options that many commands share. A message names the flag."""
+
+from collections.abc import Sequence
+
+from causal_verify.errors import InputError
+
+
+def require_choice(option: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def require_count(option: str, value: int | None, least: int, most: int | None = None) -> None:
+    if value is None:
+        return
+    if isinstance(value, bool) or not isinstance(value, int) or value < least:
+        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}")
+    if most is not None and value > most:
+        raise InputError(f"{option} can be at most {most}, not {value}")

@@ -1,0 +1,49 @@
+"""The adaptive optimum as the yardstick of an audit."""
+
+from fractions import Fraction
+
+from causal_verify.errors import require_ordered
+from causal_verify.game.parts import Moves, Part, Semiring, State, outcomes_of
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.optimum.adaptive.by_size import UnlimitedSearch, search_for
+from causal_verify.policies.base import Policy
+from causal_verify.rules import Rule
+
+
+class OptimalPolicy(Policy):
+    """Also a policy: the strategy that ``solve`` follows."""
+
+    name = "optimal"
+
+    def __init__(self, max_size: int | None, one_class: bool) -> None:
+        super().__init__(max_size)
+        self.search = search_for(max_size, one_class)
+
+    def optimum(self, state: State) -> int:
+        return self.search.value(state)
+
+    def best_moves(self, state: State) -> Moves:
+        return self.search.first_moves(state, self.optimum(state))
+
+    def best_set(self, position: Position) -> VertexSet:
+        return position.targets(self.best_moves(position.state))
+
+    def regret(self, position: Position, targets: VertexSet) -> int:
+        state, moves = position.state, position.moves(targets)
+        now = self.optimum(state)
+        if isinstance(self.search, UnlimitedSearch):
+            hardest = Semiring(0, lambda part: self.optimum((part,)), max, max)
+            pairs = set(zip(state, moves, strict=True))
+            left = max([part.fold(move, hardest) for part, move in pairs], default=0)
+            require_ordered(optimum=now, after_this_set=left + 1, after_no_set=now + 1)
+            return 1 + left - now
+        Rule.SMALL_REGRET.fire()
+        # An outcome is never harder than the state it came from, so the regret is 0 or 1.
+        return 0 if all(self.search.within(s, now - 1) for s in outcomes_of(state, moves)) else 1
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
+        return {self.best_moves((part,))[0]: Fraction(1)}
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        return {self.best_moves(state): Fraction(1)}

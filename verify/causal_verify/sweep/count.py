@@ -1,0 +1,109 @@
+"""What a sweep counts on each graph."""
+
+import threading
+from functools import lru_cache
+
+import numpy as np
+
+from causal_verify.audit.batch import BatchAudit
+from causal_verify.errors import InputError, require_ordered
+from causal_verify.exhaust.compiled import Ints
+from causal_verify.exhaust.tally import Tally
+from causal_verify.graphs.bits import ceil_log2
+from causal_verify.policies.custom import PolicyFunction
+from causal_verify.sweep import kernel
+from causal_verify.sweep.definitions import check_by_definitions
+from causal_verify.sweep.settings import SweepSettings
+from causal_verify.sweep.witness import examine
+
+
+@lru_cache(maxsize=64)
+def _batch_audit_of(thread: int, policy: str | PolicyFunction, max_size: int | None) -> BatchAudit:
+    return BatchAudit(policy, max_size)
+
+
+def _batch_audit(asked: SweepSettings) -> BatchAudit:
+    """One serves shard after shard. Dask's threads must not share it."""
+    return _batch_audit_of(threading.get_ident(), asked.policy, asked.max_size)
+
+
+def count_graphs(asked: SweepSettings, graphs: Ints, tally: Tally) -> None:
+    compiled = asked.is_compiled(graphs.shape[1])
+    verdicts, cliques = examine(graphs, compiled)
+    if (verdicts & kernel.NOT_CHORDAL).any():
+        raise InputError("the generator gave a graph with a chordless cycle, which is no OME")
+    if asked.clique is not None:
+        wanted = cliques == asked.clique
+        graphs, verdicts, cliques = graphs[wanted], verdicts[wanted], cliques[wanted]
+    tally.counts["graphs"] += len(graphs)
+    if compiled:
+        _count_verdicts(tally, asked, graphs, verdicts, cliques)
+        return
+    for graph, verdict, clique in zip(graphs.tolist(), verdicts, cliques.tolist(), strict=True):
+        _count_graph(tally, asked, graph, clique, not verdict & kernel.WITNESS_REJECTED)
+
+
+def _count_verdicts(
+    tally: Tally, asked: SweepSettings, graphs: Ints, verdicts: Ints, cliques: Ints
+) -> None:
+    settled = verdicts == kernel.SOME_SET_WORKS
+    for clique, count in enumerate(np.bincount(cliques[settled]).tolist()):
+        tally.counts[f"optimum:{ceil_log2(clique)}"] += count
+    batch = _batch_audit(asked)
+    for index in np.flatnonzero(~settled).tolist():
+        graph, verdict, clique = graphs[index].tolist(), int(verdicts[index]), int(cliques[index])
+        if verdict & kernel.WITNESS_REJECTED:
+            _count_graph(tally, asked, graph, clique, witnessed=False)
+            continue
+        tally.counts[f"optimum:{ceil_log2(clique)}"] += 1
+        some, works = bool(verdict & kernel.SOME_SET_FAILS), bool(verdict & kernel.SOME_SET_WORKS)
+        # After a failed first set the adversary keeps the large clique, which costs a round.
+        loses = some or bool(verdict & kernel.LATER_SET_FAILS)
+        if not loses:
+            worst = batch.worst(batch.position(graph))
+            require_ordered(optimum=ceil_log2(clique), worst=worst)
+            loses = worst > ceil_log2(clique)
+        _count_policy(tally, asked, graph, clique, some, not works, loses)
+
+
+def _count_graph(
+    tally: Tally, asked: SweepSettings, graph: list[int], clique: int, witnessed: bool
+) -> None:
+    max_size, bound = asked.max_size, ceil_log2(clique)
+    batch = _batch_audit(asked)
+    position = batch.position(graph)
+    worst = batch.worst(position)
+    if asked.method_for(len(graph)) == "definitions" or not witnessed:
+        dags, unlimited, optimum = check_by_definitions(graph, max_size)
+        tally.counts["dags"] += dags
+    else:
+        unlimited, optimum = (
+            bound,
+            bound if max_size is None else batch.optimum_given(position, worst),
+        )
+    if unlimited != bound:
+        tally.counts["bound_violations"] += 1
+        tally.list_failure(graph, "bound")
+    require_ordered(optimum=optimum, worst=worst)
+    excess = worst - optimum
+    tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
+    some, every = batch.first_set_fails(position)
+    _count_policy(tally, asked, graph, clique, some, every, excess > 0)
+
+
+def _count_policy(
+    tally: Tally,
+    asked: SweepSettings,
+    graph: list[int],
+    clique: int,
+    some: bool,
+    every: bool,
+    loses: bool,
+) -> None:
+    tally.counts["first_set_fails_some"] += some
+    tally.counts["first_set_fails_all"] += every
+    tally.counts[f"first_set_clique:{clique}"] += some
+    if loses and (some or not asked.first_set):
+        tally.counts.update(["losses", f"loss_clique:{clique}"])
+        kind = "first set, all ties" if every else "first set, some ties" if some else "later"
+        tally.list_failure(graph, kind)

@@ -1,0 +1,33 @@
+"""The sweep as a job for ``exhaust``. Nothing is compiled until a worker counts."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from causal_verify.exhaust.shards import Job
+from causal_verify.exhaust.tally import Tally
+from causal_verify.policies.suggest import policy_named
+from causal_verify.sweep.settings import SweepSettings
+
+if TYPE_CHECKING:
+    from causal_verify.exhaust.compiled import Ints
+
+
+@dataclass(frozen=True)
+class SweepJob(Job):
+    asked: SweepSettings
+
+    def settings(self) -> dict[str, object]:
+        asked = self.asked
+        name = policy_named(asked.policy, asked.max_size).name
+        return {"method": asked.method, "max_size": asked.max_size, "policy": name}
+
+    def shard_count(self, size: int) -> int:
+        return 1 << max(0, 3 * (size - 10) if self.asked.is_compiled(size) else 2 * (size - 6))
+
+    def lines_a_shard(self, size: int) -> int:
+        return 50_000 if self.asked.is_compiled(size) else 100
+
+    def count(self, graphs: "Ints", tally: Tally) -> None:
+        from causal_verify.sweep.count import count_graphs
+
+        count_graphs(self.asked, graphs, tally)
