@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import networkx as nx
 import psutil
-import reading
 
 import causal_verify as cv
+import reading
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.formats.graph6 import lettered
 from causal_verify.hunt.seeded import random_chordal
@@ -98,6 +98,16 @@ def sweeps():
         run = measure([*OURS, "sweep", *options.split(), "--json"])
         graphs = sum(line["graphs"] for line in json.loads(run.output)["rows"])
         yield row(f"`sweep {options}`", f"{graphs:,} graphs", run, name, peer())
+
+
+def surveys():
+    measure([*OURS, "survey", "adaptive(1)", "--nodes", 5])
+    for nodes in (10, 11):
+        run = measure([*OURS, "survey", "adaptive(1)", "--nodes", nodes, "--json"])
+        graphs = sum(line["graphs"] for line in json.loads(run.output)["rows"])
+        peer = self_timed([*PEER, "sweep", nodes, 1, 1000 if nodes == 10 else 10_000])
+        work = f"`survey 'adaptive(1)' --nodes {nodes}`"
+        yield row(work, f"{graphs:,} graphs", run, "plain recursion (sampled)", peer)
 
 
 def answer(path, *options):
@@ -255,6 +265,7 @@ def main():
             *certificates(networks, chordal, Path(scratch)),
             *others(chordal, Path(scratch)),
             *sweeps(),
+            *surveys(),
         ]
         largest = max(networks, key=lambda path: len(cv.read_graph(path).edges))
         formats = list(reading.table(largest, Path(scratch)))

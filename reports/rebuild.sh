@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
-# Rebuilds everything here but the benchmarks and the large sweep; README.md has their commands.
+# Rebuilds everything here but the benchmarks and the large sweep and survey; README.md has their commands.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 proofs=reports/certificates
 mkdir -p "$proofs"
 
 causal-verify reproduce --out reports
+python reports/ledger.py
+python reports/league.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done

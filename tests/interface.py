@@ -25,6 +25,9 @@ RUNS = [
     "audit g --max-size 1",
     "check c",
     "sweep --nodes 4 --max-size 1 --method witness --jobs 1",
+    "audit g --samples 2",
+    "conjecture edges<3 --nodes 3 --jobs 1",
+    "survey edges --nodes 3 --jobs 1",
     "hunt folkman --nodes 5",
     "hunt bound --nodes 5",
     "hunt policy --nodes 3 --jobs 1 --max-size 1",
@@ -61,6 +64,9 @@ def _python():
         yield name
         if inspect.isfunction(item):
             yield from _parameters(name, item)
+        elif inspect.ismodule(item):
+            for inner in item.__all__:
+                yield from _parameters(f"{name}.{inner}", getattr(item, inner))
         elif issubclass(item, Exception):
             yield from (f"{name} is a {base.__name__}" for base in item.__mro__[1:])
         else:
@@ -68,6 +74,7 @@ def _python():
             members = [*dir(item), *(field.name for field in fields)]
             yield from (f"{name}.{member}" for member in members if not member.startswith("_"))
     yield from _parameters("KnowledgeGraph", cv.KnowledgeGraph)
+    yield from _parameters("Option", cv.Option)
 
 
 def _flags(parser, command=""):

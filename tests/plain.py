@@ -192,3 +192,70 @@ class Listed:
 
     def arcs(self, dag):
         return [edge if dag >> i & 1 else edge[::-1] for i, edge in enumerate(self.edges)]
+
+
+@njit
+def _open(dags, focus):
+    differing, count = 0, 0
+    for dag in dags:
+        differing |= (dag ^ dags[0]) & focus
+    while differing:
+        differing, count = differing & differing - 1, count + 1
+    return count
+
+
+@njit
+def _play(dags, cuts, prices, turns, focus, goal, known):
+    """In ``turns`` turns: the worst price of settling the focus (goal 0), or its total over the
+    DAGs (1); the most pairs left open (2), or their total (3)."""
+    left = _open(dags, focus)
+    if not left or not turns:
+        return NEVER if left and goal < 2 else left * (len(dags) if goal == 3 else 1)
+    differing = 0
+    for dag in dags:
+        differing |= dag ^ dags[0]
+    key = differing, dags[0] & ~differing, turns
+    if key not in known:
+        best = NEVER if goal < 2 else left * (len(dags) if goal == 3 else 1)
+        for index in range(len(cuts)):
+            if cuts[index] & differing and (goal or prices[index] < best):
+                total = 0
+                for group in _split(dags, cuts[index]):
+                    more = _play(group, cuts, prices, turns - (turns > 0), focus, goal, known)
+                    total = total + more if goal & 1 else max(total, more)
+                best = min(best, total + (prices[index], len(dags), 0, 0)[goal])
+        known[key] = best
+    return known[key]
+
+
+class Questions(Listed):
+    """Only the pairs in ``focus`` count. Any number of turns is -1."""
+
+    def __init__(self, size, arcs, edges, max_size=None, forbid=(), focus=None):
+        super().__init__(size, arcs, edges, max_size, forbid)
+        wanted = [i for i, edge in enumerate(self.edges) if focus is None or edge in focus]
+        self.focus = sum(1 << i for i in wanted)
+
+    def _value(self, batches, turns, goal):
+        known = Dict.empty(types.UniTuple(types.int64, 3), types.int64)
+        cuts, prices = (np.array(list(column), np.int64) for column in (batches, batches.values()))
+        value = int(_play(self.dags, cuts, prices, turns, self.focus, goal, known))
+        return None if value >= NEVER else Fraction(value, len(self.dags) if goal & 1 else 1)
+
+    def _batches(self, longest):
+        """What a batch can cut, with the fewest experiments that do."""
+        fewest, cuts = {0: 0}, set(self.cuts.tolist())
+        for length in range(1, longest + 1):
+            newest = [done for done, count in fewest.items() if count == length - 1]
+            fewest = dict.fromkeys((done | cut for done in newest for cut in cuts), length) | fewest
+        return dict(sorted(fewest.items(), key=lambda item: item[1]))
+
+    def adaptive(self, mean=False):
+        return self._value(self._batches(1), -1, int(mean))
+
+    def in_rounds(self, rounds):
+        return self._value(self._batches(len(self.edges)), rounds, 0)
+
+    def left(self, budget, fixed=False, mean=False):
+        batches, turns = (self._batches(budget), 1) if fixed else (self._batches(1), budget)
+        return self._value(batches, turns, 2 + mean)

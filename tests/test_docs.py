@@ -74,6 +74,13 @@ def test_a_public_function_is_documented_and_its_example_runs(name, tmp_path, mo
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
+@pytest.mark.parametrize("name", ["quantities", "Option"])
+def test_other_examples(name):
+    text, scope = inspect.getdoc(getattr(cv, name)), {"Option": cv.Option}
+    examples = doctest.DocTestParser().get_doctest(text, scope, name, None, 0)
+    assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples))
+
+
 def test_links():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):

@@ -22,5 +22,6 @@ def test_nothing_released_is_gone(facts, path):
 
 
 def test_every_exported_name_loads():
-    assert all(callable(getattr(cv, name)) for name in cv.__all__)
-    assert sorted(cv.__all__) == sorted(name for names in cv._MODULES.values() for name in names)
+    listed = [name for names in cv._MODULES.values() for name in names]
+    assert all(callable(getattr(cv, name)) for name in listed)
+    assert sorted(cv.__all__) == sorted([*listed, "quantities"])

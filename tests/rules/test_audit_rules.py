@@ -10,6 +10,7 @@ import brute
 import plain
 from causal_verify import as_graph, audit_policy, read_graph
 from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.errors import Contradiction
 from causal_verify.game.parts import count_of, outcomes_of
 from causal_verify.game.position import Position
@@ -109,3 +110,16 @@ def test_a_lower_bound_above_a_plan_is_an_internal_error(cli, monkeypatch):
     run = cli("solve", "graph.txt", "--goal", "fixed", graph=PAPER)
     assert (run.status, run.out) == (4, "")
     assert "lower = 3 is above upper = 2" in run.err
+
+
+_SEPARATOR = policy_named("separator", 1)
+_WHOLE_QUEUE = MemoryEvaluation(_SEPARATOR)
+
+
+@compares(Rule.SHARED_QUEUE)
+def test_the_separators_queue_is_shared_out(rng):
+    position = position_of(Drawn(rng, rng.randint(4, 5), parts=0.8).graph)
+    split = SeparatorEvaluation(_SEPARATOR)
+    assert split.figures(split.situation(position)) == _WHOLE_QUEUE.figures(
+        _WHOLE_QUEUE.situation(position)
+    )

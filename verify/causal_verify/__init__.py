@@ -7,11 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from causal_verify import quantities
     from causal_verify.audit.audit import Audit, audit_policy
     from causal_verify.certificates.check import check_certificate
     from causal_verify.certificates.write import write_certificate
     from causal_verify.checker.check import Verdict
     from causal_verify.claims.reproduce import reproduce
+    from causal_verify.conjecture.check import Conjecture, check_conjecture
+    from causal_verify.conjecture.omes import list_omes
+    from causal_verify.conjecture.survey import Survey, survey_graphs
     from causal_verify.errors import InputError, OutOfBudget
     from causal_verify.formats.costs import read_costs
     from causal_verify.formats.files import format_graph, read_graph
@@ -25,6 +29,7 @@ if TYPE_CHECKING:
     from causal_verify.optimum.dags import count_dags, list_dags
     from causal_verify.optimum.solve import Solution, solve
     from causal_verify.optimum.strategy import Strategy
+    from causal_verify.policies.custom import Option
     from causal_verify.policies.suggest import suggest
     from causal_verify.report.pages import write_report
     from causal_verify.sweep.sweep import Sweep, sweep_graphs
@@ -38,6 +43,10 @@ _MODULES = {
     "certificates.check": ["check_certificate"],
     "certificates.write": ["write_certificate"],
     "claims.reproduce": ["reproduce"],
+    "conjecture.check": ["Conjecture", "check_conjecture"],
+    "conjecture.omes": ["list_omes"],
+    "conjecture.survey": ["Survey", "survey_graphs"],
+    "policies.custom": ["Option"],
     "errors": ["InputError", "OutOfBudget"],
     "formats.costs": ["read_costs"],
     "formats.files": ["format_graph", "read_graph"],
@@ -58,30 +67,37 @@ _MODULES = {
 
 __all__ = [
     "Audit",
+    "Conjecture",
     "Hunt",
     "InputError",
     "KnowledgeGraph",
+    "Option",
     "OutOfBudget",
     "Solution",
     "Strategy",
+    "Survey",
     "Sweep",
     "Verdict",
     "as_graph",
     "audit_policy",
     "check_certificate",
+    "check_conjecture",
     "count_dags",
     "format_graph",
     "hunt_bound",
     "hunt_folkman",
     "hunt_policy",
     "list_dags",
+    "list_omes",
     "parse_results",
+    "quantities",
     "read_costs",
     "read_graph",
     "read_results",
     "reproduce",
     "solve",
     "suggest",
+    "survey_graphs",
     "sweep_graphs",
     "write_certificate",
     "write_report",
@@ -90,6 +106,8 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "quantities":
+            return import_module(f"{__name__}.{name}")
         for module, names in _MODULES.items():
             if name in names:
                 return getattr(import_module(f"{__name__}.{module}"), name)

@@ -5,7 +5,9 @@ import pickle
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from typing import IO
 
 _START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
 _PR_SET_PDEATHSIG = 1
@@ -25,10 +27,12 @@ class Helper:
         self.inbox, self.outbox = self.process.stdin, self.process.stdout
         self.send(sys.path)
 
-    def send(self, message: object) -> None:
+    def send(
+        self, message: object, dump: Callable[[object, IO[bytes]], None] = pickle.dump
+    ) -> None:
         # A dead process is reported when its answer is read.
         with suppress(BrokenPipeError):
-            pickle.dump(message, self.inbox)
+            dump(message, self.inbox)
             self.inbox.flush()
 
     def receive(self) -> object:

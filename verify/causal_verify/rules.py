@@ -46,6 +46,11 @@ class Rule(Enum):
     NO_LUCK = "No luck"
     SMALL_REGRET = "Small regret"
     POLICY_BOUND = "Policy bound"
+    SHARED_QUEUE = "Shared queue"
+    SETTLED_PARTS = "Settled parts"
+    ENOUGH_ROUNDS = "Enough rounds"
+    SUM_OF_ROUNDS = "Sum of rounds"
+    HOPELESS_BATCHES = "Hopeless batches"
     FEW_COLOURS = "Few colours"
 
     def __init__(self, title: str) -> None:

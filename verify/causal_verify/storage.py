@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import uuid
+from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -56,23 +57,25 @@ def remove_file(path: PathLike) -> None:
         raise InputError(f"cannot remove {path}: {error.strerror}") from None
 
 
-def write_atomically(path: PathLike, text: str) -> None:
+def write_atomically(path: PathLike, text: str | Iterable[str]) -> None:
     """Readers see the old file or the whole new one, never a part."""
+    chunks = [text] if isinstance(text, str) else text
     try:
         if Path(path).exists() and not Path(path).is_file():
             # Renaming over a pipe or /dev/stdout would replace it instead of feeding it.
-            Path(path).write_text(text, encoding="utf-8")
+            with open(path, "w", encoding="utf-8") as file:
+                file.writelines(chunks)
         else:
-            _replace(Path(path).resolve(), text)
+            _replace(Path(path).resolve(), chunks)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _replace(target: Path, text: str) -> None:
+def _replace(target: Path, chunks: Iterable[str]) -> None:
     scratch = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with open(scratch, "w", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+            file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         os.replace(scratch, target)

@@ -10,7 +10,8 @@ from typing import Any
 from causal_verify.audit.evaluation import Evaluation, StateEvaluation
 from causal_verify.audit.given import GivenSets
 from causal_verify.audit.profiles import evaluation_of
-from causal_verify.audit.runs import Run, longest_run
+from causal_verify.audit.runs import Run, longest_run, run_of
+from causal_verify.audit.sampling import Sampled, sample_runs
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
@@ -68,6 +69,7 @@ class Audit:
     choices_merged: bool = False
     choices_complete: bool = False
     witness: Run | None = None
+    sampled: Sampled | None = None
     targets: list[list[str]] | None = None
     identifies: bool | None = None
     stopped: str | None = None
@@ -108,6 +110,8 @@ def audit_policy(
     reading: str | None = None,
     oracle: str = "independence",
     results: Iterable[Experiment] = (),
+    samples: int | None = None,
+    seed: int = 0,
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Audit:
@@ -130,6 +134,11 @@ def audit_policy(
         Whether an experiment shows v-structures too, or only the skeleton.
     results : iterable of experiments
         What is done already, from ``read_results`` or ``parse_results``.
+    samples : int, optional
+        Play this many runs on uniformly drawn DAGs instead, as a policy needs that draws at random
+        itself. The status is then ``sampled``, and the figures are in ``sampled``.
+    seed : int
+        Decides those runs.
     time_limit : float, optional
         Seconds, after which the status is ``unknown``.
     memory_limit : float, optional
@@ -157,7 +166,10 @@ def audit_policy(
     (2, 2, '11/6')
     """
     require_count("--max-size", max_size, 1)
+    require_count("--samples", samples, 1)
     targets = list(targets)
+    if targets and samples:
+        raise InputError("--targets are scored exactly, and do not go with --samples")
     chosen = None if targets and policy is None else policy_named(policy or "optinter", max_size)
     name = OptimalPolicy.name if chosen is None else chosen.name
 
@@ -171,7 +183,18 @@ def audit_policy(
         evaluation = evaluation_of(chosen or optimal, hypotheses.one_class)
         first = GivenSets(sets, evaluation) if sets else None
         context = Context(Problem(hypotheses, max_size), evaluation, optimal, first)
-        yield from _figures(replace(audit, _context=context), context, sets)
+        for audit in _yardsticks(replace(audit, _context=context), context):  # noqa: B020
+            yield audit
+        if samples is None or chosen is None:
+            yield from _figures(audit, context, sets)
+            return
+        start = context.problem.position
+        sampled, longest = sample_runs(chosen, start, samples, seed)
+        yield (audit := replace(audit, sampled=sampled))
+        loses = sampled.longest > (audit.optimum or 0)
+        yield replace(
+            audit, status="sampled", witness=run_of(longest, optimal, start) if loses else None
+        )
 
     asked = Audit(status="unknown", policy=name, reading=reading, oracle=oracle, max_size=max_size)
     with limited(time_limit, memory_limit):
@@ -195,9 +218,8 @@ def _finite(figure: float) -> int | None:
     return None if figure == math.inf else int(figure)
 
 
-def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Iterator[Audit]:
-    """In order of importance, so that running out of time loses the least."""
-    problem, evaluation, given = context.problem, context.evaluation, context.given
+def _yardsticks(audit: Audit, context: Context) -> Iterator[Audit]:
+    problem = context.problem
     yield audit
     yield (audit := replace(audit, bound=ceil_log2(problem.hypotheses.clique)))
     if problem.hypotheses.one_class:
@@ -208,9 +230,14 @@ def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Itera
     if found.stopped:
         raise OutOfBudget(found.stopped)
     yield (audit := replace(audit, optimum=optimum))
-    start = problem.position
+    yield replace(audit, dags=problem.position.count)
+
+
+def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Iterator[Audit]:
+    """In order of importance, so that running out of time loses the least."""
+    problem, evaluation, given = context.problem, context.evaluation, context.given
+    start, optimum = problem.position, audit.optimum
     here = evaluation.situation(start)
-    yield (audit := replace(audit, dags=start.count))
     worst = given.worst(start) if given else evaluation.worst(here)
     require_ordered(optimum=optimum, worst=worst)
     Rule.NO_LUCK.fire(worst == optimum)

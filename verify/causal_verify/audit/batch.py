@@ -1,6 +1,5 @@
 """Quick audits of many small chordal graphs, which share what is learned about their parts."""
 
-from causal_verify.audit.evaluation import CustomEvaluation
 from causal_verify.audit.profiles import evaluation_of
 from causal_verify.errors import require_ordered
 from causal_verify.formats.graph6 import lettered
@@ -29,14 +28,9 @@ class BatchAudit:
         self._evaluation = evaluation_of(policy_named(self._policy, self._max_size), one_class=True)
 
     def position(self, adjacency: Adjacency) -> Position:
-        if len(self._catalogue) > _MOST_REMEMBERED:
+        if len(self._catalogue) + self._evaluation.remembered // 10 > _MOST_REMEMBERED:
             self._forget()
-        # Only a user's function looks at names.
-        graph = (
-            lettered(adjacency)
-            if isinstance(self._evaluation, CustomEvaluation)
-            else KnowledgeGraph()
-        )
+        graph = lettered(adjacency) if self._evaluation.needs_names else KnowledgeGraph()
         return Position(graph, self._catalogue.split(Pdag(adjacency), -1))
 
     def optimum(self, position: Position) -> int:

@@ -13,10 +13,8 @@ from typing import Generic, NamedTuple, TypeVar
 from causal_verify.game.parts import State, count_of, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
-from causal_verify.graphs.graph import pairs_of
 from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy
-from causal_verify.policies.custom import CustomPolicy
 from causal_verify.rules import Rule
 
 S = TypeVar("S", bound=Hashable)
@@ -30,11 +28,18 @@ class Option(NamedTuple, Generic[S]):
 
 
 class Evaluation(ABC, Generic[S]):
+    #: Whether positions must carry the named graph, and are told apart by it.
+    needs_names = False
+
     def __init__(self) -> None:
         self._options: dict[S, list[Option[S]]] = {}
         self._worst: dict[S, float] = {}
         self._luckiest: dict[S, float] = {}
         self._mean: dict[S, Mean] = {}
+
+    @property
+    def remembered(self) -> int:
+        return len(self._options)
 
     @abstractmethod
     def situation(self, position: Position) -> S: ...
@@ -158,30 +163,3 @@ class StateEvaluation(Evaluation[State]):
     def _explore(self, situation: State) -> Iterator[Option[State]]:
         for moves, chance in self.policy.choices(situation):
             yield Option(chance, outcomes_of(situation, moves))
-
-
-class CustomEvaluation(Evaluation[Hashable]):
-    """A user's function may look at names and known edges, so nothing is merged."""
-
-    def __init__(self, policy: CustomPolicy) -> None:
-        super().__init__()
-        self.policy = policy
-        self._positions: dict[Hashable, Position] = {}
-
-    def situation(self, position: Position) -> Hashable:
-        # In one class the graph fixes the hypotheses; otherwise the listed part does.
-        listed = tuple(part for part in position.state if not part.one_class)
-        key = position.graph.nodes, frozenset(pairs_of(position.graph).items()), listed
-        self._positions.setdefault(key, position)
-        return key
-
-    def count(self, situation: Hashable) -> int:
-        return self._positions[situation].count
-
-    def sets(self, position: Position, merge: bool = True) -> Iterator[tuple[VertexSet, Fraction]]:
-        return iter(self.policy.all_sets(position.graph).items())
-
-    def _explore(self, situation: Hashable) -> Iterator[Option[Hashable]]:
-        position = self._positions[situation]
-        for targets, chance in self.sets(position):
-            yield Option(chance, self.outcomes(position, targets))

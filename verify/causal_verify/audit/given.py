@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from causal_verify.audit.evaluation import CustomEvaluation, Evaluation, Mean
+from causal_verify.audit.evaluation import Evaluation, Mean
 from causal_verify.audit.runs import Move
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
@@ -18,7 +18,7 @@ class GivenSets:
     def _after(self, position: Position, step: int) -> list[tuple[Position, int]]:
         if (position, step) not in self._children:
             targets = self._sets[step]
-            if isinstance(self._evaluation, CustomEvaluation):
+            if self._evaluation.needs_names:
                 children = [(following, 1) for following in position.outcomes(targets)]
             else:
                 children = list(position.distinct_outcomes(targets))

@@ -10,14 +10,16 @@ from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
-from causal_verify.audit.evaluation import CustomEvaluation, Evaluation, Mean, StateEvaluation
+from causal_verify.audit.evaluation import Evaluation, Mean, StateEvaluation
+from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.errors import require_ordered
 from causal_verify.game.parts import Outcome, Part, Semiring, State, count_of
 from causal_verify.game.position import Position
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.by_size import UnlimitedSearch
 from causal_verify.policies.base import Policy
-from causal_verify.policies.custom import CustomPolicy
+from causal_verify.policies.custom import MemoryPolicy
+from causal_verify.policies.separator import Separator
 from causal_verify.rules import Rule
 
 Profile = tuple[int, ...]
@@ -122,9 +124,11 @@ class ProfileEvaluation(StateEvaluation):
         return steps
 
 
-def evaluation_of(policy: Policy | CustomPolicy, one_class: bool) -> Evaluation[Any]:
-    if isinstance(policy, CustomPolicy):
-        return CustomEvaluation(policy)
+def evaluation_of(policy: Policy | MemoryPolicy, one_class: bool) -> Evaluation[Any]:
+    if isinstance(policy, Separator) and one_class and policy.max_size == 1:
+        return SeparatorEvaluation(policy)
+    if isinstance(policy, MemoryPolicy):
+        return MemoryEvaluation(policy)
     if one_class and policy.max_size is None and policy.part_by_part:
         return ProfileEvaluation(policy)
     return StateEvaluation(policy)

@@ -40,7 +40,7 @@ class Better:
 class Run:
     dag: KnowledgeGraph
     steps: list[Step]
-    #: If true, the last step teaches nothing and can be repeated for ever.
+    #: If true, the last step teaches nothing, and leads back to a situation of the run.
     loop: bool
     better: Better | None
     optimal_steps: list[Step]
@@ -73,11 +73,17 @@ def longest_run(
     """``given`` are the first steps, if they did not come from the policy."""
     moves, loop = list(given), False
     position = moves[-1][2] if moves else start
+    seen = set()
     while position.state and not loop:
+        seen.add(evaluation.situation(position))
         targets, following = evaluation.worst_step(position)
         moves.append((position, targets, following))
-        loop, position = following is position, following
-    truth = position.some_dag()
+        loop, position = evaluation.situation(following) in seen, following
+    return run_of(moves, optimal, start, loop)
+
+
+def run_of(moves: list[Move], optimal: OptimalPolicy, start: Position, loop: bool = False) -> Run:
+    truth = (moves[-1][2] if moves else start).some_dag()
     steps = [_step(move, optimal) for move in moves]
     better = next(
         (

@@ -1,6 +1,7 @@
 """From a result to its certificate, which is checked before it is written."""
 
 import json
+import math
 from typing import Any
 
 from causal_verify.audit.audit import Audit, audit_policy
@@ -10,10 +11,12 @@ from causal_verify.checker.basics import FORMAT, VERSIONS
 from causal_verify.checker.check import check_content
 from causal_verify.checker.folkman import folkman_formula
 from causal_verify.checker.runs import POLICIES
+from causal_verify.conjecture.calculator import extreme_dag
+from causal_verify.conjecture.check import Conjecture
 from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import edges_of
-from causal_verify.graphs.graph import known_arcs
+from causal_verify.graphs.graph import as_options, known_arcs, with_pairs
 from causal_verify.hunt.result import Hunt
 from causal_verify.limits import limited, seconds_left
 from causal_verify.optimum.solve import Solution, solve
@@ -26,14 +29,14 @@ Content = tuple[dict[str, Any], dict[str, Any]]
 
 
 def write_certificate(
-    result: Solution | Audit | Hunt, path: PathLike, *, time_limit: float | None = None
+    result: Solution | Audit | Hunt | Conjecture, path: PathLike, *, time_limit: float | None = None
 ) -> str:
     """Write a proof of a result, after checking it.
 
     Parameters
     ----------
-    result : Solution, Audit or Hunt
-        What to prove.
+    result : Solution, Audit, Hunt or Conjecture
+        What to prove; of a conjecture, the optima of its counterexample.
     path : path
         The file to write.
     time_limit : float, optional
@@ -73,10 +76,12 @@ def write_certificate(
     return str(verdict.claim)
 
 
-def content_of(result: Solution | Audit | Hunt) -> dict[str, Any]:
+def content_of(result: Solution | Audit | Hunt | Conjecture) -> dict[str, Any]:
     """The certificate, not yet checked."""
     if isinstance(result, Solution):
         claim, proof = _of_solution(result)
+    elif isinstance(result, Conjecture):
+        claim, proof = _of_conjecture(result)
     else:
         claim, proof = _of_audit(result) if isinstance(result, Audit) else _of_hunt(result)
     return {"format": FORMAT, "version": VERSIONS[-1], "claim": claim, "proof": proof}
@@ -125,6 +130,42 @@ def _of_audit(audit: Audit) -> Content:
     proof["run"] = played
     loss = {"kind": "policy", "policy": audit.policy, "optimum": optimum, "value": len(sets)}
     return claim | loss, proof
+
+
+def _of_conjecture(result: Conjecture) -> Content:
+    """A verification number is proved of one DAG that has it."""
+    if result.graph is None or result.graph6 is None:
+        raise NoCertificate("only a counterexample has one")
+    graph, proved = result.graph, []
+    for quantity, value in result._known.items():
+        name, size = quantity.name, quantity.size
+        if name == "adaptive" and quantity.rounds in (None, 1):
+            content = _of_solution(
+                solve(graph, goal="fixed" if quantity.rounds else name, max_size=size)
+            )
+        elif name == "fixed":
+            content = _of_solution(solve(graph, goal=name, max_size=size))
+        elif name.startswith("verification"):
+            arcs = extreme_dag(quantity, graph6.decode(result.graph6))[1]
+            truth = with_pairs(graph, as_options(arcs))
+            content = _of_solution(solve(graph, goal="known-truth", truth=truth, max_size=size))
+        elif name == "worst" and quantity.policy in POLICIES and value < math.inf:
+            content = _of_audit(audit_policy(graph, policy=quantity.policy, max_size=size))
+        else:
+            continue
+        if content[0]["value"] != value:
+            raise Contradiction(f"{quantity} is {value}, and also {content[0]['value']}")
+        proved.append(content)
+    return _together(proved, "the claim rests on no optimum that has a certificate format")
+
+
+def _together(proved: list[Content], if_none: str) -> Content:
+    if not proved:
+        raise NoCertificate(if_none)
+    if len(proved) == 1:
+        return proved[0]
+    claims, proofs = zip(*proved, strict=True)
+    return {"kind": "several", "claims": claims, "value": len(claims)}, {"proofs": proofs}
 
 
 def _of_hunt(hunt: Hunt) -> Content:

@@ -9,6 +9,7 @@ from causal_verify.checker.basics import (
     number,
     one_of,
     require,
+    typed,
 )
 from causal_verify.checker.folkman import check_folkman
 from causal_verify.checker.lower import check_lower, ways_to_tell
@@ -39,15 +40,32 @@ def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> V
     said: list[str] = []
     try:
         claim, proof = field(content, "claim", dict), field(content, "proof", dict)
-        kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman")
-        (check_folkman if kind == "folkman" else _check_game)(claim, proof, given, trusted, said)
+        kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman", "several")
+        checks = {"folkman": check_folkman, "several": _check_several}
+        checks.get(kind, _check_game)(claim, proof, given, trusted, said)
     except Rejected as rejection:
         return Verdict(False, " ".join(said) or None, str(rejection), [])
-    return Verdict(True, " ".join(said), None, ["this checker, and Python", *trusted])
+    return Verdict(
+        True, " ".join(said), None, ["this checker, and Python", *dict.fromkeys(trusted)]
+    )
 
 
 def truth_in(claim: Any, model: Model) -> Dag | None:
     return model.hypothesis(claim.get("truth")) if claim.get("goal") == "known-truth" else None
+
+
+def _check_several(
+    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
+) -> None:
+    claims, proofs = field(claim, "claims", list), field(proof, "proofs", list)
+    require(
+        0 < len(claims) == len(proofs) == field(claim, "value", int), "'value' counts the claims"
+    )
+    for place, (inner, its_proof) in enumerate(zip(claims, proofs, strict=True), 1):
+        one_of(inner, "kind", "experiments", "policy")
+        require(inner.get("graph") == claims[0].get("graph"), "the claims are about several graphs")
+        said.append(f"({place})")
+        _check_game(inner, typed(its_proof, dict, "a proof"), given, trusted, said)
 
 
 def _check_game(
@@ -60,7 +78,7 @@ def _check_game(
     said.append(setting(claim, model, confirmed=False))
     if given is not None:
         require_same_graph(GivenGraph(model.nodes, claim["graph"]["edges"], model.reading), given)
-        said[0] = setting(claim, model, confirmed=True)
+        said[-1] = setting(claim, model, confirmed=True)
     if truth is not None:
         said.append(f"The true DAG is {claim['truth']}, with one sign for each of those edges.")
     if status == "impossible" and claim.get("value", 0) is None:

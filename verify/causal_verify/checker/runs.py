@@ -124,12 +124,26 @@ def _colouring_allows(turn: Turn, targets: Names) -> bool:
     return targets <= lower_half and sorted(len(unknown[v]) for v in targets) == kept[::-1]
 
 
+def _best_vertex(score: Callable[[Around, str], int]) -> Callable[[Turn, Names], bool]:
+    def allows(turn: Turn, targets: Names) -> bool:
+        scores = {v: score(turn.unknown, v) for v in turn.unknown if turn.unknown[v]}
+        return len(targets) == 1 and scores.get(min(targets)) == max(scores.values())
+
+    return allows
+
+
+def _is_not_dominated(unknown: Around, vertex: str) -> bool:
+    return len(unknown[vertex]) > 1 or len(unknown[min(unknown[vertex])]) == 1
+
+
 POLICIES: dict[str, Callable[[Turn, Names], bool]] = {
     "optinter": _optinter_allows,
     "optinter-post": lambda turn, targets: _optinter_allows(turn, targets, post=True),
     "max-cut": _max_cut_allows,
     "opt-single": _opt_single_allows,
     "colouring": _colouring_allows,
+    "highest-degree": _best_vertex(lambda unknown, vertex: len(unknown[vertex])),
+    "random": _best_vertex(_is_not_dominated),
 }
 
 

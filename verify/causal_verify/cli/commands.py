@@ -158,7 +158,9 @@ def _suggest(options: Namespace) -> Ending:
 def _audit(options: Namespace) -> Ending:
     graph = _graph(options)
     targets = [_names(listing, graph) for listing in options.targets]
-    audit = cv.audit_policy(graph, targets=targets, **_game(options), **_given(options, "policy"))
+    audit = cv.audit_policy(
+        graph, targets=targets, **_game(options), **_given(options, "policy samples seed")
+    )
     return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
 
 
@@ -167,6 +169,22 @@ def _sweep(options: Namespace) -> Ending:
     sweep = cv.sweep_graphs(progress=True, **settings)
     refuted = any(row.bound_violations or row.losses for row in sweep.rows)
     return _finish(options, sweep, text.sweep(sweep), refuted)
+
+
+def _conjecture(options: Namespace) -> Ending:
+    from causal_verify.report.conjectures import conjecture
+
+    settings = _given(options, "claim nodes where all graphs generator jobs out scheduler")
+    result = cv.check_conjecture(progress=True, **settings)
+    return _finish(options, result, conjecture(result), refuted=result.status == "fails")
+
+
+def _survey(options: Namespace) -> Ending:
+    from causal_verify.report.conjectures import survey
+
+    settings = _given(options, "expressions nodes where table graphs generator jobs out scheduler")
+    result = cv.survey_graphs(progress=True, **settings)
+    return _finish(options, result, survey(result))
 
 
 def _folkman(options: Namespace) -> dict[str, Any]:
@@ -250,6 +268,8 @@ _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
     "suggest": _suggest,
     "audit": _audit,
     "sweep": _sweep,
+    "conjecture": _conjecture,
+    "survey": _survey,
     "hunt": _hunt,
     "check": _check,
     "reproduce": _reproduce,
@@ -264,7 +284,7 @@ def _require_safe_outputs(options: Namespace) -> None:
     paths = [given[name] for name in inputs if given.get(name)]
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")
-    for name in ("certificate", "report"):
+    for name in ("certificate", "report", "table"):
         if given.get(name):
             require_writable(given[name])
             if os.path.realpath(given[name]) in map(os.path.realpath, paths):

@@ -5,7 +5,10 @@ from typing import Any
 
 from causal_verify import __version__
 
-_POLICIES = "optinter, optinter-post, colouring, opt-single, max-cut, or module:function"
+_POLICIES = (
+    "optinter, optinter-post, colouring, opt-single, max-cut, random, highest-degree, minimax, "
+    "entropy, shanmugam, central, separator, or module:function"
+)
 _FORMATS = (
     "edges, tetrad, tetrad-json, tetrad-xml, matrix, arcs, sif, modelstring, bif, net, dsc, "
     "xmlbif, xdsl, dagitty, dot, graphml, gml, graph6, json, python, r"
@@ -31,6 +34,12 @@ def _choice(text: str, *choices: str) -> dict[str, Any]:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "graph": {"metavar": "GRAPH", "help": "a graph file, or - for standard input"},
     "file": _file("a certificate"),
+    "claim": {"metavar": "CLAIM", "help": "such as 'adaptive(1) <= nodes - cliques + 1'"},
+    "expressions": {"metavar": "EXPRESSION", "nargs": "+", "help": "such as 'adaptive(1)'"},
+    "--where": {"metavar": "CONDITION", "help": "only graphs on which this is true"},
+    "--all": _switch("go on past the first size that fails"),
+    "--table": _file("write a CSV file with a row for each graph"),
+    "--samples": _number("play this many seeded runs instead of all"),
     "--graph": _file("reject the claim unless it is about this graph"),
     "--as": {
         "dest": "reading",
@@ -72,7 +81,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--seed": _number("for random choices (default 0)", default=0),
     "--count": _switch("only count them"),
     "--nodes": _number("the number of vertices"),
-    "--graphs": _file("graph6 lines to sweep instead, or - for standard input"),
+    "--graphs": _file("graph6 lines to use instead, or - for standard input"),
     "--method": _choice("how the bound is checked", "auto", "definitions", "witness"),
     "--generator": _choice("what lists the graphs", "auto", "geng", "built-in"),
     "--jobs": _number("worker processes (default: all cores)"),
@@ -111,6 +120,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _GRAPH = "graph --as --format --matrix --encoding"
 _GAME = f"{_GRAPH} --oracle --max-size --results"
 _FOLKMAN = "--parts --clique-free --nodes --chordal"
+_EVERY_GRAPH = "--nodes --graphs --where --generator --jobs --out --scheduler --report"
 _ALWAYS = "--time-limit --json"
 _HUNT = f"--certificate --report --strict {_ALWAYS}"
 _GROUPS = {"hunt": "search for a counterexample", "export": "write a formula for other solvers"}
@@ -127,12 +137,20 @@ _COMMANDS = {
     "suggest": ("show the experiment that a policy picks", f"{_GAME} --policy --seed {_ALWAYS}"),
     "audit": (
         "play a policy against every DAG and tie, beside the optimum",
-        f"{_GAME} --policy --targets --memory-limit {_HUNT}",
+        f"{_GAME} --policy --targets --samples --seed --memory-limit {_HUNT}",
     ),
     "sweep": (
         "check the bound and a policy on every OME of 2 to N vertices",
         "--nodes --graphs --method --max-size --policy --generator --jobs "
         f"--out --scheduler --report --strict {_ALWAYS}",
+    ),
+    "conjecture": (
+        "check a claim on every OME of 2 to N vertices",
+        f"claim {_EVERY_GRAPH} --all --certificate --strict {_ALWAYS}",
+    ),
+    "survey": (
+        "count the values of expressions on every OME of 2 to N vertices",
+        f"expressions {_EVERY_GRAPH} --table {_ALWAYS}",
     ),
     "hunt folkman": ("a Folkman graph on N vertices", f"{_FOLKMAN} {_HUNT}"),
     "hunt bound": (

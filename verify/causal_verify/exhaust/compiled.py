@@ -43,12 +43,12 @@ class _CheckedCache:
             self._files.save(key, (hashlib.sha256(data).digest(), data))
 
 
-def compiled(function: F) -> F:
+def compiled(function: F, **options: Any) -> F:
     try:
-        kernel: Any = numba.njit(cache=True, nogil=True)(function)
+        kernel: Any = numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:
         # There is no writable folder for the cache, so each run compiles afresh.
-        return cast(F, numba.njit(nogil=True)(function))
+        return cast(F, numba.njit(nogil=True, **options)(function))
     cache = kernel._cache
     cache._cache_file = _CheckedCache(cache._cache_file)
     # numba looks for its folder again before each save, and by then it may be gone or full.
@@ -60,6 +60,11 @@ def compiled(function: F) -> F:
 
     cache.save_overload = save_if_possible
     return cast(F, kernel)
+
+
+def compiled_inner(function: F) -> F:
+    """For a function that makes no array: counting references would take most of its time."""
+    return compiled(function, _nrt=False)
 
 
 @compiled
@@ -91,3 +96,17 @@ def decode_graph6(lines: NDArray[np.uint8], size: int) -> Ints:
                 if bit < 0:
                     column, bit = column + 1, 5
     return graphs
+
+
+@compiled
+def encode_graph6(graphs: Ints) -> NDArray[np.uint8]:
+    """Lines, each with its line end."""
+    size = graphs.shape[1]
+    lines = np.full((len(graphs), 2 + (size * (size - 1) // 2 + 5) // 6), 63, np.uint8)
+    for index in range(len(graphs)):
+        lines[index, 0], lines[index, -1], place = 63 + size, 10, 0
+        for v in range(1, size):
+            for u in range(v):
+                lines[index, 1 + place // 6] += (graphs[index, v] >> u & 1) << 5 - place % 6
+                place += 1
+    return lines

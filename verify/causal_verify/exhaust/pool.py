@@ -14,6 +14,8 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 
+import cloudpickle
+
 from causal_verify.errors import InputError, WorkerDied
 from causal_verify.exhaust.shards import Shard
 from causal_verify.exhaust.tally import Tally
@@ -28,14 +30,13 @@ def usable_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def require_importable(function: object, what: str) -> None:
+def require_picklable(function: object) -> None:
+    if isinstance(function, str):
+        return
     try:
-        pickle.dumps(function)
-        importable = getattr(function, "__module__", "") != "__main__"
-    except (pickle.PicklingError, AttributeError, TypeError):
-        importable = False
-    if not importable:
-        raise InputError(f"the workers import {what}, so define it at the top of a module")
+        cloudpickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"your function cannot be sent to the workers: {error}") from None
 
 
 def _tally(worker: Helper, shard: Shard) -> Tally:
@@ -62,7 +63,7 @@ def run_locally(shards: Iterator[Shard], jobs: int) -> Generator[tuple[Shard, Ta
                         workers.append(Helper(__name__))
                         idle.append(workers[-1])
                     worker = idle.pop()
-                    worker.send(shard)
+                    worker.send(shard, cloudpickle.dump)
                     busy.register(worker.outbox, selectors.EVENT_READ, (worker, shard))
                 if not busy.get_map():
                     return

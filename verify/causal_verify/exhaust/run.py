@@ -1,6 +1,7 @@
 """One job on every graph: which shards are left, who runs them, and what they add up to."""
 
 import sys
+import zlib
 from collections.abc import Generator, Iterator
 from contextlib import closing
 
@@ -45,6 +46,7 @@ class Run:
         #: The counts so far, for each number of vertices.
         self.tallies: dict[int, Tally] = {}
         self.finished = False
+        self._table: dict[tuple[int, int], bytes] = {}
         self._shards_left = {size: job.shard_count(size) for size in range(2, (nodes or 1) + 1)}
         if graphs is None:
             self._shards = generated_shards(job, self.generator, list(self._shards_left))
@@ -80,6 +82,8 @@ class Run:
         with bar, closing(self._results()) as results:
             for shard, tally in results:
                 self.tallies.setdefault(shard.nodes, Tally()).add(tally)
+                if tally.table:
+                    self._table[shard.nodes, shard.index] = zlib.compress(tally.table.encode(), 1)
                 if shard.nodes in self._shards_left:
                     self._shards_left[shard.nodes] -= 1
                 graphs = sum(total.counts["graphs"] for total in self.tallies.values())
@@ -90,6 +94,10 @@ class Run:
         self.finished = True
         # A file does not say when a size is over.
         yield from () if self._shards_left else sorted(self.tallies)
+
+    def table(self) -> Iterator[str]:
+        """The rows of the shards, in an order that does not depend on which ended first."""
+        return (zlib.decompress(self._table[shard]).decode() for shard in sorted(self._table))
 
     def finish(self) -> None:
         for _ in self.sizes():
@@ -112,7 +120,8 @@ class Run:
         try:
             with closing(results):
                 for shard, tally in results:
-                    if self.folder:
+                    # A graph that ran out of memory gets another chance on the next run.
+                    if self.folder and not tally.has_unknown():
                         self.folder.save(shard, tally)
                     loaded.append((shard, tally))
                     while loaded:

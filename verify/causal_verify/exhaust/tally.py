@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,34 +20,55 @@ class Failure(NamedTuple):
     kind: str
 
 
+def _described(adjacency: Adjacency, kind: str) -> Failure:
+    standard = induced(adjacency, standard_order(adjacency, [0] * len(adjacency)))
+    return Failure(sum(map(int.bit_count, adjacency)) // 2, graph6.encode(standard), kind)
+
+
 @dataclass
 class Tally:
     #: Plain counts under their names, and histograms under "name:value".
     counts: Counter[str] = field(default_factory=Counter)
     failures: list[Failure] = field(default_factory=list)
+    #: For each kind, the graph with the fewest edges.
+    examples: dict[str, Failure] = field(default_factory=dict)
+    #: A shard's rows of a table. They are not added up.
+    table: str = ""
 
     def add(self, other: "Tally") -> None:
         self.counts.update(other.counts)
         self.failures = sorted(self.failures + other.failures)[:MOST_LISTED]
+        for kind, example in other.examples.items():
+            self.examples[kind] = min(example, self.examples.get(kind, example))
+
+    def has_unknown(self) -> bool:
+        return any(n and name.endswith(("unknown", "undecided")) for name, n in self.counts.items())
+
+    def offer_example(self, adjacency: Adjacency, kind: str) -> None:
+        example = _described(adjacency, kind)
+        self.examples[kind] = min(example, self.examples.get(kind, example))
 
     def list_failure(self, adjacency: Adjacency, kind: str) -> None:
         edges = sum(map(int.bit_count, adjacency)) // 2
         if len(self.failures) < MOST_LISTED or edges <= self.failures[-1].edges:
-            standard = induced(adjacency, standard_order(adjacency, [0] * len(adjacency)))
-            insort(self.failures, Failure(edges, graph6.encode(standard), kind))
+            insort(self.failures, _described(adjacency, kind))
             del self.failures[MOST_LISTED:]
 
-    def histogram(self, name: str) -> dict[str, int]:
+    def histogram(self, name: str, value: Callable[[str], Any] = float) -> dict[str, int]:
         found = {
             key.partition(":")[2]: count
             for key, count in self.counts.items()
             if key.startswith(f"{name}:") and count
         }
-        return dict(sorted(found.items(), key=lambda item: float(item[0])))
+        return dict(sorted(found.items(), key=lambda item: value(item[0])))
 
     def to_json(self) -> dict[str, Any]:
-        return {"counts": dict(self.counts), "failures": [list(item) for item in self.failures]}
+        stored = {"counts": dict(self.counts), "failures": [list(item) for item in self.failures]}
+        more = {"examples": [list(item) for item in self.examples.values()], "table": self.table}
+        return stored | {key: value for key, value in more.items() if value}
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Tally":
-        return Tally(Counter(stored["counts"]), [Failure(*item) for item in stored["failures"]])
+        failures = [Failure(*item) for item in stored["failures"]]
+        examples = {item[2]: Failure(*item) for item in stored.get("examples", [])}
+        return Tally(Counter(stored["counts"]), failures, examples, stored.get("table", ""))

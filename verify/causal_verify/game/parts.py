@@ -90,6 +90,10 @@ class Part(ABC):
     def outcomes(self, move: VertexSet) -> dict["State", int]:
         """How many outcomes of ``move`` leave each state."""
 
+    def parts_left(self, target: Vertex) -> Iterator[list[Embedding]]:
+        """Only the parts that each outcome of one target leaves."""
+        return (outcome.left for outcome in self.each_outcome(1 << target))
+
     def moves(
         self, size: int, promising: Callable[[int], bool] | None = None
     ) -> Iterator[VertexSet]:
@@ -168,6 +172,18 @@ def join_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State
             state = state_of(first + second) if first and second else first or second
             joined[state] = joined.get(state, 0) + first_ways * second_ways
     return joined
+
+
+def add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    total = dict(left)
+    for state, ways in right.items():
+        total[state] = total.get(state, 0) + ways
+    return total
+
+
+STATES: Semiring[dict[State, int]] = Semiring(
+    {(): 1}, lambda p: {(p,): 1}, join_outcomes, add_outcomes
+)
 
 
 def outcomes_of(state: State, moves: Moves) -> dict[State, int]:

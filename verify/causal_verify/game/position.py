@@ -1,6 +1,7 @@
 """A situation in the user's own graph: what is known, and which parts are still open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
 from functools import cached_property, partial
 from math import prod
 
@@ -30,6 +31,8 @@ def _key(placed: Sequence[Embedding]) -> object:
 class Position:
     def __init__(self, graph: KnowledgeGraph, placed: Sequence[Embedding]) -> None:
         self.graph = graph
+        #: What the policy that is being played remembers.
+        self.memory: Hashable = None
         self.placed = sorted(placed, key=lambda item: item.part.serial)
         self.state: State = tuple(item.part for item in self.placed)
 
@@ -66,14 +69,14 @@ class Position:
 
     def outcomes(self, targets: VertexSet) -> Iterator["Position"]:
         """The position after each outcome of one experiment. There can be very many."""
-        active = self._active(targets)
+        active = self.active(targets)
         factors = [partial(self.state[index].each_outcome, move) for index, move in active.items()]
         for shown in lazy_product(factors):
             yield self.after(dict(zip(active, shown, strict=True)))
 
     def distinct_outcomes(self, targets: VertexSet) -> Iterator[tuple["Position", int]]:
         """One position for all outcomes that leave the same parts open, and their number."""
-        active = self._active(targets)
+        active = self.active(targets)
         factors = []
         for index, move in active.items():
             alike: dict[object, tuple[Outcome, int]] = {}
@@ -86,7 +89,7 @@ class Position:
             yield self.after(shown), prod(ways for _, ways in picks)
 
     def outcome_for(self, targets: VertexSet, truth: Dag) -> "Position":
-        active = self._active(targets)
+        active = self.active(targets)
         home = {v: (i, local) for i in active for local, v in enumerate(self.placed[i].vertices)}
         inside: dict[int, list[Edge]] = {index: [] for index in active}
         for tail, head in truth:
@@ -111,7 +114,13 @@ class Position:
             position = position.after(shown)
         return tuple(known_arcs(position.graph))
 
-    def _active(self, targets: VertexSet) -> dict[int, int]:
+    def remembering(self, memory: Hashable) -> "Position":
+        twin = copy(self)
+        twin.memory = memory
+        return twin
+
+    def active(self, targets: VertexSet) -> dict[int, VertexSet]:
+        """The move in each part that the experiment can tell something about."""
         moves = enumerate(self.moves(targets))
         return {index: move for index, move in moves if move or not self.state[index].one_class}
 

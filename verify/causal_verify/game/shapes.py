@@ -8,15 +8,15 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from math import factorial, prod
 
-from causal_verify.game.outcomes import fold_outcomes
+from causal_verify.game.outcomes import fold_outcomes, target_outcomes
 from causal_verify.game.parts import (
+    STATES,
     Embedding,
     Outcome,
     Part,
     Semiring,
     State,
     T,
-    join_outcomes,
     state_of,
 )
 from causal_verify.graphs import bits
@@ -88,18 +88,6 @@ def _induced_form(
     unrestricted = ~allowed & (1 << len(adjacency)) - 1 == 0
     usable = everything if unrestricted else bits.restrict(allowed, vertices)
     return bits.induced(adjacency, vertices), arcs if any(arcs) else (), usable
-
-
-def _add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
-    total = dict(left)
-    for state, ways in right.items():
-        total[state] = total.get(state, 0) + ways
-    return total
-
-
-_STATES: Semiring[dict[State, int]] = Semiring(
-    {(): 1}, lambda p: {(p,): 1}, join_outcomes, _add_outcomes
-)
 
 
 class Shape(Part):
@@ -204,6 +192,12 @@ class Shape(Part):
             else:
                 yield self._outcome(pdag)
 
+    def parts_left(self, target: Vertex) -> Iterator[list[Embedding]]:
+        if not self.plain:
+            return super().parts_left(target)
+        outcomes = target_outcomes(self.branching, self.everything, target)
+        return ([self.sub(p) for p in (up, *below) if p & (p - 1)] for up, below in outcomes)
+
     def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
         pdag = self.pdag.copy()
         for tail, head in truth:
@@ -219,7 +213,7 @@ class Shape(Part):
         found = self._outcomes.get(move)
         if found is None:
             if self.plain:
-                found = self.fold(move, _STATES)
+                found = self.fold(move, STATES)
             else:
                 found = {}
                 for outcome in self.each_outcome(move):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from causal_verify.audit.batch import BatchAudit
 from causal_verify.errors import InputError, require_ordered
-from causal_verify.exhaust.pool import require_importable
+from causal_verify.exhaust.pool import require_picklable
 from causal_verify.exhaust.run import Run
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
@@ -71,7 +71,7 @@ def hunt_policy(
     Raises
     ------
     InputError
-        If an option is not allowed, or the workers cannot import your policy.
+        If an option is not allowed, or the workers cannot be sent your policy.
 
     Examples
     --------
@@ -85,7 +85,7 @@ def hunt_policy(
     if clique is not None and clique > nodes:
         raise InputError(f"--clique {clique} does not fit into --nodes {nodes}")
     name = policy_named(policy, max_size).name
-    require_importable(policy, "the policy")
+    require_picklable(policy)
     limits = [f" and a largest clique of {clique}"] if clique else []
     limits += [f", with sets of at most {max_size},"] if max_size else []
     hunt = Hunt(

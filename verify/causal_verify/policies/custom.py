@@ -1,25 +1,63 @@
-"""A user's own function as a policy."""
+"""Policies that see names and keep a memory, such as a user's own function."""
 
 import importlib
+import inspect
+import math
 import os
+import random
 import sys
 import traceback
-from collections import Counter
-from collections.abc import Callable, Iterable
-from contextlib import redirect_stdout
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.graphs.bits import VertexSet
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.policies.base import draw
 
-#: Takes the graph and the size limit. Returns a set of names, or a list of equally likely sets.
-PolicyFunction = Callable[[KnowledgeGraph, int | None], Iterable[str] | Iterable[Iterable[str]]]
+#: Takes the graph and the size limit, and if it names them, ``memory`` and ``rng``. Returns a set
+#: of names, or a list of sets or of Options.
+PolicyFunction = Callable[..., Any]
+#: The chance of each set, together with the memory after it.
+Chances = dict[tuple[VertexSet, Hashable], Fraction]
 
 
-def _describe(error: BaseException) -> str:
+@dataclass(frozen=True)
+class Option:
+    """One choice of your own policy.
+
+    Parameters
+    ----------
+    targets : iterable of str
+        The experiment.
+    weight : int, Fraction or float
+        Its chance is its share of the weights of all the options returned.
+    memory : hashable
+        What the policy gets as ``memory`` on its next turn.
+
+    Examples
+    --------
+    >>> import causal_verify as cv
+    >>> def in_turn(graph, max_size, memory):
+    ...     turn = memory or 0
+    ...     return Option([graph.nodes[turn]], memory=turn + 1)
+    >>> cv.audit_policy("A -- B; B -- C", policy=in_turn).worst
+    2
+    """
+
+    targets: Iterable[str]
+    weight: int | Fraction | float = 1
+    memory: Hashable = None
+
+
+def describe_error(error: BaseException) -> str:
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    ours = frame.filename == __file__ or "importlib" in frame.filename
+    ours = "causal_verify" in frame.filename or "importlib" in frame.filename
     return f"{type(error).__name__}: {error}" + (
         "" if ours else f" ({frame.filename}, line {frame.lineno})"
     )
@@ -35,42 +73,104 @@ def load_function(spec: str) -> PolicyFunction:
         with redirect_stdout(sys.stderr):
             function: PolicyFunction = getattr(importlib.import_module(module), attribute)
     except (Exception, SystemExit) as error:
-        raise InputError(f"--policy {spec}: {_describe(error)}") from error
+        raise InputError(f"--policy {spec}: {describe_error(error)}") from error
     return function
 
 
-class CustomPolicy:
-    def __init__(self, function: PolicyFunction, name: str, max_size: int | None) -> None:
-        self.function, self.name, self.max_size = function, name, max_size
+class MemoryPolicy(ABC):
+    """Chooses from the named graph and its own memory, which is None at first."""
 
-    def sets(self, graph: KnowledgeGraph) -> dict[VertexSet, Fraction]:
+    name: str
+
+    def __init__(self, max_size: int | None) -> None:
+        self.max_size = max_size
+
+    @abstractmethod
+    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
+        """Every tie."""
+
+    def draw(
+        self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
+    ) -> tuple[VertexSet, Hashable]:
+        return draw(self.choices(graph, memory), rng)
+
+
+def _options(returned: Any) -> list[Option]:
+    items: list[Any] = [returned] if isinstance(returned, str | Option) else list(returned)
+    if all(isinstance(item, str) for item in items):
+        return [Option(items)]
+    options = [item if isinstance(item, Option) else Option(item) for item in items]
+    for option in options:
+        hash(option.memory)
+        if not 0 <= option.weight < math.inf:
+            raise ValueError(f"the weight {option.weight} is not a number of 0 or more")
+    if not any(option.weight for option in options):
+        raise ValueError("every weight is 0")
+    return [
+        Option([o.targets] if isinstance(o.targets, str) else list(o.targets), o.weight, o.memory)
+        for o in options
+        if o.weight
+    ]
+
+
+class CustomPolicy(MemoryPolicy):
+    def __init__(self, function: PolicyFunction, name: str, max_size: int | None) -> None:
+        super().__init__(max_size)
+        self.function, self.name = function, name
+        self._extras: list[str] = []
+        with suppress(TypeError, ValueError):
+            # A parameter with a default of its own is left alone, unless that is None.
+            parameters = list(inspect.signature(function).parameters.values())[2:]
+            self._extras = [p.name for p in parameters if p.default is None or p.default is p.empty]
+
+    def _called(self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random) -> Chances:
+        extras = {k: v for k, v in (("memory", memory), ("rng", rng)) if k in self._extras}
         try:
             with redirect_stdout(sys.stderr):
-                returned = self.function(graph, self.max_size)
-                items = [returned] if isinstance(returned, str) else list(returned)
-                one_set = all(isinstance(item, str) for item in items)
-                tied = [items] if one_set else [list(item) for item in items]
+                options = _options(self.function(graph, self.max_size, **extras))
         except OutOfBudget:
             raise
         except (Exception, SystemExit) as error:
             raise InputError(
-                f"the policy {self.name} failed on {graph}: {_describe(error)}"
+                f"the policy {self.name} failed on {graph}: {describe_error(error)}"
             ) from error
-        counts = Counter(
-            vertices_named(graph, map(str, names), f"the policy {self.name}") for names in tied
-        )
-        if self.max_size is not None and max(map(int.bit_count, counts)) > self.max_size:
-            raise InputError(
-                f"the policy {self.name} chose more than {self.max_size} targets on {graph}"
-            )
-        return {targets: Fraction(count, len(tied)) for targets, count in counts.items()}
+        weights: Chances = defaultdict(Fraction)
+        for option in options:
+            targets = vertices_named(graph, map(str, option.targets), f"the policy {self.name}")
+            if self.max_size is not None and targets.bit_count() > self.max_size:
+                raise InputError(
+                    f"the policy {self.name} chose more than {self.max_size} targets on {graph}"
+                )
+            weights[targets, option.memory] += Fraction(str(option.weight))
+        total = sum(weights.values())
+        return {choice: weight / total for choice, weight in weights.items()}
 
-    def all_sets(self, graph: KnowledgeGraph) -> dict[VertexSet, Fraction]:
+    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
         """An audit is exact only if it sees every tie, so hidden randomness is refused."""
-        chances = self.sets(graph)
-        if self.sets(graph) != chances:
+        rng = _UnusedGenerator()
+        chances = self._called(graph, memory, rng)
+        if rng.used or self._called(graph, memory, rng) != chances:
             raise InputError(
-                f"the policy {self.name} gave two answers for {graph}; to be audited it must "
-                "return the list of all tied sets instead of drawing one"
+                f"the policy {self.name} draws at random, or gave two answers for {graph}; return "
+                "the list of all tied sets instead of drawing one, or audit it with --samples"
             )
         return chances
+
+    def draw(
+        self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
+    ) -> tuple[VertexSet, Hashable]:
+        return draw(self._called(graph, memory, rng), rng)
+
+
+class _UnusedGenerator(random.Random):
+    """Every other method draws through these two."""
+
+    used = False
+
+    def random(self) -> float:
+        self.used = True
+        return super().random()
+
+    def getrandbits(self, k: int, /) -> int:
+        self.used = True
+        return super().getrandbits(k)

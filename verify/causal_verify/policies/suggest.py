@@ -14,21 +14,37 @@ from causal_verify.graphs.bits import Edge, VertexSet
 from causal_verify.graphs.reading import Hypotheses, interpret
 from causal_verify.limits import limited
 from causal_verify.options import require_count
-from causal_verify.policies.base import Policy, draw
-from causal_verify.policies.custom import CustomPolicy, PolicyFunction, load_function
+from causal_verify.policies.base import Policy
+from causal_verify.policies.custom import CustomPolicy, MemoryPolicy, PolicyFunction, load_function
 from causal_verify.policies.optinter import OptInter
+from causal_verify.policies.published import (
+    Central,
+    Entropy,
+    HighestDegree,
+    Minimax,
+    RandomVertex,
+    Shanmugam,
+)
 from causal_verify.policies.rivals import Colouring, MaxCut, OptSingle
+from causal_verify.policies.separator import Separator
 
-POLICIES: dict[str, Callable[[int | None], Policy]] = {
+POLICIES: dict[str, Callable[[int | None], Policy | MemoryPolicy]] = {
     "optinter": OptInter,
     "optinter-post": lambda max_size: OptInter(max_size, post=True),
     "colouring": Colouring,
     "opt-single": OptSingle,
     "max-cut": MaxCut,
+    "random": RandomVertex,
+    "highest-degree": HighestDegree,
+    "minimax": Minimax,
+    "entropy": Entropy,
+    "shanmugam": Shanmugam,
+    "central": Central,
+    "separator": Separator,
 }
 
 
-def policy_named(policy: str | PolicyFunction, max_size: int | None) -> Policy | CustomPolicy:
+def policy_named(policy: str | PolicyFunction, max_size: int | None) -> Policy | MemoryPolicy:
     require_count("--max-size", max_size, 1)
     if not isinstance(policy, str):
         return CustomPolicy(policy, getattr(policy, "__name__", "custom"), max_size)
@@ -135,8 +151,8 @@ def suggest(
         hypotheses = with_results(interpret(as_graph(graph), reading, oracle), list(results))
         if not any(hypotheses.unknown):
             return []
-        if isinstance(chooser, CustomPolicy):
-            return hypotheses.names(draw(chooser.sets(hypotheses.graph), rng))
+        if isinstance(chooser, MemoryPolicy):
+            return hypotheses.names(chooser.draw(hypotheses.graph, None, rng)[0])
         if hypotheses.one_class:
             position = opening(hypotheses)
         else:

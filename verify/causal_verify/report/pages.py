@@ -1,20 +1,25 @@
-"""One self-contained HTML page for an audit, a sweep or a hunt."""
+"""One self-contained HTML page for a result."""
 
 from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from statistics import fmean
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from causal_verify.audit.audit import Audit, Context, audit_policy
 from causal_verify.audit.runs import Step, learned
+from causal_verify.conjecture.check import Conjecture
+from causal_verify.conjecture.exact import from_text
+from causal_verify.conjecture.survey import Survey
 from causal_verify.errors import InputError
+from causal_verify.formats.graph6 import decode, lettered
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.hunt.result import Hunt
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
-from causal_verify.report import text
+from causal_verify.report import conjectures, text
 from causal_verify.report.drawing import Canvas, draw
 from causal_verify.storage import PathLike, write_atomically
 from causal_verify.sweep.sweep import Sweep
@@ -87,6 +92,8 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
         try:
             with limited(_SECONDS_FOR_RUNS):
                 view["tree"] = _strategy_tree(context)
+                if audit.sampled and not audit.witness:
+                    return view
                 run = view["run"] = audit.witness or context.longest_run()
             view["columns"] = [
                 (text.player(audit), _pictured(canvas, graph, run.steps)),
@@ -131,12 +138,59 @@ def _hunt_view(hunt: Hunt) -> dict[str, Any]:
     return view
 
 
-def write_report(result: Audit | Sweep | Hunt, path: PathLike) -> None:
+def _conjecture_view(result: Conjecture) -> dict[str, Any]:
+    from causal_verify.report.plots import line_plot
+
+    series = {
+        "graphs": [(row.nodes, row.graphs) for row in result.rows],
+        "violations": [(row.nodes, row.violations) for row in result.rows],
+    }
+    return {
+        "result": result,
+        "verdict": conjectures.verdict(result),
+        "table": conjectures.conjecture_table(result),
+        "picture": draw(result.graph) if result.graph else "",
+        "plot": line_plot(series, "vertices", "graphs", log=any(row.graphs for row in result.rows)),
+    }
+
+
+def _survey_view(survey: Survey) -> dict[str, Any]:
+    from causal_verify.report.plots import histogram_plot, line_plot
+
+    sections = []
+    for expression, table in conjectures.survey_tables(survey).items():
+        rows = [row for row in survey.rows if row.expression == expression and row.histogram]
+        counts = {r.nodes: [(float(from_text(v)), n) for v, n in r.histogram.items()] for r in rows}
+        series = {
+            "greatest": [(size, values[-1][0]) for size, values in counts.items()],
+            "mean": [(size, fmean(*zip(*values, strict=True))) for size, values in counts.items()],
+            "least": [(size, values[0][0]) for size, values in counts.items()],
+        }
+        plots, ends = [], []
+        for last in rows[-1:]:
+            label = f"value on {last.nodes} vertices"
+            plots = [
+                line_plot(series, "vertices", "value"),
+                histogram_plot(counts[last.nodes], label),
+            ]
+            ends = [
+                (f"The {end} {label}: {text.number(value)}", draw(lettered(decode(code))))
+                for end, value, code in [
+                    ("least", last.min, last.min_graph6),
+                    ("greatest", last.max, last.max_graph6),
+                ]
+                if code
+            ]
+        sections.append((expression, table, plots, ends))
+    return {"result": survey, "sections": sections}
+
+
+def write_report(result: Audit | Sweep | Hunt | Conjecture | Survey, path: PathLike) -> None:
     """Write one HTML page that needs no network, no scripts and no Graphviz.
 
     Parameters
     ----------
-    result : Audit, Sweep or Hunt
+    result : Audit, Sweep, Hunt, Conjecture or Survey
         What to show.
     path : path
         The file to write.
@@ -157,6 +211,10 @@ def write_report(result: Audit | Sweep | Hunt, path: PathLike) -> None:
         name, view = "audit", _audit_view(result)
     elif isinstance(result, Sweep):
         name, view = "sweep", _sweep_view(result)
+    elif isinstance(result, Conjecture):
+        name, view = "conjecture", _conjecture_view(result)
+    elif isinstance(result, Survey):
+        name, view = "survey", _survey_view(result)
     else:
         name, view = "hunt", _hunt_view(result)
     templates = Environment(

@@ -1,6 +1,7 @@
 """Plots as SVG text."""
 
 import io
+import math
 from collections.abc import Mapping, Sequence
 
 import matplotlib
@@ -29,9 +30,27 @@ def line_plot(
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
     axes.legend(frameon=False, fontsize="small")
+    return _svg(figure, y_label)
+
+
+def histogram_plot(counts: Sequence[tuple[float, int]], label: str) -> str:
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
+    axes, finite = figure.subplots(), [item for item in counts if math.isfinite(item[0])]
+    values, weights = [value for value, _ in finite], [count for _, count in finite]
+    if all(value % 1 == 0 for value in values) and len(values) < 40:
+        axes.bar(values, weights)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        axes.hist(values, bins=40, weights=weights)
+    axes.set(xlabel=label, ylabel="graphs", yscale="log" if values else "linear")
+    axes.spines[["top", "right"]].set_visible(False)
+    return _svg(figure, label)
+
+
+def _svg(figure: Figure, salt: str) -> str:
     text = io.StringIO()
     # A fixed salt and no metadata make the same data give the same file.
-    with matplotlib.rc_context({"svg.hashsalt": y_label, "svg.fonttype": "none"}):
+    with matplotlib.rc_context({"svg.hashsalt": salt, "svg.fonttype": "none"}):
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from causal_verify.graphs.graph import quoted
@@ -27,6 +28,13 @@ _GOALS = {
 
 def counted(number: object, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def number(value: object) -> str:
+    """A fraction comes with its decimals, as nobody can size up 7925/3276."""
+    if not isinstance(value, Fraction) or value.denominator == 1:
+        return str(value)
+    return f"{float(value):.3f} ({value})" if len(str(value)) < 30 else f"about {float(value):.6f}"
 
 
 def name_set(names: Iterable[str]) -> str:
@@ -115,13 +123,24 @@ def figures(result: Audit) -> list[tuple[str, object]]:
         infinite = result.loops and (result.status != "unknown" or figure is result.worst)
         return figure if figure is not None else "never ends" if infinite else "unknown"
 
-    return [
+    yardsticks: list[tuple[str, object]] = [
         ("DAGs", "unknown" if result.dags is None else result.dags),
         ("bound", "unknown" if result.bound is None else result.bound),
         (
             "optimum",
             bounds(result.lower, result.upper) if result.optimum is None else result.optimum,
         ),
+    ]
+    if sampled := result.sampled:
+        error = "" if sampled.standard_error is None else f" \u00b1 {sampled.standard_error:.3f}"
+        mean = "none ended" if sampled.mean is None else f"{sampled.mean:.3f}{error}"
+        return [
+            *yardsticks,
+            ("longest", f"{sampled.longest} (sampled)"),
+            ("mean", f"{mean} (sampled)"),
+        ]
+    return [
+        *yardsticks,
         ("worst", shown(result.worst)),
         ("luckiest", shown(result.luckiest)),
         ("mean", shown(result.mean)),
@@ -129,6 +148,15 @@ def figures(result: Audit) -> list[tuple[str, object]]:
 
 
 def audit_verdict(result: Audit) -> str:
+    if sampled := result.sampled:
+        runs = f"{counted(sampled.runs, 'sampled run')} with seed {sampled.seed}"
+        runs += f", of which {sampled.unfinished} never ended" * bool(sampled.unfinished)
+        if result.witness:
+            return (
+                f"It is not optimal: in {runs}, it took {sampled.longest} "
+                f"where {result.optimum} suffice."
+            )
+        return f"No loss was seen in {runs}, which proves nothing."
     if result.loops:
         return "It can repeat a useless experiment for ever."
     if result.worst is None or result.optimum is None:

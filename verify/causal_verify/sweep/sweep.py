@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.exhaust.pool import require_importable
+from causal_verify.exhaust.pool import require_picklable
 from causal_verify.exhaust.run import Run
 from causal_verify.exhaust.tally import Tally
 from causal_verify.formats import graph6
@@ -121,7 +121,7 @@ def sweep_graphs(
     """
     require_choice("--method", method, METHODS)
     name, asked = policy_named(policy, max_size).name, SweepSettings(method, max_size, policy)
-    require_importable(policy, "the policy")
+    require_picklable(policy)
     with limited(time_limit):
         run = Run(
             SweepJob(asked),

@@ -1,0 +1,131 @@
+"""Writes league.md: every policy against the true optimum.
+
+The networks come from networks/*.txt in the folder that CAUSAL_VERIFY_REFERENCE names. Without it,
+Sachs stands in.
+"""
+
+import csv
+import os
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+import causal_verify as cv
+from causal_verify.formats import graph6
+from markdown import HERE, code, table
+
+SETS = ["optinter", "optinter-post", "colouring", "max-cut"]
+SINGLE = ["minimax", "entropy", "shanmugam", "highest-degree", "opt-single", "separator", "random"]
+SECONDS = 4
+
+
+def columns(policies, k, nodes, where=None):
+    """For each graph: its optima, and the worst case and mean of each policy."""
+    figures = [f'{figure}("{policy}", {k})' for policy in policies for figure in ("worst", "mean")]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table.csv"
+        survey = cv.survey_graphs(
+            [f"adaptive({k})", f"expected({k})", *figures], nodes, where=where, table=path
+        )
+        assert survey.status == "complete"
+        with path.open() as file:
+            _, *rows = csv.reader(file)
+    graphs = {name: list(map(Fraction, cells)) for name, *cells in rows}
+    return dict(sorted(graphs.items(), key=lambda item: size_of(item[0])))
+
+
+def size_of(name):
+    adjacency = graph6.decode(name)
+    return len(adjacency), sum(map(int.bit_count, adjacency)) // 2, name
+
+
+def standings(policies, k, nodes, where=None):
+    graphs, rows = columns(policies, k, nodes, where), []
+    for place, policy in enumerate(policies, 1):
+        excess = {name: cells[2 * place] - cells[0] for name, cells in graphs.items()}
+        ratios = {name: cells[2 * place + 1] / cells[1] for name, cells in graphs.items()}
+        assert min(excess.values()) >= 0 and min(ratios.values()) >= 1
+        losses = [[n for n in excess if excess[n]], [n for n in ratios if ratios[n] > 1]]
+        smallest = [
+            f"{code(lost[0])} ({size_of(lost[0])[0]})" if lost else "None" for lost in losses
+        ]
+        average = sum(map(float, ratios.values())) / len(ratios)
+        rows.append(
+            (
+                (len(losses[0]) / len(graphs), average),
+                [
+                    policy,
+                    f"{nodes} ({len(graphs):,})",
+                    f"{len(losses[0]):,} ({len(losses[0]) / len(graphs):.1%})",
+                    int(max(excess.values())),
+                    smallest[0],
+                    f"{average:.3f}",
+                    f"{float(max(ratios.values())):.3f}",
+                    smallest[1],
+                ],
+            )
+        )
+    return rows
+
+
+def league(*groups):
+    header = ["Policy", "Vertices (graphs)", "Losses", "Greatest excess", "Smallest loss"]
+    header += ["Mean ratio", "Greatest", "Smallest loss on the mean"]
+    return table(header, [row for group in groups for _, row in sorted(group)])
+
+
+def pair(worst, mean):
+    return f"{'?' if worst is None else worst} / {'?' if mean is None else f'{float(mean):.2f}'}"
+
+
+def networks(policies):
+    folder = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", HERE.parent.parent / "shared"))
+    for path in sorted(folder.glob("networks/*.txt")) or [HERE.parent / "examples" / "sachs.txt"]:
+        options = {"max_size": 1, "time_limit": SECONDS}
+        optima = [cv.solve(path, goal=goal, **options).value for goal in ("adaptive", "expected")]
+        if optima[0] != 0:
+            audits = [cv.audit_policy(path, policy=policy, **options) for policy in policies]
+            yield [path.stem, pair(*optima), *(pair(audit.worst, audit.mean) for audit in audits)]
+
+
+def main():
+    policies = [*SINGLE, "optinter", "colouring"]
+    (HERE / "league.md").write_text(f"""# Policies against the optimum
+
+Rebuild with `make reports`. Every figure is exact, over all DAGs and all ties, on every connected
+chordal graph up to the size given. [Definitions](../docs/definitions.md#policies) describes the
+policies.
+
+A *loss* is a graph on which a policy's worst case is above the adaptive optimum, and the *excess*
+is by how much. The *ratio* is its mean over the expected optimum; the table gives the average and
+the greatest over the graphs. Smallest graphs are graph6, with their number of vertices.
+
+## One target an experiment
+
+With one target, `max-cut` is `highest-degree`, and `optinter-post` is `optinter`. `central` plays
+on trees only.
+
+{league(standings(policies, 1, 9), standings(["central"], 1, 10, "clique == 2"))}
+
+## Two targets
+
+{league(standings(SETS, 2, 7), standings(["separator"], 2, 5))}
+
+## No size limit
+
+OPTINTER's first losses here have [10 vertices](README.md).
+
+{league(standings(SETS, None, 7), standings(["separator"], None, 5))}
+
+## Networks, with one target
+
+Each cell is the worst case / the mean, and `?` was not settled in {SECONDS} s. The networks are
+from the bnlearn repository (Scutari), each the work of its own authors; those with no undirected
+edge are left out.
+
+{table(["Network", "Optimum", *policies], networks(policies))}
+""")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import causal_verify as cv
+import plain
+from causal_verify import quantities
+from causal_verify.conjecture import kernels
+from causal_verify.conjecture.calculator import Calculator, compiled_columns
+from causal_verify.conjecture.expression import COUNTS, Quantity
+from causal_verify.conjecture.forests import covered_forests
+from causal_verify.exhaust.compiled import encode_graph6
+from causal_verify.exhaust.generator import chordal_graphs
+from causal_verify.formats import graph6
+from causal_verify.graphs.bits import adjacency_of
+from support import FIVE_CYCLE, Drawn, chordal_edges, dag_graph, draws, known, seeded
+
+COMPILED = [Quantity(name) for name in COUNTS] + [
+    Quantity(name, 1) for name in ("adaptive", "fixed", "verification_min", "verification_max")
+]
+
+
+def test_the_atlas(tmp_path):
+    rows = known("atlas")
+    names = [name for name in rows[0] if name != "graph6"]
+    (tmp_path / "graphs").write_text("\n".join(row["graph6"] for row in rows))
+    cv.survey_graphs(names, graphs=tmp_path / "graphs", table=tmp_path / "table.csv")
+    lines = [",".join(str(value) for value in row.values()) for row in [*rows]]
+    assert (tmp_path / "table.csv").read_text().splitlines() == [",".join(rows[0]), *lines]
+    for row in rows:
+        for name in names:
+            function, _, size = name.rstrip(")").partition("(")
+            value = getattr(quantities, function)(row["graph6"], *map(int, size))
+            assert value == Fraction(row[name]), (row, name)
+
+
+def test_the_known_surveys():
+    for expression, nodes in (("adaptive(1)", 11), ("adaptive(2)", 7)):
+        found = {row.nodes: row.histogram for row in cv.survey_graphs(expression, nodes).rows}
+        for row in known("surveys"):
+            assert row["expression"] != expression or found[row["nodes"]] == row["histogram"]
+
+
+def test_the_kernels_agree_with_the_general_searches():
+    calculator = Calculator()
+    for size in range(1, 8):
+        graphs = np.concatenate(list(chordal_graphs(size)))
+        assert encode_graph6(graphs).tobytes().decode().split() == list(
+            map(graph6.encode, graphs.tolist())
+        )
+        for quantity in COMPILED:
+            found = compiled_columns(quantity, graphs)[quantity].tolist()
+            assert found == [calculator.value(quantity, graph) for graph in graphs.tolist()]
+
+
+@pytest.mark.seeded
+@pytest.mark.parametrize("size", [9, 12, 14, 16])
+def test_the_single_target_kernel_against_plain_recursion(size):
+    """Its rules fire on every graph here that is not a forest of cliques."""
+    graphs = [
+        adjacency_of(size, chordal_edges(rng, size, rng.randint(2, 5), rng.random() < 0.7))
+        for rng in draws(f"kernel {size}", 1000 if size < 14 else 100)
+    ]
+    found = kernels.single_target(np.array(graphs)).tolist()
+    assert found == [plain.single_target(graph, -1) for graph in graphs]
+
+
+@seeded(25)
+def test_verification_numbers_are_the_known_truth_optima(rng):
+    drawn, k = (
+        Drawn(rng, rng.randint(4, 7), largest=(2, 3, 4), forbid=0),
+        rng.choice([1, 2, 3, None]),
+    )
+    game, adjacency = (
+        plain.Listed(drawn.size, [], drawn.edges, k),
+        adjacency_of(drawn.size, drawn.edges),
+    )
+    lengths = [
+        next(n for n, cost in enumerate(game.cheapest([1] * drawn.size, dag)) if cost < plain.NEVER)
+        for dag in game.dags
+    ]
+    ends = [
+        quantities.verification_min(drawn.graph, k),
+        quantities.verification_max(drawn.graph, k),
+    ]
+    assert ends == [min(lengths), max(lengths)]
+    if k == 1:
+        assert kernels.sources(np.array([adjacency])).tolist() == [[len(lengths), *ends]]
+    for arcs in covered_forests(adjacency).values():
+        assert cv.count_dags(dag_graph(arcs, range(drawn.size))) == len(lengths)
+
+
+@pytest.mark.parametrize("graph", [FIVE_CYCLE, "A -> B", "A ?? B"])
+def test_other_graphs_have_no_quantities(graph):
+    with pytest.raises(cv.InputError, match="chordal"):
+        quantities.adaptive(graph)

@@ -1,0 +1,217 @@
+"""The published policies, and policies with weights or a memory, against the definitions."""
+
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, pairwise, permutations, product
+
+import networkx as nx
+import pytest
+
+import brute
+import causal_verify as cv
+from causal_verify.policies.separator import labelled_sets
+from support import PAPER, Case, Drawn, seeded
+
+
+def best(graph, score):
+    scores = {frozenset([vertex]): score(vertex) for vertex in graph}
+    tied = [chosen for chosen in scores if scores[chosen] == max(scores.values())]
+    return dict.fromkeys(tied, Fraction(1, len(tied)))
+
+
+def by_outcomes(score):
+    def policy(game, dags):
+        graph = brute.unknown_graph(dags)
+        return best(graph, lambda v: score(list(map(len, game.split(dags, frozenset([v]))))))
+
+    return policy
+
+
+def by_graph(score):
+    return lambda game, dags: best(graph := brute.unknown_graph(dags), lambda v: score(graph, v))
+
+
+def branches(graph, vertex):
+    tree = graph.subgraph(nx.node_connected_component(graph, vertex) - {vertex})
+    return list(map(len, nx.connected_components(tree)))
+
+
+POLICIES = {
+    "random": by_graph(lambda g, v: g.degree[v] > 1 or g.degree[next(iter(g[v]))] == 1),
+    "highest-degree": by_graph(lambda g, v: g.degree[v]),
+    "minimax": by_outcomes(lambda sizes: -max(sizes)),
+    "entropy": by_outcomes(lambda sizes: -math.prod(size**size for size in sizes)),
+    "central": by_graph(lambda g, v: 2 * max(branches(g, v)) <= sum(branches(g, v)) + 1),
+}
+
+
+def figures(audit):
+    return tuple(math.inf if f is None else f for f in (audit.worst, audit.luckiest, audit.mean))
+
+
+def game_of(drawn, max_size):
+    dags = frozenset(map(frozenset, cv.list_dags(drawn.graph, reading="ome")))
+    return brute.Game(drawn.graph.nodes, dags, max_size)
+
+
+@pytest.mark.parametrize("name", POLICIES)
+@seeded(15)
+def test_against_brute_force(rng, name):
+    if name == "central":
+        graph = (drawn := Drawn(rng, rng.randint(4, 10), largest=[2])).graph
+        game, options = game_of(drawn, 1), {}
+    else:
+        case = Case(rng)
+        case.max_size = 1
+        graph, game, options = (
+            case.graph,
+            case.game(),
+            {"reading": case.reading, "oracle": case.oracle},
+        )
+    audit = cv.audit_policy(graph, policy=name, max_size=1, **options)
+    assert figures(audit) == game.audit(game.dags, POLICIES[name])
+
+
+@seeded(20)
+def test_shanmugam_takes_the_best_vertices_of_some_greedy_colouring(rng):
+    drawn = Drawn(rng, rng.randint(4, 6), parts=0)
+    graph, allowed = drawn.graph.to_networkx().to_undirected(), []
+    for order in permutations(graph):
+        if all(graph.degree[a] >= graph.degree[b] for a, b in pairwise(order)):
+            colours = nx.greedy_color(graph, lambda *_, order=order: order)
+
+            def score(v, colours=colours):
+                pairs = [{colours[v], other} for other in set(colours.values()) - {colours[v]}]
+                trees = [graph.subgraph(u for u in graph if colours[u] in pair) for pair in pairs]
+                return sum(1 + sum(branches(t, v)) - max(branches(t, v), default=0) for t in trees)
+
+            allowed.append(best(graph, score))
+    choices = cv.audit_policy(drawn.graph, policy="shanmugam", max_size=1).choices
+    assert {frozenset(choice.targets): choice.probability for choice in choices} in allowed
+
+
+@pytest.mark.parametrize(("count", "size"), product(range(1, 20), [2, 3, 5, None]))
+def test_labels_separate_every_pair_within_the_size_limit(count, size):
+    sets = labelled_sets(range(count), size)
+    assert all(0 < chosen.bit_count() <= (size or count) for chosen in sets)
+    assert all(any((s >> u ^ s >> v) & 1 for s in sets) for u, v in combinations(range(count), 2))
+
+
+def separator_figures(game):
+    """As published: one queue for all components, in any order."""
+
+    def separators(graph):
+        cliques = [set(clique) for clique in nx.enumerate_all_cliques(graph)]
+        rests = [map(len, nx.connected_components(graph.subgraph(set(graph) - c))) for c in cliques]
+        good = [
+            c for c, r in zip(cliques, rests, strict=True) if 2 * max(r, default=0) <= len(graph)
+        ]
+        return [clique for clique in good if not any(other < clique for other in good)]
+
+    @cache
+    def play(dags, queue):
+        graph = brute.unknown_graph(dags)
+        queue = tuple(chosen for chosen in queue if chosen & set(graph))
+        if not graph:
+            return 0, 0, 0
+        if queue:
+            groups = list(game.split(dags, queue[0]))
+            worsts, lucks, means = zip(*(play(group, queue[1:]) for group in groups), strict=True)
+            mean = sum(Fraction(len(g), len(dags)) * m for g, m in zip(groups, means, strict=True))
+            return 1 + max(worsts), 1 + max(lucks), 1 + mean
+        ties = Counter()
+        picks = list(
+            product(*(separators(graph.subgraph(c)) for c in nx.connected_components(graph)))
+        )
+        for cliques in picks:
+            orders = list(permutations(set().union(*cliques)))
+            for order in orders:
+                masks = labelled_sets(range(len(order)), game.max_size)
+                sets = [frozenset(v for i, v in enumerate(order) if m >> i & 1) for m in masks]
+                ties[play(dags, tuple(sets))] += Fraction(1, len(picks) * len(orders))
+        worsts, lucks, _ = zip(*ties, strict=True)
+        return max(worsts), min(lucks), sum(tie[2] * chance for tie, chance in ties.items())
+
+    return play(game.dags, ())
+
+
+@seeded(30)
+def test_the_separator_policy(rng):
+    drawn, size = (
+        Drawn(rng, rng.randint(4, 6), largest=(2, 3), arcs=0.2),
+        rng.choice([1, 1, 2, None]),
+    )
+    audit = cv.audit_policy(drawn.graph, policy="separator", max_size=size, reading="ome")
+    assert figures(audit) == separator_figures(game_of(drawn, size))
+    assert audit.worst == (len(audit.witness.steps) if audit.witness else audit.optimum)
+    first = cv.suggest(drawn.graph, policy="separator", max_size=size, reading="ome")
+    assert not audit.dags > 1 or first in [choice.targets for choice in audit.choices]
+
+
+@seeded(15)
+def test_unequal_weights(rng):
+    def by_degree(graph, max_size):
+        degree = Counter(name for a, mark, b in graph.edges if mark != "->" for name in (a, b))
+        return [cv.Option([name], weight=count / 2) for name, count in degree.items()]
+
+    def chances(game, dags):
+        graph = brute.unknown_graph(dags)
+        return {frozenset([v]): Fraction(degree, 2 * graph.size()) for v, degree in graph.degree}
+
+    case = Case(rng)
+    audit = cv.audit_policy(case.graph, policy=by_degree, **case.settings)
+    assert figures(audit) == case.game().audit(case.dags, chances)
+
+
+@pytest.mark.parametrize(
+    ("turns", "expected"),
+    [
+        ({None: [("", 1)], 1: [("", 2)], 2: [("A", 0)]}, (3, 3, 3)),
+        ({None: [("", 1)], 1: [("", None)]}, (math.inf,) * 3),
+        ({None: [("", 1)], 1: [("", None), ("A", 0)]}, (math.inf, 2, 4)),
+        ({None: [("", 1), ("A", 0)], 1: [("", 1)]}, (math.inf, 1, math.inf)),
+    ],
+)
+def test_useless_experiments_that_change_the_memory(turns, expected):
+    def policy(graph, max_size, memory):
+        return [cv.Option(list(targets), memory=following) for targets, following in turns[memory]]
+
+    audit = cv.audit_policy("A -- B", policy=policy)
+    assert (figures(audit), audit.witness.loop) == (expected, expected[0] == math.inf)
+
+
+def test_a_memory_that_grows_for_ever_is_refused():
+    with pytest.raises(cv.InputError, match="--samples"):
+        cv.audit_policy(
+            "A -- B", policy=lambda g, k, memory: cv.Option([], memory=(memory or 0) + 1)
+        )
+
+
+@pytest.mark.parametrize("draw", [lambda rng: rng, lambda rng: random])
+def test_a_policy_that_draws_is_sampled(draw):
+    def policy(graph, max_size, rng):
+        degree = Counter(name for a, mark, b in graph.edges if mark != "->" for name in (a, b))
+        return draw(rng).choice(sorted(v for v in degree if degree[v] == max(degree.values())))
+
+    before, exact = random.getstate(), cv.audit_policy(PAPER, policy="highest-degree", max_size=1)
+    audit, again = (cv.audit_policy(PAPER, policy=policy, max_size=1, samples=400) for _ in "12")
+    assert (audit.status, audit.worst, audit.mean, random.getstate()) == (
+        "sampled",
+        None,
+        None,
+        before,
+    )
+    assert audit.sampled == again.sampled
+    assert abs(audit.sampled.mean - exact.mean) < 4 * audit.sampled.standard_error
+    assert audit.sampled.longest == len(audit.witness.steps) == exact.worst
+
+
+def test_sampled_figures_say_so(cli):
+    with pytest.raises(cv.InputError, match="--samples"):
+        cv.audit_policy(PAPER, policy=lambda graph, size, rng: rng.choice(graph.nodes))
+    run = cli("audit", "graph.txt", "--samples", 20, "--report", "r.html", graph=PAPER)
+    assert (run.status, run.out.count("sampled")) == (0, 3)
+    assert "proves nothing" in run.out

@@ -1,0 +1,91 @@
+"""Seeded runs of a policy on uniformly drawn DAGs, for one that an exact audit cannot follow."""
+
+import math
+import random
+import statistics
+from bisect import bisect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import accumulate
+
+from causal_verify.audit.runs import Move
+from causal_verify.game.parts import Outcome, Part
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.limits import check_limits
+from causal_verify.policies.base import Policy
+from causal_verify.policies.custom import MemoryPolicy
+
+_MOST_USELESS_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class Sampled:
+    runs: int
+    seed: int
+    #: Over the runs that ended. Null if there are too few of them.
+    mean: float | None
+    standard_error: float | None
+    #: The policy's worst case is at least this.
+    longest: int
+    #: Runs that were given up after a thousand useless experiments in a row.
+    unfinished: int
+
+
+@contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """A policy may draw from the shared generators. They are seeded, and put back afterwards."""
+    import numpy as np
+
+    states = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+def _drawn_outcome(part: Part, move: VertexSet, rng: random.Random) -> Outcome:
+    """Each is as likely as its share of the DAGs, which is the same as drawing the DAG first."""
+    outcomes = list(part.each_outcome(move))
+    sizes = list(accumulate(math.prod(item.part.count for item in o.left) for o in outcomes))
+    return outcomes[bisect(sizes, rng.randrange(sizes[-1]))]
+
+
+def _run(policy: Policy | MemoryPolicy, position: Position, rng: random.Random) -> list[Move]:
+    moves: list[Move] = []
+    useless = 0
+    while position.state and useless < _MOST_USELESS_STEPS:
+        check_limits()
+        if isinstance(policy, MemoryPolicy):
+            targets, memory = policy.draw(position.graph, position.memory, rng)
+        else:
+            targets, memory = position.targets(policy.sample(position.state, rng)), None
+        touched = position.active(targets).items()
+        following = position.after(
+            {i: _drawn_outcome(position.state[i], m, rng) for i, m in touched}
+        )
+        useless = useless + 1 if following.count == position.count else 0
+        moves.append((position, targets, following))
+        position = following.remembering(memory)
+    return moves
+
+
+def sample_runs(
+    policy: Policy | MemoryPolicy, start: Position, runs: int, seed: int
+) -> tuple[Sampled, list[Move]]:
+    """The figures, and the longest run that ended."""
+    rng, lengths, longest = random.Random(seed), [], list[Move]()
+    # The two generators must not run in step, or the policy would know the DAG.
+    with _seeded_globals(rng.getrandbits(64)):
+        for _ in range(runs):
+            moves = _run(policy, start, rng)
+            if not moves or not moves[-1][2].state:
+                lengths.append(len(moves))
+                longest = max(longest, moves, key=len)
+    mean = statistics.fmean(lengths) if lengths else None
+    error = statistics.stdev(lengths) / math.sqrt(len(lengths)) if len(lengths) > 1 else None
+    return Sampled(runs, seed, mean, error, len(longest), runs - len(lengths)), longest

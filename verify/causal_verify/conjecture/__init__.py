@@ -1,0 +1,1 @@
+"""Any claim or expression about OMEs, evaluated on every graph of a size."""

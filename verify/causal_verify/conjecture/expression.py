@@ -1,0 +1,247 @@
+"""Expressions about a graph. The text is parsed into a tree that is walked, never executed."""
+
+import ast
+import difflib
+import warnings
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from causal_verify.conjecture import exact
+from causal_verify.conjecture.exact import Number, Undefined
+from causal_verify.errors import InputError
+from causal_verify.policies.suggest import POLICIES
+
+_LONGEST, _DEEPEST = 2000, 100
+COUNTS = ("nodes", "edges", "dags", "bound", "clique", "cliques")
+OPTIMA = ("adaptive", "fixed", "expected", "verification_min", "verification_max")
+FIGURES = ("worst", "luckiest", "mean")
+_FUNCTIONS: dict[str, Callable[..., Number]] = {
+    "min": exact.least,
+    "max": exact.greatest,
+    "abs": exact.magnitude,
+    "ceil": exact.ceil,
+    "floor": exact.floor,
+    "log2": exact.log2,
+}
+_OPERATORS: dict[type, Callable[[Number, Number], Number]] = {
+    ast.Add: exact.add,
+    ast.Sub: exact.subtract,
+    ast.Mult: exact.multiply,
+    ast.Div: exact.divide,
+    ast.FloorDiv: lambda a, b: exact.floor(exact.divide(a, b)),
+    ast.Mod: lambda a, b: exact.subtract(a, exact.multiply(b, exact.floor(exact.divide(a, b)))),
+    ast.Pow: exact.power,
+}
+#: The signs of the difference with which each comparison holds.
+_COMPARISONS: dict[type, tuple[int, ...]] = {
+    ast.Lt: (-1,),
+    ast.LtE: (-1, 0),
+    ast.Eq: (0,),
+    ast.NotEq: (-1, 1),
+    ast.GtE: (0, 1),
+    ast.Gt: (1,),
+}
+_HINTS: dict[type, str] = {
+    ast.BitXor: "; a power is **",
+    ast.BitAnd: "; write 'and'",
+    ast.BitOr: "; write 'or'",
+}
+
+
+class Quantity(NamedTuple):
+    name: str
+    size: int | None = None
+    rounds: int | None = None
+    policy: str | None = None
+
+    def __str__(self) -> str:
+        if self.name in COUNTS:
+            return self.name
+        arguments = [f'"{self.policy}"'] if self.policy else []
+        arguments += [str(self.size)] if self.size else []
+        arguments += [f"rounds={self.rounds}"] if self.rounds else []
+        return f"{self.name}({', '.join(arguments)})"
+
+
+class Needed(Exception):
+    """The value depends on a quantity that is not known yet."""
+
+    def __init__(self, quantity: Quantity) -> None:
+        self.quantity = quantity
+
+
+class Expression:
+    def __init__(self, text: str, condition: bool = False) -> None:
+        """A ``condition`` must be true or false: a bare number is most likely a slip."""
+        self.text = text
+        self._line = " ".join(text.replace("\u2264", "<=").replace("\u2265", ">=").split())
+        if len(text) > _LONGEST:
+            raise InputError(f"an expression can have at most {_LONGEST} characters")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._tree = ast.parse(self._line, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            column = getattr(error, "offset", None) or len(self._line) + 1
+            hint = "; equality is ==" if self._line[column - 1 : column] == "=" else ""
+            reason = str(getattr(error, "msg", "cannot read this")).partition(". ")[0]
+            raise self._error_at(reason + hint, column - 1, column) from None
+        #: The kinds of quantity that it may ask for, as far as they decide which are compiled.
+        self.uses: set[Quantity] = set()
+        self._check(self._tree, 0)
+        if condition and not _is_truth(self._tree):
+            raise self._error(
+                "this is a number; compare it with something, as in ... <= 3", self._tree
+            )
+
+    def _error_at(self, reason: str, start: int, end: int) -> InputError:
+        return InputError(f"{reason}\n  {self._line}\n  {' ' * start}{'^' * max(1, end - start)}")
+
+    def _error(self, reason: str, node: ast.expr | ast.keyword) -> InputError:
+        line = self._line.encode()
+        start, end = (len(line[:at].decode()) for at in (node.col_offset, node.end_col_offset))
+        return self._error_at(reason, start, end)
+
+    def _check(self, node: ast.expr, depth: int) -> None:
+        inside: list[ast.expr] = []
+        if depth > _DEEPEST:
+            raise self._error(f"the expression is nested more than {_DEEPEST} deep", node)
+        if isinstance(node, ast.Name | ast.Call):
+            inside = self._check_name(node)
+        elif isinstance(node, ast.Constant) and type(node.value) in (int, float, bool):
+            if isinstance(node.value, float) and not (node.value == 0 or 1e-99 < node.value < 1e99):
+                raise self._error("this number is too large or too small", node)
+        elif (
+            isinstance(node, ast.BoolOp | ast.IfExp)
+            or (isinstance(node, ast.UnaryOp) and not isinstance(node.op, ast.Invert))
+            or (isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS)
+            or (isinstance(node, ast.Compare) and all(type(op) in _COMPARISONS for op in node.ops))
+        ):
+            inside = [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
+        else:
+            hint = _HINTS.get(type(getattr(node, "op", None)), "")
+            raise self._error(f"an expression cannot hold this{hint}", node)
+        for child in inside:
+            self._check(child, depth + 1)
+
+    def _check_name(self, node: ast.Name | ast.Call) -> list[ast.expr]:
+        """Returns the arguments that are expressions themselves."""
+        head = node.func if isinstance(node, ast.Call) else node
+        known = [*COUNTS, *OPTIMA, *FIGURES, *_FUNCTIONS]
+        if not isinstance(head, ast.Name) or head.id not in known:
+            close = difflib.get_close_matches(getattr(head, "id", "").lower(), known, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(known)}"
+            raise self._error(f"unknown name; {hint}", head)
+        if head.id not in _FUNCTIONS:
+            _, size, rounds = self._arguments(node)
+            plain = isinstance(size, ast.Constant) and size.value == 1
+            self.uses.add(Quantity(head.id, 1 if plain else None, None if rounds is None else 1))
+            for argument in filter(None, (size, rounds)):
+                if isinstance(argument, ast.Constant):
+                    self._whole(argument.value, argument)
+            return list(filter(None, (size, rounds)))
+        several = head.id in ("min", "max")
+        if (
+            not isinstance(node, ast.Call)
+            or node.keywords
+            or (len(node.args) > 1) != several
+            or not node.args
+        ):
+            raise self._error(
+                f"{head.id} takes {'two or more numbers' if several else 'one number'}", node
+            )
+        return node.args
+
+    def _arguments(
+        self, node: ast.Name | ast.Call
+    ) -> tuple[str | None, ast.expr | None, ast.expr | None]:
+        """A quantity's policy, size limit and rounds."""
+        name = _name_of(node)
+        arguments, keywords = (node.args, node.keywords) if isinstance(node, ast.Call) else ([], [])
+        if name in COUNTS and isinstance(node, ast.Call):
+            raise self._error(f"{name} takes no brackets", node)
+        policy = None
+        if name in FIGURES:
+            policy = getattr(arguments[0], "value", None) if arguments else None
+            if not isinstance(policy, str):
+                raise self._error(f'name the policy in quotes, as in {name}("optinter", 1)', node)
+            if policy not in POLICIES and ":" not in policy:
+                raise self._error(f"the policies are {', '.join(POLICIES)}", arguments[0])
+            arguments = arguments[1:]
+        if len(arguments) > 1:
+            raise self._error(f"{name} takes one size limit", arguments[1])
+        given = dict(zip(["k"], arguments, strict=False))
+        for keyword in keywords:
+            key = "k" if keyword.arg == "max_size" else keyword.arg or ""
+            if key in given or key not in ("k", "rounds")[: 1 + (name == "adaptive")]:
+                raise self._error(f"{name} cannot take this argument", keyword)
+            given[key] = keyword.value
+        given = {key: at for key, at in given.items() if getattr(at, "value", 0) is not None}
+        return policy, given.get("k"), given.get("rounds")
+
+    def _whole(self, value: object, node: ast.expr) -> int:
+        if type(value) is not int or value < 1:
+            raise self._error(f"this must be a whole number of at least 1, not {value}", node)
+        return value
+
+    def value(self, known: Mapping[Quantity, Number]) -> Number:
+        """Raises Needed for the first quantity that it lacks, and InputError if it has no value."""
+        return self._value(self._tree, known)
+
+    def _value(self, node: ast.expr, known: Mapping[Quantity, Number]) -> Number:
+        def of(child: ast.expr) -> Number:
+            return self._value(child, known)
+
+        def holds(child: ast.expr) -> bool:
+            return exact.sign(of(child)) != 0
+
+        try:
+            match node:
+                case ast.Constant(value=float()):
+                    return exact.simplest(Fraction(ast.get_source_segment(self._line, node) or ""))
+                case ast.Constant():
+                    return node.value
+                case ast.BoolOp():
+                    return (all if isinstance(node.op, ast.And) else any)(map(holds, node.values))
+                case ast.IfExp():
+                    return of(node.body if holds(node.test) else node.orelse)
+                case ast.UnaryOp(op=ast.Not()):
+                    return not holds(node.operand)
+                case ast.UnaryOp():
+                    return -of(node.operand) if isinstance(node.op, ast.USub) else of(node.operand)
+                case ast.BinOp():
+                    return _OPERATORS[type(node.op)](of(node.left), of(node.right))
+                case ast.Compare():
+                    sides = zip(
+                        [node.left, *node.comparators], node.comparators, node.ops, strict=False
+                    )
+                    return all(
+                        exact.compare(of(a), of(b)) in _COMPARISONS[type(op)] for a, b, op in sides
+                    )
+                case ast.Call(func=ast.Name(id=name)) if name in _FUNCTIONS:
+                    return _FUNCTIONS[name](*map(of, node.args))
+        except Undefined as error:
+            raise self._error(str(error), node) from None
+        assert isinstance(node, ast.Name | ast.Call)
+        policy, *limits = self._arguments(node)
+        size, rounds = (None if at is None else self._whole(of(at), at) for at in limits)
+        quantity = Quantity(_name_of(node), size, rounds, policy)
+        if quantity not in known:
+            raise Needed(quantity)
+        return known[quantity]
+
+
+def _name_of(node: ast.Name | ast.Call) -> str:
+    head = node.func if isinstance(node, ast.Call) else node
+    assert isinstance(head, ast.Name)
+    return head.id
+
+
+def _is_truth(node: ast.expr) -> bool:
+    if isinstance(node, ast.IfExp):
+        return _is_truth(node.body) and _is_truth(node.orelse)
+    return (
+        isinstance(node, ast.Compare | ast.BoolOp)
+        or isinstance(getattr(node, "op", None), ast.Not)
+        or isinstance(getattr(node, "value", None), bool)
+    )

@@ -1,0 +1,108 @@
+"""The two jobs: counting the graphs that violate a claim, and the values of expressions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from causal_verify.conjecture.exact import in_order, to_text
+from causal_verify.conjecture.terms import Batch, Term
+from causal_verify.exhaust.shards import Job
+from causal_verify.exhaust.tally import Tally
+
+if TYPE_CHECKING:
+    from causal_verify.exhaust.compiled import Ints
+
+VIOLATION = "violation"
+_MOST_TIES = 200
+
+
+@dataclass(frozen=True)
+class _TermJob(Job):
+    terms: Sequence[Term]
+    where: Term | None
+
+    def settings(self) -> dict[str, object]:
+        return {
+            "job": type(self).__name__,
+            "expressions": [term.identity() for term in self.terms],
+            "where": self.where and self.where.identity(),
+        }
+
+    def _is_compiled(self, size: int) -> bool:
+        return all(term.is_compiled(size) for term in filter(None, [*self.terms, self.where]))
+
+    def shard_count(self, size: int) -> int:
+        return 1 << max(0, 3 * size - 28 if self._is_compiled(size) else 2 * size - 12)
+
+    def lines_a_shard(self, size: int) -> int:
+        return 50_000 if self._is_compiled(size) else 100
+
+    def _selected(self, batch: Batch, tally: Tally) -> "Ints":
+        """The places of the graphs that meet the condition."""
+        import numpy as np
+
+        places = np.arange(len(batch.graphs))
+        if self.where is not None:
+            groups = list(self.where.groups(batch, places))
+            tally.counts["undecided"] += sum(len(alike) for value, alike in groups if value is None)
+            places = np.sort(
+                np.concatenate([places[:0], *(alike for value, alike in groups if value)])
+            )
+        tally.counts["graphs"] += len(places)
+        return places
+
+
+def _show_sparsest(graphs: "Ints", kind: str, tally: Tally) -> None:
+    import numpy as np
+
+    edges = np.bitwise_count(graphs).sum(axis=1)
+    for graph in graphs[edges == edges.min()][:_MOST_TIES].tolist():
+        tally.offer_example(graph, kind)
+
+
+class ConjectureJob(_TermJob):
+    def count(self, graphs: "Ints", tally: Tally) -> None:
+        batch = Batch(graphs)
+        for value, places in self.terms[0].groups(batch, self._selected(batch, tally)):
+            if value is None:
+                tally.counts["unknown"] += len(places)
+            elif not value:
+                tally.counts["violations"] += len(places)
+                _show_sparsest(graphs[places], VIOLATION, tally)
+
+
+@dataclass(frozen=True)
+class SurveyJob(_TermJob):
+    #: Whether each graph gets a row of its own.
+    table: bool
+
+    def settings(self) -> dict[str, object]:
+        return super().settings() | {"table": self.table}
+
+    def count(self, graphs: "Ints", tally: Tally) -> None:
+        import numpy as np
+
+        from causal_verify.exhaust.compiled import encode_graph6
+
+        batch = Batch(graphs)
+        selected = self._selected(batch, tally)
+        cells = np.full((len(self.terms), len(graphs) * self.table), "", object)
+        for number, term in enumerate(self.terms):
+            by_value: dict[object, list[Ints]] = {}
+            for value, places in term.groups(batch, selected):
+                text = "unknown" if value is None else to_text(value)
+                tally.counts[f"{number} unknown" if value is None else f"{number}:{text}"] += len(
+                    places
+                )
+                cells[number, places[: len(places) * self.table]] = text
+                if value is not None:
+                    by_value.setdefault(value, []).append(places)
+            ordered = in_order(by_value)
+            for end in ordered[:1] + ordered[1:][-1:]:
+                _show_sparsest(
+                    graphs[np.concatenate(by_value[end])], f"{number}:{to_text(end)}", tally
+                )
+        if self.table and len(selected):
+            names = encode_graph6(graphs[selected]).tobytes().decode().split()
+            rows = zip(names, *cells[:, selected], strict=True)
+            tally.table += "".join(",".join(row) + "\n" for row in rows)

@@ -1,0 +1,215 @@
+"""Compiled quantities of small chordal graphs, a whole batch at a time.
+
+The recursions keep a graph's rows and their results in one array: ``table[v]`` is the row of v,
+and ``table[_ROWS + set]`` the result for that set, marked with the number of the graph.
+"""
+
+import numpy as np
+
+from causal_verify.exhaust.compiled import Ints, compiled, compiled_inner, lowest, size_of
+from causal_verify.exhaust.shards import MAX_NODES
+
+_MARK, _ROWS = MAX_NODES, MAX_NODES + 1
+#: The columns of ``counts`` and of ``sources``.
+COUNT_COLUMNS = ("edges", "clique", "cliques", "fixed")
+SOURCE_COLUMNS = ("dags", "verification_min", "verification_max")
+_NEVER = 100
+#: Graphs of a batch have many subgraphs in common. The last slots of the table keep their values.
+_SLOTS, _LARGEST_SHARED = 1 << 19, 11
+
+
+@compiled
+def counts(graphs: Ints) -> Ints:
+    """By maximum cardinality search. A clique ends wherever the number of earlier neighbours does
+    not grow, and the vertices that are free when taken last to first leave a smallest cover."""
+    size = graphs.shape[1]
+    found, order = np.zeros((len(graphs), 4), np.int64), np.zeros(size, np.int64)
+    for index in range(len(graphs)):
+        graph, seen, before, cover = graphs[index], 0, size, 0
+        for place in range(size):
+            vertex, most = 0, -1
+            for v in range(size):
+                if not seen >> v & 1 and size_of(graph[v] & seen) > most:
+                    vertex, most = v, size_of(graph[v] & seen)
+            found[index, 0] += most
+            found[index, 1] = max(found[index, 1], most + 1)
+            found[index, 2] += most <= before
+            order[place], seen, before = vertex, seen | 1 << vertex, most
+        for vertex in order[::-1]:
+            cover |= 0 if cover >> vertex & 1 else graph[vertex]
+        found[index, 3] = size_of(cover)
+    return found
+
+
+@compiled_inner
+def _component(table: Ints, vertices: int) -> tuple[int, int]:
+    """That of the lowest vertex, and all that is adjacent to it."""
+    inside = frontier = vertices & -vertices
+    reached = 0
+    while frontier:
+        reached |= table[lowest(frontier)]
+        fresh = reached & vertices & ~inside
+        inside, frontier = inside | fresh, frontier & frontier - 1 | fresh
+    return inside, reached
+
+
+@compiled_inner
+def _adjacent_to_all(table: Ints, vertices: int, others: int) -> int:
+    while others:
+        vertices &= table[lowest(others)]
+        others &= others - 1
+    return vertices
+
+
+@compiled_inner
+def _next_clique(table: Ints, vertices: int, clique: int) -> int:
+    """The next larger number whose bits are a clique among ``vertices``, or 0."""
+    while vertices:
+        vertex, vertices = lowest(vertices), vertices & vertices - 1
+        if not clique >> vertex & 1 and not clique & vertices & ~table[vertex]:
+            return clique & vertices | 1 << vertex
+    return 0
+
+
+@compiled_inner
+def _is_clique(table: Ints, vertices: int) -> bool:
+    while vertices:
+        vertex, vertices = lowest(vertices), vertices & vertices - 1
+        if vertices & ~table[vertex]:
+            return False
+    return True
+
+
+@compiled_inner
+def _form(table: Ints, vertices: int) -> int:
+    """A bit for each pair, after a leading 1; or 0 if that would not fit."""
+    form, rest = 1, vertices if size_of(vertices) <= _LARGEST_SHARED else 0
+    while rest:
+        row, rest = table[lowest(rest)], rest & rest - 1
+        later = rest
+        while later:
+            form, later = form << 1 | (row & later & -later != 0), later & later - 1
+    return form if form > 1 else 0
+
+
+@compiled_inner
+def _busiest(table: Ints, candidates: int, cell: int) -> int:
+    busiest, most = 0, 0
+    while candidates:
+        degree = size_of(table[lowest(candidates)] & cell)
+        if degree > most:
+            busiest, most = candidates & -candidates, degree
+        candidates &= candidates - 1
+    return busiest
+
+
+@compiled_inner
+def _single(table: Ints, vertices: int, above: int) -> int:
+    """The single-target value of ``vertices`` if ``above`` comes first, plus 256 times the set
+    of those that stay open. docs/rules.md, "One apart", proves the search of a cell."""
+    total = 0
+    while vertices & (vertices - 1):
+        branch, reached = _component(table, vertices)
+        vertices ^= branch
+        cell = _adjacent_to_all(table, branch, reached & above)
+        if cell != branch:
+            total += _single(table, branch ^ cell, above | cell)
+        if not cell & (cell - 1):
+            continue
+        if table[_ROWS + cell] >> 8 != table[_MARK]:
+            value, known, form = size_of(cell) - 1, -1, _form(table, cell)
+            targets = 0 if _is_clique(table, cell) else cell
+            slot = len(table) - 1 - (form * 0x2545F4914F6CDD1D >> 40 & _SLOTS - 1)
+            if form and table[slot] >> 5 == form:
+                value, targets = table[slot] & 31, 0
+            while targets:
+                target = _busiest(table, targets, cell)
+                around, worst, parents = table[lowest(target)] & cell, 0, 0
+                while True:
+                    upstream, rest = parents, cell & ~parents & ~target
+                    while rest and parents:
+                        part = _component(table, rest)[0]
+                        upstream, rest = upstream | (0 if part & around else part), rest ^ part
+                    left = _single(table, cell & ~upstream & ~target, parents | target)
+                    left += _single(table, upstream, upstream & 0)
+                    worst = left if left & 255 > worst & 255 else worst
+                    parents = _next_clique(table, around, parents)
+                    if not parents or 0 <= known <= worst & 255:
+                        break
+                if known >= 0 and worst & 255 != known:
+                    value = known + (worst & 255 > known)
+                    break
+                known, value, targets = worst & 255, (worst & 255) + 1, targets & worst >> 8
+            table[_ROWS + cell], table[slot] = table[_MARK] << 8 | value, form << 5 | value
+        total += cell << 8 | table[_ROWS + cell] & 255
+    return total
+
+
+@compiled
+def single_target(graphs: Ints) -> Ints:
+    size = graphs.shape[1]
+    table, found = np.zeros(_ROWS + (1 << size) + _SLOTS, np.int64), np.zeros(len(graphs), np.int64)
+    for index in range(len(graphs)):
+        for v in range(size):
+            table[v] = graphs[index, v]
+        table[_MARK] = index + 1
+        found[index] = _single(table, (1 << size) - 1, index & 0) & 255
+    return found
+
+
+@compiled_inner
+def _branch(table: Ints, branch: int, above: int) -> int:
+    """The DAGs on a connected set below the clique ``above``, source by source.
+
+    Covered edges form a forest, whose smallest cover is as large as the matching made from its
+    leaves up. Returns where the results are: the mark, the count, then the least and the
+    greatest such matching with the source free, and with it matched.
+    """
+    at = _ROWS + 6 * branch
+    if table[at] == table[_MARK]:
+        return at
+    dags, free_least, free_most, tied_least, tied_most = 0, _NEVER, -_NEVER, _NEVER, -_NEVER
+    sources = _adjacent_to_all(table, branch, above)
+    while sources:
+        source, sources = sources & -sources, sources & sources - 1
+        ways, free_low, free_high, tied_low, tied_high = 1, 0, 0, _NEVER, -_NEVER
+        rest = branch ^ source
+        while rest:
+            below, reached = _component(table, rest)
+            rest ^= below
+            child = _branch(table, below, reached & (above | source))
+            low, high = (
+                min(table[child + 2], table[child + 4]),
+                max(table[child + 3], table[child + 5]),
+            )
+            ways, tied_low, tied_high = ways * table[child + 1], tied_low + low, tied_high + high
+            if not above & ~reached:
+                # The edge to this branch's source is covered, and is matched if both are free.
+                tied_low = min(tied_low, free_low + table[child + 2] + 1)
+                tied_high = max(tied_high, free_high + table[child + 3] + 1)
+                low, high = table[child + 4], table[child + 5]
+            free_low, free_high = free_low + low, free_high + high
+        dags += ways
+        free_least, tied_least = min(free_least, free_low), min(tied_least, tied_low)
+        free_most, tied_most = max(free_most, free_high), max(tied_most, tied_high)
+    table[at], table[at + 1] = table[_MARK], dags
+    table[at + 2], table[at + 3] = free_least, free_most if free_most >= 0 else -_NEVER
+    table[at + 4], table[at + 5] = tied_least, tied_most if tied_most >= 0 else -_NEVER
+    return at
+
+
+@compiled
+def sources(graphs: Ints) -> Ints:
+    size = graphs.shape[1]
+    table, found = np.zeros(_ROWS + (6 << size), np.int64), np.zeros((len(graphs), 3), np.int64)
+    for index in range(len(graphs)):
+        for v in range(size):
+            table[v] = graphs[index, v]
+        table[_MARK], found[index, 0], rest = index + 1, 1, (1 << size) - 1
+        while rest:
+            part = _component(table, rest)[0]
+            at, rest = _branch(table, part, part & 0), rest ^ part
+            found[index, 0] *= table[at + 1]
+            found[index, 1] += min(table[at + 2], table[at + 4])
+            found[index, 2] += max(table[at + 3], table[at + 5])
+    return found

@@ -1,0 +1,143 @@
+"""A claim, condition or quantity, as text or as a user's function, on a batch of graphs."""
+
+import hashlib
+import inspect
+import numbers
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout, suppress
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from causal_verify.conjecture.calculator import calculator, compiled_columns, forget, is_compiled
+from causal_verify.conjecture.exact import Number, simplest
+from causal_verify.conjecture.expression import Expression, Needed, Quantity
+from causal_verify.errors import Contradiction, InputError
+from causal_verify.exhaust.pool import require_picklable
+from causal_verify.formats import graph6
+from causal_verify.graphs.bits import Adjacency
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.limits import EXHAUSTED, check_limits
+from causal_verify.policies.custom import describe_error
+
+if TYPE_CHECKING:
+    from causal_verify.exhaust.compiled import Ints
+
+TermLike = str | Callable[[KnowledgeGraph], Any]
+#: A value, or None if a limit stopped it, and the places of the graphs that have it.
+Group = tuple[Number | None, "Ints"]
+
+
+class Term:
+    def __init__(self, given: TermLike, condition: bool = False) -> None:
+        self._condition = condition
+        self._given = Expression(given, condition) if isinstance(given, str) else given
+        if not isinstance(given, str):
+            if not callable(given):
+                raise InputError(f"expected an expression or a function, not {given!r}")
+            require_picklable(given)
+        self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
+
+    def identity(self) -> str:
+        """A function is known by its source too, so that a folder notices an edit."""
+        if not isinstance(self._given, Expression):
+            with suppress(OSError, TypeError):
+                source = inspect.getsource(self._given).encode()
+                return f"{self.name} {hashlib.sha256(source).hexdigest()[:12]}"
+        return self.name
+
+    def is_compiled(self, size: int) -> bool:
+        given = self._given
+        return isinstance(given, Expression) and all(is_compiled(q, size) for q in given.uses)
+
+    def groups(self, batch: "Batch", places: "Ints") -> Iterator[Group]:
+        """Graphs stay together until a quantity tells them apart, so each is asked only once."""
+        given = self._given
+        if not isinstance(given, Expression):
+            yield from batch.split(places, lambda graph: self._called(given, graph))
+            return
+        pending: list[tuple[dict[Quantity, Number], Ints]] = [({}, places)] if len(places) else []
+        while pending:
+            known, here = pending.pop()
+            try:
+                yield given.value(known), here
+            except Needed as needed:
+                for value, alike in batch.by(needed.quantity, here):
+                    if value is None:
+                        yield None, alike
+                    else:
+                        pending.append((known | {needed.quantity: value}, alike))
+            except InputError as error:
+                graph = graph6.lettered(batch.graphs[here[0]].tolist())
+                raise InputError(f"on the graph {graph}: {error}") from None
+
+    def _called(self, function: Callable[[KnowledgeGraph], Any], adjacency: Adjacency) -> Number:
+        graph = graph6.lettered(adjacency)
+        try:
+            with redirect_stdout(sys.stderr):
+                value = function(graph)
+        except (*EXHAUSTED, Contradiction):
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self.name} failed on {graph}: {describe_error(error)}") from None
+        value = value.item() if hasattr(value, "item") else value
+        if not isinstance(value, bool if self._condition else numbers.Real) or value != value:
+            wanted = "True or False" if self._condition else "a number"
+            raise InputError(f"{self.name} must return {wanted}, not {value!r} on {graph}")
+        finite = isinstance(value, float) and abs(value) < float("inf")
+        return simplest(Fraction(str(value))) if finite else simplest(value)
+
+    def values_on(self, adjacency: Adjacency) -> tuple[Number, dict[Quantity, Number]]:
+        """The value on one graph and the quantities behind it, found without the kernels."""
+        known: dict[Quantity, Number] = {}
+        if not isinstance(self._given, Expression):
+            return self._called(self._given, adjacency), known
+        while True:
+            try:
+                return self._given.value(known), known
+            except Needed as needed:
+                known[needed.quantity] = calculator().value(needed.quantity, adjacency)
+
+
+class Batch:
+    """Graphs of one size, and the quantities that have been asked of them."""
+
+    def __init__(self, graphs: "Ints") -> None:
+        self.graphs = graphs
+        self._columns: dict[Quantity, Ints] = {}
+        self._searched: dict[tuple[Quantity, tuple[int, ...]], Number] = {}
+
+    def by(self, quantity: Quantity, places: "Ints") -> Iterator[Group]:
+        import numpy as np
+
+        if not is_compiled(quantity, self.graphs.shape[1]):
+            return self.split(places, lambda graph: self._search(quantity, graph))
+        if quantity not in self._columns or (self._columns[quantity][places] < 0).any():
+            for found, values in compiled_columns(quantity, self.graphs[places]).items():
+                self._columns.setdefault(found, np.full(len(self.graphs), -1))[places] = values
+        values = self._columns[quantity][places]
+        order = np.argsort(values, kind="stable")
+        distinct, starts = np.unique(values[order], return_index=True)
+        return zip(distinct.tolist(), np.split(places[order], starts[1:]), strict=True)
+
+    def _search(self, quantity: Quantity, graph: Adjacency) -> Number:
+        if (key := (quantity, tuple(graph))) not in self._searched:
+            try:
+                self._searched[key] = calculator().value(quantity, graph)
+            except InputError as error:
+                raise InputError(f"{quantity} of {graph6.lettered(graph)}: {error}") from None
+        return self._searched[key]
+
+    def split(self, places: "Ints", value_of: Callable[[Adjacency], Number]) -> Iterator[Group]:
+        import numpy as np
+
+        groups: dict[Number | None, list[int]] = {}
+        for place, graph in zip(places.tolist(), self.graphs[places].tolist(), strict=True):
+            try:
+                value = value_of(graph)
+            except EXHAUSTED:
+                forget()
+                check_limits()
+                value = None
+            groups.setdefault(value, []).append(place)
+        return ((value, np.array(alike)) for value, alike in groups.items())

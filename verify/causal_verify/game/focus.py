@@ -1,0 +1,158 @@
+"""Parts of which only some pairs count, and what a whole batch of experiments leaves of them.
+
+A part with no such pair open is dropped from a state. Outcomes are weighed by their DAGs.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property, reduce
+from operator import or_
+
+from causal_verify.game.outcomes import fold_outcomes
+from causal_verify.game.parts import (
+    STATES,
+    Embedding,
+    Moves,
+    Outcome,
+    Part,
+    State,
+    add_outcomes,
+    count_of,
+    join_outcomes,
+)
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import shape_of
+from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, induced, restrict
+from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
+
+#: How many DAGs end in each state.
+Weighed = dict[State, int]
+
+
+class Focus:
+    """Gives each part and set of pairs one FocusedPart."""
+
+    def __init__(self, pairs: Adjacency | None = None) -> None:
+        """``pairs`` are those that count, in the user's graph. Without them, all count."""
+        self.pairs = pairs
+        self._parts: dict[tuple[Part, tuple[VertexSet, ...]], FocusedPart] = {}
+
+    def of(self, embedding: Embedding, pairs: Adjacency | None) -> "FocusedPart | None":
+        part, at = embedding
+        rows = tuple(part.unknown)
+        if pairs is not None:
+            rows = tuple(row & wanted for row, wanted in zip(rows, induced(pairs, at), strict=True))
+        if not any(rows):
+            return None
+        if (part, rows) not in self._parts:
+            self._parts[part, rows] = FocusedPart(self, part, rows)
+        return self._parts[part, rows]
+
+    def view(self, position: Position) -> Position:
+        """The same position with only the parts that have a pair open."""
+        parts = [(self.of(item, self.pairs), item.vertices) for item in position.placed]
+        return Position(position.graph, [Embedding(part, at) for part, at in parts if part])
+
+
+class FocusedPart(Part):
+    def __init__(self, focus: Focus, base: Part, pairs: tuple[VertexSet, ...]) -> None:
+        super().__init__()
+        self._focus, self.base, self.pairs = focus, base, pairs
+        self.one_class, self.allowed = base.one_class, base.allowed
+        self.open = sum(map(int.bit_count, pairs)) // 2
+        #: Whether every unknown pair counts.
+        self.whole = pairs == tuple(base.unknown)
+        self._after: dict[tuple[VertexSet, ...], Weighed] = {}
+
+    @property
+    def unknown(self) -> Adjacency:
+        return self.base.unknown
+
+    @property
+    def count(self) -> int:
+        return self.base.count
+
+    @cached_property
+    def twins(self) -> Sequence[Sequence[Vertex]]:
+        """Twins stay twins only if swapping them maps the pairs that count onto themselves."""
+        classes: list[list[Vertex]] = []
+        for twins in self.base.twins:
+            start = len(classes)
+            for v in twins:
+                alike = (c for c in classes[start:] if self._swappable(c[0], v))
+                if (found := next(alike, None)) is None:
+                    classes.append([v])
+                else:
+                    found.append(v)
+        return sorted(classes, key=lambda twins: -self.pairs[twins[0]].bit_count())
+
+    def _swappable(self, u: Vertex, v: Vertex) -> bool:
+        return not (self.pairs[u] ^ self.pairs[v]) & ~(1 << u | 1 << v)
+
+    def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
+        return map(self._narrowed, self.base.each_outcome(move))
+
+    def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
+        return self._narrowed(self.base.outcome_of(move, truth))
+
+    def _narrowed(self, outcome: Outcome) -> Outcome:
+        parts = [(self._inside(item), item.vertices) for item in outcome.left]
+        return Outcome(outcome.pairs, [Embedding(part, at) for part, at in parts if part])
+
+    def _inside(self, embedding: Embedding) -> "FocusedPart | None":
+        return self._focus.of(embedding, None if self.whole else self.pairs)
+
+    def outcomes(self, move: VertexSet) -> dict[State, int]:
+        return dict.fromkeys(self.after((move,)), 1)
+
+    def after(self, batch: Sequence[VertexSet]) -> Weighed:
+        """The states that these moves leave, if none is seen before all are made."""
+        moves = tuple(sorted({move for move in batch if move or not self.one_class}))
+        if moves not in self._after:
+            check_limits()
+            self._after[moves] = self._played(moves) if moves else {(self,): self.count}
+        return self._after[moves]
+
+    def _played(self, moves: tuple[VertexSet, ...]) -> Weighed:
+        """In each part that the first move leaves, the others show what they would alone."""
+        first, *rest = moves
+
+        def leaf(embedding: Embedding) -> Weighed:
+            part = self._inside(embedding)
+            if part is None:
+                Rule.SETTLED_PARTS.fire()
+                return {(): embedding.part.count}
+            return part.after([restrict(move, embedding.vertices) for move in rest])
+
+        if not self.base.plain:
+            outcomes = self.base.each_outcome(first)
+            return reduce(
+                add_outcomes,
+                (reduce(join_outcomes, map(leaf, o.left), STATES.one) for o in outcomes),
+            )
+        shape = shape_of(self.base)
+        odd = reduce(or_, rest if self.whole else [*rest, *self.pairs], ~self.allowed)
+        return fold_outcomes(
+            shape.branching, shape.everything, odd, first, lambda m: leaf(shape.sub(m)), STATES
+        )
+
+
+def focused(part: Part) -> FocusedPart:
+    assert isinstance(part, FocusedPart)
+    return part
+
+
+def open_pairs(state: State) -> int:
+    return sum([focused(part).open for part in state])
+
+
+def after_batch(state: State, batch: Sequence[Moves]) -> Weighed:
+    outcomes: Weighed = {(): 1}
+    untouched = []
+    for place, part in enumerate(state):
+        moves = [experiment[place] for experiment in batch]
+        if part.one_class and not any(moves):
+            untouched.append(part)
+        else:
+            outcomes = join_outcomes(outcomes, focused(part).after(moves))
+    return join_outcomes(outcomes, {tuple(untouched): count_of(tuple(untouched))})

@@ -1,0 +1,152 @@
+"""The fewest experiments at worst, if they come in a limited number of batches.
+
+docs/rules.md, "Rounds", proves each rule used here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, combinations
+
+from causal_verify.errors import Contradiction, require_ordered
+from causal_verify.game.focus import after_batch, focused
+from causal_verify.game.parts import Moves, State
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.experiments import experiments
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.fixed.separation import SeparationPlanner
+from causal_verify.rules import Rule
+
+Batch = list[Moves]
+
+
+@dataclass(slots=True)
+class _Entry:
+    lower: int = 1
+    #: The first batch of a strategy of ``upper`` experiments, once one is known.
+    upper: int | None = None
+    batch: Batch | None = None
+
+
+class RoundsSearch:
+    """Works on states of focused parts, as ``adaptive`` must."""
+
+    def __init__(self, adaptive: AdaptiveSearch) -> None:
+        self._adaptive, self._size = adaptive, adaptive.max_size
+        self._entries: dict[tuple[State, int], _Entry] = {}
+        self._planners: dict[State, SeparationPlanner] = {}
+
+    def value(self, state: State, rounds: int) -> int:
+        limit = self._adaptive.value(state)
+        while not self.within(state, rounds, limit):
+            limit += 1
+        return limit
+
+    def first_batch(self, state: State, rounds: int, limit: int) -> Batch:
+        """It starts a strategy of at most ``limit``, which must exist."""
+        if not self.within(state, rounds, limit):
+            raise Contradiction(f"no batch starts the strategy of {limit} that was proved")
+        return self._entries[state, rounds].batch or []
+
+    def within(self, state: State, rounds: int, limit: int) -> bool:
+        if not state or rounds < 1 or limit < 1:
+            return not state and limit >= 0
+        entry = self._entries.setdefault((state, rounds), _Entry())
+        if entry.lower <= limit and (entry.upper is None or limit < entry.upper):
+            if (batch := self._search(state, rounds, limit)) is None:
+                entry.lower = limit + 1
+            else:
+                entry.upper, entry.batch = limit, batch
+            require_ordered(lower=entry.lower, upper=entry.upper)
+        return entry.upper is not None and entry.upper <= limit
+
+    def _search(self, state: State, rounds: int, limit: int) -> Batch | None:
+        one_class = all(part.one_class for part in state)
+        if one_class and rounds == 1:
+            return self._plan(state, limit)
+        if not self._adaptive.within(state, limit):
+            return None
+        if rounds >= limit:
+            Rule.ENOUGH_ROUNDS.fire(limit > 1)
+            return [self._adaptive.first_moves(state, limit)]
+        if one_class and (plan := self._plan(state, limit)) is not None:
+            return plan
+        if one_class and self._size == 1 and len(state) > 1:
+            return self._part_by_part(state, rounds, limit)
+        return next(
+            (
+                batch
+                for batch in self._batches(state, limit - one_class, limit)
+                if all(
+                    self.within(left, rounds - 1, limit - len(batch))
+                    for left in after_batch(state, batch)
+                )
+            ),
+            None,
+        )
+
+    def _part_by_part(self, state: State, rounds: int, limit: int) -> Batch | None:
+        Rule.SUM_OF_ROUNDS.fire()
+        values = [self.value((part,), rounds) for part in state]
+        if sum(values) > limit:
+            return None
+        return [
+            tuple(move if other == place else 0 for other in range(len(state)))
+            for place, (part, value) in enumerate(zip(state, values, strict=True))
+            for (move,) in self.first_batch((part,), rounds, value)
+        ]
+
+    def _plan(self, state: State, limit: int) -> Batch | None:
+        """The last round must cut every open pair."""
+        *offsets, _ = accumulate((len(part.unknown) for part in state), initial=0)
+        spans = [
+            (part, at, (1 << len(part.unknown)) - 1)
+            for part, at in zip(state, offsets, strict=True)
+        ]
+        if state not in self._planners:
+            pairs = [row << at for part, at, _ in spans for row in focused(part).pairs]
+            allowed = sum((part.allowed & span) << at for part, at, span in spans)
+            self._planners[state] = SeparationPlanner(pairs, allowed, self._size, "auto")
+        planner = self._planners[state]
+        planner.shorten(limit)
+        plan = planner.best_known()
+        if plan is None or len(plan) > limit:
+            return None
+        return [tuple(targets >> at & span for _, at, span in spans) for targets in plan]
+
+    def _batches(self, state: State, longest: int, limit: int) -> Iterator[Batch]:
+        """Shortest first, and only those after which free adaptivity could still make it."""
+
+        def promising(batch: Batch) -> bool:
+            left = limit - len(batch)
+            hopeful = all(self._adaptive.within(s, left) for s in after_batch(state, batch))
+            Rule.HOPELESS_BATCHES.fire(not hopeful)
+            return hopeful
+
+        yield from filter(promising, ([moves] for moves in experiments(state, self._size)))
+        if longest < 2:
+            return
+        singles = [moves for moves in self._every_experiment(state) if promising([moves])]
+        level = [(place, [moves]) for place, moves in enumerate(singles)]
+        for _ in range(longest - 1):
+            earlier, level = level, []
+            for last, batch in earlier:
+                for place in range(last + 1, len(singles)):
+                    if promising(longer := [*batch, singles[place]]):
+                        level.append((place, longer))
+                        yield longer
+
+    def _every_experiment(self, state: State) -> Iterator[Moves]:
+        """Symmetry is not used: one experiment of a batch breaks it for the others."""
+        targets = [
+            (place, vertex)
+            for place, part in enumerate(state)
+            for twins in part.twins
+            for vertex in twins
+        ]
+        for size in range(state[0].one_class, min(self._size or len(targets), len(targets)) + 1):
+            for chosen in combinations(targets, size):
+                check_limits()
+                moves = [0] * len(state)
+                for place, vertex in chosen:
+                    moves[place] |= 1 << vertex
+                yield tuple(moves)

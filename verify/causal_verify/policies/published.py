@@ -1,0 +1,161 @@
+"""Published policies that take one target an experiment, written from their descriptions."""
+
+import decimal
+from abc import abstractmethod
+from collections import Counter
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
+from typing import Any
+
+from causal_verify.errors import InputError
+from causal_verify.game.parts import Moves, Part, Semiring, State
+from causal_verify.graphs.bits import Vertex, VertexSet, components, mask_of, members
+from causal_verify.limits import check_limits
+from causal_verify.policies.base import Policy
+
+#: How many outcomes leave so many DAGs.
+_Sizes = Counter[int]
+
+
+class _OneVertex(Policy):
+    """Takes any vertex of the highest score, which depends on that vertex's own part alone."""
+
+    def __init__(self, max_size: int | None) -> None:
+        super().__init__(1)
+        self._best: dict[Part, tuple[Any, list[Vertex]]] = {}
+
+    @abstractmethod
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[Any]: ...
+
+    def _best_in(self, part: Part) -> tuple[Any, list[Vertex]]:
+        if part not in self._best:
+            vertices = [vertex for vertex, row in enumerate(part.unknown) if row]
+            scores = self.scores(part, vertices)
+            highest = max(scores)
+            self._best[part] = (
+                highest,
+                [v for v, s in zip(vertices, scores, strict=True) if s == highest],
+            )
+        return self._best[part]
+
+    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
+        return {move: chance for (move,), chance in self.limited_choices((part,), 1, merge).items()}
+
+    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        highest = max(self._best_in(part)[0] for part in state)
+        ways: Counter[tuple[int, Vertex]] = Counter()
+        first: dict[Part, int] = {}
+        for place, part in enumerate(state):
+            score, tied = self._best_in(part)
+            place = first.setdefault(part, place) if merge else place
+            ways.update((place, vertex) for vertex in (tied if score == highest else ()))
+        chances = {}
+        for (place, vertex), count in ways.items():
+            check_limits()
+            moves = (*[0] * place, 1 << vertex, *[0] * (len(state) - place - 1))
+            chances[moves] = Fraction(count, ways.total())
+        return chances
+
+
+class RandomVertex(_OneVertex):
+    """Any vertex but one whose only unknown edge leads to a vertex that has more."""
+
+    name = "random"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[bool]:
+        degree = [row.bit_count() for row in part.unknown]
+        return [degree[v] > 1 or degree[members(part.unknown[v])[0]] == 1 for v in vertices]
+
+
+class HighestDegree(_OneVertex):
+    name = "highest-degree"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[int]:
+        return [part.unknown[vertex].bit_count() for vertex in vertices]
+
+
+def _multiplied(left: _Sizes, right: _Sizes) -> _Sizes:
+    sizes: _Sizes = Counter()
+    for size, ways in left.items():
+        for other, more in right.items():
+            sizes[size * other] += ways * more
+    return sizes
+
+
+_SIZES: Semiring[_Sizes] = Semiring(
+    Counter({1: 1}), lambda part: Counter({part.count: 1}), _multiplied, Counter.__add__
+)
+
+
+class Minimax(_OneVertex):
+    """He and Geng (2008): the vertex whose largest outcome holds the smallest share of the DAGs."""
+
+    name = "minimax"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[Fraction]:
+        return [-Fraction(max(part.fold(1 << v, _SIZES)), part.count) for v in vertices]
+
+
+@lru_cache(maxsize=100_000)
+def _ln(count: int) -> decimal.Decimal:
+    return decimal.Context(prec=50).ln(count)
+
+
+class Entropy(_OneVertex):
+    """He and Geng (2008): the vertex whose outcome has the greatest entropy."""
+
+    name = "entropy"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[decimal.Decimal]:
+        """Entropies that agree in 30 decimals are a tie; rounding errors are far smaller."""
+        with decimal.localcontext(prec=50):
+            return [round(self._entropy(part, vertex), 30) for vertex in vertices]
+
+    def _entropy(self, part: Part, vertex: Vertex) -> decimal.Decimal:
+        total = decimal.Decimal(0)
+        for size, ways in part.fold(1 << vertex, _SIZES).items():
+            share = decimal.Decimal(size) / part.count
+            total += ways * share * (_ln(part.count) - _ln(size))
+        return total
+
+
+def _largest_branch(part: Part, vertex: Vertex, tree: VertexSet) -> int:
+    branches = components(part.unknown, tree & ~(1 << vertex))
+    return max((branch.bit_count() for branch, _ in branches), default=0)
+
+
+class Shanmugam(_OneVertex):
+    """Shanmugam et al. (2015), as Squires implements it: the best cutter of two-colour trees."""
+
+    name = "shanmugam"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[int]:
+        colours: dict[Vertex, int] = {}
+        for vertex in sorted(vertices, key=lambda v: -part.unknown[v].bit_count()):
+            used = {colours.get(other) for other in members(part.unknown[vertex])}
+            colours[vertex] = next(colour for colour in range(len(used) + 1) if colour not in used)
+        classes = [mask_of(v for v in vertices if colours[v] == c) for c in set(colours.values())]
+        scores = dict.fromkeys(vertices, 0)
+        for one, other in combinations(classes, 2):
+            for tree, _ in components(part.unknown, one | other):
+                for vertex in members(tree):
+                    check_limits()
+                    # The vertex itself would add one for each colour, to every score alike.
+                    scores[vertex] += tree.bit_count() - 1 - _largest_branch(part, vertex, tree)
+        return list(scores.values())
+
+
+class Central(_OneVertex):
+    """Greenewald et al. (2019): on a tree, no branch holds more than half of the hypotheses."""
+
+    name = "central"
+
+    def scores(self, part: Part, vertices: list[Vertex]) -> list[bool]:
+        if not part.plain or part.clique > 2:
+            raise InputError(
+                "the policy central is for undirected edges that form trees; among all graphs, "
+                "choose those with --where 'clique == 2'"
+            )
+        # Each hypothesis is one source.
+        return [2 * _largest_branch(part, v, mask_of(vertices)) <= len(vertices) for v in vertices]

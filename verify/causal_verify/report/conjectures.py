@@ -1,0 +1,79 @@
+"""The results of ``conjecture`` and ``survey`` as text."""
+
+from causal_verify.conjecture.check import Conjecture
+from causal_verify.conjecture.survey import Survey
+from causal_verify.report.text import counted, number, table
+
+_MOST_VALUES = 12
+
+
+def verdict(result: Conjecture) -> str:
+    graphs = sum(row.graphs for row in result.rows)
+    sizes = [row.nodes for row in result.rows]
+    span = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else "".join(map(str, sizes))
+    where = f" where {result.where}" if result.where else ""
+    if result.status == "holds" and not graphs:
+        return f"No graph with {span} vertices meets the condition, so it holds for want of a case."
+    if result.status == "holds":
+        return f"It holds on all {graphs:,} graphs with {span} vertices{where}."
+    if result.graph is None:
+        checked = sum(row.graphs for row in result.rows if row.complete)
+        return (
+            f"Unknown ({result.stopped}). No counterexample was found, and it holds on the "
+            f"{checked:,} graphs of the sizes that are complete."
+        )
+    size = f"{len(result.graph.nodes)} vertices and {counted(len(result.graph.edges), 'edge')}"
+    if result.smallest:
+        return f"It fails. The smallest counterexample has {size}."
+    return f"It fails on a graph with {size}. A smaller one may exist ({result.stopped})."
+
+
+def values(result: Conjecture) -> list[str]:
+    return [f"{name} = {number(value)}" for name, value in result.values.items()]
+
+
+def conjecture_table(result: Conjecture) -> tuple[list[str], list[list[object]]]:
+    return ["nodes", "graphs", "violations"], [
+        [row.nodes, f"{row.graphs}{'' if row.complete else ' so far'}", row.violations]
+        for row in result.rows
+    ]
+
+
+def conjecture(result: Conjecture) -> str:
+    lines = [f"Claim: {result.claim}", *table(*conjecture_table(result)), verdict(result)]
+    if result.graph is not None:
+        from causal_verify.report.sketch import MOST_SKETCHED, sketch
+
+        lines += [f"  {line}" for line in values(result)]
+        lines += [f"  graph6: {result.graph6}", f"  {result.graph}"]
+        if result.graph.edges and len(result.graph.nodes) <= MOST_SKETCHED:
+            lines += ["", *sketch(result.graph)]
+    return "\n".join(lines)
+
+
+def survey_tables(result: Survey) -> dict[str, tuple[list[str], list[list[object]]]]:
+    tables: dict[str, tuple[list[str], list[list[object]]]] = {}
+    for row in result.rows:
+        counts = [f"{value}:{count}" for value, count in row.histogram.items()]
+        shown = " ".join(counts) if len(counts) <= _MOST_VALUES else f"{len(counts):,} values"
+        header = ["nodes", "graphs", "min", "at", "max", "at", "value:graphs"]
+        ends = [
+            "" if end is None else number(end)
+            for end in (row.min, row.min_graph6, row.max, row.max_graph6)
+        ]
+        graphs = f"{row.graphs}{'' if row.complete else ' so far'}"
+        tables.setdefault(row.expression, (header, []))[1].append([row.nodes, graphs, *ends, shown])
+    return tables
+
+
+def survey(result: Survey) -> str:
+    lines = []
+    for expression, content in survey_tables(result).items():
+        lines += [
+            expression + (f", where {result.where}" if result.where else ""),
+            *table(*content),
+        ]
+    lines.append(
+        "Each 'at' is a graph with that value, as graph6, which 'solve' and 'convert' read."
+    )
+    return "\n".join([*lines, *([f"Unknown: {result.stopped}."] if result.stopped else [])])
