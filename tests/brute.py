@@ -60,7 +60,7 @@ def unknown_graph(dags):
 
 class Game:
     def __init__(self, nodes, dags, max_size=None, oracle="independence", forbid=()):
-        self.dags, self.oracle, self.max_size = dags, oracle, max_size
+        self.dags, self.oracle, self.max_size, self.forbid = dags, oracle, max_size, forbid
         allowed = [node for node in nodes if node not in forbid]
         sizes = range((len(allowed) if max_size is None else max_size) + 1)
         self.sets = [frozenset(chosen) for size in sizes for chosen in combinations(allowed, size)]
@@ -120,7 +120,64 @@ class Game:
         return worst, luckiest, total / progress if progress else math.inf
 
 
-def optinter_sets(graph, max_size=None, post=False):
+class Question:
+    """The same game if only the pairs in ``focus`` count, with batches and with a budget."""
+
+    def __init__(self, game, focus=None):
+        self.game, self.focus = game, focus
+        self.in_rounds, self.left = cache(self.in_rounds), cache(self.left)
+        self.adaptive = cache(self.adaptive)
+
+    def open(self, dags):
+        pairs = {frozenset(edge) for edge in unknown_graph(dags).edges}
+        return len(pairs if self.focus is None else pairs & self.focus)
+
+    def after(self, dags, batch):
+        groups = [dags]
+        for targets in batch:
+            groups = [part for group in groups for part in self.game.split(group, targets)]
+        return groups
+
+    def batches(self, longest):
+        return (b for n in range(longest + 1) for b in combinations(self.game.sets, n))
+
+    def adaptive(self, dags, mean=False):
+        if not self.open(dags):
+            return 0
+        over = [[(g, self.adaptive(g, mean)) for g in s] for s in self.game._splits(dags)]
+        return 1 + min((_over_outcomes(values, mean) for values in over), default=math.inf)
+
+    def in_rounds(self, dags, rounds, limit):
+        if not self.open(dags) or not rounds:
+            return not self.open(dags)
+        return any(
+            all(self.in_rounds(g, rounds - 1, limit - len(batch)) for g in self.after(dags, batch))
+            for batch in self.batches(limit)
+        )
+
+    def verifies(self, truth, limit):
+        groups = (g for batch in self.batches(limit) for g in self.after(self.game.dags, batch))
+        return any(truth in group and not self.open(group) for group in groups)
+
+    def left(self, dags, budget, fixed=False, mean=False):
+        if not budget or not self.open(dags):
+            return self.open(dags)
+        rest = 0 if fixed else budget - 1
+        return min(
+            _over_outcomes(
+                [(g, self.left(g, rest, fixed, mean)) for g in self.after(dags, b)], mean
+            )
+            for b in self.batches(budget - rest)
+        )
+
+
+def _over_outcomes(values, mean):
+    if not mean or any(value == math.inf for _, value in values):
+        return max(value for _, value in values)
+    return Fraction(sum(len(g) * value for g, value in values), sum(len(g) for g, _ in values))
+
+
+def optinter_sets(graph, max_size=None, post=False, forbid=()):
     """Algorithm 3.1 with its flags kept as the paper keeps them, over every tie."""
     cliques = [frozenset(clique) for clique in nx.find_cliques(graph) if len(clique) > 1]
     half = {clique: 2 ** (math.ceil(math.log2(len(clique))) - 1) for clique in cliques}
@@ -157,7 +214,7 @@ def optinter_sets(graph, max_size=None, post=False):
             flags = marks(grown, guarded, resolved, barred)
             pick_vertex(clique, counts, grown, guarded, *flags, chance / len(tied))
 
-    pick_clique(frozenset(), relevant, frozenset(), frozenset(), Fraction(1))
+    pick_clique(frozenset(), relevant, frozenset(), frozenset(forbid), Fraction(1))
     return chances
 
 
@@ -172,15 +229,19 @@ def _max_cut(game, dags):
 
 
 def _opt_single(game, dags):
-    singles = [frozenset([vertex]) for vertex in unknown_graph(dags)]
+    singles = [frozenset([vertex]) for vertex in unknown_graph(dags) if vertex not in game.forbid]
     return _uniform_over_best(
         {s: -max(unknown_graph(g).size() for g in game.split(dags, s)) for s in singles}
     )
 
 
+def _optinter(game, dags, post=False):
+    return optinter_sets(unknown_graph(dags), game.max_size, post, game.forbid)
+
+
 POLICIES = {
-    "optinter": lambda game, dags: optinter_sets(unknown_graph(dags), game.max_size),
-    "optinter-post": lambda game, dags: optinter_sets(unknown_graph(dags), game.max_size, True),
+    "optinter": _optinter,
+    "optinter-post": lambda game, dags: _optinter(game, dags, post=True),
     "max-cut": _max_cut,
     "opt-single": _opt_single,
 }

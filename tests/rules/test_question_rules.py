@@ -1,15 +1,76 @@
-"""The rules for rounds, against trying every batch on the listed DAGs."""
+"""The rules for a focus, rounds and a budget, against trying everything on the listed DAGs."""
 
 import plain
-from causal_verify import quantities
+from causal_verify import KnowledgeGraph, solve, spend_budget
 from causal_verify.rules import Rule
 from firing import compares
 from support import Drawn
 
 
-@compares(Rule.ENOUGH_ROUNDS, Rule.HOPELESS_BATCHES, Rule.SETTLED_PARTS, Rule.SUM_OF_ROUNDS)
+def question(rng, drawn, max_size, share=0.6):
+    """The plain game, and the same question as options."""
+    focus = None
+    if rng.random() < share:
+        focus = rng.sample(drawn.edges, rng.randint((len(drawn.edges) + 1) // 2, len(drawn.edges)))
+    game = plain.Questions(drawn.size, drawn.arcs, drawn.edges, max_size, drawn.forbid, focus)
+    return game, {"max_size": max_size, "forbid": drawn.barred, "focus_edges": focus or ()}
+
+
+@compares(Rule.FOCUSED_CLIQUE, Rule.LAST_EXPERIMENT, Rule.SETTLED_PARTS, Rule.SCHEDULE, Rule.SUM)
+def test_a_focus(rng):
+    drawn = Drawn(rng, rng.randint(6, 9), largest=(2, 3, 3, 4), arcs=0.15)
+    max_size = rng.choice([1, 1, 2, 2, *[None] * (drawn.size < 8)])
+    game, options = question(rng, drawn, max_size, share=1)
+    mean = drawn.size < 8 and rng.random() < 0.3
+    solution = solve(drawn.graph, goal="expected" if mean else "adaptive", **options)
+    assert solution.value == game.adaptive(mean), (drawn, options)
+
+
+@compares(Rule.ENOUGH_ROUNDS, Rule.HOPELESS_BATCHES, Rule.SUM_OF_ROUNDS)
 def test_rounds(rng):
-    drawn = Drawn(rng, rng.randint(6, 8), largest=(2, 3, 3), forbid=0)
-    max_size, rounds = rng.choice([1, 1, 2]), rng.choice([1, 2, 2, 3])
-    game = plain.Questions(drawn.size, [], drawn.edges, max_size)
-    assert quantities.adaptive(drawn.graph, max_size, rounds) == game.in_rounds(rounds), drawn
+    drawn = Drawn(rng, rng.randint(7, 9), largest=(2, 2, 3, 3), arcs=0.1)
+    max_size, rounds = rng.choice([1, 1, *[2] * (drawn.size < 8)]), rng.choice([1, 2, 2, 2, 3])
+    game, options = question(rng, drawn, max_size, share=0.3)
+    assert solve(drawn.graph, rounds=rounds, **options).value == game.in_rounds(rounds), (
+        drawn,
+        options,
+    )
+
+
+def with_a_hub(rng):
+    """One vertex is adjacent to most others, which form many small components."""
+    drawn = Drawn(rng, rng.randint(3, 5), largest=(2, 3), parts=0.8, forbid=0)
+    hub, size = drawn.size, drawn.size + rng.randint(4, 6)
+    drawn.edges += [(v, hub) for v in range(size) if v != hub]
+    drawn.edges += [(size - 1, size), (size, size + 1)][: rng.randint(0, 2)]
+    drawn.size = size + 2
+    drawn.graph = KnowledgeGraph([(u, "--", v) for u, v in drawn.edges], range(drawn.size))
+    return drawn
+
+
+@compares(
+    Rule.FORCED_TARGET,
+    Rule.PACKED_PLANS,
+    Rule.SEPARATE_BUDGETS,
+    Rule.SHARED_ROOM,
+    Rule.UNTOUCHED_PARTS,
+    cases=3000,
+)
+def test_a_budget(rng):
+    fixed, mean, max_size = rng.random() < 0.3, rng.random() < 0.3, rng.choice([1, 1, 2, 2, None])
+    drawn = Drawn(rng, rng.randint(5, 7 if max_size else 6), arcs=0.15, parts=0.7)
+    if max_size and not fixed and not mean and rng.random() < 0.5:
+        drawn = with_a_hub(rng)
+    elif rng.random() < 0.3:
+        # Edges between forbidden vertices may stay open, which a budget allows.
+        drawn.forbid = rng.sample(range(drawn.size), 3)
+        drawn.barred = list(map(str, drawn.forbid))
+    game, options = question(rng, drawn, max_size, share=0.4)
+    budget = rng.randint(2, 3) if max_size == 1 else 2
+    curve = spend_budget(drawn.graph, budget, fixed=fixed, mean=mean, **options).curve
+    assert curve == [game.left(b, fixed, mean) for b in range(budget + 1)], (
+        drawn,
+        options,
+        fixed,
+        mean,
+    )

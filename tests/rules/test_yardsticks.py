@@ -32,6 +32,23 @@ def test_the_compiled_searches_follow_the_definitions(rng):
             assert min(prices, default=math.inf) == (math.inf if least == plain.NEVER else least)
 
 
+@seeded(25)
+def test_so_do_those_for_a_focus_rounds_and_a_budget(rng):
+    drawn, max_size = Drawn(rng, rng.randint(4, 5), arcs=0.3), rng.choice([1, 1, 2])
+    edges = [(u, "->", v) for u, v in drawn.arcs] + [(u, "--", v) for u, v in drawn.edges]
+    dags, focus = brute.hypotheses(edges, "ome"), rng.sample(drawn.edges, len(drawn.edges) // 2 + 1)
+    game = brute.Game(range(drawn.size), dags, max_size, forbid=drawn.forbid)
+    question = brute.Question(game, set(map(frozenset, focus)))
+    listed = plain.Questions(drawn.size, drawn.arcs, drawn.edges, max_size, drawn.forbid, focus)
+    for mean in (False, True):
+        assert listed.adaptive(mean) == question.adaptive(dags, mean)
+        for fixed in (False, True):
+            assert listed.left(2, fixed, mean) == question.left(dags, 2, fixed, mean)
+    total = int(listed.in_rounds(rounds := rng.choice([1, 2])))
+    assert question.in_rounds(dags, rounds, total)
+    assert total == 0 or not question.in_rounds(dags, rounds, total - 1)
+
+
 def test_every_rule_is_proved_used_and_compared():
     def text(folder):
         return "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))

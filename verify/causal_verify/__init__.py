@@ -26,7 +26,10 @@ if TYPE_CHECKING:
     from causal_verify.hunt.folkman import hunt_folkman
     from causal_verify.hunt.policy import hunt_policy
     from causal_verify.hunt.result import Hunt
+    from causal_verify.optimum.budget.spend import Budget, spend_budget
     from causal_verify.optimum.dags import count_dags, list_dags
+    from causal_verify.optimum.record import record_next
+    from causal_verify.optimum.repair import Repair, repair_graph
     from causal_verify.optimum.solve import Solution, solve
     from causal_verify.optimum.strategy import Strategy
     from causal_verify.policies.custom import Option
@@ -58,6 +61,9 @@ _MODULES = {
     "hunt.policy": ["hunt_policy"],
     "hunt.result": ["Hunt"],
     "optimum.dags": ["count_dags", "list_dags"],
+    "optimum.budget.spend": ["Budget", "spend_budget"],
+    "optimum.record": ["record_next"],
+    "optimum.repair": ["Repair", "repair_graph"],
     "optimum.solve": ["Solution", "solve"],
     "optimum.strategy": ["Strategy"],
     "policies.suggest": ["suggest"],
@@ -67,12 +73,14 @@ _MODULES = {
 
 __all__ = [
     "Audit",
+    "Budget",
     "Conjecture",
     "Hunt",
     "InputError",
     "KnowledgeGraph",
     "Option",
     "OutOfBudget",
+    "Repair",
     "Solution",
     "Strategy",
     "Survey",
@@ -94,8 +102,11 @@ __all__ = [
     "read_costs",
     "read_graph",
     "read_results",
+    "record_next",
+    "repair_graph",
     "reproduce",
     "solve",
+    "spend_budget",
     "suggest",
     "survey_graphs",
     "sweep_graphs",

@@ -51,6 +51,13 @@ class Rule(Enum):
     ENOUGH_ROUNDS = "Enough rounds"
     SUM_OF_ROUNDS = "Sum of rounds"
     HOPELESS_BATCHES = "Hopeless batches"
+    LAST_EXPERIMENT = "Last experiment"
+    FOCUSED_CLIQUE = "Focused clique"
+    UNTOUCHED_PARTS = "Untouched parts"
+    SHARED_ROOM = "Shared room"
+    SEPARATE_BUDGETS = "Separate budgets"
+    FORCED_TARGET = "Forced target"
+    PACKED_PLANS = "Packed plans"
     FEW_COLOURS = "Few colours"
 
     def __init__(self, title: str) -> None:

@@ -14,22 +14,25 @@ from causal_verify.audit.runs import Run, longest_run, run_of
 from causal_verify.audit.sampling import Sampled, sample_runs
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
 from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.formats.refusals import listing
 from causal_verify.formats.results import Experiment
 from causal_verify.formats.summary import Input, summarise
 from causal_verify.game.evidence import with_results
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, ceil_log2
-from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, edge_text, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.limits import last_in_time, limited
+from causal_verify.notebook import Drawn
 from causal_verify.optimum.goals import answer
 from causal_verify.optimum.problem import Problem
 from causal_verify.options import require_count
 from causal_verify.plain_json import as_json, printable
 from causal_verify.policies.base import symmetric_images
-from causal_verify.policies.custom import PolicyFunction
+from causal_verify.policies.custom import MemoryPolicy, PolicyFunction
 from causal_verify.policies.optimal import OptimalPolicy
 from causal_verify.policies.suggest import policy_named
+from causal_verify.progress import announce
 from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
@@ -45,7 +48,7 @@ class Choice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Audit:
+class Audit(Drawn):
     """The fields are those of ``audit --json``; docs/commands.md describes them."""
 
     status: str
@@ -107,6 +110,7 @@ def audit_policy(
     policy: str | PolicyFunction | None = None,
     max_size: int | None = None,
     targets: Iterable[Iterable[str]] = (),
+    forbid: Iterable[str] = (),
     reading: str | None = None,
     oracle: str = "independence",
     results: Iterable[Experiment] = (),
@@ -128,6 +132,8 @@ def audit_policy(
         The most targets in one experiment. By default there is no limit.
     targets : iterable of iterables of str
         Sets to play first. After them the play is optimal, unless a policy is named.
+    forbid : iterable of str
+        Variables that neither the policy nor the optimum may target.
     reading : {"dag", "ome", "knowledge"}, optional
         Which DAGs the graph stands for. By default its kinds of edge decide.
     oracle : {"independence", "adjacency"}
@@ -179,10 +185,14 @@ def audit_policy(
         sets, read = _given_sets(given, targets, max_size), summarise(given, reading)
         yield (audit := replace(audit, reading=reading or default_reading(given), input=read))
         hypotheses = with_results(interpret(given, reading, oracle), list(results))
+        problem = Problem(hypotheses, max_size, forbidden=vertices_named(given, forbid, "--forbid"))
+        _require_playable(problem, sets)
+        if isinstance(chosen, MemoryPolicy):
+            chosen.avoid(hypotheses.names(problem.forbidden))
         optimal = OptimalPolicy(max_size, hypotheses.one_class)
         evaluation = evaluation_of(chosen or optimal, hypotheses.one_class)
         first = GivenSets(sets, evaluation) if sets else None
-        context = Context(Problem(hypotheses, max_size), evaluation, optimal, first)
+        context = Context(problem, evaluation, optimal, first)
         for audit in _yardsticks(replace(audit, _context=context), context):  # noqa: B020
             yield audit
         if samples is None or chosen is None:
@@ -214,6 +224,15 @@ def _given_sets(
     return sets
 
 
+def _require_playable(problem: Problem, sets: Sequence[VertexSet]) -> None:
+    graph = problem.hypotheses.graph
+    for number, chosen in enumerate(sets, 1):
+        if barred := problem.hypotheses.names(chosen & problem.forbidden):
+            raise InputError(f"--targets: set {number} has {quoted(barred[0])}, which is forbidden")
+    if stuck := [edge_text(graph, pair) for pair in problem.open_pairs()]:
+        raise InputError(f"--forbid: no policy can finish, as {listing(stuck)} can stay open")
+
+
 def _finite(figure: float) -> int | None:
     return None if figure == math.inf else int(figure)
 
@@ -237,6 +256,7 @@ def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Itera
     """In order of importance, so that running out of time loses the least."""
     problem, evaluation, given = context.problem, context.evaluation, context.given
     start, optimum = problem.position, audit.optimum
+    announce(f"The optimum is {optimum}. Playing {audit.policy} against every DAG and tie")
     here = evaluation.situation(start)
     worst = given.worst(start) if given else evaluation.worst(here)
     require_ordered(optimum=optimum, worst=worst)

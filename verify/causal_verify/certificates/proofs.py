@@ -1,5 +1,6 @@
 """The proofs that go into a certificate, found with the help of the search."""
 
+from copy import copy
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -31,8 +32,10 @@ from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.reading import Dag
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.hypotheses import Confusion
 from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.strategy import View
 from causal_verify.solvers.sat import SatSolver
 
 _MOST_REPLIES = 2_000_000
@@ -88,7 +91,13 @@ class Prover:
         index = {name: vertex for vertex, name in enumerate(self.graph.nodes)}
         self._edges = [(index[a], index[b]) for a, _, b in self.graph.edges]
         self._index = index
-        self._search = search_for(problem.max_size, self.hypotheses.one_class)
+        search = focused_search if problem.partial else search_for
+        self._search = search(problem.max_size, self.hypotheses.one_class)
+        self._view: View = problem.view if problem.partial else copy
+        if problem.partial:
+            self.claim["focus"] = [
+                [self.graph.nodes[v] for v in pair] for pair in edges_of(problem.counted)
+            ]
 
     def text(self, dag: Dag) -> str:
         arcs = set(dag)
@@ -108,8 +117,9 @@ class Prover:
 
     @cached_property
     def _derivable(self) -> bool:
-        """Derivations speak of chain components, which have no arcs inside."""
-        return self.hypotheses.one_class and all(part.plain for part in self._start.state)
+        """Derivations speak of all edges of chain components, which have no arcs inside."""
+        whole = self.hypotheses.one_class and not self.problem.partial
+        return whole and all(part.plain for part in self._start.state)
 
     @cached_property
     def _some_dag(self) -> str:
@@ -126,8 +136,18 @@ class Prover:
         dags = stream_dags(hypotheses, lambda arc: arc)
         return Table(hypotheses.size, dags, hypotheses.oracle, -1, hypotheses.one_class)
 
+    @cached_property
+    def _counted_bits(self) -> int:
+        counted = self.problem.counted
+        return sum(3 << 2 * i for i, (u, v) in enumerate(self._table.pairs) if counted[u] >> v & 1)
+
+    def _two_that_differ(self, codes: list[int]) -> list[int]:
+        """Or just one, if they agree on all pairs that count."""
+        others = (code for code in codes if (code ^ codes[0]) & self._counted_bits)
+        return [codes[0], *islice(others, 1)]
+
     def plan(self, plan: list[list[str]]) -> dict[str, Any]:
-        if self.hypotheses.one_class:
+        if self.problem.by_cuts:
             return {"kind": "cuts", "plan": plan, "dag": self._some_dag}
         self.require_listable()
         return {"kind": "plan", "plan": plan}
@@ -144,15 +164,16 @@ class Prover:
 
         def visit(position: Position, codes: list[int], left: int) -> int:
             # A state is played as well as is known, so that it serves every way of reaching it.
-            self._search.within(position.state, left)
-            key = (self._search.bounds(position.state)[1], *codes)
+            seen = self._view(position)
+            self._search.within(seen.state, left)
+            key = (self._search.bounds(seen.state)[1], *codes)
             if key not in stored:
-                targets = position.targets(self._search.first_moves(position.state, key[0]))
+                targets = seen.targets(self._search.first_moves(seen.state, key[0]))
                 outcomes: dict[str, int] = {}
                 stored[key] = len(states)
                 states.append({"targets": names(targets), "outcomes": outcomes})
                 for group in table.split(codes, targets):
-                    if len(group) > 1:
+                    if len(self._two_that_differ(group)) > 1:
                         dag = table.dag(group[0])
                         following = position.outcome_for(targets, dag)
                         outcomes[self.text(dag)] = visit(following, group, key[0] - 1)
@@ -164,7 +185,7 @@ class Prover:
     def adaptive_lower(self, value: int) -> dict[str, Any]:
         if self._derivable:
             return derive_lower(self._start, self._search, value) | {"dag": self._some_dag}
-        return self._clique(value) or self._adversary(value)
+        return (None if self.problem.partial else self._clique(value)) or self._adversary(value)
 
     def _clique(self, value: int) -> dict[str, Any] | None:
         """In a chain component any clique can come first, which frees its order."""
@@ -196,7 +217,7 @@ class Prover:
         room = _MOST_REPLIES
 
         def visit(position: Position, codes: list[int], needs: int) -> int:
-            codes = codes if needs > 1 else codes[:2]
+            codes = codes if needs > 1 else self._two_that_differ(codes)
             if (key := (needs, *codes)) in stored:
                 return stored[key]
             here = stored[key] = len(states)
@@ -221,7 +242,7 @@ class Prover:
         def answer(position: Position, codes: list[int], targets: VertexSet, needs: int) -> int:
             for group in sorted(table.split(codes, targets), key=len, reverse=True):
                 following = position.outcome_for(targets, table.dag(group[0]))
-                if not self._search.within(following.state, needs - 1):
+                if not self._search.within(self._view(following).state, needs - 1):
                     return visit(following, group, needs)
             raise Contradiction("the adversary has no reply, against the search's answer")
 
@@ -232,7 +253,7 @@ class Prover:
     def fixed_lower(self, value: int) -> dict[str, Any]:
         problem = self.problem
         pairs = problem.planner.pairs
-        if self.hypotheses.one_class:
+        if problem.by_cuts:
             confusion = Confusion(self.hypotheses, "sat", problem.truth)
             pairs = [confusion.neighbours(edge) for edge in edges_of(problem.edges_to_cut)]
         texts = [list(map(self.text, pair)) for pair in pairs]
@@ -262,5 +283,5 @@ class Prover:
 
     def inseparable_pair(self) -> list[str]:
         problem = self.problem
-        confusion = Confusion(self.hypotheses, "sat", problem.truth)
+        confusion = Confusion(self.hypotheses, "sat", problem.truth, problem.focus)
         return list(map(self.text, confusion.pair(problem.everything_allowed()) or ()))

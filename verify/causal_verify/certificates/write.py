@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 from causal_verify.audit.audit import Audit, audit_policy
@@ -13,13 +14,14 @@ from causal_verify.checker.folkman import folkman_formula
 from causal_verify.checker.runs import POLICIES
 from causal_verify.conjecture.calculator import extreme_dag
 from causal_verify.conjecture.check import Conjecture
-from causal_verify.errors import Contradiction
+from causal_verify.errors import Contradiction, OutOfBudget
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import as_options, known_arcs, with_pairs
 from causal_verify.hunt.result import Hunt
 from causal_verify.limits import limited, seconds_left
-from causal_verify.optimum.solve import Solution, solve
+from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.solve import Solution, solve, solved
 from causal_verify.storage import PathLike, write_atomically
 
 # A proof can be exponentially harder than its answer, so the wait is never endless by default.
@@ -61,6 +63,8 @@ def write_certificate(
     >>> claim.endswith("The adaptive optimum is exactly 2 experiments.")
     True
     """
+    if not isinstance(result, Solution | Audit | Hunt | Conjecture):
+        raise NoCertificate(f"a {type(result).__name__} has no certificate format")
     # An audit that ran out of time later on still has its loss.
     if result.status == "unknown" and not (isinstance(result, Audit) and result.witness):
         raise NoCertificate("the answer is unknown")
@@ -92,6 +96,8 @@ def _of_solution(solution: Solution) -> Content:
         raise NoCertificate("the expected optimum has no certificate format")
     problem = solution._problem
     assert problem is not None
+    if solution.rounds is not None:
+        return _of_rounds(solution, problem)
     prover = Prover(problem)
     value = solution.max_length if solution.status == "impossible" else solution.value
     claim = {
@@ -113,6 +119,30 @@ def _of_solution(solution: Solution) -> Content:
     return claim | {"value": value}, proof
 
 
+def _of_rounds(solution: Solution, problem: Problem) -> Content:
+    """The value lies between the adaptive and the fixed optimum, which have proofs."""
+    free, rounds, value = replace(problem, rounds=None), problem.rounds or 0, solution.value
+
+    def optimum(goal: str) -> Content:
+        asked = replace(solution, goal=goal, rounds=None, max_length=None, _problem=free)
+        *_, found = solved(asked, free, None)
+        if found.stopped:
+            raise OutOfBudget(found.stopped)
+        return _of_solution(found)
+
+    if solution.open_edges or rounds == 1:
+        return optimum("fixed")
+    adaptive = optimum("adaptive")
+    least = adaptive[0]["value"]
+    if rounds >= least or (solution.status == "impossible" and least > (solution.max_length or 0)):
+        return adaptive
+    if value is not None and (fixed := optimum("fixed"))[0]["value"] <= max(
+        least, solution.max_length or 0
+    ):
+        return _together([adaptive, fixed], "")
+    raise NoCertificate("only the adaptive and the fixed optimum have proofs, and they differ here")
+
+
 def _of_audit(audit: Audit) -> Content:
     """The optimum, and the loss too if the checker knows the policy's rule."""
     assert audit._context is not None and audit.optimum is not None
@@ -121,7 +151,8 @@ def _of_audit(audit: Audit) -> Content:
     proof = {"upper": prover.strategy(optimum)}
     if optimum:
         proof["lower"] = prover.adaptive_lower(optimum)
-    if run is None or audit.targets or audit.policy not in POLICIES or not audit._context.built_in:
+    followed = audit.policy in POLICIES and audit._context.built_in and not prover.problem.forbidden
+    if run is None or audit.targets or not followed:
         return claim | {"value": optimum}, proof
     sets = [step.targets for step in run.steps]
     sets += sets[-1:] * (optimum + 1 - len(sets))

@@ -17,7 +17,7 @@ from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.runs import POLICIES, check_run, unknown_edges
 from causal_verify.checker.undirected import maximal_cliques
 from causal_verify.checker.upper import check_upper
-from causal_verify.checker.wording import GivenGraph, require_same_graph, setting
+from causal_verify.checker.wording import GivenGraph, quoted, require_same_graph, setting
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,16 @@ def _check_game(
     if given is not None:
         require_same_graph(GivenGraph(model.nodes, claim["graph"]["edges"], model.reading), given)
         said[-1] = setting(claim, model, confirmed=True)
+    if model.focus is not None:
+        require(plain, "only an optimum can have a focus")
+        pairs = "; ".join(f"{quoted(a)} and {quoted(b)}" for a, b in sorted(model.focus) if a < b)
+        said.append(f"Only these pairs have to be settled: [{pairs}].")
     if truth is not None:
         said.append(f"The true DAG is {claim['truth']}, with one sign for each of those edges.")
     if status == "impossible" and claim.get("value", 0) is None:
-        said.append("No number of experiments identifies the DAG.")
+        said.append(
+            f"No number of experiments {'identifies the DAG' if model.focus is None else 'does'}."
+        )
         require(not ways_to_tell(model, proof.get("pair"), truth), "the pair can be told apart")
         trusted.append("the lemma on which experiments tell two DAGs apart")
         return

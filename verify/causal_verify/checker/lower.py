@@ -16,7 +16,7 @@ def check_lower(
     """Fewer than ``value`` experiments are not enough."""
     if value == 0:
         return
-    adaptive = ["derivation", "clique", "adversary"]
+    adaptive = ["derivation", "clique", "adversary"] if model.focus is None else ["adversary"]
     kind = one_of(proof, "kind", *(adaptive if goal == "adaptive" else ["drat"]))
     if kind == "derivation":
         LowerBound(model, proof).check(value)
@@ -64,7 +64,7 @@ def _check_adversary(model: Model, proof: Any, value: int) -> None:
     needs = [number(state.get("needs"), "'needs'", 1, 10**9) for state in states]
     require(needs and needs[0] >= value, f"the adversary does not force {value} experiments")
     for index, state in enumerate(states):
-        require(len(kept[index]) > 1, "the adversary has a state with fewer than two DAGs")
+        require(model.differ(kept[index]), "the adversary has a state with no pair open")
         replies = iter(field(state, "replies", list))
         for targets in model.experiments() if needs[index] > 1 else ():
             reply = next(replies, None)
@@ -79,7 +79,7 @@ def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[
     """An experiment tells the two DAGs apart exactly if, for one of these ways, it targets the
     variable in the list (if there is one) and spares the other. docs/rules.md proves it."""
     dags = [model.hypothesis(text) for text in typed(pair, list, "a pair of DAGs")]
-    require(len(dags) == len(set(dags)) == 2, "a pair does not hold two different DAGs")
+    require(len(dags) == 2 and model.differ(dags), "a pair does not hold two different DAGs")
     require(truth is None or truth in dags, "a pair does not hold the true DAG")
     ways = []
     for dag, other in (dags, dags[::-1]):

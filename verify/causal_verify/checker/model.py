@@ -53,12 +53,22 @@ class Model:
         if self.reading == "dag":
             self.fixed = {arc for arc in self.fixed if self._collides(arc, parents)}
             self.signs = {edge: ">" if edge in self.fixed else "><" for edge in self.signs}
+        #: Both arcs of each pair that counts, if not all do.
+        self.focus: Dag | None = None
+        if claim.get("focus") is not None:
+            pairs = [sorted(self.names(pair)) for pair in field(claim, "focus", list)]
+            require(all(len(pair) == 2 for pair in pairs), "a focus is a list of pairs")
+            self.focus = frozenset(arc for a, b in pairs for arc in ((a, b), (b, a)))
         self._shown: dict[tuple[Dag, Names], object] = {}
 
     def names(self, value: Any) -> Names:
         names = frozenset(typed(name, str, "a name") for name in typed(value, list, "a set"))
         require(names <= self.variables, "a set names a variable that the graph does not have")
         return names
+
+    def differ(self, dags: Iterable[Dag]) -> bool:
+        """Whether they disagree on a pair that counts."""
+        return len({dag if self.focus is None else dag & self.focus for dag in dags}) > 1
 
     def experiment(self, value: Any) -> Names:
         targets = self.names(value)

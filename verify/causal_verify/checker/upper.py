@@ -13,6 +13,8 @@ def check_upper(
     model: Model, proof: Any, value: int, goal: str, truth: Dag | None, trusted: list[str]
 ) -> None:
     kind = one_of(proof, "kind", "plan", "cuts", *["strategy", "derivation"] * (goal == "adaptive"))
+    plain = model.focus is None or (kind != "derivation" and (kind != "cuts" or truth is None))
+    require(plain, "this kind of proof does not go with a focus")
     if kind == "derivation":
         UpperBound(model, proof).check(value)
         trusted.append("the lemmas on the outcomes of an experiment and on playing several pieces")
@@ -30,7 +32,9 @@ def check_upper(
     for targets in plan:
         groups = [part for group in groups for part in model.split(group, targets).values()]
         groups = [group for group in groups if len(group) > 1]
-    confused = [group for group in groups if len(group) > 1 and (truth is None or truth in group)]
+    confused = [
+        group for group in groups if model.differ(group) and (truth is None or truth in group)
+    ]
     require(not confused, "the plan does not tell two of the DAGs apart")
 
 
@@ -43,7 +47,11 @@ def _check_cuts(model: Model, plan: list[Names], truth: Dag | None, trusted: lis
             uses[name].append(step)
     parents = model.parents_in(truth or ())
     for a, b in model.signs:
-        if b in unknown[a] and uses[a] == uses[b]:
+        if (
+            b in unknown[a]
+            and uses[a] == uses[b]
+            and (model.focus is None or (a, b) in model.focus)
+        ):
             covered = truth is None or parents[a] - {b} == parents[b] - {a}
             require(not covered, f"the plan does not cut the edge {edge_text((a, '--', b))}")
     if truth is not None:
@@ -55,7 +63,7 @@ def _check_strategy(model: Model, states: list[Any], value: int) -> None:
     pending = [(0, model.dags, value)]
     while pending:
         index, dags, left = pending.pop()
-        if len(dags) == 1:
+        if not model.differ(dags):
             continue
         require(left > 0, f"the strategy can take more than {value} experiments")
         state = states[number(index, "a state", 0, len(states) - 1)]
@@ -66,6 +74,6 @@ def _check_strategy(model: Model, states: list[Any], value: int) -> None:
         }
         for outcome, group in model.split(dags, targets).items():
             require(len(group) < len(dags), "the strategy has an experiment that shows nothing")
-            if len(group) > 1:
+            if model.differ(group):
                 require(outcome in following, "the strategy misses an outcome")
                 pending.append((following[outcome], group, left - 1))

@@ -1,24 +1,37 @@
 """Each command: read the files, call a public function, print the result."""
 
-import csv
 import json
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import causal_verify as cv
+from causal_verify.cli.inputs import (
+    all_names,
+    game_of,
+    given_options,
+    graph_of,
+    imperfect_graph,
+    names_in,
+    question_of,
+    results_of,
+)
 from causal_verify.errors import InputError
 from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.plain_json import as_json
-from causal_verify.report import text
+from causal_verify.progress import erase, shown_on_terminal
+from causal_verify.report import questions, text
 from causal_verify.storage import require_writable
+
+_WITH_BOUNDS = ("solve", "budget", "repair", "audit")
 
 
 class Ending(NamedTuple):
@@ -26,36 +39,9 @@ class Ending(NamedTuple):
     refuted: bool = False
 
 
-def _given(options: Namespace, names: str) -> dict[str, Any]:
-    """The options that were set, so that the library's defaults are the only ones."""
-    return {name: value for name in names.split() if (value := getattr(options, name)) is not None}
-
-
-def _names(listing: str, graph: KnowledgeGraph) -> list[str]:
-    if listing in graph.nodes:
-        return [listing]
-    cells = next(csv.reader([listing.replace("\n", " ")], skipinitialspace=True), [])
-    return [cell.strip() for cell in cells if cell.strip()]
-
-
-def _graph(options: Namespace, path: str | None = None) -> KnowledgeGraph:
-    named = options.format if path is None else None
-    return cv.read_graph(path or options.graph, format=named, **_given(options, "matrix encoding"))
-
-
-def _game(options: Namespace) -> dict[str, Any]:
-    settings = _given(options, "reading oracle max_size")
-    if options.results:
-        settings["results"] = cv.read_results(options.results, options.encoding)
-    return settings
-
-
-def _forbidden(options: Namespace, graph: KnowledgeGraph) -> list[str]:
-    return [name for listing in options.forbid for name in _names(listing, graph)]
-
-
 def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
     # A reader that has gone must not turn a rejection or an unknown into success.
+    erase()
     with suppress(BrokenPipeError):
         print(json.dumps(content) if vars(options).get("json") else readable)
 
@@ -86,6 +72,10 @@ def _finish(options: Namespace, result: Any, readable: str, refuted: bool = Fals
                 unknown |= not isinstance(error, NoCertificate)
                 content.update(certificate=None, no_certificate=reason)
                 notes.append(f"No certificate: {reason}.")
+        if getattr(options, "record", None):
+            count = cv.record_next(result, options.record)
+            content["record"] = options.record if count else None
+            notes.append(f"Fill in {options.record}." if count else "There is nothing to record.")
         if getattr(options, "report", None):
             cv.write_report(result, options.report)
             notes.append(f"Report: {options.report}")
@@ -97,7 +87,7 @@ def _finish(options: Namespace, result: Any, readable: str, refuted: bool = Fals
 def _dags(options: Namespace) -> Ending:
     from causal_verify.optimum.dags import labelled_dags
 
-    graph = _graph(options)
+    graph = graph_of(options)
     reading = options.reading or default_reading(graph)
     if options.count:
         count = cv.count_dags(graph, reading=reading, engine=options.engine)
@@ -132,21 +122,34 @@ def _dags(options: Namespace) -> Ending:
 
 
 def _solve(options: Namespace) -> Ending:
-    graph = _graph(options)
+    graph = graph_of(options)
     solution = cv.solve(
         graph,
-        forbid=_forbidden(options, graph),
         costs=cv.read_costs(options.costs, options.encoding) if options.costs else None,
-        truth=_graph(options, options.truth) if options.truth else None,
-        **_game(options),
-        **_given(options, "goal max_length engine"),
+        truth=graph_of(options, options.truth) if options.truth else None,
+        **question_of(options, graph),
+        **given_options(options, "goal max_length engine rounds"),
     )
-    return _finish(options, solution, text.solution(solution))
+    return _finish(options, solution, questions.solution(solution))
+
+
+def _budget(options: Namespace) -> Ending:
+    graph = graph_of(options)
+    budget = cv.spend_budget(
+        graph, **question_of(options, graph), **given_options(options, "experiments fixed mean")
+    )
+    return _finish(options, budget, questions.budget(budget))
+
+
+def _repair(options: Namespace) -> Ending:
+    graph = imperfect_graph(options)
+    repair = cv.repair_graph(graph, results=results_of(options), reading=options.reading)
+    return _finish(options, repair, questions.repair(repair))
 
 
 def _suggest(options: Namespace) -> Ending:
-    graph = _graph(options)
-    targets = cv.suggest(graph, **_game(options), **_given(options, "policy seed"))
+    graph = graph_of(options)
+    targets = cv.suggest(graph, **game_of(options), **given_options(options, "policy seed"))
     policy, reading = options.policy or "optinter", options.reading or default_reading(graph)
     content = {"targets": targets, "policy": policy, "seed": options.seed, "reading": reading}
     _show_with_input(
@@ -156,16 +159,22 @@ def _suggest(options: Namespace) -> Ending:
 
 
 def _audit(options: Namespace) -> Ending:
-    graph = _graph(options)
-    targets = [_names(listing, graph) for listing in options.targets]
+    graph = graph_of(options)
+    targets = [names_in(listing, graph) for listing in options.targets]
     audit = cv.audit_policy(
-        graph, targets=targets, **_game(options), **_given(options, "policy samples seed")
+        graph,
+        targets=targets,
+        forbid=all_names(options.forbid, graph),
+        **game_of(options),
+        **given_options(options, "policy samples seed"),
     )
     return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
 
 
 def _sweep(options: Namespace) -> Ending:
-    settings = _given(options, "nodes graphs method max_size policy generator jobs out scheduler")
+    settings = given_options(
+        options, "nodes graphs method max_size policy generator jobs out scheduler"
+    )
     sweep = cv.sweep_graphs(progress=True, **settings)
     refuted = any(row.bound_violations or row.losses for row in sweep.rows)
     return _finish(options, sweep, text.sweep(sweep), refuted)
@@ -174,7 +183,7 @@ def _sweep(options: Namespace) -> Ending:
 def _conjecture(options: Namespace) -> Ending:
     from causal_verify.report.conjectures import conjecture
 
-    settings = _given(options, "claim nodes where all graphs generator jobs out scheduler")
+    settings = given_options(options, "claim nodes where all graphs generator jobs out scheduler")
     result = cv.check_conjecture(progress=True, **settings)
     return _finish(options, result, conjecture(result), refuted=result.status == "fails")
 
@@ -182,7 +191,9 @@ def _conjecture(options: Namespace) -> Ending:
 def _survey(options: Namespace) -> Ending:
     from causal_verify.report.conjectures import survey
 
-    settings = _given(options, "expressions nodes where table graphs generator jobs out scheduler")
+    settings = given_options(
+        options, "expressions nodes where table graphs generator jobs out scheduler"
+    )
     result = cv.survey_graphs(progress=True, **settings)
     return _finish(options, result, survey(result))
 
@@ -196,22 +207,22 @@ def _folkman(options: Namespace) -> dict[str, Any]:
         ) from None
     if options.nodes is None:
         raise InputError("--nodes is required")
-    return {"parts": parts, **_given(options, "clique_free nodes chordal")}
+    return {"parts": parts, **given_options(options, "clique_free nodes chordal")}
 
 
 def _hunt(options: Namespace) -> Ending:
     if options.command == "hunt folkman":
         hunt = cv.hunt_folkman(**_folkman(options))
     elif options.command == "hunt bound":
-        hunt = cv.hunt_bound(**_given(options, "nodes oracle clique"))
+        hunt = cv.hunt_bound(**given_options(options, "nodes oracle clique"))
     else:
-        settings = _given(options, "nodes policy max_size clique first_set seed tries jobs")
+        settings = given_options(options, "nodes policy max_size clique first_set seed tries jobs")
         hunt = cv.hunt_policy(**settings)
     return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
 
 
 def _check(options: Namespace) -> Ending:
-    graph = _graph(options) if options.graph else None
+    graph = graph_of(options) if options.graph else None
     verdict = cv.check_certificate(options.file, graph=graph, reading=options.reading)
     _show_with_input(options, graph, verdict.to_dict(), text.verdict(verdict))
     return Ending(refuted=not verdict.valid)
@@ -220,21 +231,22 @@ def _check(options: Namespace) -> Ending:
 def _reproduce(options: Namespace) -> Ending:
     from causal_verify.claims.reproduce import as_text
 
-    paper = cv.reproduce(**_given(options, "out seed"))
+    paper = cv.reproduce(**given_options(options, "out seed"))
     refuted = any(claim.verdict == "fails" for claim in paper.claims)
     return _finish(options, paper, as_text(paper), refuted)
 
 
 def _convert(options: Namespace) -> Ending:
-    graph = _graph(options)
+    graph = graph_of(options)
     # Standard output is for the graph alone, and nothing is assumed about it.
-    print(text.what_was_read(summarise(graph, options.reading))[0], file=sys.stderr)
+    read = replace(summarise(graph, options.reading), assumed=None)
+    print(*text.what_was_read(read), sep="\n", file=sys.stderr)
     if options.reading:
         graph = interpret(graph, options.reading).graph
     if options.to == "svg":
         from causal_verify.report.drawing import draw
 
-        marked = [name for listing in options.targets for name in _names(listing, graph)]
+        marked = [name for listing in options.targets for name in names_in(listing, graph)]
         vertices_named(graph, marked, "--targets")
         print(draw(graph, marked))
     else:
@@ -246,7 +258,7 @@ def _export(options: Namespace) -> Ending:
     from causal_verify.certificates import export
 
     require_writable(f"{options.prefix}.cnf")
-    graph = _graph(options) if "graph" in options else None
+    graph = graph_of(options) if "graph" in options else None
     if options.command == "export certificate":
         files = export.from_certificate(options.file, options.prefix)
     else:
@@ -255,8 +267,8 @@ def _export(options: Namespace) -> Ending:
         elif options.command == "export dags":
             source = export.dags_source(graph, options.reading)
         else:
-            forbid = _forbidden(options, graph)
-            source = export.plan_source(graph, options.length, forbid, **_game(options))
+            forbid = all_names(options.forbid, graph)
+            source = export.plan_source(graph, options.length, forbid, **game_of(options))
         files = export.write_formula(source, options.prefix, options.engine, options.proof)
     _show_with_input(options, graph, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
     return Ending()
@@ -265,6 +277,8 @@ def _export(options: Namespace) -> Ending:
 _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
     "dags": _dags,
     "solve": _solve,
+    "budget": _budget,
+    "repair": _repair,
     "suggest": _suggest,
     "audit": _audit,
     "sweep": _sweep,
@@ -284,7 +298,9 @@ def _require_safe_outputs(options: Namespace) -> None:
     paths = [given[name] for name in inputs if given.get(name)]
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")
-    for name in ("certificate", "report", "table"):
+    # The results file is the one input that may be added to.
+    added_to = given.get("record") and given["record"] == given.get("results")
+    for name in ("certificate", "report", "table", *["record"] * (not added_to)):
         if given.get(name):
             require_writable(given[name])
             if os.path.realpath(given[name]) in map(os.path.realpath, paths):
@@ -298,7 +314,7 @@ def execute(options: Namespace) -> Ending:
     _require_safe_outputs(options)
     limits = vars(options).get("time_limit"), vars(options).get("memory_limit")
     try:
-        with limited(*limits):
+        with limited(*limits), shown_on_terminal(options.command in _WITH_BOUNDS):
             return _COMMANDS[options.command.split()[0]](options)
     except EXHAUSTED as error:
         empty = {"dags": "count", "suggest": "targets", "check": "valid"}.get(

@@ -23,6 +23,10 @@ def _file(text: str) -> dict[str, Any]:
     return {"metavar": "FILE", "help": text}
 
 
+def _names(text: str) -> dict[str, Any]:
+    return {"metavar": "A,B", "action": "append", "default": [], "help": text}
+
+
 def _switch(text: str) -> dict[str, Any]:
     return {"action": "store_true", "help": text}
 
@@ -62,22 +66,20 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--max-size": _number("the most targets in one experiment", "K"),
     "--max-length": _number("only decide whether this many experiments are enough", "L"),
-    "--forbid": {
-        "metavar": "A,B",
-        "action": "append",
-        "default": [],
-        "help": "variables that cannot be targets",
-    },
+    "--forbid": _names("variables that cannot be targets"),
+    "--focus": _names("only pairs with an end among these variables count"),
+    "--focus-edge": _names("only this pair counts (repeat it for more)"),
+    "--rounds": _number("run the experiments in at most this many batches", "R"),
+    "--experiments": _number("how many experiments you can afford", "B", required=True),
+    "--fixed": _switch("choose them all in advance"),
+    "--mean": _switch("count the open pairs on average, not at worst"),
+    "--repair": _switch("first find the nearest valid class; findings overrule the graph"),
+    "--record": _file("add the next experiment to this results file, to be filled in"),
     "--costs": _file("a table of variable and cost"),
     "--results": _file("the experiments done and what they showed"),
     "--truth": _file("the true DAG for --goal known-truth, if GRAPH is not it"),
     "--policy": {"metavar": "NAME", "help": f"{_POLICIES} (default optinter)"},
-    "--targets": {
-        "metavar": "A,B",
-        "action": "append",
-        "default": [],
-        "help": "a set to score (repeat it for a sequence), or to mark in a picture",
-    },
+    "--targets": _names("a set to score (repeat it for a sequence), or to mark in a picture"),
     "--seed": _number("for random choices (default 0)", default=0),
     "--count": _switch("only count them"),
     "--nodes": _number("the number of vertices"),
@@ -117,8 +119,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--json": _switch("print one JSON object"),
 }
 
-_GRAPH = "graph --as --format --matrix --encoding"
+_FILE = "graph --as --format --matrix --encoding"
+_GRAPH = f"{_FILE} --repair"
 _GAME = f"{_GRAPH} --oracle --max-size --results"
+_PLAN = "--forbid --focus --focus-edge --record --report --memory-limit"
 _FOLKMAN = "--parts --clique-free --nodes --chordal"
 _EVERY_GRAPH = "--nodes --graphs --where --generator --jobs --out --scheduler --report"
 _ALWAYS = "--time-limit --json"
@@ -131,13 +135,21 @@ _COMMANDS = {
     ),
     "solve": (
         "find the fewest experiments, and the next one to run",
-        f"{_GAME} --goal --max-length --engine --forbid --costs --truth "
-        f"--certificate --memory-limit {_ALWAYS}",
+        f"{_GAME} --goal --max-length --rounds --engine --costs --truth "
+        f"--certificate {_PLAN} {_ALWAYS}",
+    ),
+    "budget": (
+        "leave the fewest pairs open with so many experiments",
+        f"{_GAME} --experiments --fixed --mean {_PLAN} {_ALWAYS}",
+    ),
+    "repair": (
+        "find the valid class that is nearest to an imperfect graph",
+        f"{_FILE} --results --report {_ALWAYS}",
     ),
     "suggest": ("show the experiment that a policy picks", f"{_GAME} --policy --seed {_ALWAYS}"),
     "audit": (
         "play a policy against every DAG and tie, beside the optimum",
-        f"{_GAME} --policy --targets --samples --seed --memory-limit {_HUNT}",
+        f"{_GAME} --policy --forbid --targets --samples --seed --memory-limit {_HUNT}",
     ),
     "sweep": (
         "check the bound and a policy on every OME of 2 to N vertices",
@@ -175,14 +187,51 @@ _COMMANDS = {
     ),
     "export certificate": ("the formula and proof inside a certificate", "file --prefix --json"),
 }
+_EXAMPLES = {
+    "dags": ["graph.txt --count"],
+    "solve": [
+        "graph.txt --max-size 2",
+        "graph.txt --focus PKA,Erk --rounds 2 --report plan.html",
+        "graph.txt --repair --results done.txt --record done.txt",
+    ],
+    "budget": ["graph.txt --experiments 3 --max-size 1"],
+    "repair": ["pc.txt --results done.txt > valid.txt"],
+    "suggest": ["graph.txt --policy colouring"],
+    "audit": ["graph.txt --policy optinter --max-size 2 --report audit.html"],
+    "sweep": ["--nodes 10"],
+    "conjecture": ["'adaptive(1) <= 2 * verification_min(1)' --nodes 10"],
+    "survey": ["'fixed(1) - adaptive(1)' --nodes 9 --table gains.csv"],
+    "hunt folkman": ["--parts 3,3 --clique-free 5 --nodes 8"],
+    "hunt bound": ["--nodes 5"],
+    "hunt policy": ["--policy optinter --nodes 10"],
+    "check": ["proof.json --graph graph.txt"],
+    "reproduce": ["--out claims"],
+    "convert": ["graph.bif --to svg > graph.svg"],
+    "export dags": ["graph.txt --prefix dags"],
+    "export plan": ["graph.txt --length 2 --proof --prefix plan"],
+    "export folkman": ["--nodes 7 --clique-free 5 --prefix folkman"],
+    "export certificate": ["proof.json --prefix proof"],
+}
+_ABOUT = """Exact, checkable answers about the experiments that identify a causal DAG.
+
+An OME is a Markov equivalence class: the DAGs that observation cannot tell apart.
+The bound is Eberhardt's: ceil(log2 w) experiments, w being the largest undirected clique."""
+_EXIT = (
+    "Exit status: 0 answered, 1 rejected or refuted, 2 bad input, 3 out of time, 4 internal error."
+)
+
+
+def _examples(*commands: str, most: int | None = None) -> str:
+    lines = [f"  causal-verify {c} {rest}" for c in commands for rest in _EXAMPLES[c][:most]]
+    return "\n".join(["examples:", *lines])
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="causal-verify",
-        description="Exact, checkable answers about the experiments that identify a causal DAG.",
-        epilog="Exit status: 0 answered, 1 rejected or refuted, 2 bad input, 3 out of time, "
-        "4 internal error.",
+        description=_ABOUT,
+        epilog=f"{_examples('solve', 'budget', 'audit', 'conjecture', most=1)}\n\n{_EXIT}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"causal-verify {__version__}")
     menus = {"": parser.add_subparsers(metavar="COMMAND", required=True)}
@@ -192,7 +241,14 @@ def build_parser() -> argparse.ArgumentParser:
             parent = menus[""].add_parser(group, help=_GROUPS[group], description=_GROUPS[group])
             menus[group] = parent.add_subparsers(metavar="KIND", required=True)
         # An abbreviation that works today would break when a similar option is added.
-        leaf = menus[group].add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        leaf = menus[group].add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=_examples(command),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
         leaf.set_defaults(command=command)
         for option in options.split():
             leaf.add_argument(option, **_OPTIONS[option])

@@ -14,6 +14,7 @@ from causal_verify.exhaust.run import Run
 from causal_verify.formats import graph6
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.notebook import Drawn
 from causal_verify.plain_json import as_json
 from causal_verify.storage import PathLike
 
@@ -30,7 +31,7 @@ class ConjectureRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conjecture:
+class Conjecture(Drawn):
     """The fields are those of ``conjecture --json``; docs/conjectures.md describes them."""
 
     status: str

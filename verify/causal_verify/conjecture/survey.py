@@ -15,6 +15,7 @@ from causal_verify.errors import InputError
 from causal_verify.exhaust.run import Run
 from causal_verify.exhaust.tally import Tally
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.notebook import Drawn
 from causal_verify.plain_json import as_json
 from causal_verify.storage import PathLike, require_writable, write_atomically
 
@@ -37,7 +38,7 @@ class SurveyRow:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Survey(Drawn):
     """The fields are those of ``survey --json``; docs/conjectures.md describes them."""
 
     status: str

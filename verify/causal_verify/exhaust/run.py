@@ -74,6 +74,8 @@ class Run:
         waiting = list(self._shards_left)
         bar = tqdm(
             total=sum(self._shards_left.values()) or None,
+            desc="Starting; a first run compiles for up to half a minute",
+            bar_format="{desc} [{elapsed}]",
             unit="shard",
             disable=not self._progress,
             leave=False,
@@ -87,6 +89,7 @@ class Run:
                 if shard.nodes in self._shards_left:
                     self._shards_left[shard.nodes] -= 1
                 graphs = sum(total.counts["graphs"] for total in self.tallies.values())
+                bar.bar_format = None
                 bar.set_description(f"{shard.nodes} vertices, {graphs:,} graphs", refresh=False)
                 bar.update()
                 while waiting and self.is_complete(waiting[0]):

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from causal_verify.formats.refusals import (
-    bidirected_edges,
     circle_marks,
     latent_variables,
     listing,
@@ -91,7 +90,6 @@ class Collector:
         self._doubtful: dict[str, Counter[str]] = {}
         self._left_out: Counter[str] = Counter()
         self._latent: dict[str, int | None] = {}
-        self._bidirected: dict[tuple[str, str], int | None] = {}
 
     def unused(self, keys: Iterable[str]) -> None:
         self._unused.update(dict.fromkeys(keys))
@@ -160,7 +158,7 @@ class Collector:
         if kind == CIRCLE:
             raise circle_marks(a, b, self.builder, line)
         if kind == BOTH:
-            self._bidirected[a, b] = line
+            self.builder.both_ways(a, b, line)
         elif kind in (ARC, BACK, EITHER):
             if kind != BACK:
                 self.builder.arc(a, b, line)
@@ -204,9 +202,6 @@ class Collector:
         builder = self.builder
         if self._latent:
             raise latent_variables(list(self._latent), builder, next(iter(self._latent.values())))
-        if self._bidirected:
-            line = next(iter(self._bidirected.values()))
-            raise bidirected_edges(list(self._bidirected), builder, line)
         if self._left_out:
             counts = [f"{count} with {reason}" for reason, count in self._left_out.items()]
             builder.note(f"edges left out as absent: {listing(counts)}")

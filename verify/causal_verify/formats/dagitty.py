@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from causal_verify.formats.refusals import bidirected_edges, circle_marks, latent_variables, listing
+from causal_verify.formats.refusals import circle_marks, latent_variables, listing
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits
@@ -39,7 +39,6 @@ class _Parser:
         self.builder = builder
         self.latent: dict[str, int] = {}
         self.unused: dict[str, None] = {}
-        self.bidirected: dict[tuple[str, str], int] = {}
 
     def _next_is(self, sign: str) -> bool:
         return self.tokens[-1][:2] == ("sign", sign)
@@ -87,7 +86,7 @@ class _Parser:
         if "@" in mark:
             raise circle_marks(a, b, self.builder, line)
         if mark == "<->":
-            self.bidirected[a, b] = line
+            self.builder.both_ways(a, b, line)
         else:
             self.builder.edge(a, mark, b, line)
 
@@ -105,7 +104,5 @@ def read(text: str, builder: GraphBuilder) -> None:
         raise builder.error(f"{extra[-1].text[:40]!r} follows the end of the graph", extra[-1].line)
     if parser.latent:
         raise latent_variables(list(parser.latent), builder, min(parser.latent.values()))
-    if parser.bidirected:
-        raise bidirected_edges(list(parser.bidirected), builder, min(parser.bidirected.values()))
     if parser.unused:
         builder.note(f"not used: the attributes {listing(list(map(repr, parser.unused)))}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from causal_verify.formats.names import Spellings, note_stray_symbols
-from causal_verify.formats.refusals import bidirected_edges, circle_marks
+from causal_verify.formats.refusals import circle_marks
 from causal_verify.formats.text import numbered_lines
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, statements
 from causal_verify.limits import check_limits
@@ -116,10 +116,11 @@ def read(text: str, builder: GraphBuilder) -> None:
         builder.node(tokens[0].text, line)
         for a, mark, b in edges:
             if mark[0] + mark[-1] == "<>":
-                raise bidirected_edges([(a, b)], builder, line)
-            if "o" in mark:
+                builder.both_ways(a, b, line)
+            elif "o" in mark:
                 raise circle_marks(a, b, builder, line)
-            builder.edge(a, mark, b, line)
+            else:
+                builder.edge(a, mark, b, line)
     note_stray_symbols(unquoted, builder)
 
 

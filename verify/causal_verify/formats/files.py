@@ -21,6 +21,7 @@ from causal_verify.formats.arcs import add_arc_rows, add_sif_rows, is_sif, writt
 from causal_verify.formats.matrix import DIRECTIONS, add_array
 from causal_verify.formats.names import note_near_twins, note_stray_symbols
 from causal_verify.formats.packed import ARRAY, load_array, read_unpacked, source_name
+from causal_verify.formats.refusals import bidirected_edges
 from causal_verify.formats.rows import delimiter_of, read_rows
 from causal_verify.formats.tables import add_matrix_rows, has_arc_header, kind_of_table
 from causal_verify.formats.text import decode, tidy
@@ -182,6 +183,8 @@ def finished(builder: GraphBuilder, matrix: str | None) -> KnowledgeGraph:
     if matrix is not None and not builder.format.startswith("matrix"):
         require_choice("--matrix", matrix, DIRECTIONS)
         builder.note(f"--matrix is not used: this is no matrix, and was read as {builder.format}")
+    if builder.bidirected:
+        raise bidirected_edges(builder)
     return builder.build()
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from causal_verify.formats.refusals import bidirected_edges, circle_marks
+from causal_verify.formats.refusals import circle_marks
 from causal_verify.formats.rows import is_blank, number
 from causal_verify.graphs.graph import GraphBuilder, quoted
 from causal_verify.graphs.reading import is_valid, transposed
@@ -71,6 +71,12 @@ def add_array(
     matrix.add(cells(), direction, endpoints)
 
 
+_NOT_PCALG = (
+    "2 in both places is a bidirected edge of pcalg's amat.cpdag, which is column-to-row, and has "
+    "no other 2"
+)
+
+
 class _Matrix:
     def __init__(
         self,
@@ -132,7 +138,13 @@ class _Matrix:
         ]
         if conflicts and values <= {1, 2} and not endpoints and not mirrored:
             # pcalg's solve.confl writes an edge on which the tests disagree as 2 in both places.
-            raise self._bidirected(conflicts)
+            for i, j in conflicts:
+                builder.both_ways(self.names[i], self.names[j], self.lines[i])
+                del entries[i, j], entries[j, i]
+            if 2 in entries.values() or direction == "row-to-column":
+                raise builder.error(_NOT_PCALG)
+            self._add_arcs(entries, "column-to-row")
+            return
         from_pcalg = 3 in values or (values == {2} and not endpoints)
         builder.format = f"matrix ({'pcalg' if from_pcalg else 'causal-learn'} end marks)"
         self._add_ends(entries, from_pcalg)
@@ -166,7 +178,7 @@ class _Matrix:
     def _add_ends(self, entries: _Entries, from_pcalg: bool) -> None:
         """causal-learn's entry (i, j) is the mark at i's end of the edge, and pcalg's at j's."""
         tail, arrow, circle = marks = _PCALG if from_pcalg else _CAUSAL_LEARN
-        builder, bidirected = self.builder, []
+        builder = self.builder
         for (i, j), value in entries.items():
             mirror = entries.get((j, i), 0)
             if value not in marks or mirror not in marks:
@@ -182,10 +194,4 @@ class _Matrix:
             if here == tail:
                 builder.edge(a, "--" if there == tail else "->", b, self.lines[i])
             elif there == arrow and i <= j:
-                bidirected.append((i, j))
-        if bidirected:
-            raise self._bidirected(bidirected)
-
-    def _bidirected(self, pairs: list[tuple[int, int]]) -> Exception:
-        named = [(self.names[i], self.names[j]) for i, j in pairs]
-        return bidirected_edges(named, self.builder, self.lines[pairs[0][0]])
+                builder.both_ways(a, b, self.lines[i])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.graph import GraphBuilder, quoted
+from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted
 
 _MOST_SHOWN = 20
 
@@ -13,17 +13,25 @@ def listing(items: Sequence[str]) -> str:
     return ", ".join(items[:_MOST_SHOWN]) + more
 
 
-def bidirected_edges(
-    pairs: Sequence[tuple[str, str]], builder: GraphBuilder, line: int | None = None
-) -> InputError:
-    edges = [f"{quoted(a)} <-> {quoted(b)}" for a, b in pairs]
-    return builder.error(
+class Bidirected(InputError):
+    """Holds all that was read, for the one command that can use it."""
+
+    graph: KnowledgeGraph
+
+
+def bidirected_edges(builder: GraphBuilder) -> InputError:
+    names = list(map(quoted, builder.index))
+    edges = [f"{names[u]} <-> {names[v]}" for u, v in builder.bidirected]
+    message = (
         f"bidirected edges: {listing(edges)}. Such an edge stands for a latent confounder, or "
         "for conflicting tests in the discovery algorithm, and no DAG has one. If you assume no "
-        "confounder, make it undirected, or run the discovery again with a rule that settles "
-        "conflicts.",
-        line,
+        "confounder, make it undirected, or pass --repair for the nearest valid class."
     )
+    refusal = Bidirected(
+        *builder.error(message, builder.lines.get(next(iter(builder.bidirected)))).args
+    )
+    refusal.graph = builder.build()
+    return refusal
 
 
 def circle_marks(a: str, b: str, builder: GraphBuilder, line: int | None = None) -> InputError:

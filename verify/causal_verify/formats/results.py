@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 
 from causal_verify.formats.edgelist import Token, chain, require_version, tokenised
 from causal_verify.formats.packed import source_name
+from causal_verify.formats.refusals import listing
 from causal_verify.formats.text import read_text, tidy
 from causal_verify.graphs.graph import GraphBuilder, quoted
 from causal_verify.storage import PathLike
 
-VERSION = 1
+VERSION = 2
+HEADER = f"# causal-verify results, version {VERSION}"
+NO_EDGE = "no edge"
+_MARKS = ("->", "<-", "--", "||", "??", NO_EDGE)
 #: Other ways to start an experiment: "Experiment 2:", and the lines that ``solve`` prints.
 _HEADING = re.compile(
     r"""^[ \t]*(?:(?:\d+[.)][ \t]*)?(?:next[ \t]+)?experiment[ \t]*
@@ -22,13 +26,15 @@ _HEADING = re.compile(
 @dataclass(frozen=True)
 class Finding:
     a: str
-    #: ``->`` a causes b; ``--`` adjacent during the experiment; ``||`` not adjacent during it.
+    #: ``->`` a causes b; ``--`` adjacent during the experiment; ``||`` not adjacent during it;
+    #: ``no edge`` neither causes the other directly.
     mark: str
     b: str
     place: str
 
     def __str__(self) -> str:
-        return f"{quoted(self.a)} {self.mark} {quoted(self.b)}"
+        a, b = quoted(self.a), quoted(self.b)
+        return f"{NO_EDGE} {a}, {b}" if self.mark == NO_EDGE else f"{a} {self.mark} {b}"
 
 
 @dataclass(frozen=True)
@@ -80,21 +86,34 @@ def parse_results(text: str, source: str = "results") -> list[Experiment]:
     builder = GraphBuilder(source)
     require_version(text, builder, VERSION)
     experiments: list[Experiment] = []
+    blanks: list[str] = []
     for line, tokens in tokenised(_HEADING.sub("experiment ", tidy(text)), builder):
         place = f"{source}, line {line}"
         heading = tokens[0].kind == "name" and tokens[0].text.lower().rstrip(":") == "experiment"
         if heading and all(token.kind != "mark" for token in tokens):
             experiments.append(Experiment(_targets(tokens[1:]), place))
             continue
-        edges = chain(tokens, builder, line)
+        edges = _no_edge(tokens) or chain(tokens, builder, line)
         if not experiments:
             raise builder.error("start with a line such as 'experiment A, B' for the targets", line)
-        if not edges or any(mark not in ("->", "<-", "--", "||") for _, mark, _ in edges):
-            raise builder.error("a finding is A -> B, A <- B, A -- B or A || B", line)
+        if not edges or any(mark not in _MARKS for _, mark, _ in edges):
+            raise builder.error("a finding is A -> B, A <- B, A -- B, A || B or no edge A, B", line)
         for a, mark, b in edges:
+            if mark == "??":
+                blanks.append(str(line))
+                continue
             finding = Finding(b, "->", a, place) if mark == "<-" else Finding(a, mark, b, place)
             experiments[-1].findings.append(finding)
+    if blanks:
+        builder.note(f"?? is not filled in, and says nothing: line {listing(blanks)}")
     return experiments
+
+
+def _no_edge(tokens: list[Token]) -> list[tuple[str, str, str]]:
+    words = [token for token in tokens if token.kind != "comma"]
+    start = " ".join(token.text for token in words[:2]).lower().rstrip(":")
+    named = len(words) == 4 and all(token.kind != "mark" for token in words)
+    return [(words[2].text, NO_EDGE, words[3].text)] if named and start == NO_EDGE else []
 
 
 def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment]:

@@ -24,6 +24,8 @@ class Input:
     edges: dict[str, int]
     assumed: str | None
     notes: list[str]
+    #: What a repair changed, if the graph is the result of one.
+    repairs: list[str] | None
 
 
 def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
@@ -31,6 +33,8 @@ def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
     edges = dict.fromkeys(["directed", "undirected", "semidirected", "unknown"], 0)
     for options, count in Counter(pairs_of(graph).values()).items():
         edges[_KINDS.get(options, "semidirected" if options & ABSENT else "directed")] += count
+    if both_ways := len(origin_of(graph).bidirected):
+        edges |= {"undirected": edges["undirected"] - both_ways, "bidirected": both_ways}
     assumed = None
     if reading is None and edges["directed"] and default_reading(graph) == "dag":
         assumed = (
@@ -38,4 +42,12 @@ def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
             "arcs are known, from experiments or from GIES, pass --as ome."
         )
     origin = origin_of(graph)
-    return Input(origin.format, len(graph.nodes), list(graph.nodes), edges, assumed, origin.notes)
+    return Input(
+        origin.format,
+        len(graph.nodes),
+        list(graph.nodes),
+        edges,
+        assumed,
+        origin.notes,
+        origin.repairs,
+    )

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from causal_verify.errors import InputError
-from causal_verify.formats.results import Experiment, Finding
+from causal_verify.formats.refusals import listing
+from causal_verify.formats.results import NO_EDGE, Experiment, Finding
 from causal_verify.graphs.bits import Edge, VertexSet, lowest
 from causal_verify.graphs.graph import (
     ABSENT,
@@ -21,7 +23,7 @@ from causal_verify.graphs.graph import (
     vertices_named,
     with_pairs,
 )
-from causal_verify.graphs.obstructions import require_acyclic
+from causal_verify.graphs.obstructions import directed_cycle, require_acyclic
 from causal_verify.graphs.reading import Dag, Hypotheses, interpret, observe
 
 
@@ -42,8 +44,34 @@ def _meaning(graph: KnowledgeGraph, finding: Finding, targets: VertexSet) -> tup
         "->": as_options([(a, b)])[u, v],
         "--": UNDIRECTED & ~removed,
         "||": ABSENT | removed,
+        NO_EDGE: ABSENT,
     }
     return (u, v), meanings[finding.mark]
+
+
+def findings_by_pair(graph: KnowledgeGraph, experiments: Sequence[Experiment]) -> dict[Edge, int]:
+    """What the findings alone leave possible. Some DAG must agree with all of them."""
+    found: dict[Edge, int] = {}
+    lines: dict[Edge, list[Finding]] = {}
+    for experiment in experiments:
+        targets = vertices_named(graph, experiment.targets, experiment.place)
+        for finding in experiment.findings:
+            pair, possible = _meaning(graph, finding, targets)
+            start = f"{finding.place}: {finding} contradicts"
+            if not possible:
+                raise InputError(f"{start} the experiment itself: two targets are never adjacent")
+            found[pair] = found.get(pair, possible) & possible
+            if not found[pair]:
+                raise InputError(f"{start} {_cited(lines[pair])}")
+            lines.setdefault(pair, []).append(finding)
+    if cycle := directed_cycle(known_arcs(with_pairs(graph, found))):
+        around = [f for arc in pairwise(cycle) for f in lines[min(arc), max(arc)]]
+        raise InputError(f"these findings form a directed cycle: {_cited(around)}")
+    return found
+
+
+def _cited(findings: Sequence[Finding]) -> str:
+    return listing([f"{finding} ({finding.place})" for finding in findings])
 
 
 def with_results(hypotheses: Hypotheses, experiments: Sequence[Experiment]) -> Hypotheses:
@@ -58,7 +86,10 @@ def with_results(hypotheses: Hypotheses, experiments: Sequence[Experiment]) -> H
         for finding, pair, possible in read:
             before = pairs_of(hypotheses.graph).get(pair, ABSENT)
             if not before & possible:
-                raise InputError(_contradiction(original, finding, pair, possible, accepted))
+                reason = _contradiction(original, finding, pair, possible, accepted)
+                findings_by_pair(original, experiments)
+                advice = ". With --repair, findings overrule the graph." * hypotheses.one_class
+                raise InputError(reason + advice)
             if before & possible == before:
                 continue
             if hypotheses.one_class and not _is_cut(pair, targets):
@@ -85,8 +116,6 @@ def _contradiction(
     accepted: list[tuple[Finding, dict[Edge, int]]],
 ) -> str:
     start = f"{finding.place}: {finding} contradicts"
-    if not possible:
-        return f"{start} the experiment itself: two targets are never adjacent"
     if pair not in pairs_of(graph):
         return (
             f"{start} the graph, which has no edge between "

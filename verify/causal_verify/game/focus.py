@@ -3,9 +3,10 @@
 A part with no such pair open is dropped from a state. Outcomes are weighed by their DAGs.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property, reduce
-from operator import or_
+from operator import add, or_
+from typing import NamedTuple
 
 from causal_verify.game.outcomes import fold_outcomes
 from causal_verify.game.parts import (
@@ -14,14 +15,26 @@ from causal_verify.game.parts import (
     Moves,
     Outcome,
     Part,
+    Semiring,
     State,
+    T,
     add_outcomes,
     count_of,
     join_outcomes,
+    state_of,
 )
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import shape_of
-from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, induced, restrict
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Edge,
+    Vertex,
+    VertexSet,
+    components,
+    induced,
+    members,
+    restrict,
+)
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
@@ -103,7 +116,42 @@ class FocusedPart(Part):
         return self._focus.of(embedding, None if self.whole else self.pairs)
 
     def outcomes(self, move: VertexSet) -> dict[State, int]:
-        return dict.fromkeys(self.after((move,)), 1)
+        """Each hypothesis of a dropped part counts as an outcome of its own."""
+        return {state: dags // count_of(state) for state, dags in self.after((move,)).items()}
+
+    def most_left(self, move: VertexSet) -> int:
+        """The pairs that stay open after its worst outcome."""
+        if not self.base.plain:
+            return max(map(open_pairs, self.after((move,))))
+
+        def inside(piece: VertexSet) -> int:
+            return sum([(self.pairs[v] & piece).bit_count() for v in members(piece)]) // 2
+
+        return self._folded(move, (), inside, Semiring(0, lambda part: 0, add, max))
+
+    @cached_property
+    def hub(self) -> "Hub | None":
+        """The vertex with the most pairs, in a chain component."""
+        if not self.base.plain:
+            return None
+        shape = shape_of(self.base)
+        vertex = max(range(len(self.pairs)), key=lambda v: self.pairs[v].bit_count())
+        branches = components(shape.adjacency, shape.everything & ~(1 << vertex))
+        sizes = [(self.pairs[vertex] & branch).bit_count() for branch, _ in branches]
+        pieces = shape.branching.pieces_after(shape.everything, 1 << vertex)
+        left = filter(None, (self._inside(shape.sub(piece)) for piece in pieces))
+        return Hub(sorted(sizes, reverse=True), state_of(left))
+
+    def _folded(
+        self,
+        move: VertexSet,
+        later: Sequence[VertexSet],
+        leaf: Callable[[int], T],
+        fold: Semiring[T],
+    ) -> T:
+        shape = shape_of(self.base)
+        odd = reduce(or_, later if self.whole else [*later, *self.pairs], ~self.allowed)
+        return fold_outcomes(shape.branching, shape.everything, odd, move, leaf, fold)
 
     def after(self, batch: Sequence[VertexSet]) -> Weighed:
         """The states that these moves leave, if none is seen before all are made."""
@@ -130,11 +178,14 @@ class FocusedPart(Part):
                 add_outcomes,
                 (reduce(join_outcomes, map(leaf, o.left), STATES.one) for o in outcomes),
             )
-        shape = shape_of(self.base)
-        odd = reduce(or_, rest if self.whole else [*rest, *self.pairs], ~self.allowed)
-        return fold_outcomes(
-            shape.branching, shape.everything, odd, first, lambda m: leaf(shape.sub(m)), STATES
-        )
+        return self._folded(first, rest, lambda mask: leaf(shape_of(self.base).sub(mask)), STATES)
+
+
+class Hub(NamedTuple):
+    #: How many of its pairs lead into each component of the rest, most first.
+    branches: list[int]
+    #: What stays open if it is the source.
+    left: State
 
 
 def focused(part: Part) -> FocusedPart:

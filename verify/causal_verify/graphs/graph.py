@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from causal_verify.errors import InputError
 from causal_verify.graphs.bits import Edge, VertexSet
 from causal_verify.limits import check_limits
+from causal_verify.notebook import Drawn
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,9 +56,13 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     #: For a 0/1 matrix, the direction that it was not read in.
     other_way: str | None = None
+    #: Only a graph on its way to be repaired has these. They are stored as undirected.
+    bidirected: dict[Edge, None] = field(default_factory=dict)
+    #: What a repair changed. Its arcs are then known, even if no undirected edge is left.
+    repairs: list[str] | None = None
 
 
-class KnowledgeGraph:
+class KnowledgeGraph(Drawn):
     """What is known about each pair of variables. Two graphs are equal if they say the same.
 
     Parameters
@@ -159,6 +164,12 @@ def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGra
     return changed
 
 
+def with_origin(graph: KnowledgeGraph, origin: Origin) -> KnowledgeGraph:
+    changed = with_pairs(graph, graph._pairs)
+    changed._origin = origin
+    return changed
+
+
 def pairs_of(graph: KnowledgeGraph) -> Mapping[Edge, int]:
     return graph._pairs
 
@@ -221,6 +232,7 @@ class GraphBuilder:
         self.index: dict[str, int] = {}
         self.pairs: dict[Edge, int] = {}
         self.lines: dict[Edge, int] = {}
+        self.bidirected: dict[Edge, None] = {}
 
     def error(self, message: str, line: int | None = None) -> InputError:
         place = ", ".join(filter(None, [self.source, f"line {line}" if line else ""]))
@@ -254,7 +266,7 @@ class GraphBuilder:
 
     def edge(self, a: str, mark: str, b: str, line: int | None = None) -> None:
         pair, options = self._pair(a, mark, b, line)
-        if self.pairs.setdefault(pair, options) != options:
+        if self.pairs.setdefault(pair, options) != options and pair not in self.bidirected:
             earlier = edge_text(self.build(), pair, with_line=True)
             written = f"{quoted(str(a))} {mark} {quoted(str(b))}"
             hint = ""
@@ -266,6 +278,11 @@ class GraphBuilder:
         """For formats in which two opposite arcs stand for an undirected edge."""
         pair, options = self._pair(a, "->", b, line)
         self.pairs[pair] = self.pairs.get(pair, 0) | options
+
+    def both_ways(self, a: str, b: str, line: int | None = None) -> None:
+        """An edge with two arrowheads."""
+        pair, options = self._pair(a, "--", b, line)
+        self.pairs[pair], self.bidirected[pair] = options, None
 
     def _pair(self, a: str, mark: str, b: str, line: int | None) -> tuple[Edge, int]:
         if mark not in OPTIONS:
@@ -285,5 +302,7 @@ class GraphBuilder:
             raise self.error("the graph is empty: it has no variables and no edges")
         graph = KnowledgeGraph()
         graph._names, graph._pairs = tuple(self.index), self.pairs
-        graph._origin = Origin(self.source, self.format, self.lines, self.notes, self.other_way)
+        graph._origin = Origin(
+            self.source, self.format, self.lines, self.notes, self.other_way, self.bidirected
+        )
         return graph

@@ -1,5 +1,6 @@
 """Why a graph has no hypothesis, in terms of the user's own edges and lines."""
 
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -15,7 +16,8 @@ from causal_verify.graphs.graph import (
 from causal_verify.graphs.meek import Pdag
 
 _MOST_SHOWN = 40
-_AS_KNOWLEDGE = "To allow every acyclic orientation, new v-structures too, use --as knowledge."
+REPAIR = " --repair finds the nearest valid class."
+_WAYS_OUT = f"To allow every acyclic orientation, new v-structures too, use --as knowledge.{REPAIR}"
 
 
 def _listing(graph: KnowledgeGraph, edges: list[Edge]) -> str:
@@ -30,20 +32,26 @@ def _route(graph: KnowledgeGraph, walk: list[int], mark: str) -> str:
     return f" {mark} ".join(names if len(names) <= _MOST_SHOWN else [*names[:_MOST_SHOWN], "..."])
 
 
-def require_acyclic(graph: KnowledgeGraph) -> None:
+def directed_cycle(arcs: Iterable[Edge]) -> list[int] | None:
+    """Its first vertex is also its last."""
     sorter: TopologicalSorter[int] = TopologicalSorter()
-    for tail, head in known_arcs(graph):
+    for tail, head in arcs:
         sorter.add(head, tail)
     try:
         sorter.prepare()
     except CycleError as error:
-        cycle = error.args[1]
+        return list(error.args[1])
+    return None
+
+
+def require_acyclic(graph: KnowledgeGraph, advice: str = "") -> None:
+    if cycle := directed_cycle(known_arcs(graph)):
         raise error_in(
             graph,
             f"directed cycle: {_route(graph, cycle, '->')}{_listing(graph, list(pairwise(cycle)))}"
             "No DAG has one. Remove or reverse one of these edges, or write it as -- if its "
-            "direction is in doubt.",
-        ) from None
+            f"direction is in doubt.{advice}",
+        )
 
 
 def require_orientable(graph: KnowledgeGraph, pdag: Pdag) -> None:
@@ -63,13 +71,13 @@ def require_orientable(graph: KnowledgeGraph, pdag: Pdag) -> None:
             f"chordless cycle: {_route(graph, cycle, '--')}"
             f"{_listing(graph, list(pairwise(cycle)))}"
             "Every acyclic orientation of it adds a v-structure, so this is not an equivalence "
-            f"class. {_AS_KNOWLEDGE}",
+            f"class. {_WAYS_OUT}",
         )
     edges = [(u, v) for u, v in pairs_of(graph) if core >> u & core >> v & 1]
     raise error_in(
         graph,
         "no DAG fits: every orientation of these edges makes a directed cycle or a new "
-        f"v-structure{_listing(graph, edges)}{_AS_KNOWLEDGE}",
+        f"v-structure{_listing(graph, edges)}{_WAYS_OUT}",
     )
 
 

@@ -23,7 +23,7 @@ from causal_verify.graphs.graph import (
     with_pairs,
 )
 from causal_verify.graphs.meek import Pdag
-from causal_verify.graphs.obstructions import require_acyclic, require_orientable
+from causal_verify.graphs.obstructions import REPAIR, require_acyclic, require_orientable
 from causal_verify.options import require_choice
 
 READINGS = ("dag", "ome", "knowledge")
@@ -84,7 +84,7 @@ def default_reading(graph: KnowledgeGraph) -> str:
     kinds = set(pairs_of(graph).values())
     if any(options & ABSENT for options in kinds):
         return "knowledge"
-    return "ome" if UNDIRECTED in kinds else "dag"
+    return "ome" if UNDIRECTED in kinds or origin_of(graph).repairs is not None else "dag"
 
 
 def interpret(
@@ -113,8 +113,8 @@ def transposed(graph: KnowledgeGraph) -> KnowledgeGraph:
     return with_pairs(graph, {pair: mirrored(options) for pair, options in pairs_of(graph).items()})
 
 
-def _interpret(graph: KnowledgeGraph, reading: str | None, oracle: str) -> Hypotheses:
-    require_choice("--oracle", oracle, ORACLES)
+def require_readable(graph: KnowledgeGraph, reading: str | None) -> None:
+    """The reading must allow the graph's kinds of edge."""
     unknown = unknown_pairs(graph)
     optional = [pair for pair in unknown if pairs_of(graph)[pair] & ABSENT]
     reading = reading or default_reading(graph)
@@ -125,7 +125,13 @@ def _interpret(graph: KnowledgeGraph, reading: str | None, oracle: str) -> Hypot
         edge = edge_text(graph, misfits[0], with_line=True)
         fitting = "knowledge" if optional else "ome"
         raise error_in(graph, f"--as {reading} cannot take the edge {edge}; use --as {fitting}")
-    require_acyclic(graph)
+
+
+def _interpret(graph: KnowledgeGraph, reading: str | None, oracle: str) -> Hypotheses:
+    require_choice("--oracle", oracle, ORACLES)
+    require_readable(graph, reading)
+    reading = reading or default_reading(graph)
+    require_acyclic(graph, REPAIR * (reading != "knowledge"))
     if reading == "knowledge":
         return Hypotheses(graph, reading, oracle, graph, _without_cycle_closers(graph))
     pdag = pdag_of(graph)

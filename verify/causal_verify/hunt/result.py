@@ -7,11 +7,12 @@ from typing import Any
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.notebook import Drawn
 from causal_verify.plain_json import as_json
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hunt:
+class Hunt(Drawn):
     """The fields are those of ``hunt --json``; docs/hunts.md describes them."""
 
     status: str = "unknown"

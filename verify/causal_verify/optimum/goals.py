@@ -1,5 +1,6 @@
 """Runs the search for one goal, and keeps what was proved if a limit ends it."""
 
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,10 +10,13 @@ from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import EXHAUSTED, why_stopped
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
+from causal_verify.optimum.adaptive.focused import FocusedUnlimited, WholeSearch, focused_search
+from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.fixed.codes import Plan
 from causal_verify.optimum.problem import Problem
-from causal_verify.optimum.strategy import Strategy, following
+from causal_verify.optimum.strategy import Chooser, Strategy, View, following, in_one_batch
+from causal_verify.progress import announce
 
 GOALS = ("adaptive", "fixed", "expected", "known-truth")
 
@@ -26,6 +30,8 @@ class Answer:
     plan: Plan | None = None
     strategy: Strategy | None = None
     first: VertexSet | None = None
+    #: With rounds, the whole first batch.
+    batch: Plan | None = None
     stopped: str | None = None
 
     def decides(self, limit: int | None) -> bool:
@@ -43,10 +49,15 @@ def answer(
     """
     found = Answer()
     try:
-        if goal == "adaptive":
+        if goal == "adaptive" and problem.rounds is not None:
+            _in_rounds(problem, problem.rounds, limit, found)
+        elif goal == "adaptive" and problem.partial:
+            search = focused_search(problem.max_size, problem.hypotheses.one_class)
+            _adaptive(problem, limit, search, found, problem.view)
+        elif goal == "adaptive":
             one_class = problem.hypotheses.one_class
             search = search or search_for(problem.max_size, one_class, problem.finisher())
-            _adaptive(problem, limit, search, found)
+            _adaptive(problem, limit, search, found, copy)
         elif goal == "expected":
             _expected(problem, limit, found)
         else:
@@ -78,42 +89,88 @@ def _bounds_from_plans(problem: Problem, found: Answer) -> None:
         found.lower, plan = min(planner.bounds.lower, 2), planner.best_known()
         if plan is not None:
             found.upper, found.first = len(plan), next(iter(plan), None)
-            found.strategy = Strategy(lambda: problem.position, following(plan))
+            found.strategy = Strategy(lambda: problem.position, following(plan), problem.view)
 
 
-def _adaptive(problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer) -> None:
+def _adaptive(
+    problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer, view: View
+) -> None:
     _bounds_from_plans(problem, found)
-    hypotheses = problem.hypotheses
-    if problem.engine == "auto" and hypotheses.one_class:
+    if problem.engine == "auto" and problem.hypotheses.one_class and not problem.partial:
         state = problem.position.state
         found.lower = max(found.lower, search_for(None, True).bounds(state)[0])
     if found.decides(limit):
         return
     found.method = "game search"
-    position = problem.position
-    found.lower = max(found.lower, search.quick_lower(position.state))
+    state = view(problem.position).state
+    found.lower = max(found.lower, search.quick_lower(state))
     while True:
-        lower, upper = search.bounds(position.state)
+        announce("Experiments", found.lower, found.upper)
+        lower, upper = search.bounds(state)
         found.lower = max(found.lower, lower)
         require_ordered(lower=found.lower, upper=min(upper, found.upper or upper))
         if found.upper is None or upper < found.upper:
-            _adopt(search, position, upper, found)
+            _adopt(search, problem.position, view, upper, found)
         if found.decides(limit):
             return
         assert found.upper is not None
+        announce("Experiments", found.lower, found.upper)
         if limit is None:
-            search.tighten(position.state, int(found.lower), int(found.upper))
+            search.tighten(state, int(found.lower), int(found.upper))
         else:
-            search.within(position.state, limit)
+            search.within(state, limit)
 
 
-def _adopt(search: AdaptiveSearch, start: Position, upper: int, found: Answer) -> None:
-    def rule(position: Position, depth: int) -> int:
+def _adopt(search: AdaptiveSearch, start: Position, view: View, upper: int, found: Answer) -> None:
+    def rule(position: Position, depth: int, batches: int) -> Plan:
         exact = found.lower == found.upper == upper and depth > 0
         limit = search.value(position.state) if exact else upper - depth
-        return position.targets(search.first_moves(position.state, limit))
+        return [position.targets(search.first_moves(position.state, limit))]
 
-    found.first, found.upper, found.strategy = rule(start, 0), upper, Strategy(lambda: start, rule)
+    (found.first,) = rule(view(start), 0, 0)
+    found.upper, found.strategy = upper, Strategy(lambda: start, rule, view)
+
+
+def _in_rounds(problem: Problem, rounds: int, limit: int | None, found: Answer) -> None:
+    """The value lies between the adaptive optimum and the fixed one."""
+
+    def take(batch: Plan, upper: int, rule: Chooser) -> None:
+        found.batch, found.first, found.upper = batch, next(iter(batch), None), upper
+        found.strategy = Strategy(lambda: problem.position, rule, problem.view)
+
+    def take_plan() -> None:
+        if (plan := problem.planner.best_known()) is not None:
+            take(plan, len(plan), in_one_batch(plan))
+
+    one_class = problem.hypotheses.one_class
+    free = (focused_search if problem.partial else WholeSearch)(problem.max_size, one_class)
+    found.method, relaxed = f"a fixed plan ({problem.planner.method})", Answer()
+    try:
+        if rounds == 1:
+            problem.planner.shorten(limit)
+        else:
+            _adaptive(problem, limit, free, relaxed, problem.view)
+    finally:
+        found.lower = problem.planner.bounds.lower if rounds == 1 else relaxed.lower
+        take_plan()
+    if found.decides(limit):
+        return
+    found.method, start = "game search over batches", problem.view(problem.position)
+    search = RoundsSearch(free)
+    while not found.decides(limit):
+        announce(f"Experiments in {rounds} rounds", found.lower, found.upper)
+        total = int(found.lower) if limit is None else limit
+        if not search.within(start.state, rounds, total):
+            found.lower = total + 1
+            continue
+
+        def rule(position: Position, depth: int, batches: int, total: int = total) -> Plan:
+            exact = limit is None and depth > 0
+            most = search.value(position.state, rounds - batches) if exact else total - depth
+            batch = search.first_batch(position.state, rounds - batches, most)
+            return list(map(position.targets, batch))
+
+        take(rule(start, 0, 0), total, rule)
 
 
 def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
@@ -124,12 +181,16 @@ def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
     if found.decides(limit):
         return
     found.method = "game search"
-    start, search = problem.position, ExpectedSearch(problem.max_size)
+    announce("Experiments on average", found.lower, found.upper)
+    view: View = problem.view if problem.partial else copy
+    search = ExpectedSearch(problem.max_size, FocusedUnlimited() if problem.partial else None)
 
-    def rule(position: Position, depth: int) -> int:
-        return position.targets(search.first_moves(position.state))
+    def rule(position: Position, depth: int, batches: int) -> Plan:
+        return [position.targets(search.first_moves(position.state))]
 
+    start = view(problem.position)
     mean = search.value(start.state)
     require_ordered(lower=found.lower, mean=mean, plan=found.upper)
+    (found.first,) = rule(start, 0, 0)
     found.lower = found.upper = mean
-    found.first, found.strategy = rule(start, 0), Strategy(lambda: start, rule)
+    found.strategy = Strategy(lambda: problem.position, rule, view)

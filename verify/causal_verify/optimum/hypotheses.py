@@ -6,7 +6,7 @@ from causal_encodings.confusion import ConfusionFormula
 from causal_encodings.dags import DagSpace, encode_dags
 from causal_encodings.formula import Formula
 from causal_verify.game.shapes import Shape
-from causal_verify.graphs.bits import Edge, VertexSet, edges_of
+from causal_verify.graphs.bits import Adjacency, Edge, VertexSet, edges_of
 from causal_verify.graphs.graph import ABSENT, BACKWARD, FORWARD, pairs_of
 from causal_verify.graphs.reading import Dag, Hypotheses
 from causal_verify.limits import check_limits
@@ -49,14 +49,25 @@ def engine_dags(space: DagSpace, engine: str) -> Iterator[Dag]:
 
 
 class Confusion:
-    """Finds two hypotheses that a plan does not tell apart; one is ``truth``, if given."""
+    """Finds two hypotheses that a plan does not tell apart; one is ``truth``, if given.
 
-    def __init__(self, hypotheses: Hypotheses, engine: str, truth: Dag | None = None) -> None:
+    With a ``focus``, they differ on one of its pairs.
+    """
+
+    def __init__(
+        self,
+        hypotheses: Hypotheses,
+        engine: str,
+        truth: Dag | None = None,
+        focus: Adjacency | None = None,
+    ) -> None:
         with_colliders = hypotheses.oracle == "independence"
         self._formula = ConfusionFormula(space_of(hypotheses), with_colliders, check_limits)
         if truth is not None:
             for arc, variable in self._formula.first.items():
                 self._formula.add([variable if arc in truth else -variable])
+        if focus is not None:
+            self._formula.add(self._formula.differs[pair] for pair in edges_of(focus))
         self._solver = solver_for(self._formula, engine, easy=True)
 
     def pair(self, plan: Sequence[VertexSet], at: Edge | None = None) -> tuple[Dag, Dag] | None:

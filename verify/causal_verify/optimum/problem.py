@@ -1,15 +1,19 @@
 """One question to answer: the hypotheses, the limits on experiments, and the engine."""
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from causal_verify.errors import InputError
 from causal_verify.game.counting import quick_lower_count
+from causal_verify.game.focus import Focus
 from causal_verify.game.listed import ListedPart, Table, require_listable
 from causal_verify.game.parts import Embedding, Part
 from causal_verify.game.position import Position, opening, position_of_table
 from causal_verify.game.shapes import shape_of
 from causal_verify.graphs.bits import (
+    Adjacency,
     Edge,
     Vertex,
     VertexSet,
@@ -18,12 +22,33 @@ from causal_verify.graphs.bits import (
     mask_of,
     members,
 )
-from causal_verify.graphs.graph import pairs_of, unknown_pairs
+from causal_verify.graphs.graph import edge_text, pairs_of, quoted, unknown_pairs, vertices_named
 from causal_verify.graphs.reading import Dag, Hypotheses
 from causal_verify.optimum.fixed.planner import Planner
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
 from causal_verify.rules import Rule
+
+
+def pairs_in_focus(
+    hypotheses: Hypotheses, variables: Iterable[str], edges: Iterable[Sequence[str]]
+) -> Adjacency | None:
+    """The unknown edges that count, or None if no focus is given."""
+    graph, edges = hypotheses.graph, list(edges)
+    ends = vertices_named(graph, variables, "--focus")
+    if not ends and not edges:
+        return None
+    wanted = [-1 if ends >> vertex & 1 else ends for vertex in range(hypotheses.size)]
+    for edge in edges:
+        pair = members(vertices_named(graph, edge, "--focus-edge"))
+        if len(pair) != 2:
+            raise InputError(f"--focus-edge takes two different variables, not {len(pair)}")
+        if (pair[0], pair[1]) not in pairs_of(hypotheses.given):
+            names = " and ".join(quoted(graph.nodes[vertex]) for vertex in pair)
+            warnings.warn(f"--focus-edge: the graph has no edge between {names}", stacklevel=2)
+        wanted[pair[0]] |= 1 << pair[1]
+        wanted[pair[1]] |= 1 << pair[0]
+    return [row & among for row, among in zip(hypotheses.unknown, wanted, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +59,37 @@ class Problem:
     forbidden: VertexSet = 0
     #: If given, only this DAG has to be singled out.
     truth: Dag | None = None
+    #: If given, only these unknown edges count.
+    focus: Adjacency | None = None
+    rounds: int | None = None
+
+    @property
+    def counted(self) -> Adjacency:
+        return self.hypotheses.unknown if self.focus is None else self.focus
+
+    @property
+    def open_count(self) -> int:
+        return sum(map(int.bit_count, self.counted)) // 2
+
+    @cached_property
+    def partial(self) -> bool:
+        """Whether some unknown edge does not count."""
+        return list(self.counted) != self.hypotheses.unknown
+
+    def focus_texts(self) -> list[str] | None:
+        if self.focus is None:
+            return None
+        return [edge_text(self.hypotheses.graph, pair) for pair in edges_of(self.focus)]
+
+    @cached_property
+    def view(self) -> Callable[[Position], Position]:
+        """From a position to its focused parts."""
+        return Focus(self.focus if self.partial else None).view
+
+    @property
+    def by_cuts(self) -> bool:
+        """Whether a plan works exactly when it cuts certain edges."""
+        return self.hypotheses.one_class and (self.truth is None or not self.partial)
 
     @property
     def allowed(self) -> VertexSet:
@@ -42,8 +98,8 @@ class Problem:
     @cached_property
     def edges_to_cut(self) -> list[VertexSet]:
         """Inside one class, a plan works exactly when it cuts these."""
-        assert self.hypotheses.one_class
-        unknown = self.hypotheses.unknown
+        assert self.by_cuts
+        unknown = list(self.counted)
         if self.truth is None:
             Rule.SEPARATION.fire()
             return unknown
@@ -60,11 +116,11 @@ class Problem:
 
     @cached_property
     def _confusion(self) -> Confusion:
-        return Confusion(self.hypotheses, self.engine, self.truth)
+        return Confusion(self.hypotheses, self.engine, self.truth, self.focus)
 
     @cached_property
     def planner(self) -> Planner:
-        if self.hypotheses.one_class:
+        if self.by_cuts:
             return SeparationPlanner(self.edges_to_cut, self.allowed, self.max_size, self.engine)
         return self.general_planner()
 
@@ -87,7 +143,7 @@ class Problem:
 
     def candidates(self) -> Sequence[Vertex]:
         """The allowed variables that a plan may have a use for."""
-        if not self.hypotheses.one_class:
+        if not self.by_cuts:
             return self._near_unknown_edges()
         return [v for v in members(self.allowed) if self.edges_to_cut[v]]
 
@@ -99,14 +155,15 @@ class Problem:
         """The pairs that stay unknown for some truth, whatever is done."""
         if not self.forbidden:
             return []
-        if self.hypotheses.one_class:
+        if self.by_cuts:
             barred = edges_of([row & self.forbidden for row in self.edges_to_cut])
             return [(u, v) for u, v in barred if self.forbidden >> v & 1]
         plan = self.everything_allowed()
         return [
             (u, v)
             for u, v in unknown_pairs(self.hypotheses.graph)
-            if self.forbidden >> u & self.forbidden >> v & 1 and self._confusion.pair(plan, (u, v))
+            if (self.counted[u] & self.forbidden) >> v & self.forbidden >> u & 1
+            and self._confusion.pair(plan, (u, v))
         ]
 
     @cached_property

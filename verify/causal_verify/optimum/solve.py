@@ -1,6 +1,6 @@
 """``solve``: the fewest experiments, and which one to run first."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -14,6 +14,7 @@ from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.limits import last_in_time, limited
+from causal_verify.notebook import Drawn
 from causal_verify.optimum.costs import (
     Price,
     PricedPlan,
@@ -22,7 +23,8 @@ from causal_verify.optimum.costs import (
     whole_costs,
 )
 from causal_verify.optimum.goals import GOALS, Answer, answer
-from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.problem import Problem, pairs_in_focus
+from causal_verify.optimum.repair import graph_to_use
 from causal_verify.optimum.strategy import Strategy
 from causal_verify.options import require_choice, require_count
 from causal_verify.plain_json import as_json, printable
@@ -39,7 +41,7 @@ class CostedPlan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(Drawn):
     """The fields are those of ``solve --json``; docs/commands.md describes them."""
 
     status: str
@@ -47,6 +49,7 @@ class Solution:
     lower: int | Fraction | None = None
     upper: int | Fraction | None = None
     next: list[str] | None = None
+    next_round: list[list[str]] | None = None
     plan: list[list[str]] | None = None
     goal: str
     #: Both are None only if time ran out before the graph was read.
@@ -56,6 +59,9 @@ class Solution:
     max_size: int | None
     max_length: int | None
     engine: str
+    rounds: int | None = None
+    #: The open pairs that count, if a focus is given.
+    focus: list[str] | None = None
     method: str | None = None
     bound: int | None = None
     open_edges: list[str] = field(default_factory=list)
@@ -68,6 +74,7 @@ class Solution:
     graph: KnowledgeGraph | None = None
     strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
     _problem: Problem | None = field(default=None, repr=False)
+    _results: Sequence[Experiment] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         printable(self.value, self.lower, self.upper)
@@ -89,6 +96,10 @@ def solve(
     costs: Mapping[str, Price] | None = None,
     results: Iterable[Experiment] = (),
     truth: GraphLike | None = None,
+    focus: Iterable[str] = (),
+    focus_edges: Iterable[Sequence[str]] = (),
+    rounds: int | None = None,
+    repair: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Solution:
@@ -121,6 +132,14 @@ def solve(
         What is done already, from ``read_results`` or ``parse_results``.
     truth : graph, optional
         The true DAG for ``known-truth``, if ``graph`` is not that DAG itself.
+    focus : iterable of str
+        Only pairs with an end among these variables have to be settled.
+    focus_edges : iterable of pairs of str
+        Only these pairs have to be settled, besides those of ``focus``.
+    rounds : int, optional
+        The experiments come in at most this many batches. ``next_round`` is the first.
+    repair : bool
+        First apply ``repair_graph``.
     time_limit : float, optional
         Seconds, after which the status is ``unknown``.
     memory_limit : float, optional
@@ -159,6 +178,10 @@ def solve(
         raise InputError("--costs prices a fixed plan; use --goal fixed or --goal known-truth")
     if truth is not None and goal != "known-truth":
         raise InputError("--truth goes with --goal known-truth")
+    require_count("--rounds", rounds, 1)
+    if rounds is not None and goal != "adaptive":
+        raise InputError(f"--rounds limits the adaptive goal, and does not go with {goal}")
+    done = list(results)
     asked = Solution(
         status="unknown",
         lower=0,
@@ -168,21 +191,25 @@ def solve(
         max_size=max_size,
         max_length=max_length,
         engine=engine,
+        rounds=rounds,
+        _results=done,
     )
 
     def stages(solution: Solution) -> Iterator[Solution]:
         yield solution
-        given = as_graph(graph)
+        given, meant = graph_to_use(graph, reading, done, repair)
         forbidden = vertices_named(given, forbid, "--forbid")
-        read = summarise(given, reading)
-        yield (solution := replace(solution, reading=reading or default_reading(given), input=read))
-        hypotheses = with_results(interpret(given, reading, oracle), list(results))
+        read = summarise(given, meant)
+        yield (solution := replace(solution, reading=meant or default_reading(given), input=read))
+        hypotheses = with_results(interpret(given, meant, oracle), done)
         dag = None
         if goal == "known-truth":
             dag = truth_among(hypotheses, None if truth is None else as_graph(truth))
-        problem = Problem(hypotheses, max_size, engine, forbidden, dag)
-        yield (solution := replace(solution, graph=hypotheses.graph, _problem=problem))
-        yield from _solved(solution, problem, costs)
+        pairs = pairs_in_focus(hypotheses, focus, focus_edges)
+        problem = Problem(hypotheses, max_size, engine, forbidden, dag, pairs, rounds)
+        solution = replace(solution, graph=hypotheses.graph, focus=problem.focus_texts())
+        yield (solution := replace(solution, _problem=problem))
+        yield from solved(solution, problem, costs)
 
     with limited(time_limit, memory_limit):
         return last_in_time(stages(asked), _unknown)
@@ -192,7 +219,7 @@ def _unknown(solution: Solution, reason: str) -> Solution:
     return replace(solution, status="unknown", value=None, stopped=reason)
 
 
-def _solved(
+def solved(
     solution: Solution, problem: Problem, prices: Mapping[str, Price] | None
 ) -> Iterator[Solution]:
     hypotheses, limit = problem.hypotheses, solution.max_length
@@ -231,9 +258,10 @@ def _with_answer(solution: Solution, problem: Problem, found: Answer) -> Solutio
         solution,
         next=[] if found.first is None else names(found.first),
         plan=None if found.plan is None else [names(targets) for targets in found.plan],
+        next_round=None if found.batch is None else [names(targets) for targets in found.batch],
         strategy=found.strategy,
     )
-    if found.stopped or not found.decides(limit):
+    if not found.decides(limit):
         return replace(solution, stopped=found.stopped)
     return replace(solution, status="optimal" if limit is None else "feasible", value=upper)
 

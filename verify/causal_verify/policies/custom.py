@@ -9,7 +9,7 @@ import sys
 import traceback
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,11 +17,11 @@ from typing import Any
 
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.graphs.bits import VertexSet
-from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.policies.base import draw
 
-#: Takes the graph and the size limit, and if it names them, ``memory`` and ``rng``. Returns a set
-#: of names, or a list of sets or of Options.
+#: Takes the graph and the size limit, and if it names them, ``memory``, ``rng`` and ``forbid``.
+#: Returns a set of names, or a list of sets or of Options.
 PolicyFunction = Callable[..., Any]
 #: The chance of each set, together with the memory after it.
 Chances = dict[tuple[VertexSet, Hashable], Fraction]
@@ -85,6 +85,10 @@ class MemoryPolicy(ABC):
     def __init__(self, max_size: int | None) -> None:
         self.max_size = max_size
 
+    def avoid(self, forbid: Collection[str]) -> None:
+        if forbid:
+            raise InputError(f"the policy {self.name} has no rule for forbidden variables")
+
     @abstractmethod
     def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
         """Every tie."""
@@ -118,13 +122,18 @@ class CustomPolicy(MemoryPolicy):
         super().__init__(max_size)
         self.function, self.name = function, name
         self._extras: list[str] = []
+        self._forbid: frozenset[str] = frozenset()
         with suppress(TypeError, ValueError):
             # A parameter with a default of its own is left alone, unless that is None.
             parameters = list(inspect.signature(function).parameters.values())[2:]
             self._extras = [p.name for p in parameters if p.default is None or p.default is p.empty]
 
+    def avoid(self, forbid: Collection[str]) -> None:
+        self._forbid = frozenset(forbid)
+
     def _called(self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random) -> Chances:
-        extras = {k: v for k, v in (("memory", memory), ("rng", rng)) if k in self._extras}
+        offered = {"memory": memory, "rng": rng, "forbid": self._forbid}
+        extras = {name: value for name, value in offered.items() if name in self._extras}
         try:
             with redirect_stdout(sys.stderr):
                 options = _options(self.function(graph, self.max_size, **extras))
@@ -140,6 +149,11 @@ class CustomPolicy(MemoryPolicy):
             if self.max_size is not None and targets.bit_count() > self.max_size:
                 raise InputError(
                     f"the policy {self.name} chose more than {self.max_size} targets on {graph}"
+                )
+            if barred := self._forbid.intersection(map(str, option.targets)):
+                raise InputError(
+                    f"the policy {self.name} chose {quoted(min(barred))}, which is forbidden; a "
+                    "parameter named forbid gets those variables"
                 )
             weights[targets, option.memory] += Fraction(str(option.weight))
         total = sum(weights.values())

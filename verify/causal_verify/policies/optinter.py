@@ -28,7 +28,9 @@ class OptInter(Policy):
         if (part, level, merge) not in self._phases:
             # Elsewhere, twins among the unknown edges can differ in what is known about them.
             twins_alike = merge and part.plain
-            self._phases[part, level, merge] = phases(part.cliques, level, self._post, twins_alike)
+            self._phases[part, level, merge] = phases(
+                part.cliques, level, self._post, twins_alike, ~part.allowed
+            )
         return self._phases[part, level, merge]
 
     def _turn(self, part: Part, level: int, merge: bool, chosen: VertexSet) -> _Turn:

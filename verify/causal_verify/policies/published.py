@@ -31,12 +31,10 @@ class _OneVertex(Policy):
     def _best_in(self, part: Part) -> tuple[Any, list[Vertex]]:
         if part not in self._best:
             vertices = [vertex for vertex, row in enumerate(part.unknown) if row]
-            scores = self.scores(part, vertices)
-            highest = max(scores)
-            self._best[part] = (
-                highest,
-                [v for v, s in zip(vertices, scores, strict=True) if s == highest],
-            )
+            scored = zip(vertices, self.scores(part, vertices), strict=True)
+            scores = {vertex: score for vertex, score in scored if part.allowed >> vertex & 1}
+            highest = max(scores.values())
+            self._best[part] = highest, [v for v, score in scores.items() if score == highest]
         return self._best[part]
 
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:

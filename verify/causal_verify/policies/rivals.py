@@ -19,8 +19,8 @@ from causal_verify.solvers.engines import solver_for
 _LARGEST_TRIED_IN_FULL = 14
 
 
-def _touched(part: Part) -> list[Vertex]:
-    return [vertex for vertex, row in enumerate(part.unknown) if row]
+def _candidates(part: Part) -> list[Vertex]:
+    return [vertex for vertex, row in enumerate(part.unknown) if row and part.allowed >> vertex & 1]
 
 
 class Colouring(Policy):
@@ -30,9 +30,11 @@ class Colouring(Policy):
 
     def _half(self, part: Part) -> VertexSet:
         colours, move = greedy_colouring(part.unknown), 0
-        for component, _ in components(part.unknown, mask_of(_touched(part))):
+        touched = mask_of(vertex for vertex, row in enumerate(part.unknown) if row)
+        for component, _ in components(part.unknown, touched):
             used = max(colours[v] for v in members(component)) + 1
-            move |= mask_of(v for v in members(component) if colours[v] < used // 2)
+            half = mask_of(v for v in members(component) if colours[v] < used // 2)
+            move |= half & part.allowed or component & ~half & part.allowed
         return move
 
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
@@ -65,7 +67,7 @@ class _HighestScore(Policy):
         if (part, size) not in self._best:
             highest = -1
             tied: list[int] = []
-            for move in map(mask_of, combinations(_touched(part), size)):
+            for move in map(mask_of, combinations(_candidates(part), size)):
                 check_limits()
                 score = self.score(part, move)
                 if score > highest:
@@ -84,7 +86,7 @@ class _HighestScore(Policy):
         for index, part in enumerate(state):
             longer: dict[int, tuple[int, dict[Moves, int]]] = {}
             for used, (score, prefixes) in by_size.items():
-                for extra in range(min(size - used, len(_touched(part))) + 1):
+                for extra in range(min(size - used, len(_candidates(part))) + 1):
                     gain, tied = self._best_of_size(part, extra)
                     if score + gain > longer.get(used + extra, (-1,))[0]:
                         longer[used + extra] = score + gain, {}
@@ -136,16 +138,19 @@ class MaxCut(_HighestScore):
         return self._one_cut(state, rng)
 
     def _one_cut(self, state: State, rng: random.Random) -> Moves:
-        if sum(len(_touched(part)) for part in state) <= _LARGEST_TRIED_IN_FULL:
+        if sum(len(_candidates(part)) for part in state) <= _LARGEST_TRIED_IN_FULL:
             return super().sample(state, rng)
         offsets = list(accumulate((len(part.unknown) for part in state), initial=0))
         placed = list(zip(state, offsets, strict=False))
         edges = [(u + at, v + at) for part, at in placed for u, v in edges_of(part.unknown)]
         formula, uncut = cut_formula(edges, self.max_size)
+        for part, at in placed:
+            for vertex in members(~part.allowed & (1 << len(part.unknown)) - 1):
+                formula.add([-formula.var("target", vertex + at)])
         found = solver_for(formula, "cpsat").minimise(dict.fromkeys(uncut, 1))
         if found is None or not found.proved:
             raise OutOfBudget("out of time")
         return tuple(
-            mask_of(v for v in _touched(part) if formula.var("target", v + at) in found.model)
+            mask_of(v for v in _candidates(part) if formula.var("target", v + at) in found.model)
             for part, at in placed
         )

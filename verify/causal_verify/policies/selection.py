@@ -31,14 +31,20 @@ def add_chance(chances: dict[T, Fraction], key: T, chance: Fraction) -> None:
 class Phase:
     """Resolves ``goals`` while rule (b) holds for ``guarded``."""
 
-    def __init__(self, goals: list[Clique], guarded: list[Clique], twins: dict[int, int]) -> None:
-        self.goals, self.guarded = goals, guarded
+    def __init__(
+        self,
+        goals: list[Clique],
+        guarded: list[Clique],
+        twins: dict[int, int],
+        forbidden: VertexSet,
+    ) -> None:
+        self.goals, self.guarded, self._forbidden = goals, guarded, forbidden
         #: Tied vertices with one entry here are counted as the first of them.
         self._twins = twins
         self._finished: dict[tuple[int, int, int], Chances] = {}
 
     def inadmissible(self, chosen: VertexSet) -> VertexSet:
-        marked = 0
+        marked = self._forbidden
         for mask, _, half in self.guarded:
             if (mask & chosen).bit_count() >= half:
                 marked |= mask
@@ -147,7 +153,9 @@ class Phase:
         return self._finished[key]
 
 
-def phases(cliques: Sequence[int], level: int, post: bool, merge: bool) -> list[Phase]:
+def phases(
+    cliques: Sequence[int], level: int, post: bool, merge: bool, forbidden: VertexSet = 0
+) -> list[Phase]:
     """Steps 5 to 11, then step 12 if wanted. ``level`` is ceil(log2 w) for the whole graph."""
     every = [Clique(c, c.bit_count(), 1 << ceil_log2(c.bit_count()) - 1) for c in cliques]
     relevant = [clique for clique in every if clique.size > 1 << level - 1]
@@ -156,5 +164,5 @@ def phases(cliques: Sequence[int], level: int, post: bool, merge: bool) -> list[
     for index, clique in enumerate(cliques):
         for vertex in members(clique):
             twins[vertex] = twins.get(vertex, 0) | 1 << index if merge else vertex
-    main = Phase(relevant, relevant, twins)
-    return [main, Phase(others, every, twins)] if post else [main]
+    main = Phase(relevant, relevant, twins, forbidden)
+    return [main, Phase(others, every, twins, forbidden)] if post else [main]

@@ -52,6 +52,11 @@ class Canvas:
         self.width = max(x + _width(name) / 2 for name, (x, _) in self._at.items()) + 2 * _MARGIN
         self.height = max(y for _, y in self._at.values()) + _HEIGHT / 2 + 2 * _MARGIN
 
+    @property
+    def is_wide(self) -> bool:
+        """Two of these side by side would be too small to read."""
+        return self.width > 700
+
     def svg(
         self,
         graph: KnowledgeGraph,
@@ -112,6 +117,14 @@ class Canvas:
 
 def _points(*points: complex) -> str:
     return " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
+
+
+def draw_missing(graph: KnowledgeGraph) -> str:
+    """The edges that a dense undirected graph lacks, or nothing if it is not dense."""
+    missing = nx.complement(nx.Graph(graph.to_networkx())).edges
+    if not 0 < 2 * len(missing) < len(graph.edges):
+        return ""
+    return draw(KnowledgeGraph([(a, "--", b) for a, b in missing], graph.nodes))
 
 
 def draw(graph: KnowledgeGraph, targets: Collection[str] = ()) -> str:

@@ -13,6 +13,7 @@ Points = NDArray[np.float64]
 _EDGE_LENGTH = 84.0
 _ROW_WIDTH = 900.0
 _GAP = 34.0
+_DENSE = 0.55
 
 
 def _stress(distances: Points) -> Points:
@@ -31,6 +32,13 @@ def _stress(distances: Points) -> Points:
     points = min(layouts)[2]
     # The longest extent lies horizontally, as pages are wider than they are high.
     return np.asarray(points @ np.linalg.svd(points, full_matrices=False)[2].T)
+
+
+def _circle(distances: Points) -> Points:
+    """In a dense graph all distances are alike, and only a circle keeps edges off the labels."""
+    size, (x, y) = len(distances), _stress(distances).T
+    angles = 2 * np.pi * np.argsort(np.argsort(np.arctan2(y, x))) / size
+    return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) * (0.7 + size / 8))
 
 
 def _separated(points: Points, sizes: Points) -> Points:
@@ -61,7 +69,8 @@ def layout(
             hops = dict(nx.all_pairs_shortest_path_length(graph.subgraph(names)))
             distances = np.array([[hops[a][b] for b in names] for a in names], dtype=float)
             scale = max(_EDGE_LENGTH, boxes[:, 0].mean() + 44) * max(1, len(names) / 20) ** 0.5
-            points = _separated(_stress(distances) * scale, boxes)
+            dense = len(names) > 5 and (distances == 1).mean() > _DENSE
+            points = _separated((_circle if dense else _stress)(distances) * scale, boxes)
         points -= (points - boxes / 2).min(axis=0)
         width, tall = (points + boxes / 2).max(axis=0)
         if left and left + width > _ROW_WIDTH:

@@ -1,16 +1,14 @@
 """One self-contained HTML page for a result."""
 
-from collections import Counter, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from html import escape
 from statistics import fmean
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from causal_verify.audit.audit import Audit, Context, audit_policy
-from causal_verify.audit.runs import Step, learned
+from causal_verify.audit.audit import Audit, audit_policy
+from causal_verify.audit.runs import Step
 from causal_verify.conjecture.check import Conjecture
 from causal_verify.conjecture.exact import from_text
 from causal_verify.conjecture.survey import Survey
@@ -19,47 +17,20 @@ from causal_verify.formats.graph6 import decode, lettered
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.hunt.result import Hunt
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
-from causal_verify.report import conjectures, text
-from causal_verify.report.drawing import Canvas, draw
+from causal_verify.optimum.budget.spend import Budget
+from causal_verify.optimum.repair import Repair
+from causal_verify.optimum.solve import Solution
+from causal_verify.optimum.strategy import Strategy
+from causal_verify.report import conjectures, questions, text
+from causal_verify.report.drawing import Canvas, draw, draw_missing
+from causal_verify.report.outcomes import tree_of
+from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, plan_view, repair_view
 from causal_verify.storage import PathLike, write_atomically
 from causal_verify.sweep.sweep import Sweep
 
-_SECONDS_FOR_RUNS = 20
-_MOST_TREE_NODES, _MOST_OUTCOMES, _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 400, 24, 8, 18
+_MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
 
-
-@dataclass
-class _Node:
-    shown: list[str]
-    dags: int
-    targets: list[str] | None = None
-    children: list["_Node"] = field(default_factory=list)
-    cut_short: bool = True
-
-
-def _strategy_tree(context: Context) -> _Node:
-    """Breadth first, so that a limit on size trims the deep end."""
-    start, names = context.problem.position, context.problem.hypotheses.names
-    root = _Node([], start.count)
-    pending, nodes = deque([(root, start)]), 1
-    while pending:
-        node, position = pending.popleft()
-        if not position.state:
-            continue
-        targets = context.optimal.best_set(position)
-        node.targets = names(targets)
-        if nodes < _MOST_TREE_NODES:
-            outcomes = list(islice(position.outcomes(targets), _MOST_OUTCOMES + 1))
-            node.cut_short = len(outcomes) > _MOST_OUTCOMES
-            shown = {left: learned(position, left) for left in outcomes[:_MOST_OUTCOMES]}
-            frequency = Counter(edge for edges in shown.values() for edge in edges)
-            for following, edges in shown.items():
-                node.children.append(
-                    _Node(sorted(edges, key=frequency.__getitem__), following.count)
-                )
-                pending.append((node.children[-1], following))
-            nodes += len(node.children)
-    return root
+Result = Solution | Budget | Repair | Audit | Sweep | Hunt | Conjecture | Survey
 
 
 def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -> list[Any]:
@@ -79,19 +50,17 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     view: dict[str, Any] = {"result": audit, "notes": [], "picture": "", "run": None, "tree": None}
     if (context := audit._context) is None:
         return view
-    graph, canvas = context.problem.hypotheses.graph, None
-    try:
-        canvas = Canvas(graph)
+    graph, optimal = context.problem.hypotheses.graph, context.optimal
+    if canvas := canvas_for(graph, view["notes"]):
         view["picture"] = canvas.svg(graph, audit.choices[0].targets if audit.choices else ())
-        if canvas.hidden:
-            view["notes"].append(f"Not drawn: {canvas.hidden} variables whose edges are all known.")
-    except InputError as error:
-        view["notes"].append(f"Not drawn: {error}.")
-    view["wide"] = canvas is not None and canvas.width > 700
+    view["wide"] = canvas is not None and canvas.is_wide
     if audit.status != "unknown" and audit.optimum:
         try:
-            with limited(_SECONDS_FOR_RUNS):
-                view["tree"] = _strategy_tree(context)
+            with limited(SECONDS_FOR_RUNS):
+                start = context.problem.position
+                view["tree"] = tree_of(
+                    Strategy(lambda: start, lambda at, *_: [optimal.best_set(at)])
+                )
                 if audit.sampled and not audit.witness:
                     return view
                 run = view["run"] = audit.witness or context.longest_run()
@@ -125,6 +94,7 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
     plots = [(counts, "graphs", True), (shares, "share of graphs (%)", False)] if rows else []
     return {
         "result": sweep,
+        "bad": [any(row.bound_violations for row in rows), any(row.losses for row in rows), False],
         "plots": [line_plot(series, "vertices", label, log) for series, label, log in plots],
         "failures": [(failure, draw(failure.graph)) for failure in failures],
     }
@@ -132,6 +102,7 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
 
 def _hunt_view(hunt: Hunt) -> dict[str, Any]:
     view = {"result": hunt, "picture": draw(hunt.graph) if hunt.graph else "", "audit": None}
+    view["missing"] = draw_missing(hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
     if hunt.kind == "policy" and hunt.graph is not None:
         size = hunt.settings["max_size"]
         view["audit"] = _audit_view(audit_policy(hunt.graph, policy=hunt._policy, max_size=size))
@@ -185,12 +156,12 @@ def _survey_view(survey: Survey) -> dict[str, Any]:
     return {"result": survey, "sections": sections}
 
 
-def write_report(result: Audit | Sweep | Hunt | Conjecture | Survey, path: PathLike) -> None:
+def write_report(result: Result, path: PathLike) -> None:
     """Write one HTML page that needs no network, no scripts and no Graphviz.
 
     Parameters
     ----------
-    result : Audit, Sweep, Hunt, Conjecture or Survey
+    result : Solution, Budget, Repair, Audit, Sweep, Hunt, Conjecture or Survey
         What to show.
     path : path
         The file to write.
@@ -198,7 +169,7 @@ def write_report(result: Audit | Sweep | Hunt | Conjecture | Survey, path: PathL
     Raises
     ------
     InputError
-        If the file cannot be written.
+        If the file cannot be written, or ``result`` is none of these.
 
     Examples
     --------
@@ -207,7 +178,24 @@ def write_report(result: Audit | Sweep | Hunt | Conjecture | Survey, path: PathL
     >>> "It is optimal" in pathlib.Path("page.html").read_text()
     True
     """
-    if isinstance(result, Audit):
+    write_atomically(path, _page(result))
+
+
+def for_notebook(item: Result | KnowledgeGraph) -> str | None:
+    """A frame keeps the page's styles out of the notebook. What is too large to draw stays text."""
+    if isinstance(item, KnowledgeGraph):
+        canvas = canvas_for(item if item.nodes else None, [])
+        return canvas.svg(item) if canvas else None
+    style = "width: 100%; height: 36rem; border: 0; resize: vertical"
+    return f'<iframe sandbox style="{style}" srcdoc="{escape(_page(item))}"></iframe>'
+
+
+def _page(result: Result) -> str:
+    if isinstance(result, Solution | Budget):
+        name, view = "plan", plan_view(result)
+    elif isinstance(result, Repair):
+        name, view = "repair", repair_view(result)
+    elif isinstance(result, Audit):
         name, view = "audit", _audit_view(result)
     elif isinstance(result, Sweep):
         name, view = "sweep", _sweep_view(result)
@@ -215,13 +203,15 @@ def write_report(result: Audit | Sweep | Hunt | Conjecture | Survey, path: PathL
         name, view = "conjecture", _conjecture_view(result)
     elif isinstance(result, Survey):
         name, view = "survey", _survey_view(result)
-    else:
+    elif isinstance(result, Hunt):
         name, view = "hunt", _hunt_view(result)
+    else:
+        raise InputError(f"an object of type {type(result).__name__} has no report")
     templates = Environment(
         loader=PackageLoader("causal_verify.report"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    templates.globals["text"] = text
-    write_atomically(path, templates.get_template(f"{name}.html").render(view=view))
+    templates.globals.update(text=text, questions=questions)
+    return templates.get_template(f"{name}.html").render(view=view)

@@ -14,20 +14,24 @@ if TYPE_CHECKING:
     from causal_verify.checker.check import Verdict
     from causal_verify.formats.summary import Input
     from causal_verify.hunt.result import Hunt
-    from causal_verify.optimum.solve import Solution
     from causal_verify.sweep.sweep import Sweep
 
 _MOST_SHOWN, _NAMES_SHOWN = 20, 8
-_GOALS = {
-    "adaptive": "at worst, each chosen after the last",
-    "fixed": "chosen in advance",
-    "expected": "on average",
-    "known-truth": "to single out the given DAG",
+OME = "An OME is a Markov equivalence class: the DAGs that observation alone cannot tell apart."
+REGRET = "Regret is the number of experiments that a set can waste."
+MEANINGS = {
+    "DAGs": "that fit what is known",
+    "bound": "Eberhardt's ceil(log2 of the largest undirected clique), for unlimited sets",
+    "optimum": "experiments that the best strategy needs at worst",
+    "worst": "the most that the policy can take",
+    "luckiest": "its worst case if every tie falls well",
+    "mean": "over all DAGs and ties",
+    "longest": "the most that the policy was seen to take",
 }
 
 
-def counted(number: object, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def counted(amount: object, noun: str) -> str:
+    return f"{number(amount)} {noun}{'' if amount == 1 else 's'}"
 
 
 def number(value: object) -> str:
@@ -56,7 +60,10 @@ def what_was_read(read: Input | None) -> list[str]:
     edges = ", ".join(f"{count} {kind}" for kind, count in read.edges.items() if count)
     total = counted(sum(read.edges.values()), "edge") + (f" ({edges})" if edges else "")
     line = f"Format {read.format}: {counted(read.variables, 'variable')} ({names}) and {total}."
-    return [line, read.assumed] if read.assumed else [line]
+    repairs = (
+        ["Repaired first:", *(f"  {change}" for change in read.repairs)] if read.repairs else []
+    )
+    return [line, *filter(None, [read.assumed]), *repairs]
 
 
 def setting(reading: str | None, oracle: str, max_size: int | None) -> str:
@@ -65,51 +72,9 @@ def setting(reading: str | None, oracle: str, max_size: int | None) -> str:
 
 
 def bounds(lower: object, upper: object) -> str:
-    return f"at least {lower}" + ("" if upper is None else f" and at most {upper}")
-
-
-def solution(result: Solution) -> str:
-    amount = f"{counted(result.value, 'experiment')} {_GOALS[result.goal]}"
-    lines = what_was_read(result.input)
-    lines.append(f"Goal {result.goal}; {setting(result.reading, result.oracle, result.max_size)}.")
-    if result.open_edges:
-        lines.append("Impossible: with these variables forbidden, these edges can stay open:")
-        lines += [f"  {edge}" for edge in result.open_edges]
-    elif result.status == "impossible":
-        lines.append(
-            f"Impossible within {result.max_length}: it takes {bounds(result.lower, result.upper)}."
-        )
-    elif result.status == "unknown":
-        lines.append(f"Unknown ({result.stopped}). Proved: {bounds(result.lower, result.upper)}.")
-    else:
-        within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
-        lines.append(f"{within}: {amount}.")
-    if result.value == 0:
-        lines.append(f"One DAG is left: {result.graph}")
-    if result.plan:
-        lines += [f"  {step}. {name_set(targets)}" for step, targets in enumerate(result.plan, 1)]
-        if result.cost is not None:
-            label = "Interventions" if result.tradeoff is None else "Cost"
-            proved = "the least possible" if result.cheapest else "the least found, not proved"
-            lines.append(
-                f"{label}: {result.cost} ({proved} with {counted(len(result.plan), 'experiment')})."
-            )
-    elif result.next is not None and result.upper:
-        aim = " (meets the upper bound)" if result.status == "unknown" else ""
-        lines.append(
-            f"Next experiment{aim}: {name_set(result.next) if result.next else 'observe only'}"
-        )
-    if result.tradeoff:
-        rows = [
-            (
-                plan.length,
-                f"{plan.cost}{'' if plan.cheapest else ' or less'}",
-                " ".join(map(name_set, plan.plan)),
-            )
-            for plan in result.tradeoff
-        ]
-        lines += ["Trade-off:", *table(["experiments", "cost", "plan"], rows)]
-    return "\n".join(lines)
+    if lower == upper:
+        return f"exactly {number(lower)}"
+    return f"at least {number(lower)}" + ("" if upper is None else f" and at most {number(upper)}")
 
 
 def player(result: Audit) -> str:
@@ -121,7 +86,7 @@ def player(result: Audit) -> str:
 def figures(result: Audit) -> list[tuple[str, object]]:
     def shown(figure: object) -> object:
         infinite = result.loops and (result.status != "unknown" or figure is result.worst)
-        return figure if figure is not None else "never ends" if infinite else "unknown"
+        return number(figure) if figure is not None else "never ends" if infinite else "unknown"
 
     yardsticks: list[tuple[str, object]] = [
         ("DAGs", "unknown" if result.dags is None else result.dags),
@@ -188,7 +153,7 @@ def audit(result: Audit) -> str:
         *what_was_read(result.input),
         f"Audit of {player(result)}; {setting(result.reading, result.oracle, result.max_size)}.",
     ]
-    lines += [f"  {name:9} {figure}" for name, figure in figures(result)]
+    lines += [f"  {name:9} {figure!s:15} {MEANINGS[name]}" for name, figure in figures(result)]
     lines.append(audit_verdict(result))
     if result.identifies is not None:
         lines.append(
@@ -199,7 +164,11 @@ def audit(result: Audit) -> str:
         rows = [
             (c.regret, c.probability, name_set(c.targets)) for c in result.choices[:_MOST_SHOWN]
         ]
-        lines += ["", f"First choices{merged}:", *table(["regret", "probability", "targets"], rows)]
+        lines += [
+            "",
+            f"First choices{merged}. {REGRET}",
+            *table(["regret", "probability", "targets"], rows),
+        ]
         if len(result.choices) > _MOST_SHOWN:
             lines.append(f"  and more; --json lists {len(result.choices)}")
     if result.witness:
@@ -249,23 +218,23 @@ def sweep_verdict(result: Sweep) -> list[str]:
     violations = sum(row.bound_violations for row in result.rows)
     losses = sum(row.losses for row in result.rows)
     return [
-        "The bound ceil(log2 w) for unlimited experiments has "
-        f"{counted(violations or 'no', 'violation')} "
-        f"on {counted(graphs, 'graph')}. Eberhardt conjectured it; "
-        "Hauser and B\u00fchlmann proved it.",
-        f"{result.policy} can exceed the optimum on {losses or 'none'} of them.",
+        "Eberhardt conjectured, and Hauser and B\u00fchlmann proved, that ceil(log2 w) unlimited "
+        "experiments suffice, w being the largest undirected clique. That bound has "
+        f"{counted(violations or 'no', 'violation')}.",
+        f"In short: on {counted(graphs, 'graph')} the bound {'fails' if violations else 'holds'}, "
+        f"and {result.policy} can exceed the optimum on {losses or 'none'} of them.",
         *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
     ]
 
 
 def sweep(result: Sweep) -> str:
     lines = [f"Sweep of {result.policy}; {setting('ome', 'independence', result.max_size)}."]
-    lines += [*table(*sweep_table(result)), *sweep_verdict(result)]
+    lines += [OME, *table(*sweep_table(result))]
     failures = [failure for row in result.rows for failure in row.failures][:_MOST_SHOWN]
     if failures:
         lines += ["", "The smallest failing graphs, fewest edges first. 'audit' reads each line:"]
         lines += [f"{item.graph}  # {item.edges} edges; {item.kind}" for item in failures]
-    return "\n".join(lines)
+    return "\n".join([*lines, "", *sweep_verdict(result)])
 
 
 def hunt(result: Hunt) -> str:

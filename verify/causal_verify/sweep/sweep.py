@@ -10,6 +10,7 @@ from causal_verify.exhaust.tally import Tally
 from causal_verify.formats import graph6
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.limits import EXHAUSTED, limited
+from causal_verify.notebook import Drawn
 from causal_verify.options import require_choice
 from causal_verify.plain_json import as_json
 from causal_verify.policies.custom import PolicyFunction
@@ -47,7 +48,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Drawn):
     """The fields are those of ``sweep --json``; docs/sweeps.md describes them."""
 
     status: str

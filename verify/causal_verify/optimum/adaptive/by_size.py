@@ -185,11 +185,17 @@ class SummingSearch(AdaptiveSearch):
 class LimitedSearch(AdaptiveSearch):
     """Two or more targets an experiment, bounded through the single-target values."""
 
-    def __init__(self, max_size: int, finisher: Finisher | None = None) -> None:
+    def __init__(
+        self,
+        max_size: int,
+        finisher: Finisher | None = None,
+        singles: SummingSearch | None = None,
+        unlimited: UnlimitedSearch | None = None,
+    ) -> None:
         super().__init__(max_size, finisher)
         self._size = max_size
-        self.singles = SummingSearch()
-        self._unlimited = UnlimitedSearch()
+        self.singles = singles or SummingSearch()
+        self._unlimited = unlimited or UnlimitedSearch()
         self.work = InterventionBound(self.singles.part_value)
 
     def quick_lower(self, state: State) -> int:

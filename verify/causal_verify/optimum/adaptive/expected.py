@@ -13,9 +13,9 @@ from causal_verify.rules import Rule
 
 
 class ExpectedSearch:
-    def __init__(self, max_size: int | None) -> None:
+    def __init__(self, max_size: int | None, unlimited: UnlimitedSearch | None = None) -> None:
         self.max_size = max_size
-        self._unlimited = UnlimitedSearch()
+        self._unlimited = unlimited or UnlimitedSearch()
         self._solved: dict[State, tuple[int, Moves]] = {(): (0, ())}
 
     def value(self, state: State) -> Fraction:

@@ -1,9 +1,90 @@
-"""The adaptive optimum when only some pairs count."""
+"""The adaptive optimum when only some pairs count.
 
-from causal_verify.game.focus import focused
-from causal_verify.game.parts import Moves, State, by_serial
-from causal_verify.optimum.adaptive.by_size import search_for
-from causal_verify.optimum.adaptive.search import AdaptiveSearch
+Most rules for one target assume that every edge counts, and serve only the parts where that is
+so. docs/rules.md, "A focus", says which rules carry over.
+"""
+
+from causal_verify.game.focus import FocusedPart, focused
+from causal_verify.game.parts import Embedding, Moves, Part, State, by_serial
+from causal_verify.graphs.bits import (
+    VertexSet,
+    ceil_log2,
+    clique_number,
+    components,
+    mask_of,
+    members,
+    neighbourhood,
+)
+from causal_verify.graphs.chordal import chordal_vertex_cover
+from causal_verify.optimum.adaptive.by_size import (
+    LimitedSearch,
+    SummingSearch,
+    UnlimitedSearch,
+    search_for,
+)
+from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry
+from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.optimum.fixed.codes import colouring_plan
+from causal_verify.rules import Rule
+
+
+def finishing_move(part: Part, max_size: int | None = None) -> VertexSet | None:
+    """The smallest move that cuts every pair that counts, if there is one within the limit."""
+    assert part.one_class
+    Rule.LAST_EXPERIMENT.fire()
+    pairs, move = focused(part).pairs, 0
+    for component, _ in components(pairs, mask_of(v for v, row in enumerate(pairs) if row)):
+        side, other = component & -component, 0
+        while side | other != component:
+            side, other = other | neighbourhood(pairs, side), side
+            if side & other:
+                return None
+        usable = [s for s in (side, other) if not s & ~part.allowed]
+        if not usable or neighbourhood(pairs, side) & side or neighbourhood(pairs, other) & other:
+            return None
+        move |= min(usable, key=int.bit_count)
+    return move if move.bit_count() <= (max_size or len(pairs)) else None
+
+
+def _free_clique(part: Part) -> int:
+    """The largest clique in which every pair counts, and whose order the adversary may choose."""
+    clique = clique_number(focused(part).pairs) if focused(part).base.plain else 2
+    Rule.FOCUSED_CLIQUE.fire(clique > 2)
+    return clique
+
+
+def _cover_size(part: Part) -> int:
+    """Of some cover of the pairs that count, which need not form a chordal graph."""
+    pairs = focused(part).pairs
+    cover = chordal_vertex_cover(pairs, part.allowed)
+    if cover is None:
+        cover = neighbourhood(pairs, ~part.allowed & (1 << len(pairs)) - 1)
+        for vertex in sorted(members(part.allowed), key=lambda v: pairs[v].bit_count()):
+            cover |= 0 if cover >> vertex & 1 else pairs[vertex]
+    return cover.bit_count()
+
+
+class FocusedUnlimited(UnlimitedSearch):
+    def __init__(self) -> None:
+        super().__init__(finishing_move)
+
+    def _first_bounds(self, state: State) -> Entry:
+        (part,) = state
+        plan = colouring_plan(focused(part).pairs, part.allowed)
+        return Entry(ceil_log2(_free_clique(part)), len(plan), (plan[0],))
+
+
+class FocusedSingles(SummingSearch):
+    def __init__(self) -> None:
+        super().__init__(lambda part: finishing_move(part, 1))
+
+    def locate(self, part: Part) -> tuple[SingleTargetSearch, int, Embedding] | None:
+        """The search for whole shapes calls this with those too."""
+        return super().locate(part.base if isinstance(part, FocusedPart) and part.whole else part)
+
+    def _first_bounds(self, state: State) -> Entry:
+        (part,) = state
+        return Entry(_free_clique(part) - 1, _cover_size(part))
 
 
 class WholeSearch(AdaptiveSearch):
@@ -23,7 +104,25 @@ class WholeSearch(AdaptiveSearch):
     def within(self, state: State, limit: int) -> bool:
         return self._search_of_all.within(self._bases(state), limit)
 
+    def tighten(self, state: State, lower: int, upper: int) -> None:
+        self._search_of_all.tighten(self._bases(state), lower, upper)
+
+    def quick_lower(self, state: State) -> int:
+        return self._search_of_all.quick_lower(self._bases(state))
+
     def first_moves(self, state: State, limit: int) -> Moves:
         order = sorted(range(len(state)), key=lambda place: focused(state[place]).base.serial)
         moves = self._search_of_all.first_moves(self._bases(state), limit)
         return tuple(move for _, move in sorted(zip(order, moves, strict=True)))
+
+
+def focused_search(max_size: int | None, one_class: bool) -> AdaptiveSearch:
+    if not one_class:
+        return AdaptiveSearch(max_size)
+    if max_size is None:
+        return FocusedUnlimited()
+    if max_size == 1:
+        return FocusedSingles()
+    return LimitedSearch(
+        max_size, lambda part: finishing_move(part, max_size), FocusedSingles(), FocusedUnlimited()
+    )

@@ -14,6 +14,7 @@ from causal_verify.graphs.bits import Vertex, mask_of
 from causal_verify.graphs.reading import Dag
 from causal_verify.limits import check_limits
 from causal_verify.optimum.fixed.codes import Plan
+from causal_verify.progress import announce
 from causal_verify.solvers.engines import solver_for
 
 Costs = Mapping[Vertex, int]
@@ -71,6 +72,7 @@ class Planner:
                 if met or good_enough < length:
                     return
                 length = min(good_enough, len(self.vertices) + 1)
+            announce("A fixed plan", bounds.lower, len(self.best_known() or ()) or None)
             plan = self.find(length)
             if plan is None:
                 bounds.lower = length + 1

@@ -1,0 +1,75 @@
+"""From the options of a command to the arguments of its function."""
+
+import csv
+import os
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
+
+import causal_verify as cv
+from causal_verify.formats.refusals import Bidirected
+from causal_verify.formats.results import Experiment
+from causal_verify.graphs.graph import KnowledgeGraph
+
+
+def given_options(options: Namespace, names: str) -> dict[str, Any]:
+    """The options that were set, so that the library's defaults are the only ones."""
+    return {name: value for name in names.split() if (value := getattr(options, name)) is not None}
+
+
+def names_in(listing: str, graph: KnowledgeGraph) -> list[str]:
+    if listing in graph.nodes:
+        return [listing]
+    cells = next(csv.reader([listing.replace("\n", " ")], skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if cell.strip()]
+
+
+def all_names(listings: Iterable[str], graph: KnowledgeGraph) -> list[str]:
+    return [name for listing in listings for name in names_in(listing, graph)]
+
+
+def _read(options: Namespace, path: str | None = None) -> KnowledgeGraph:
+    named = options.format if path is None else None
+    settings = given_options(options, "matrix encoding")
+    return cv.read_graph(path or options.graph, format=named, **settings)
+
+
+def imperfect_graph(options: Namespace) -> KnowledgeGraph:
+    try:
+        return _read(options)
+    except Bidirected as refusal:
+        return refusal.graph
+
+
+def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
+    """A repair also settles the reading."""
+    if path is not None or not options.repair:
+        return _read(options, path)
+    from causal_verify.optimum.repair import graph_to_use
+
+    given = imperfect_graph(options)
+    graph, options.reading = graph_to_use(given, options.reading, results_of(options), repair=True)
+    return graph
+
+
+def results_of(options: Namespace) -> list[Experiment]:
+    """Read once, as they may come from a pipe. A file that --record is to start has none."""
+    if "done" not in options:
+        path = vars(options).get("results")
+        unborn = path and path == vars(options).get("record") and not os.path.exists(path)
+        options.done = cv.read_results(path, options.encoding) if path and not unborn else []
+    return list(options.done)
+
+
+def game_of(options: Namespace) -> dict[str, Any]:
+    return given_options(options, "reading oracle max_size") | {"results": results_of(options)}
+
+
+def question_of(options: Namespace, graph: KnowledgeGraph) -> dict[str, Any]:
+    if options.focus and not all_names(options.focus, graph):
+        raise cv.InputError("--focus names no variable")
+    return game_of(options) | {
+        "forbid": all_names(options.forbid, graph),
+        "focus": all_names(options.focus, graph),
+        "focus_edges": [names_in(listing, graph) for listing in options.focus_edge],
+    }

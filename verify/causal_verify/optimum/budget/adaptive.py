@@ -1,0 +1,222 @@
+"""The fewest pairs left open by a budget of experiments, each chosen after the last.
+
+States are of focused parts. docs/rules.md, "A budget", proves each rule used here.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from causal_verify.errors import require_ordered
+from causal_verify.game.focus import FocusedPart, after_batch, focused, open_pairs
+from causal_verify.game.parts import Moves, Part, State, count_of, state_of
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.experiments import experiments
+from causal_verify.optimum.adaptive.focused import finishing_move
+from causal_verify.rules import Rule
+
+Left = int | Fraction
+
+
+def untouched(state: State, targets: int | None) -> int:
+    """The pairs that stay open in the parts that so many targets cannot reach."""
+    if targets is None or len(state) <= targets:
+        return 0
+    assert all(part.one_class for part in state)
+    Rule.UNTOUCHED_PARTS.fire()
+    return sum(sorted([focused(part).open for part in state])[: len(state) - targets])
+
+
+def _usable_experiments(state: State, size: int | None) -> Iterator[Moves]:
+    """A part may have no variable that can be a target."""
+    live = [place for place, part in enumerate(state) if part.twins or not part.one_class]
+    if len(live) == len(state):
+        yield from experiments(state, size)
+    elif live:
+        for moves in experiments(tuple(state[place] for place in live), size):
+            chosen = dict(zip(live, moves, strict=True))
+            yield tuple(chosen.get(place, 0) for place in range(len(state)))
+
+
+class BudgetSearch(ABC):
+    def __init__(self, max_size: int | None) -> None:
+        self.max_size = max_size
+        self._last: dict[tuple[Part, int], tuple[Left, VertexSet]] = {}
+
+    @abstractmethod
+    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
+        """What one move leaves open."""
+
+    @abstractmethod
+    def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]: ...
+
+    def improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
+        """Ever better first experiments, each with what it achieves. The last is the best."""
+        if budget == 1:
+            yield self._last_experiment(state, self.max_size)
+        elif self.max_size is None and len(state) > 1:
+            Rule.SEPARATE_BUDGETS.fire()
+            best = [self.best((part,), budget) for part in state]
+            yield sum(left for left, _ in best), tuple(move for _, (move,) in best)
+        else:
+            yield from self._improvements(state, budget)
+
+    def best(self, state: State, budget: int) -> tuple[Left, Moves]:
+        *_, last = self.improvements(state, budget)
+        return last
+
+    def _last_move(self, part: Part, size: int) -> tuple[Left, VertexSet]:
+        """The best move of at most this size."""
+        if (part, size) not in self._last:
+            best: tuple[Left, VertexSet] = focused(part).open, 0
+            if part.one_class and (move := finishing_move(part, size)) is not None and size:
+                best = 0, move
+            elif size:
+                best = self._last_move(part, size - 1)
+            for move in part.moves(size) if best[0] else ():
+                if (left := self.left_by(focused(part), move)) < best[0]:
+                    best = left, move
+            self._last[part, size] = best
+        return self._last[part, size]
+
+    def _last_experiment(self, state: State, size: int | None) -> tuple[Left, Moves]:
+        """What it leaves adds over the parts, so only the room has to be shared out."""
+        Rule.SHARED_ROOM.fire(len(state) > 1)
+        if size is None:
+            each = [self._last_move(part, len(part.unknown)) for part in state]
+            return sum(left for left, _ in each), tuple(move for _, move in each)
+        size = min(size, sum(len(part.unknown) for part in state))
+        shares: list[tuple[Left, Moves]] = [(0, ())] * (size + 1)
+        for part in state:
+            check_limits()
+            own = [self._last_move(part, used) for used in range(min(size, len(part.unknown)) + 1)]
+            shares = [
+                min(
+                    (shares[room - used][0] + left, (*shares[room - used][1], move))
+                    for used, (left, move) in enumerate(own[: room + 1])
+                )
+                for room in range(size + 1)
+            ]
+        return shares[size]
+
+
+class MeanBudget(BudgetSearch):
+    def __init__(self, max_size: int | None) -> None:
+        super().__init__(max_size)
+        self._values: dict[tuple[State, int], Left] = {}
+
+    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
+        return self._mean((part,), (move,), 0)
+
+    def _mean(self, state: State, moves: Moves, budget: int) -> Left:
+        outcomes = after_batch(state, [moves]).items()
+        return Fraction(sum(dags * self._value(s, budget) for s, dags in outcomes), count_of(state))
+
+    def _value(self, state: State, budget: int) -> Left:
+        if not state or not budget:
+            return open_pairs(state)
+        if (state, budget) not in self._values:
+            self._values[state, budget] = self.best(state, budget)[0]
+        return self._values[state, budget]
+
+    def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
+        best, moves = self.best(state, budget - 1)
+        yield best, moves
+        for moves in _usable_experiments(state, self.max_size):
+            if best == 0:
+                return
+            if (left := self._mean(state, moves, budget - 1)) < best:
+                yield (best := left), moves
+
+
+@dataclass(slots=True)
+class _Entry:
+    lower: int
+    upper: int
+    moves: Moves
+
+
+class WorstBudget(BudgetSearch):
+    """Inside the search a budget also caps the total of targets, which ``None`` leaves free."""
+
+    def __init__(self, max_size: int | None) -> None:
+        super().__init__(max_size)
+        self._entries: dict[tuple[State, int, int | None], _Entry] = {}
+
+    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
+        return part.most_left(move)
+
+    def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
+        targets = self.max_size and budget * self.max_size
+        entry = self._entry(state, budget, targets)
+        left, moves = self.best(state, budget - 1)
+        if left < entry.upper:
+            entry.upper, entry.moves = int(left), moves
+        yield entry.upper, entry.moves
+        while self._within(state, budget, targets, entry.upper - 1):
+            yield entry.upper, entry.moves
+
+    def _entry(self, state: State, budget: int, targets: int | None) -> _Entry:
+        entry = self._entries.get((state, budget, targets))
+        if entry is None:
+            everything = open_pairs(state)
+            entry = _Entry(everything, everything, (0,) * len(state))
+            if budget and state:
+                entry.lower = untouched(state, targets) if state[0].one_class else 0
+            self._entries[state, budget, targets] = entry
+        return entry
+
+    def _within(self, state: State, budget: int, targets: int | None, most: int) -> bool:
+        entry = self._entry(state, budget, targets)
+        if entry.lower <= most < entry.upper:
+            if self._must_spend(state, budget, targets, most):
+                entry.lower = most + 1
+            elif budget == 1 or (targets is None and len(state) > 1):
+                exact = self._last_experiment(state, targets) if budget == 1 else None
+                left, entry.moves = exact or self.best(state, budget)
+                require_ordered(lower=entry.lower, left=left, upper=entry.upper)
+                entry.lower = entry.upper = int(left)
+            elif (found := self._search(state, budget, targets, most)) is None:
+                entry.lower = most + 1
+            else:
+                entry.upper, entry.moves = found
+            require_ordered(lower=entry.lower, upper=entry.upper)
+        return entry.upper <= most
+
+    def _must_spend(self, state: State, budget: int, targets: int | None, most: int) -> bool:
+        """Whether a hub has to be a target, and the other targets are then too few."""
+        for place, part in enumerate(state if targets else ()):
+            hub = focused(part).hub
+            if targets and hub is not None and sum(hub.branches[targets:]) > most:
+                told = state_of([*state[:place], *state[place + 1 :], *hub.left])
+                hopeless = not self._within(told, min(budget, targets - 1), targets - 1, most)
+                Rule.FORCED_TARGET.fire(hopeless)
+                return hopeless
+        return False
+
+    def _search(
+        self, state: State, budget: int, targets: int | None, most: int
+    ) -> tuple[int, Moves] | None:
+        for size in self._sizes(budget, targets):
+            rest = None if targets is None or size is None else targets - size
+            later = budget - 1 if rest is None or not state[0].one_class else min(budget - 1, rest)
+            for moves in self._promising_first(state, size):
+                outcomes = sorted(after_batch(state, [moves]), key=open_pairs, reverse=True)
+                if all(self._within(left, later, rest, most) for left in outcomes):
+                    return max(self._entry(left, later, rest).upper for left in outcomes), moves
+        return None
+
+    def _sizes(self, budget: int, targets: int | None) -> list[int | None]:
+        """The room to set aside for this experiment, such that the later ones can use the rest."""
+        if targets is None or self.max_size is None:
+            return [None]
+        least = max(1, targets - self.max_size * (budget - 1))
+        return list(range(min(self.max_size, targets), least - 1, -1))
+
+    def _promising_first(self, state: State, size: int | None) -> Iterator[Moves]:
+        """The greedy experiment only orders the search."""
+        if size is not None:
+            yield self._last_experiment(state, size)[1]
+        yield from _usable_experiments(state, size)

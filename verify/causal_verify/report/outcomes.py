@@ -1,0 +1,47 @@
+"""A strategy for a page: what each outcome is, and what it leads to."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import islice
+
+from causal_verify.audit.runs import learned
+from causal_verify.graphs.graph import KnowledgeGraph, quoted
+from causal_verify.optimum.strategy import Strategy
+
+_MOST_NODES, _MOST_OUTCOMES = 400, 24
+
+
+@dataclass
+class Node:
+    #: What tells this outcome from the others, in a few words.
+    seen: list[str]
+    graph: KnowledgeGraph
+    dags: int
+    targets: list[str] | None
+    children: list["Node"] = field(default_factory=list)
+    cut_short: bool = True
+
+
+def _seen(before: Strategy, after: Strategy) -> list[str]:
+    """Inside one class, an outcome is which neighbours turn out to be causes of each target."""
+    if not all(part.one_class for part in before._position.state):
+        return learned(before._position, after._position) or ["no new edge"]
+    targets, old = before.targets or [], set(before.graph.edges)
+    new = [(a, b) for a, mark, b in after.graph.edges if (a, mark, b) not in old]
+    causes = {t: [quoted(a) for a, b in new if b == t and a not in targets] for t in targets}
+    return [f"{quoted(t)} \u2190 {', '.join(found) or 'none'}" for t, found in causes.items()]
+
+
+def tree_of(strategy: Strategy) -> Node:
+    """Breadth first, so that a limit on size trims the deep end."""
+    root = Node([], strategy.graph, strategy.dags, strategy.targets)
+    pending, nodes = deque([(root, strategy)]), 1
+    while pending and nodes < _MOST_NODES:
+        node, step = pending.popleft()
+        outcomes = list(islice(step.outcomes(), _MOST_OUTCOMES + 1))
+        node.cut_short = len(outcomes) > _MOST_OUTCOMES
+        for after in sorted(outcomes[:_MOST_OUTCOMES], key=lambda after: -after.dags):
+            node.children.append(Node(_seen(step, after), after.graph, after.dags, after.targets))
+            pending.append((node.children[-1], after))
+        nodes += len(node.children)
+    return root

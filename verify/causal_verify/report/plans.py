@@ -1,0 +1,88 @@
+"""What the pages of ``solve``, ``budget`` and ``repair`` show."""
+
+from typing import Any
+
+from causal_verify.errors import InputError
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.optimum.budget.spend import Budget
+from causal_verify.optimum.record import next_experiments
+from causal_verify.optimum.repair import Repair
+from causal_verify.optimum.solve import Solution
+from causal_verify.optimum.strategy import Strategy, in_one_batch
+from causal_verify.report import questions
+from causal_verify.report.drawing import Canvas
+from causal_verify.report.outcomes import tree_of
+
+SECONDS_FOR_RUNS = 20
+_MOST_DRAWN = 6
+
+
+def canvas_for(graph: KnowledgeGraph | None, notes: list[str]) -> Canvas | None:
+    try:
+        canvas = None if graph is None else Canvas(graph)
+    except InputError as error:
+        notes.append(f"Not drawn: {error}.")
+        return None
+    if canvas and canvas.hidden:
+        notes.append(f"Not drawn: {canvas.hidden} variables whose edges are all known.")
+    return canvas
+
+
+def _strategy(result: Solution | Budget) -> Strategy | None:
+    """A fixed plan has outcomes too."""
+    problem = result._problem
+    if result.strategy is not None or problem is None or not result.plan or problem.truth:
+        return result.strategy
+    index = {name: vertex for vertex, name in enumerate(problem.hypotheses.graph.nodes)}
+    plan = [sum(1 << index[name] for name in targets) for targets in result.plan]
+    return Strategy(lambda: problem.position, in_one_batch(plan), problem.view)
+
+
+def plan_view(result: Solution | Budget) -> dict[str, Any]:
+    notes: list[str] = []
+    batch, canvas = next_experiments(result), canvas_for(result.graph, notes)
+    view: dict[str, Any] = {"result": result, "notes": notes, "batch": batch, "wide": False}
+    view |= {"picture": "", "plot": "", "table": None, "tree": None, "likeliest": []}
+    if canvas and result.graph:
+        view["picture"] = canvas.svg(result.graph, batch[0] if batch else ())
+        view["wide"] = canvas.is_wide
+    if isinstance(result, Solution):
+        view["verdict"] = " ".join(
+            [questions.solution_verdict(result), "; ".join(result.open_edges)]
+        )
+        view["table"] = questions.tradeoff_table(result) if result.tradeoff else None
+    else:
+        from causal_verify.report.plots import line_plot
+
+        curve = [
+            (spent, float(left)) for spent, left in enumerate(result.curve) if left is not None
+        ]
+        view["verdict"], view["table"] = (
+            questions.budget_verdict(result),
+            questions.curve_table(result),
+        )
+        view["plot"] = (
+            line_plot({"open pairs": curve}, "experiments", "open pairs") if curve else ""
+        )
+    if batch and result.status != "unknown" and (strategy := _strategy(result)):
+        try:
+            with limited(SECONDS_FOR_RUNS):
+                tree = view["tree"] = tree_of(strategy)
+        except EXHAUSTED as error:
+            notes.append(f"The outcomes are left out: {why_stopped(error)}.")
+        else:
+            view["likeliest"] = [
+                (node, canvas.svg(node.graph, node.targets or (), result.graph))
+                for node in tree.children[:_MOST_DRAWN]
+                if canvas
+            ]
+    return view
+
+
+def repair_view(result: Repair) -> dict[str, Any]:
+    notes: list[str] = []
+    canvas = canvas_for(result.graph, notes)
+    picture = canvas.svg(result.graph, (), result._given) if canvas and result.graph else ""
+    verdict = questions.repair_verdict(result)
+    return {"result": result, "verdict": verdict, "picture": picture, "notes": notes}
