@@ -5,7 +5,7 @@ python benchmarks/peers.py NAME [ARGUMENT ...]
 
 import sys
 from functools import cache
-from itertools import count
+from itertools import combinations, count
 from pathlib import Path
 
 import networkx as nx
@@ -109,7 +109,39 @@ def listing(who, path):
     return seconds
 
 
+def direct_repair(path):
+    """The fewest changed v-structures, with an integer rank for each variable against cycles."""
+    from ortools.sat.python import cp_model
+
+    edges = [
+        words for line in Path(path).read_text().splitlines() if len(words := line.split()) > 1
+    ]
+    graph, model, arc = nx.Graph((a, b) for a, _, b in edges), cp_model.CpModel(), {}
+    heads = {(a, b) for a, m, b in edges if ">" in m} | {(b, a) for a, m, b in edges if "<" in m}
+    rank = {v: model.new_int_var(0, len(graph), "") for v in graph}
+    for a, b in graph.edges:
+        arc[a, b] = model.new_bool_var("")
+        arc[b, a] = ~arc[a, b]
+    for (a, b), present in arc.items():
+        model.add(rank[a] < rank[b]).only_enforce_if(present)
+    changes = []
+    for head in graph:
+        for a, b in combinations(graph[head], 2):
+            if not graph.has_edge(a, b):
+                changes.append(kept := model.new_bool_var(""))
+                if {(a, head), (b, head)} <= heads:
+                    model.add_bool_and(arc[a, head], arc[b, head]).only_enforce_if(kept)
+                else:
+                    model.add_bool_or(~arc[a, head], ~arc[b, head]).only_enforce_if(kept)
+    model.maximize(sum(changes))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 8
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return len(changes) - round(solver.objective_value)
+
+
 PEERS = {
+    "repair": direct_repair,
     "recursion": lambda path, _: plain_recursion(undirected_part(path)),
     "brute": lambda path, size: brute_force(undirected_part(path), int(size)),
     "brute-audit": lambda path, size: brute_force(undirected_part(path), int(size) or None, True),

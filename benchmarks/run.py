@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -164,6 +165,40 @@ def optima(networks, chordal):
     )
 
 
+def _busiest(path):
+    """The three variables with the most undirected edges."""
+    graph = cv.solve(path).graph
+    degree = Counter(name for a, mark, b in graph.edges if mark == "--" for name in (a, b))
+    return ",".join(sorted(graph.nodes, key=lambda name: -degree[name])[:3])
+
+
+def questions(networks):
+    """A budget of 3 also answers those of 1 and 2. The peer is the unrestricted question."""
+    focus = {path: _busiest(path) for path in networks}
+    for k in (1, 2):
+        for work, options in [
+            (
+                "focus on the three busiest variables",
+                lambda path: ["solve", "--focus", focus[path]],
+            ),
+            ("two rounds", lambda path: ["solve", "--rounds", 2]),
+            ("worst-case budget of 1 to 3", lambda path: ["budget", "--experiments", 3]),
+        ]:
+            limits = ["--max-size", k, "--time-limit", 10]
+            runs = {path: answer(path, *options(path), *limits) for path in networks}
+            settled = sum(result["status"] == "optimal" for _, result in runs.values())
+            path = max(runs, key=lambda path, runs=runs: runs[path][0].seconds)
+            result = f"{settled} of {len(runs)} settled; slowest {path.stem}"
+            peer = answer(path, "solve", *limits)[0]
+            yield row(f"{work}, size {k}: networks", result, runs[path][0], "`solve` alone", peer)
+    for path in sorted((ROOT / "benchmarks").glob("pc-*.txt")):
+        run, result = answer(path, "repair", "--time-limit", 10)
+        peer = measure([*PEER, "repair", path], PEER_SECONDS)
+        assert not peer.finished or int(peer.output) == result["changed"]
+        changed = f"{result['changed']} v-structures"
+        yield row(f"`repair`: {path.stem}", changed, run, "CP-SAT with ranks", peer)
+
+
 def certificates(networks, chordal, scratch):
     """Writing includes the search and one check, so the peer is the search alone."""
     path, proof = scratch / "path-10000.txt", scratch / "proof.json"
@@ -262,6 +297,7 @@ def main():
         networks, chordal, inputs = graphs(Path(scratch))
         rows = [
             *optima(networks, chordal),
+            *questions(networks),
             *certificates(networks, chordal, Path(scratch)),
             *others(chordal, Path(scratch)),
             *sweeps(),

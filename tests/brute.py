@@ -155,9 +155,13 @@ class Question:
             for batch in self.batches(limit)
         )
 
-    def verifies(self, truth, limit):
-        groups = (g for batch in self.batches(limit) for g in self.after(self.game.dags, batch))
-        return any(truth in group and not self.open(group) for group in groups)
+    def fixed(self, truth=None):
+        def works(plan):
+            groups = self.after(self.game.dags, plan)
+            return not any(self.open(g) for g in groups if truth is None or truth in g)
+
+        plans = filter(works, self.batches(len(self.game.sets)))
+        return len(next(plans)) if works(self.game.sets) else math.inf
 
     def left(self, dags, budget, fixed=False, mean=False):
         if not budget or not self.open(dags):

@@ -163,3 +163,31 @@ def test_the_colouring_rule_meets_the_bound_where_optinter_does_not():
 def test_a_faulty_function_is_named(function, message):
     with pytest.raises(InputError, match=message):
         audit_policy(PAPER, policy=function, max_size=2)
+
+
+@seeded(120)
+def test_forbidden_variables_against_brute_force(rng):
+    case, name = Case(rng, ["cpdag", "background"]), rng.choice(list(brute.POLICIES))
+    forbid = rng.sample(case.nodes, rng.randint(1, 2))
+    options, game = case.settings | {"policy": name, "forbid": forbid}, case.game(forbid)
+    if game.adaptive(case.dags) == math.inf:
+        with pytest.raises(InputError, match="no policy can finish"):
+            audit_policy(case.graph, **options)
+        return
+    audit = audit_policy(case.graph, **options)
+    assert audit.optimum == game.adaptive(case.dags)
+    assert figures(audit) == game.audit(case.dags, brute.POLICIES[name])
+    other = rng.choice(["colouring", "random", "highest-degree", "minimax", "entropy", "shanmugam"])
+    audit = audit_policy(case.graph, **options | {"policy": other})
+    assert audit.optimum <= audit.worst
+    assert not any(set(forbid) & set(choice.targets) for choice in audit.choices)
+
+
+def test_no_player_gets_a_forbidden_target():
+    def careful(graph, max_size, forbid):
+        return [{v} for a, mark, b in graph.edges for v in {a, b} - forbid if mark == "--"]
+
+    assert audit_policy("A -- B; B -- C", policy=careful, forbid=["B"]).worst == 2
+    for options in ({"policy": lambda *_: ["B"]}, {"targets": [["B"]]}, {"policy": "separator"}):
+        with pytest.raises(InputError, match="forbidden"):
+            audit_policy("A -- B; B -- C", forbid=["B"], **options)

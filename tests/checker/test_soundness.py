@@ -176,6 +176,8 @@ def is_true(text):
     claim = json.loads(text)
     if claim["kind"] == "folkman":
         return folkman_holds(claim)
+    if claim["kind"] == "several":
+        return all(is_true(json.dumps(inner)) for inner in claim["claims"])
     edges, value = [tuple(edge) for edge in claim["graph"]["edges"]], claim["value"]
     dags, truth = brute.hypotheses(edges, claim["reading"]), None
     nodes = sorted(set(claim["graph"]["nodes"]))
@@ -184,6 +186,9 @@ def is_true(text):
         signs = zip(edges, claim["truth"], strict=True)
         truth = frozenset((a, b) if s == ">" else (b, a) for (a, _, b), s in signs if s != ".")
     optimum = game.adaptive(dags) if claim["goal"] == "adaptive" else game.fixed(truth)
+    if claim.get("focus") is not None:
+        question = brute.Question(game, set(map(frozenset, claim["focus"])))
+        optimum = question.adaptive(dags) if claim["goal"] == "adaptive" else question.fixed(truth)
     if value is None:
         return optimum == math.inf
     if claim["kind"] == "policy":
@@ -208,6 +213,11 @@ RESULTS = {
     "pair": lambda: cv.solve(PAPER, forbid=["W", "X"]),
     "feasible": lambda: cv.solve(PATH, max_size=1, max_length=2),
     "impossible": lambda: cv.solve(PATH, max_size=1, max_length=1),
+    "focus": lambda: cv.solve(PATH, max_size=1, focus=["B", "D", "E"]),
+    "focus, fixed": lambda: cv.solve(PAPER, goal="fixed", max_size=1, focus=["V"]),
+    "focus, knowledge": lambda: cv.solve("A ?? B; B -- C; C ~> A", goal="fixed", focus=["A"]),
+    "focus, pair": lambda: cv.solve(PAPER, forbid=["W", "X"], focus=["W"]),
+    "several": lambda: cv.solve("A -- B; B -- C; A -- C; D -- E", max_size=1, rounds=2),
     "optinter": lambda: cv.audit_policy(PATH, max_size=1),
     "max-cut": lambda: cv.audit_policy(PATH, max_size=1, policy="max-cut"),
     "loop": lambda: cv.audit_policy("A ~> B; B -- C", policy="optinter-post"),

@@ -98,10 +98,7 @@ def test_every_goal_with_a_focus(rng, tmp_path):
         plan = question.game.sets if solution.plan is None else map(frozenset, solution.plan)
         groups = [g for g in question.after(case.dags, plan) if truth is None or truth in g]
         assert any(map(question.open, groups)) == (solution.status == "impossible")
-        if solution.value and truth is None:
-            assert not question.in_rounds(case.dags, 1, solution.value - 1)
-        elif solution.value:
-            assert not question.verifies(truth, solution.value - 1)
+        assert question.fixed(truth) == (math.inf if solution.value is None else solution.value)
 
 
 @seeded(80)

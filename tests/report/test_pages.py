@@ -29,9 +29,18 @@ class Page(HTMLParser):
 
 def test_names_stay_text(tmp_path):
     graph = cv.KnowledgeGraph((a, "--", b) for a, b in combinations(HOSTILE, 2))
-    page = Page(cv.audit_policy(graph, targets=[HOSTILE]), tmp_path)
-    assert not {"script", "img"} & set(page.tags)
-    assert all(name in page.text for name in HOSTILE)
+    cycle = cv.KnowledgeGraph((HOSTILE[i - 1], "->", HOSTILE[i]) for i in range(3))
+    for result in (
+        cv.audit_policy(graph, targets=[HOSTILE]),
+        cv.solve(cycle, focus=HOSTILE, repair=True),
+        cv.spend_budget(graph, 2),
+        cv.repair_graph(cycle),
+    ):
+        page = Page(result, tmp_path)
+        assert not {"script", "img"} & set(page.tags)
+        assert all(name in page.text for name in HOSTILE)
+        assert result._repr_html_().count("<") == 2
+    assert graph._repr_html_() == draw(graph)
     assert set(HOSTILE) <= set(ElementTree.fromstring(draw(graph)).itertext())
 
 
@@ -43,6 +52,17 @@ def test_names_stay_text(tmp_path):
         (lambda: cv.audit_policy("A -> B; C -> B"), "It is optimal", 1),
         (lambda: cv.audit_policy(nx.disjoint_union_all([nx.path_graph(2)] * 201)), "Not drawn", 0),
         (lambda: cv.sweep_graphs(5, max_size=2), "smallest failing", 3),
+        (lambda: cv.solve(EXAMPLES / "sachs.txt", max_size=2), "What each outcome leads to", 7),
+        (lambda: cv.solve("A -- B; B -- C", costs={"A": 1, "B": 5, "C": 1}), "identified", 3),
+        (lambda: cv.solve("A ?? B; B -- C", rounds=1, max_size=1), ", then on", 3),
+        (lambda: cv.solve("A -> B; B -> C", goal="known-truth"), "single out", 1),
+        (lambda: cv.solve("A -- B", forbid=["A", "B"]), "can stay open: A -- B", 1),
+        (lambda: cv.solve("A -> B; C -> B"), "Optimal: 0", 1),
+        (lambda: cv.solve("A -- B", time_limit=1e-9), "Unknown", 0),
+        (lambda: cv.spend_budget(EXAMPLES / "sachs.txt", 2, mean=True, max_size=1), "buys", 8),
+        (lambda: cv.spend_budget("A -- B", 0), "1 pair left open", 2),
+        (lambda: cv.repair_graph(EXAMPLES / "imperfect.txt"), "v-structure added", 1),
+        (lambda: cv.hunt_folkman(clique_free=5, nodes=8), "that it lacks", 2),
         (lambda: cv.hunt_bound(nodes=5), "Found", 1),
         (lambda: cv.hunt_folkman(nodes=5), "None", 0),
         (lambda: cv.hunt_policy(nodes=5, policy="max-cut"), "The optimal strategy", 5),

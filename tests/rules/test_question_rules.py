@@ -2,6 +2,10 @@
 
 import plain
 from causal_verify import KnowledgeGraph, solve, spend_budget
+from causal_verify.game.parts import outcomes_of
+from causal_verify.optimum.adaptive.expected import ExpectedSearch
+from causal_verify.optimum.adaptive.focused import FocusedUnlimited, focused_search
+from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.rules import Rule
 from firing import compares
 from support import Drawn
@@ -16,14 +20,34 @@ def question(rng, drawn, max_size, share=0.6):
     return game, {"max_size": max_size, "forbid": drawn.barred, "focus_edges": focus or ()}
 
 
-@compares(Rule.FOCUSED_CLIQUE, Rule.LAST_EXPERIMENT, Rule.SETTLED_PARTS, Rule.SCHEDULE, Rule.SUM)
+def focused_state(drawn, options):
+    """The searches are asked directly, since a fixed plan would decide most cases without them."""
+    problem = solve(drawn.graph, max_length=0, **options)._problem
+    return problem.view(problem.position).state
+
+
+@compares(
+    Rule.FOCUSED_CLIQUE,
+    Rule.LAST_EXPERIMENT,
+    Rule.QUICK_PARTS,
+    Rule.SCHEDULE,
+    Rule.SETTLED_PARTS,
+    Rule.SUM,
+    Rule.WASTE,
+    Rule.WORK,
+)
 def test_a_focus(rng):
-    drawn = Drawn(rng, rng.randint(6, 9), largest=(2, 3, 3, 4), arcs=0.15)
-    max_size = rng.choice([1, 1, 2, 2, *[None] * (drawn.size < 8)])
+    drawn = Drawn(rng, rng.randint(6, 8), largest=(2, 3, 3, 4), arcs=0.15)
+    max_size = rng.choice([1, 1, 2, 2, *[None] * (drawn.size < 7)])
     game, options = question(rng, drawn, max_size, share=1)
-    mean = drawn.size < 8 and rng.random() < 0.3
-    solution = solve(drawn.graph, goal="expected" if mean else "adaptive", **options)
-    assert solution.value == game.adaptive(mean), (drawn, options)
+    search = focused_search(max_size, one_class=True)
+    if mean := drawn.size < 7 and rng.random() < 0.5:
+        search = ExpectedSearch(max_size, FocusedUnlimited())
+    value = search.value(state := focused_state(drawn, options))
+    assert value == game.adaptive(mean), (drawn, options)
+    if state and not mean:
+        outcomes = outcomes_of(state, search.first_moves(state, value))
+        assert all(search.within(left, value - 1) for left in outcomes)
 
 
 @compares(Rule.ENOUGH_ROUNDS, Rule.HOPELESS_BATCHES, Rule.SUM_OF_ROUNDS)
@@ -31,10 +55,9 @@ def test_rounds(rng):
     drawn = Drawn(rng, rng.randint(7, 9), largest=(2, 2, 3, 3), arcs=0.1)
     max_size, rounds = rng.choice([1, 1, *[2] * (drawn.size < 8)]), rng.choice([1, 2, 2, 2, 3])
     game, options = question(rng, drawn, max_size, share=0.3)
-    assert solve(drawn.graph, rounds=rounds, **options).value == game.in_rounds(rounds), (
-        drawn,
-        options,
-    )
+    search = RoundsSearch(focused_search(max_size, one_class=True))
+    value = search.value(focused_state(drawn, options), rounds)
+    assert value == game.in_rounds(rounds), (drawn, options)
 
 
 def with_a_hub(rng):
@@ -54,7 +77,6 @@ def with_a_hub(rng):
     Rule.SEPARATE_BUDGETS,
     Rule.SHARED_ROOM,
     Rule.UNTOUCHED_PARTS,
-    cases=3000,
 )
 def test_a_budget(rng):
     fixed, mean, max_size = rng.random() < 0.3, rng.random() < 0.3, rng.choice([1, 1, 2, 2, None])

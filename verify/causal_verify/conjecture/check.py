@@ -108,7 +108,7 @@ def check_conjecture(
     --------
     >>> result = check_conjecture("adaptive(1) == fixed(1)", 6, jobs=1)
     >>> result.status, len(result.graph.nodes), result.values
-    ('fails', 6, {'adaptive(1)': 2, 'fixed(1)': 3})
+    ('fails', 5, {'adaptive(1)': 2, 'fixed(1)': 3})
     """
     term = Term(claim, condition=True)
     condition = None if where is None else Term(where, condition=True)

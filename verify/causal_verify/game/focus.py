@@ -21,7 +21,6 @@ from causal_verify.game.parts import (
     add_outcomes,
     count_of,
     join_outcomes,
-    state_of,
 )
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import shape_of
@@ -139,8 +138,8 @@ class FocusedPart(Part):
         branches = components(shape.adjacency, shape.everything & ~(1 << vertex))
         sizes = [(self.pairs[vertex] & branch).bit_count() for branch, _ in branches]
         pieces = shape.branching.pieces_after(shape.everything, 1 << vertex)
-        left = filter(None, (self._inside(shape.sub(piece)) for piece in pieces))
-        return Hub(sorted(sizes, reverse=True), state_of(left))
+        left = self._narrowed(Outcome({}, list(map(shape.sub, pieces)))).left
+        return Hub(vertex, sorted(sizes, reverse=True), left)
 
     def _folded(
         self,
@@ -182,10 +181,11 @@ class FocusedPart(Part):
 
 
 class Hub(NamedTuple):
+    vertex: Vertex
     #: How many of its pairs lead into each component of the rest, most first.
     branches: list[int]
     #: What stays open if it is the source.
-    left: State
+    left: list[Embedding]
 
 
 def focused(part: Part) -> FocusedPart:

@@ -4,14 +4,14 @@ States are of focused parts. docs/rules.md, "A budget", proves each rule used he
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 from causal_verify.errors import require_ordered
 from causal_verify.game.focus import FocusedPart, after_batch, focused, open_pairs
-from causal_verify.game.parts import Moves, Part, State, count_of, state_of
-from causal_verify.graphs.bits import VertexSet
+from causal_verify.game.parts import Moves, Part, State, count_of
+from causal_verify.graphs.bits import VertexSet, restrict
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import experiments
 from causal_verify.optimum.adaptive.focused import finishing_move
@@ -46,8 +46,8 @@ class BudgetSearch(ABC):
         self._last: dict[tuple[Part, int], tuple[Left, VertexSet]] = {}
 
     @abstractmethod
-    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
-        """What one move leaves open."""
+    def left_by(self, part: FocusedPart, move: VertexSet, best: Left) -> Left:
+        """What one move leaves open. From ``best`` upwards, it need not be exact."""
 
     @abstractmethod
     def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]: ...
@@ -76,7 +76,7 @@ class BudgetSearch(ABC):
             elif size:
                 best = self._last_move(part, size - 1)
             for move in part.moves(size) if best[0] else ():
-                if (left := self.left_by(focused(part), move)) < best[0]:
+                if (left := self.left_by(focused(part), move, best[0])) < best[0]:
                     best = left, move
             self._last[part, size] = best
         return self._last[part, size]
@@ -107,7 +107,7 @@ class MeanBudget(BudgetSearch):
         super().__init__(max_size)
         self._values: dict[tuple[State, int], Left] = {}
 
-    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
+    def left_by(self, part: FocusedPart, move: VertexSet, best: Left) -> Left:
         return self._mean((part,), (move,), 0)
 
     def _mean(self, state: State, moves: Moves, budget: int) -> Left:
@@ -145,7 +145,11 @@ class WorstBudget(BudgetSearch):
         super().__init__(max_size)
         self._entries: dict[tuple[State, int, int | None], _Entry] = {}
 
-    def left_by(self, part: FocusedPart, move: VertexSet) -> Left:
+    def left_by(self, part: FocusedPart, move: VertexSet, best: Left) -> Left:
+        hub = part.hub
+        if hub and not move >> hub.vertex & 1 and sum(hub.branches[move.bit_count() :]) >= best:
+            Rule.FORCED_TARGET.fire()
+            return best
         return part.most_left(move)
 
     def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
@@ -171,7 +175,7 @@ class WorstBudget(BudgetSearch):
     def _within(self, state: State, budget: int, targets: int | None, most: int) -> bool:
         entry = self._entry(state, budget, targets)
         if entry.lower <= most < entry.upper:
-            if self._must_spend(state, budget, targets, most):
+            if self._hopeless(state, (0,) * len(state), budget, targets, 0, most):
                 entry.lower = most + 1
             elif budget == 1 or (targets is None and len(state) > 1):
                 exact = self._last_experiment(state, targets) if budget == 1 else None
@@ -185,16 +189,35 @@ class WorstBudget(BudgetSearch):
             require_ordered(lower=entry.lower, upper=entry.upper)
         return entry.upper <= most
 
-    def _must_spend(self, state: State, budget: int, targets: int | None, most: int) -> bool:
-        """Whether a hub has to be a target, and the other targets are then too few."""
-        for place, part in enumerate(state if targets else ()):
-            hub = focused(part).hub
-            if targets and hub is not None and sum(hub.branches[targets:]) > most:
-                told = state_of([*state[:place], *state[place + 1 :], *hub.left])
-                hopeless = not self._within(told, min(budget, targets - 1), targets - 1, most)
+    def _hopeless(
+        self, state: State, moves: Moves, budget: int, targets: int | None, spent: int, most: int
+    ) -> bool:
+        """Whether a hub has to be a target, and the others are too few even if it is the source.
+
+        ``moves`` come first. They take ``spent`` of the targets, and leave ``budget`` experiments.
+        """
+        for place, part in enumerate(state):
+            hub = focused(part).hub if targets else None
+            if targets and hub and sum(hub.branches[targets:]) > most:
+                told = [
+                    pair
+                    for other, pair in enumerate(zip(state, moves, strict=True))
+                    if other != place
+                ]
+                told += [(piece, restrict(moves[place], at)) for piece, at in hub.left]
+                told.sort(key=lambda pair: pair[0].serial)
+                outcomes = after_batch(tuple(p for p, _ in told), [tuple(m for _, m in told)])
+                rest = targets - spent - (not moves[place] >> hub.vertex & 1)
+                hopeless = rest < 0 or not self._all_within(outcomes, min(budget, rest), rest, most)
                 Rule.FORCED_TARGET.fire(hopeless)
                 return hopeless
         return False
+
+    def _all_within(
+        self, states: Iterable[State], budget: int, targets: int | None, most: int
+    ) -> bool:
+        hardest_first = sorted(states, key=open_pairs, reverse=True)
+        return all(self._within(state, budget, targets, most) for state in hardest_first)
 
     def _search(
         self, state: State, budget: int, targets: int | None, most: int
@@ -203,8 +226,9 @@ class WorstBudget(BudgetSearch):
             rest = None if targets is None or size is None else targets - size
             later = budget - 1 if rest is None or not state[0].one_class else min(budget - 1, rest)
             for moves in self._promising_first(state, size):
-                outcomes = sorted(after_batch(state, [moves]), key=open_pairs, reverse=True)
-                if all(self._within(left, later, rest, most) for left in outcomes):
+                if self._hopeless(state, moves, later, targets, size or 0, most):
+                    continue
+                if self._all_within(outcomes := after_batch(state, [moves]), later, rest, most):
                     return max(self._entry(left, later, rest).upper for left in outcomes), moves
         return None
 
