@@ -17,7 +17,7 @@ lint: .venv/tools
 	$(BIN)/lint-imports --no-cache
 
 fuzz: .venv/tools
-	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto --dist worksteal -m seeded
+	CAUSAL_VERIFY_EFFORT=$(or $(EFFORT),20) $(BIN)/pytest -q -n auto --dist worksteal
 
 lowest:
 	$(PYTHON) -m venv --clear .venv/lowest

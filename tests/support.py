@@ -20,6 +20,8 @@ FAULTS = ROOT / "tests" / "data" / "faults"
 #: Other people's networks and sample files, which are not part of this repository.
 REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
 EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
+#: Whether to run the slowest exhaustive cases too.
+THOROUGH = EFFORT > 1
 COMMAND = [sys.executable, "-m", "causal_verify"]
 ENGINES = ["auto", "sat", "cpsat"]
 PAPER = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"

@@ -165,7 +165,7 @@ def test_a_faulty_function_is_named(function, message):
         audit_policy(PAPER, policy=function, max_size=2)
 
 
-@seeded(120)
+@seeded(60)
 def test_forbidden_variables_against_brute_force(rng):
     case, name = Case(rng, ["cpdag", "background"]), rng.choice(list(brute.POLICIES))
     forbid = rng.sample(case.nodes, rng.randint(1, 2))

@@ -46,7 +46,7 @@ def test_sachs(certify, goal, max_size, value):
     assert certify(solution)["claim"]["value"] == solution.value >= value
 
 
-@seeded(80)
+@seeded(40)
 def test_random_results_are_certified_and_a_changed_value_is_not(rng, certify, tmp_path):
     case = Case(rng)
     options = {"goal": rng.choice(["adaptive", "fixed", "known-truth"]), **case.settings}

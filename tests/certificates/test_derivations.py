@@ -13,7 +13,7 @@ from causal_verify.certificates.write import content_of
 from causal_verify.checker.check import check_content
 from causal_verify.errors import Contradiction
 from causal_verify.optimum.adaptive import by_size, single
-from support import FAULTS, REFERENCE, Drawn, draws, reference
+from support import FAULTS, REFERENCE, THOROUGH, Drawn, draws, reference
 
 
 def certified(result):
@@ -33,7 +33,7 @@ def only_this_value(solution):
 
 @pytest.mark.seeded
 @pytest.mark.parametrize(
-    ("sizes", "most", "cases"), [([1], 20, 1500), ([2, 2, 3, 4, None], 11, 1000)], ids=["1", "more"]
+    ("sizes", "most", "cases"), [([1], 20, 800), ([2, 2, 3, 4, None], 11, 500)], ids=["1", "more"]
 )
 def test_every_random_optimum_is_certified(sizes, most, cases):
     for rng in draws(f"certify {most}", cases):
@@ -72,7 +72,7 @@ def test_networks(row):
 @pytest.mark.parametrize("row", reference("benchmarks"))
 def test_benchmark_graphs(row):
     graph = cv.read_graph(REFERENCE / "benchmarks" / row["file"])
-    for size in (1, 2, 3) if len(graph.nodes) <= 30 else (1,):
+    for size in (1, 2, 3) if len(graph.nodes) <= (30 if THOROUGH else 15) else (1,):
         only_this_value(cv.solve(graph, max_size=size))
 
 

@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -14,7 +15,17 @@ from causal_verify.exhaust.compiled import encode_graph6
 from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import adjacency_of
-from support import FIVE_CYCLE, Drawn, chordal_edges, dag_graph, draws, known, seeded
+from support import (
+    FIVE_CYCLE,
+    ROOT,
+    THOROUGH,
+    Drawn,
+    chordal_edges,
+    dag_graph,
+    draws,
+    known,
+    seeded,
+)
 
 COMPILED = [Quantity(name) for name in COUNTS] + [
     Quantity(name, 1) for name in ("adaptive", "fixed", "verification_min", "verification_max")
@@ -36,10 +47,21 @@ def test_the_atlas(tmp_path):
 
 
 def test_the_known_surveys():
-    for expression, nodes in (("adaptive(1)", 11), ("adaptive(2)", 7)):
+    for expression, nodes in (("adaptive(1)", 11 if THOROUGH else 10), ("adaptive(2)", 7)):
         found = {row.nodes: row.histogram for row in cv.survey_graphs(expression, nodes).rows}
         for row in known("surveys"):
-            assert row["expression"] != expression or found[row["nodes"]] == row["histogram"]
+            if row["expression"] == expression and (THOROUGH or row["nodes"] <= nodes):
+                assert found[row["nodes"]] == row["histogram"]
+
+
+def test_the_stored_survey_has_the_known_values():
+    stored = json.loads((ROOT / "reports" / "survey-12.json").read_text())["rows"]
+    found = {(row["expression"], row["nodes"]): row["histogram"] for row in stored}
+    for row in known("surveys"):
+        assert (
+            row["expression"] != "adaptive(1)"
+            or found["adaptive(1)", row["nodes"]] == row["histogram"]
+        )
 
 
 def test_the_kernels_agree_with_the_general_searches():

@@ -116,7 +116,7 @@ def test_results_leave_the_dags_that_agree_with_them(rng):
         ("experiment X, W\nX -- W", "two targets are never adjacent"),
         ("experiment Q", "line 1: unknown variable Q"),
         ("X -> V", "line 1: start with"),
-        ("# causal-verify results, version 2", "newer"),
+        ("# causal-verify results, version 3", "newer"),
     ],
 )
 def test_contradictions_are_named(text, message):

@@ -130,6 +130,7 @@ def test_every_command_says_what_it_read(cli, command):
     run = cli(*arguments, graph="from,to\nA,B\nB,C\nC,B")
     assert "Format arcs: 3 variables (A, B, C) and 2 edges (1 directed, 1 undirected)." in run.out
     assert cli(*arguments, "--json").json["input"] == {
+        "repairs": None,
         "format": "arcs",
         "variables": 3,
         "names": ["A", "B", "C"],

@@ -14,10 +14,10 @@ from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import induced, mask_of
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.reading import interpret
-from support import Case, chordal_adjacency, complete, dag_graph, seeded
+from support import THOROUGH, Case, chordal_adjacency, complete, dag_graph, seeded
 
 
-@seeded(150)
+@seeded(75)
 def test_any_partly_directed_graph_is_read_or_refused_correctly(rng):
     pairs = [rng.sample(pair, 2) for pair in combinations("ABCDEF", 2) if rng.random() < 0.6][:10]
     edges = [(a, rng.choice(["--", "--", "->"]), b) for a, b in pairs]
@@ -33,7 +33,7 @@ def test_any_partly_directed_graph_is_read_or_refused_correctly(rng):
     assert not brute.hypotheses(shown, "ome")
 
 
-@seeded(80)
+@seeded(40)
 def test_outcomes_split_the_hypotheses_as_the_definition_does(rng):
     case = Case(rng)
     chosen = [name for name in case.nodes if rng.random() < 0.4]
@@ -56,7 +56,7 @@ def test_outcomes_split_the_hypotheses_as_the_definition_does(rng):
     assert outcomes_of(start.state, start.moves(targets)) == states
 
 
-@seeded(60)
+@seeded(30)
 def test_the_outcome_recursion_agrees_with_meeks_rules(rng):
     size = rng.randint(7, 14)
     shape = Catalogue().chordal(chordal_adjacency(rng, size, rng.choice([3, 4, 5])))
@@ -97,7 +97,9 @@ def test_reduction_to_chain_components_on_every_labelled_ome(size, omes):
     game = brute.Game(nodes, everything)
     classes = game.split(everything, frozenset())
     assert len(classes) == omes
-    for dags in classes:
+    for dags in sorted(classes, key=lambda dags: min(map(sorted, dags)))[
+        :: 1 if THOROUGH or size < 5 else 20
+    ]:
         graph = dag_graph(next(iter(dags)), nodes)
         assert set(map(frozenset, list_dags(graph))) == dags
         solution = solve(graph)

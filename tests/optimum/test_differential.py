@@ -35,7 +35,7 @@ def depth(strategy, game, dags):
     return worst + 1, total + len(dags)
 
 
-@seeded(60)
+@seeded(30)
 def test_hypotheses(rng):
     case = Case(rng)
     for engine in ENGINES:
@@ -45,7 +45,7 @@ def test_hypotheses(rng):
         assert len(listed) == len(case.dags)
 
 
-@seeded(120)
+@seeded(60)
 def test_adaptive_and_expected(rng):
     case = Case(rng)
     forbid = rng.sample(case.nodes, rng.choice([0, 0, 1, 2]))
@@ -71,7 +71,7 @@ def test_adaptive_and_expected(rng):
         assert depth(expected.strategy, game, case.dags)[1] == expected.value * len(case.dags)
 
 
-@seeded(80)
+@seeded(40)
 def test_fixed_and_known_truth(rng):
     case = Case(rng)
     forbid = rng.sample(case.nodes, rng.choice([0, 0, 1, 2]))

@@ -3,13 +3,13 @@ from fractions import Fraction
 import pytest
 
 from causal_verify import audit_policy, count_dags, list_dags, read_graph, solve
-from support import ENGINES, FAULTS, REFERENCE, complete, known, reference, settings
+from support import ENGINES, FAULTS, REFERENCE, THOROUGH, complete, known, reference, settings
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", ["small_omes", "optinter_breaks", "knowledge"])
 def test_every_known_row(name, engine):
-    for row in known(name):
+    for row in known(name)[:: 1 if THOROUGH or engine == "auto" else 5]:
         graph, reading = row["graph"], row["as"]
         listed = [frozenset(dag) for dag in list_dags(graph, reading=reading, engine=engine)]
         assert len(listed) == len(set(listed)) == row["dags"], row

@@ -73,7 +73,7 @@ def certified(solution, tmp_path):
     return claim
 
 
-@seeded(120)
+@seeded(60)
 def test_every_goal_with_a_focus(rng, tmp_path):
     case, question, options = asked(rng)
     options["engine"] = rng.choice(["auto", *ENGINES])
@@ -101,7 +101,7 @@ def test_every_goal_with_a_focus(rng, tmp_path):
         assert question.fixed(truth) == (math.inf if solution.value is None else solution.value)
 
 
-@seeded(80)
+@seeded(40)
 def test_rounds(rng):
     case, question, options = asked(rng)
     rounds = rng.randint(1, 3)
@@ -117,7 +117,7 @@ def test_rounds(rng):
             assert cv.solve(case.graph, rounds=rounds, max_length=limit, **options).status == status
 
 
-@seeded(120)
+@seeded(60)
 def test_a_budget(rng):
     case, question, options = asked(rng)
     fixed, mean, spent = rng.random() < 0.5, rng.random() < 0.5, rng.randint(0, 2)

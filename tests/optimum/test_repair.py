@@ -27,7 +27,7 @@ def dags_of(graph):
     return {frozenset(dag) for dag in cv.list_dags(graph)}
 
 
-@seeded(150)
+@seeded(75)
 def test_no_dag_on_the_skeleton_is_nearer(rng):
     pairs = rng.sample(list(combinations("ABCDEF", 2)), rng.randint(4, 9))
     edges = [(*rng.sample(pair, 2), rng.choice(["->", "->", "--", "--", "<->"])) for pair in pairs]

@@ -93,7 +93,7 @@ def test_shanmugam_takes_the_best_vertices_of_some_greedy_colouring(rng):
     assert {frozenset(choice.targets): choice.probability for choice in choices} in allowed
 
 
-@pytest.mark.parametrize(("count", "size"), product(range(1, 20), [2, 3, 5, None]))
+@pytest.mark.parametrize(("count", "size"), list(product(range(1, 20), [2, 3, 5, None])))
 def test_labels_separate_every_pair_within_the_size_limit(count, size):
     sets = labelled_sets(range(count), size)
     assert all(0 < chosen.bit_count() <= (size or count) for chosen in sets)

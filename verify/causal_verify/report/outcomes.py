@@ -26,9 +26,11 @@ def _seen(before: Strategy, after: Strategy) -> list[str]:
     """Inside one class, an outcome is which neighbours turn out to be causes of each target."""
     if not all(part.one_class for part in before._position.state):
         return learned(before._position, after._position) or ["no new edge"]
-    targets, old = before.targets or [], set(before.graph.edges)
-    new = [(a, b) for a, mark, b in after.graph.edges if (a, mark, b) not in old]
-    causes = {t: [quoted(a) for a, b in new if b == t and a not in targets] for t in targets}
+    causes: dict[str, list[str]] = {target: [] for target in before.targets or ()}
+    old = set(before.graph.edges)
+    for a, mark, b in after.graph.edges:
+        if b in causes and a not in causes and (a, mark, b) not in old:
+            causes[b].append(quoted(a))
     return [f"{quoted(t)} \u2190 {', '.join(found) or 'none'}" for t, found in causes.items()]
 
 

@@ -101,7 +101,7 @@ def budget_verdict(result: Budget) -> str:
     if result.left is None:
         proved = bounds(result.lower, result.upper)
         return f"Unknown ({result.stopped}). Proved for {spent}: {proved} open {measure}."
-    return f"Optimal: {counted(result.left, 'pair')} left open {measure} by {spent}."
+    return f"Optimal: {counted(result.left, 'pair')} left open {measure} within {spent}."
 
 
 def curve_table(result: Budget) -> tuple[list[str], list[tuple[object, ...]]]:
