@@ -89,7 +89,7 @@ def test_every_reader_of_a_graph_repairs_only_when_asked(cli, command):
 
 
 def test_what_repair_prints_is_a_graph_and_a_certificate_can_be_about_it(cli):
-    repaired = cv.as_graph(cli("repair", "graph.txt", graph=SQUARE).out)
+    repaired = cv.as_graph(cli("repair", "graph.txt", "--report", "page.html", graph=SQUARE).out)
     result = cli("repair", "graph.txt", "--json").json
     assert (cv.as_graph(result["graph"]), result["changed"]) == (repaired, 1)
     cli("solve", "graph.txt", "--repair", "--certificate", "proof.json")

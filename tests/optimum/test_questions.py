@@ -104,7 +104,7 @@ def test_every_goal_with_a_focus(rng, tmp_path):
 @seeded(40)
 def test_rounds(rng):
     case, question, options = asked(rng)
-    rounds = rng.randint(1, 3)
+    rounds, options["engine"] = rng.randint(1, 3), rng.choice(["auto", *ENGINES])
     solution = cv.solve(case.graph, rounds=rounds, **options)
     assert (solution.status == "impossible") == (question.adaptive(case.dags) == math.inf)
     if total := solution.value:
@@ -170,6 +170,8 @@ def test_out_of_time_keeps_its_bounds():
     budget = cv.spend_budget(graph, 6, max_size=2, mean=True, time_limit=0.5)
     assert (budget.status, budget.left, budget.curve[-1]) == ("unknown", None, None)
     assert budget.lower < budget.upper <= budget.curve[0] == 114
+    budget = cv.spend_budget(graph, 40, max_size=2, mean=True, time_limit=0.5)
+    assert (budget.status, budget.left, budget.curve[5]) == ("optimal", 0, None)
     solution = cv.solve(graph, max_size=1, rounds=2, time_limit=0.5)
     assert (solution.status, solution.value) == ("unknown", None)
     assert solution.lower < solution.upper and solution.next_round

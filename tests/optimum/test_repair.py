@@ -94,6 +94,12 @@ def test_findings_overrule_the_graph_and_stay_known(graph, results, repaired):
         ),
         ("A -- B; B -- C", "experiment; A -> B -> C -> A", "these findings form a directed cycle"),
         ("A -- B", "experiment A, B; A -- B", "two targets are never adjacent"),
+        pytest.param(
+            "; ".join(f"A -> {n}" for n in range(700)),
+            "experiment; no edge 0, A",
+            "limited to",
+            id="hub",
+        ),
         ("A ?? B; B -> C", "experiment C; C -> B", "only a class can be repaired"),
     ],
 )

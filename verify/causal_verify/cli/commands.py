@@ -78,7 +78,8 @@ def _finish(options: Namespace, result: Any, readable: str, refuted: bool = Fals
             notes.append(f"Fill in {options.record}." if count else "There is nothing to record.")
         if getattr(options, "report", None):
             cv.write_report(result, options.report)
-            notes.append(f"Report: {options.report}")
+            # What repair prints has to stay an edge list.
+            notes.append("# " * (options.command == "repair") + f"Report: {options.report}")
     finally:
         _show(options, content, "\n".join([readable, *notes]))
     return Ending(unknown, refuted and options.strict)

@@ -1,7 +1,9 @@
 """``repair``: the nearest valid class, with the findings of experiments above the graph."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from math import comb
 from typing import Any
 
 from causal_encodings.repair import VStructure, v_structures
@@ -34,6 +36,8 @@ from causal_verify.limits import last_in_time, limited
 from causal_verify.notebook import Drawn
 from causal_verify.plain_json import as_json
 from causal_verify.progress import announce
+
+MOST_TRIPLES = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +145,9 @@ def _repaired(
     from causal_verify.optimum.nearest import ever_nearer
 
     skeleton, known = _constrained(graph, findings)
+    degrees = Counter(vertex for pair in {**skeleton, **pairs_of(graph)} for vertex in pair)
+    if sum(comb(degree, 2) for degree in degrees.values()) > MOST_TRIPLES:
+        raise error_in(graph, f"repair is limited to {MOST_TRIPLES:,} pairs of edges that meet")
     arrows = {*known_arcs(graph), *both_ways, *(pair[::-1] for pair in both_ways)}
     before = v_structures(arrows, pairs_of(graph))
     for lower, dag in ever_nearer(skeleton, known, arrows, before):

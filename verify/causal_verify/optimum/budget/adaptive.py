@@ -55,7 +55,7 @@ class BudgetSearch(ABC):
     def improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
         """Ever better first experiments, each with what it achieves. The last is the best."""
         if budget == 1:
-            yield self._last_experiment(state, self.max_size)
+            yield self.last_experiment(state, self.max_size)
         elif self.max_size is None and len(state) > 1:
             Rule.SEPARATE_BUDGETS.fire()
             best = [self.best((part,), budget) for part in state]
@@ -81,7 +81,7 @@ class BudgetSearch(ABC):
             self._last[part, size] = best
         return self._last[part, size]
 
-    def _last_experiment(self, state: State, size: int | None) -> tuple[Left, Moves]:
+    def last_experiment(self, state: State, size: int | None) -> tuple[Left, Moves]:
         """What it leaves adds over the parts, so only the room has to be shared out."""
         Rule.SHARED_ROOM.fire(len(state) > 1)
         if size is None:
@@ -178,7 +178,7 @@ class WorstBudget(BudgetSearch):
             if self._hopeless(state, (0,) * len(state), budget, targets, 0, most):
                 entry.lower = most + 1
             elif budget == 1 or (targets is None and len(state) > 1):
-                exact = self._last_experiment(state, targets) if budget == 1 else None
+                exact = self.last_experiment(state, targets) if budget == 1 else None
                 left, entry.moves = exact or self.best(state, budget)
                 require_ordered(lower=entry.lower, left=left, upper=entry.upper)
                 entry.lower = entry.upper = int(left)
@@ -242,5 +242,5 @@ class WorstBudget(BudgetSearch):
     def _promising_first(self, state: State, size: int | None) -> Iterator[Moves]:
         """The greedy experiment only orders the search."""
         if size is not None:
-            yield self._last_experiment(state, size)[1]
+            yield self.last_experiment(state, size)[1]
         yield from _usable_experiments(state, size)

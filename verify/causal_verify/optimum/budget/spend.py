@@ -158,7 +158,15 @@ def spend_budget(
         _results=done,
     )
     with limited(time_limit, memory_limit):
-        return last_in_time(stages(asked), lambda budget, reason: replace(budget, stopped=reason))
+        return last_in_time(stages(asked), _stopped)
+
+
+def _stopped(budget: Budget, reason: str) -> Budget:
+    """The whole budget can be settled while a smaller one on the curve is not."""
+    if budget.lower != budget.upper:
+        return replace(budget, stopped=reason)
+    curve = [*budget.curve[:-1], budget.upper]
+    return replace(budget, status="optimal", left=budget.upper, curve=curve, stopped=reason)
 
 
 def _quick_plan(problem: Problem) -> list[VertexSet] | None:
@@ -214,6 +222,10 @@ class _Spender:
 
     def improvements(self, spent: int) -> Iterator[tuple[Left, list[VertexSet]]]:
         state, targets = self.start.state, self.start.targets
+        if spent == 1:
+            # One target is quick to find, and gives a time-out something to recommend.
+            left, moves = self._adaptive.last_experiment(state, 1)
+            yield left, [targets(moves)]
         if self._is_fixed:
             left, plan = self._fixed.best(state, spent)
             steps = list(dict.fromkeys(map(targets, plan)))
