@@ -3,7 +3,9 @@
 python benchmarks/peers.py NAME [ARGUMENT ...]
 """
 
+import json
 import sys
+from collections import Counter
 from functools import cache
 from itertools import combinations, count
 from pathlib import Path
@@ -75,25 +77,18 @@ def direct_cpsat(graph, max_size):
             return length
 
 
-def sampled_sweep(nodes, max_size, every):
-    """Optima only, for a sample of the graphs. Prints the seconds that all would take."""
-    import random
-    import time
-
-    from causal_verify.exhaust.generator import chordal_graphs
-    from causal_verify.formats.graph6 import lettered
-
-    rows = [row for batch in chordal_graphs(nodes) for row in batch.tolist()]
-    sample = random.Random(0).sample(rows, len(rows) // every)
-    graphs = [lettered(row).to_networkx().to_undirected() for row in sample]
-    started = time.perf_counter()
-    for graph in graphs:
-        plain_recursion(graph) if max_size == 1 else brute_force(graph, max_size)
-    return (time.perf_counter() - started) * len(rows) / len(sample)
+def survey(nodes, max_size):
+    """How many graphs of each size have each optimum, as JSON."""
+    rows = []
+    for size in range(2, nodes + 1):
+        graphs = [graph.to_networkx().to_undirected() for graph in cv.list_omes(size)]
+        optima = (plain_recursion(g) if max_size == 1 else brute_force(g, max_size) for g in graphs)
+        rows.append(Counter(optima))
+    return json.dumps(rows)
 
 
 def listing(who, path):
-    """Prints the seconds spent on the listing alone."""
+    """Prints the seconds spent on building the list."""
     import time
 
     from cliquepicking import mec_list_dags
@@ -101,7 +96,7 @@ def listing(who, path):
     graph = nx.convert_node_labels_to_integers(undirected_part(path), first_label=1)
     started = time.perf_counter()
     if who == "ours":
-        listed = sum(1 for _ in cv.list_dags(graph))
+        listed = len(list(cv.list_dags(graph)))
     else:
         listed = len(mec_list_dags(list(graph.to_directed().edges)))
     seconds = time.perf_counter() - started
@@ -146,7 +141,7 @@ PEERS = {
     "brute": lambda path, size: brute_force(undirected_part(path), int(size)),
     "brute-audit": lambda path, size: brute_force(undirected_part(path), int(size) or None, True),
     "cpsat": lambda path, size: direct_cpsat(undirected_part(path), int(size)),
-    "sweep": lambda *numbers: sampled_sweep(*map(int, numbers)),
+    "survey": lambda *numbers: survey(*map(int, numbers)),
     "listing": listing,
 }
 

@@ -84,16 +84,8 @@ def sweeps():
         ("--nodes 12", "`geng -cTu 12`, one core", lambda: geng and measure([geng, "-cTu", 12])),
         ("--nodes 10 --generator built-in", "", lambda: None),
         ("--nodes 8 --method definitions", "", lambda: None),
-        (
-            "--nodes 9 --max-size 1",
-            "plain recursion (sampled)",
-            lambda: self_timed([*PEER, "sweep", 9, 1, 400]),
-        ),
-        (
-            "--nodes 8 --max-size 2",
-            "brute force (sampled)",
-            lambda: self_timed([*PEER, "sweep", 8, 2, 200]),
-        ),
+        ("--nodes 9 --max-size 1", "", lambda: None),
+        ("--nodes 8 --max-size 2", "", lambda: None),
     ]
     for options, name, peer in cases:
         run = measure([*OURS, "sweep", *options.split(), "--json"])
@@ -103,12 +95,19 @@ def sweeps():
 
 def surveys():
     measure([*OURS, "survey", "adaptive(1)", "--nodes", 5])
-    for nodes in (10, 11):
-        run = measure([*OURS, "survey", "adaptive(1)", "--nodes", nodes, "--json"])
-        graphs = sum(line["graphs"] for line in json.loads(run.output)["rows"])
-        peer = self_timed([*PEER, "sweep", nodes, 1, 1000 if nodes == 10 else 10_000])
-        work = f"`survey 'adaptive(1)' --nodes {nodes}`"
-        yield row(work, f"{graphs:,} graphs", run, "plain recursion (sampled)", peer)
+    for k, nodes, name in [
+        (2, 6, "brute force"),
+        (1, 7, "plain recursion"),
+        (1, 10, ""),
+        (1, 11, ""),
+    ]:
+        run = measure([*OURS, "survey", f"adaptive({k})", "--nodes", nodes, "--json"])
+        rows, peer = json.loads(run.output)["rows"], None
+        if name:
+            peer = measure([*PEER, "survey", nodes, k])
+            assert json.loads(peer.output) == [line["histogram"] for line in rows]
+        graphs = f"{sum(line['graphs'] for line in rows):,} graphs"
+        yield row(f"`survey 'adaptive({k})' --nodes {nodes}`", graphs, run, name, peer)
 
 
 def answer(path, *options):
@@ -116,12 +115,19 @@ def answer(path, *options):
     return run, json.loads(run.output)
 
 
+def require_same(result, peer):
+    """A ratio means nothing unless both found the same answer."""
+    ours = next(result[key] for key in ("worst", "changed", "value") if key in result)
+    assert not peer.finished or ours in (None, int(peer.output)), (result, peer)
+
+
 def slowest(work, paths, options, peer_name, peer_arguments, limit=10):
-    """One row for many graphs: the slowest of them, and the peer on that graph."""
+    """One row for many graphs: the slowest that needs an experiment, and the peer on that."""
     runs = {path: answer(path, *options, "--time-limit", limit) for path in paths}
     settled = sum(result["status"] == "optimal" for _, result in runs.values())
-    path = max(runs, key=lambda path: runs[path][0].seconds)
+    path = max(runs, key=lambda path: (runs[path][1]["lower"] > 0, runs[path][0].seconds))
     peer = measure([*PEER, peer_arguments[0], path, peer_arguments[1]], PEER_SECONDS)
+    require_same(runs[path][1], peer)
     result = f"{settled} of {len(runs)} settled; slowest {path.stem}"
     return row(work, result, runs[path][0], peer_name, peer)
 
@@ -194,7 +200,7 @@ def questions(networks):
     for path in sorted((ROOT / "benchmarks").glob("pc-*.txt")):
         run, result = answer(path, "repair", "--time-limit", 10)
         peer = measure([*PEER, "repair", path], PEER_SECONDS)
-        assert not peer.finished or int(peer.output) == result["changed"]
+        require_same(result, peer)
         changed = f"{result['changed']} v-structures"
         yield row(f"`repair`: {path.stem}", changed, run, "CP-SAT with ranks", peer)
 
@@ -245,13 +251,8 @@ def others(chordal, scratch):
     )
     sachs = ROOT / "examples" / "sachs.txt"
     run, result = answer(sachs, "audit", "--max-size", 2)
-    yield row(
-        "audit Sachs, size 2",
-        f"worst {result['worst']}",
-        run,
-        "brute force",
-        measure([*PEER, "brute-audit", sachs, 2], PEER_SECONDS),
-    )
+    require_same(result, peer := measure([*PEER, "brute-audit", sachs, 2], PEER_SECONDS))
+    yield row("audit Sachs, size 2", f"worst {result['worst']}", run, "brute force", peer)
     rng = random.Random(0)
     for variables in (1000, 10_000):
         parts = [lettered(random_chordal(rng, 5, rng.randint(2, 4))) for _ in range(variables // 5)]
@@ -315,11 +316,12 @@ Rebuild with `make bench`. One run on {os.cpu_count()} cores ({platform.machine(
 The inputs were {inputs}; in a graph's name, n is its
 number of vertices and w its largest clique.
 
-Seconds are wall time for the whole command, except for listings, which time the listing alone. MB
+Seconds are wall time for the whole command, except for listings, which time building the list. MB
 is the peak resident memory of a command and its children together, polled. The ratio is ours over
 the peer's, so below 1 is faster. The peers are in `benchmarks/peers.py`, and one that takes more
-than {PEER_SECONDS} s on a graph is stopped. A sampled peer finds only the optima, on one core,
-for a seeded sample of the largest size; its time is scaled up.
+than {PEER_SECONDS} s on a graph is stopped. They use one core, except CP-SAT, and each that
+finishes must give our answer. A fixed plan of ours also has the fewest interventions for its
+length, which the direct model does not look for.
 
 {table}
 
