@@ -1,7 +1,7 @@
 """Times the product beside its peers in one run, and writes the table.
 
-The graphs come from the folder that CAUSAL_VERIFY_REFERENCE names (networks/*.txt and
-benchmarks/*.txt). Without it, Sachs and seeded random chordal graphs stand in.
+The graphs come from the folder that CAUSAL_VERIFY_REFERENCE names (*.txt in networks, benchmarks
+and families). Without it, Sachs and seeded random chordal graphs stand in.
 """
 
 import argparse
@@ -28,6 +28,7 @@ from causal_verify.formats.graph6 import lettered
 from causal_verify.hunt.seeded import random_chordal
 
 ROOT = Path(__file__).parent.parent
+REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
 OURS = [sys.executable, "-m", "causal_verify"]
 PEER = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]
 PEER_SECONDS = 10
@@ -171,6 +172,13 @@ def optima(networks, chordal):
     )
 
 
+def families():
+    for path in sorted(REFERENCE.glob("families/*.txt")):
+        run, result = answer(path, "solve", "--max-size", 1, "--time-limit", 10)
+        bounds = result["value"] or f"{result['lower']} to {result['upper']}"
+        yield row(f"adaptive, size 1: {path.stem}", str(bounds), run)
+
+
 def _busiest(path):
     """The three variables with the most undirected edges."""
     graph = cv.solve(path).graph
@@ -269,9 +277,8 @@ def others(chordal, scratch):
 
 
 def graphs(scratch):
-    folder = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
     networks, chordal = (
-        sorted(folder.glob(f"{kind}/*.txt")) for kind in ("networks", "benchmarks")
+        sorted(REFERENCE.glob(f"{kind}/*.txt")) for kind in ("networks", "benchmarks")
     )
     if networks and chordal:
         return (
@@ -298,6 +305,7 @@ def main():
         networks, chordal, inputs = graphs(Path(scratch))
         rows = [
             *optima(networks, chordal),
+            *families(),
             *questions(networks),
             *certificates(networks, chordal, Path(scratch)),
             *others(chordal, Path(scratch)),
@@ -314,7 +322,8 @@ def main():
 Rebuild with `make bench`. One run on {os.cpu_count()} cores ({platform.machine()}), Python \
 {platform.python_version()}, with a warm compile cache.
 The inputs were {inputs}; in a graph's name, n is its
-number of vertices and w its largest clique.
+number of vertices and w its largest clique. The graphs named er, gnp_tree and tree follow the
+recipes that papers on adaptive design benchmark on; the first two kinds are dense.
 
 Seconds are wall time for the whole command, except for listings, which time building the list. MB
 is the peak resident memory of a command and its children together, polled. The ratio is ours over

@@ -76,6 +76,16 @@ def test_benchmark_graphs(row):
         only_this_value(cv.solve(graph, max_size=size))
 
 
+@pytest.mark.parametrize("row", reference("families"))
+def test_the_known_values_of_the_families(row):
+    if row["adaptive_size_1"] is None:
+        pytest.skip("no value is known")
+    solution = cv.solve(REFERENCE / "families" / row["file"], max_size=1)
+    assert solution.value == row["adaptive_size_1"]
+    if THOROUGH or row["nodes"] <= 100:
+        only_this_value(solution)
+
+
 def test_a_long_path():
     order = random.Random(0).sample(range(10_000), 10_000)
     graph = nx.empty_graph(10_000)

@@ -122,7 +122,7 @@ WORDS = [
     ["found", "none"],
     ["experiments", "policy", "bound", "folkman"],
     [*brute.POLICIES],
-    ["plan", "cuts", "experiment", "restriction", "replies"],
+    ["plan", "cuts", "experiment", "restriction", "replies", "removal", "universal"],
 ]
 
 

@@ -11,7 +11,7 @@ from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, mask_of
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.reading import interpret
-from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.adaptive.by_size import least_targets, search_for
 from causal_verify.rules import Rule
 from firing import compares
 from support import Drawn, chordal_adjacency, dag_graph
@@ -46,6 +46,26 @@ def test_one_target(rng):
     for limit in rng.sample(range(optimum - 1, optimum + 3), 3):
         assert search.within(state, limit) == (limit >= optimum), drawn
     assert search.value(state) == optimum, drawn
+
+
+@compares(Rule.CLIQUE_COUNT, Rule.UNIVERSAL_VERTEX, Rule.WORST_PARENTS)
+def test_one_target_on_dense_graphs(rng):
+    """Each vertex takes some earlier parents, which are then joined, last vertex first."""
+    size, chance = rng.randint(9, 13), rng.choice([0.1, 0.2, 0.3])
+    parents = [
+        {u for u in range(v) if rng.random() < chance} | {rng.randrange(v)} for v in range(1, size)
+    ]
+    for earlier in reversed(parents):
+        parents[max(earlier) - 1] |= earlier - {max(earlier)}
+    adjacency = adjacency_of(
+        size, [(u, v) for v, earlier in enumerate(parents, 1) for u in earlier]
+    )
+    state = (Catalogue().chordal(adjacency),)
+    assert (
+        least_targets(state)
+        <= search_for(1, True).value(state)
+        == plain.single_target(adjacency, -1)
+    )
 
 
 _SHARED = Catalogue(), search_for(1, one_class=True)

@@ -9,7 +9,15 @@ from causal_verify.certificates.derive import Derivation, confirm, ranked
 from causal_verify.game.parts import Moves, Part, Semiring, State, state_of
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import shape_of
-from causal_verify.graphs.bits import Adjacency, Vertex, VertexSet, is_clique, lowest, members
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Vertex,
+    VertexSet,
+    components,
+    is_clique,
+    lowest,
+    members,
+)
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.by_size import LimitedSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
@@ -113,7 +121,11 @@ class _Lower(Derivation):
         confirm(not search.within(mask, least - 1))
         entry, state = search.entry(mask), [piece]
         core = entry.roots[0][1] if entry.roots and entry.roots[0][0] >= least else entry.core
-        if core != mask:
+        if universal := search.universal(mask):
+            for rest, _ in components(search.adjacency, mask & ~universal):
+                self._single(search, rest, search.value(rest))
+            self.add("universal", 1, state, least := entry.lower)
+        elif core != mask:
             left = self._single_reply(search, search.pieces_with(mask, core), least).numbers
             self.add("restriction", 1, state, least, left=left)
         else:

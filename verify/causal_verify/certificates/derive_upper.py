@@ -42,6 +42,12 @@ class _Upper(Derivation):
             value = cover.bit_count()
             plan = [[[0, vertices[vertex]]] for vertex in members(cover)]
             self.add("plan", 1, [piece], value, plan=plan)
+        elif universal := search.universal(mask):
+            for rest, _ in components(search.adjacency, mask & ~universal):
+                self._single(search, rest, search.value(rest))
+            self.add(
+                "removal", 1, [piece], value, targets=[[0, vertices[v]] for v in members(universal)]
+            )
         else:
             self._after_target(search, mask, target, value - 1)
             targets = [[0, vertices[target]]]
@@ -56,7 +62,9 @@ class _Upper(Derivation):
             for branch, _ in components(search.adjacency, mask & ~(1 << target)):
                 self._single(search, branch, most)
             return
-        for upstream, below in target_outcomes(search.graph, mask, target):
+        for upstream, below in target_outcomes(
+            search.graph, mask, target, search.worst_parents(mask, target)
+        ):
             values = [search.value(piece) for piece in below]
             confirm(sum(values) <= most)
             for piece, value in zip([*below, upstream], [*values, most - sum(values)], strict=True):

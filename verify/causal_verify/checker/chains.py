@@ -12,11 +12,13 @@ from causal_verify.checker.clock import tick
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import (
+    NOTHING,
     Around,
     Names,
     cliques,
     components,
     is_clique,
+    maximal_cliques,
     with_an_edge,
 )
 
@@ -61,11 +63,26 @@ class Chains:
     def outcomes(self, piece: Names, targets: Names) -> Iterator[list[Names]]:
         """The pieces that each outcome of an experiment leaves."""
         if len(targets) == 1:
-            return self._outcomes_of_one(piece, *targets)
+            return self._outcomes_of_one(piece, min(targets))
         known = Known({vertex: piece & self.around[vertex] for vertex in piece})
         return (with_an_edge(outcome.unknown) for outcome in known.outcomes(targets))
 
-    def _outcomes_of_one(self, piece: Names, target: str) -> Iterator[list[Names]]:
+    def hardest_outcomes(self, piece: Names, target: str) -> Iterator[list[Names]]:
+        """With one target an experiment and none forbidden, no outcome is harder than all these."""
+        return self._outcomes_of_one(piece, target, hardest=True)
+
+    def _hardest_parents(self, near: Names, branch: Names) -> set[Names]:
+        """Maximal cliques, and cliques that are unions of minimal separators."""
+        around, unions = self.around, {NOTHING}
+        for far in components(around, branch - near):
+            tick()
+            separator = frozenset(v for v in near if not far.isdisjoint(around[v]))
+            unions |= {u | separator for u in unions if is_clique(around, u | separator)}
+        return unions.union(maximal_cliques(around, near))
+
+    def _outcomes_of_one(
+        self, piece: Names, target: str, hardest: bool = False
+    ) -> Iterator[list[Names]]:
         """The target's parents are a clique. What hangs on them alone stays open with them."""
         near, alone = piece & self.around[target], frozenset([target])
         branches = components(self.around, piece - alone)
@@ -73,7 +90,11 @@ class Chains:
         yield list(downstream)
         for branch in branches:
             elsewhere = list(downstream - Counter(self._after(alone, branch)))
-            for parents in filter(None, cliques(self.around, near & branch)):
+            inside = near & branch
+            tried = (
+                self._hardest_parents(inside, branch) if hardest else cliques(self.around, inside)
+            )
+            for parents in filter(None, tried):
                 upstream, left = parents, list(elsewhere)
                 for rest in components(self.around, branch - parents):
                     if rest.isdisjoint(near):

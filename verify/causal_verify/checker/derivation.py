@@ -1,7 +1,7 @@
 """Bounds on the adaptive optimum, derived step by step over pieces. No DAG is listed.
 
 A *state* is several pieces played as separate games, one experiment serving all. Each step
-bounds one state under one size limit, by one of four lemmas (docs/certificates.md).
+bounds one state under one size limit, by one of six lemmas (docs/certificates.md).
 """
 
 import math
@@ -98,6 +98,13 @@ class Derivation:
             shares[target[0]].add(vertex)
         return list(map(frozenset, shares))
 
+    def only(self, pieces: list[Names], size: int) -> Names:
+        require(len(pieces) == size == 1, "this lemma is for one piece and single targets")
+        return pieces[0]
+
+    def without(self, piece: Names, removed: Names) -> list[Names]:
+        return [rest for rest in components(self.around, piece - removed) if len(rest) > 1]
+
     def follow(self) -> None:
         for count, step in enumerate(self.steps, 1):
             tick()
@@ -117,7 +124,7 @@ class UpperBound(Derivation):
     def check(self, value: int) -> None:
         barred = self.model.forbidden
         require(not any(self.around[v] & barred for v in barred), "an edge can never be cut")
-        self._outcomes: dict[tuple[Names, Names], set[State]] = {}
+        self._outcomes: dict[tuple[Names, Names, bool], set[State]] = {}
         self.follow()
         enough = self._at_most(self.state(self.start), self.size) <= value
         require(enough, f"the derivation leaves more than {value} experiments")
@@ -133,7 +140,13 @@ class UpperBound(Derivation):
         return min(scheduled, proved.get((size, state), math.inf))
 
     def take(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
-        if one_of(step, "lemma", "plan", "experiment") == "plan":
+        lemma = one_of(step, "lemma", "plan", "experiment", "removal")
+        if lemma == "removal":
+            piece = self.only(pieces, size)
+            (removed,) = self.targets(step.get("targets"), pieces, len(piece))
+            rest = self._at_most(self.state(self.without(piece, removed)), 1)
+            require(len(removed) + rest <= value, "the rest of the piece may take too long")
+        elif lemma == "plan":
             plan = [self.targets(listed, pieces, size) for listed in field(step, "plan", list)]
             require(len(plan) <= value, f"the plan has more than {value} experiments")
             for place, piece in enumerate(pieces):
@@ -148,20 +161,25 @@ class UpperBound(Derivation):
             for piece, share in zip(
                 pieces, self.targets(step.get("targets"), pieces, size), strict=True
             ):
-                outcomes = self._joined(outcomes, piece, share)
+                outcomes = self._joined(outcomes, piece, share, size)
             worst = max(self._at_most(outcome, size) for outcome in outcomes)
             require(worst < value, f"an outcome may take {value} more experiments")
         key = size, self.state(pieces)
         self.proved[key] = min(value, self.proved.get(key, value))
 
-    def _joined(self, states: set[State], piece: Names, targets: Names) -> set[State]:
-        if (piece, targets) not in self._outcomes:
-            outcomes = self.chains.outcomes(piece, targets)
-            self._outcomes[piece, targets] = set(map(self.state, outcomes))
+    def _joined(self, states: set[State], piece: Names, targets: Names, size: int) -> set[State]:
+        hardest = size == len(targets) == 1 and piece.isdisjoint(self.model.forbidden)
+        if (key := (piece, targets, hardest)) not in self._outcomes:
+            outcomes = (
+                self.chains.hardest_outcomes(piece, *targets)
+                if hardest
+                else self.chains.outcomes(piece, targets)
+            )
+            self._outcomes[key] = set(map(self.state, outcomes))
         joined: set[State] = set()
         for state in states:
             tick()
-            joined.update(tuple(sorted(state + more)) for more in self._outcomes[piece, targets])
+            joined.update(tuple(sorted(state + more)) for more in self._outcomes[key])
         return joined
 
 
@@ -206,7 +224,15 @@ class LowerBound(Derivation):
         return left
 
     def take(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
-        if one_of(step, "lemma", "restriction", "replies") == "restriction":
+        lemma = one_of(step, "lemma", "restriction", "replies", "universal")
+        if lemma == "universal":
+            piece = self.only(pieces, size)
+            universal = frozenset(v for v in piece if len(piece - self.around[v]) == 1)
+            require(universal < piece, "the piece is a clique")
+            require(piece.isdisjoint(self.model.forbidden), "the piece has a forbidden vertex")
+            least = len(universal) + sum(map(self._singles, self.without(piece, universal)))
+            require(least >= value, "the piece is too easy without its universal vertices")
+        elif lemma == "restriction":
             left = [piece for inside in self._left(step.get("left"), pieces) for piece in inside]
             require(self._outlasts(left, size, value - 1), "the restriction is too easy")
         else:

@@ -20,7 +20,7 @@ def check_lower(
     kind = one_of(proof, "kind", *(adaptive if goal == "adaptive" else ["drat"]))
     if kind == "derivation":
         LowerBound(model, proof).check(value)
-        trusted.append("the lemmas on restrictions, replies and the weight of a clique")
+        trusted.append("the lemmas on restrictions, replies, universal vertices and clique weights")
     elif kind == "clique":
         _check_clique(model, proof, value)
         trusted.append(

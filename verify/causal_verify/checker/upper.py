@@ -17,7 +17,9 @@ def check_upper(
     require(plain, "this kind of proof does not go with a focus")
     if kind == "derivation":
         UpperBound(model, proof).check(value)
-        trusted.append("the lemmas on the outcomes of an experiment and on playing several pieces")
+        trusted.append(
+            "the lemmas on the outcomes of an experiment, on removal and on several pieces"
+        )
         return
     if kind == "strategy":
         _check_strategy(model, field(proof, "states", list), value)

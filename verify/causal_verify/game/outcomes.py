@@ -6,7 +6,7 @@ edges into that cell would have stayed undirected. The pieces below the root are
 so their outcomes multiply.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from math import comb
 
@@ -112,11 +112,11 @@ def fold_outcomes(
 
 
 def target_outcomes(
-    graph: Branching, mask: VertexSet, target: Vertex
+    graph: Branching, mask: VertexSet, target: Vertex, only: Iterable[VertexSet] | None = None
 ) -> Iterator[tuple[int, list[int]]]:
     """For each clique of parents: what hangs on them alone, and the pieces below the target."""
     around = graph.adjacency[target] & mask
-    for parents in all_cliques(graph.adjacency, around):
+    for parents in all_cliques(graph.adjacency, around) if only is None else only:
         check_limits()
         family, upstream, below = parents | 1 << target, parents, []
         for part, reached in components(graph.adjacency, mask & ~family):

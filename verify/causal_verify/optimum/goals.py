@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from causal_verify.errors import require_ordered
 from causal_verify.game.position import Position
-from causal_verify.graphs.bits import VertexSet
+from causal_verify.graphs.bits import VertexSet, ceil_div
 from causal_verify.limits import EXHAUSTED, why_stopped
-from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.adaptive.by_size import least_targets, search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import FocusedUnlimited, WholeSearch, focused_search
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
@@ -99,6 +99,8 @@ def _adaptive(
     if problem.engine == "auto" and problem.hypotheses.one_class and not problem.partial:
         state = problem.position.state
         found.lower = max(found.lower, search_for(None, True).bounds(state)[0])
+        if problem.max_size is not None:
+            found.lower = max(found.lower, ceil_div(least_targets(state), problem.max_size))
     if found.decides(limit):
         return
     found.method = "game search"

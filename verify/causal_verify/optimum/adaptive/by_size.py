@@ -242,6 +242,12 @@ class LimitedSearch(AdaptiveSearch):
         return None
 
 
+def least_targets(state: State) -> int:
+    """n - r for each chain component: so many single targets are needed, with no search."""
+    Rule.CLIQUE_COUNT.fire(any(part.plain for part in state))
+    return sum(len(part.unknown) - len(part.cliques) for part in state if part.plain)
+
+
 def search_for(
     max_size: int | None, one_class: bool, finisher: Finisher | None = None
 ) -> AdaptiveSearch:

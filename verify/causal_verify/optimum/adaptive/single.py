@@ -6,7 +6,7 @@ docs/rules.md, "One target", proves each rule used here.
 """
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from causal_verify.graphs.bits import (
     components,
     is_clique,
     lowest,
+    mask_of,
     members,
     neighbourhood,
 )
@@ -117,6 +118,10 @@ class SingleTargetSearch:
             for _, reached in components(adjacency, self._everything & ~mask)
         )
         Rule.CONVEX_SETS.fire(convex and mask != self._everything)
+        if universal := self.universal(mask):
+            Rule.UNIVERSAL_VERTEX.fire()
+            value = universal.bit_count() + sum(map(self.value, self._parts(mask, universal)))
+            return SetEntry(value, value, lowest(universal), mask, convex=convex)
         roots = []
         for vertex in vertices:
             clique = self._with_earlier[vertex] & mask
@@ -135,6 +140,11 @@ class SingleTargetSearch:
         require_ordered(core=lower, cover=cover.bit_count())
         Rule.COVER.fire(cover.bit_count() == lower)
         return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
+
+    def universal(self, mask: VertexSet) -> VertexSet:
+        """The vertices adjacent to all others, or none if any vertex is forbidden."""
+        vertices = () if mask & ~self.allowed else members(mask)
+        return mask_of(v for v in vertices if mask & ~self.adjacency[v] == 1 << v)
 
     def cover(self, mask: VertexSet) -> VertexSet:
         """A smallest set of allowed vertices that touches every edge."""
@@ -342,13 +352,35 @@ class SingleTargetSearch:
             scored.append((heaviest, -around.bit_count(), vertex))
         return [vertex for _, _, vertex in sorted(scored)]
 
+    def worst_parents(self, mask: VertexSet, target: Vertex) -> Iterable[VertexSet]:
+        """Cliques of parents, among which is that of the target's worst outcome."""
+        around = self.adjacency[target] & mask
+        if mask & ~self.allowed:
+            return all_cliques(self.adjacency, around)
+        maximal: list[VertexSet] = []
+        # The cliques that end in each vertex, last first: a clique's supersets end later.
+        for vertex in sorted(members(around), key=self._place.__getitem__, reverse=True):
+            clique = self._with_earlier[vertex] & around
+            if all(clique & ~larger for larger in maximal):
+                maximal.append(clique)
+        beyond = components(self.adjacency, mask & ~around & ~(1 << target))
+        unions = {0: None}
+        for separator in {reached & around for _, reached in beyond}:
+            check_limits()
+            hosts = [clique for clique in maximal if not separator & ~clique]
+            fitting = [union for union in unions if any(not union & ~host for host in hosts)]
+            unions.update(dict.fromkeys(union | separator for union in fitting))
+        unions.update(dict.fromkeys(maximal))
+        Rule.WORST_PARENTS.fire(any(1 << vertex not in unions for vertex in members(around)))
+        return unions
+
     def _refutation(self, mask: VertexSet, target: Vertex, limit: int) -> VertexSet | None:
         """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
         check_limits()
         convex, around = self.entry(mask).convex, self.adjacency[target] & mask
         sides = []
         # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
-        for parents in all_cliques(self.adjacency, around):
+        for parents in self.worst_parents(mask, target):
             side, allowance, family = parents, limit - 1, parents | 1 << target
             _, parts, known = self._around(family)
             for whole in parts if convex else self._parts(mask, family):
