@@ -46,7 +46,7 @@ DAMAGE = [
     ("strategy", "proof lower states 0 replies", lambda replies: [0] * len(replies), "mixes"),
     ("strategy", "proof lower states 0 needs", 3, "gives away"),
     ("strategy", "proof lower states 0 dags", lambda dags: dags[2:], "brings back"),
-    ("strategy", "proof lower states 1 dags", lambda dags: dags[:1] * 2, "fewer than two"),
+    ("strategy", "proof lower states 1 dags", lambda dags: dags[:1] * 2, "no pair open"),
     ("strategy", "proof lower dags 0", "><><><", "v-structure"),
     ("clique", "claim value", 3, "too small"),
     ("clique", "proof lower clique", ["V", "W", "Z"], "lacks"),
