@@ -33,7 +33,7 @@ def only_this_value(solution):
 
 @pytest.mark.seeded
 @pytest.mark.parametrize(
-    ("sizes", "most", "cases"), [([1], 20, 800), ([2, 2, 3, 4, None], 11, 500)], ids=["1", "more"]
+    ("sizes", "most", "cases"), [([1], 20, 1500), ([2, 2, 3, 4, None], 11, 500)], ids=["1", "more"]
 )
 def test_every_random_optimum_is_certified(sizes, most, cases):
     for rng in draws(f"certify {most}", cases):

@@ -14,7 +14,7 @@ from causal_verify.graphs.reading import interpret
 from causal_verify.optimum.adaptive.by_size import least_targets, search_for
 from causal_verify.rules import Rule
 from firing import compares
-from support import Drawn, chordal_adjacency, dag_graph
+from support import THOROUGH, Drawn, chordal_adjacency, dag_graph
 
 
 def state_in(drawn):
@@ -99,7 +99,9 @@ def compare_adaptive(drawn, max_size):
     Rule.WORK,
 )
 def test_several_targets(rng):
-    drawn = Drawn(rng, rng.randint(7, 11), largest=(2, 3, 3, 4, 4, 5), arcs=0.1, parts=0.7)
+    drawn = Drawn(
+        rng, rng.randint(7, 11 if THOROUGH else 10), largest=(2, 3, 3, 4, 4, 5), arcs=0.1, parts=0.7
+    )
     if rng.random() < 0.25:
         drawn = Drawn(rng, rng.randint(4, 6), parts=0.3, copies=2)
     compare_adaptive(drawn, rng.choice([2, 2, 3, 3, 4]))
