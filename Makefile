@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tools are installed uncompiled, which is quicker only if Python may keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint fuzz lowest bench reports
 
@@ -39,7 +41,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
 	@# It asks for a NumPy that is older than ours, and its graph classes do not need that.
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps pywhy-graphs
 	touch $@ .venv/product

@@ -22,6 +22,7 @@ REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared
 EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
 #: Whether to run the slowest exhaustive cases too.
 THOROUGH = EFFORT > 1
+slow = pytest.mark.skipif(not THOROUGH, reason="make fuzz runs it")
 COMMAND = [sys.executable, "-m", "causal_verify"]
 ENGINES = ["auto", "sat", "cpsat"]
 PAPER = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import causal_verify as cv
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, slow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "reports" / "README.md"]
 
@@ -24,7 +24,14 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(p, id=p.name, marks=[slow] * (p.name == "hunts.md"))
+        for p in PAGES
+        if blocks(p, "console")
+    ],
+)
 def test_commands(page, tmp_path):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

@@ -1,8 +1,9 @@
 import json
 
-from support import ROOT
+from support import ROOT, slow
 
 
+@slow
 def test_the_stored_table_is_what_reproduce_computes(cli, tmp_path):
     run = cli("reproduce", "--out", "out", "--json", "--strict")
     stored = json.loads((ROOT / "reports" / "claims.json").read_text())

@@ -6,6 +6,7 @@ import pytest
 import causal_verify as cv
 from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.hunt.bound import extensions
+from support import slow
 
 
 def undirected(hunt):
@@ -73,6 +74,7 @@ def test_extensions_reach_every_connected_graph():
         )
 
 
+@slow
 def test_the_smallest_loss_of_optinter():
     hunt = cv.hunt_policy()
     assert (hunt.search, len(hunt.graph.nodes), len(hunt.graph.edges)) == ("exhaustive", 10, 18)
