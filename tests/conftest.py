@@ -1,14 +1,27 @@
+import gc
 import json
 import random
 from types import SimpleNamespace
 
 import pytest
 
+import workers
 from causal_verify.cli.main import main
+from causal_verify.exhaust import pool
 from causal_verify.limits import collect_rarely
 
 # Brute force keeps millions of objects, and collecting them took a fifth of the time.
 collect_rarely()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _kept_workers():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pool, "Helper", workers.kept_or_new)
+        yield
+    workers.stop_all()
+    # pytest would spend seconds collecting what the tests have cached.
+    gc.freeze()
 
 
 @pytest.fixture

@@ -91,7 +91,7 @@ def python(script, *arguments, **options):
 
 
 def test_a_damaged_or_unwritable_compile_cache_is_compiled_again(tmp_path):
-    script = "from causal_verify.exhaust.compiled import lowest; print(lowest(24))"
+    script = "from causal_verify.graphs.compiled import lowest; print(lowest(24))"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
 
     def flipped(path):

@@ -11,8 +11,8 @@ from causal_verify.conjecture import kernels
 from causal_verify.conjecture.calculator import Calculator, compiled_columns
 from causal_verify.conjecture.expression import COUNTS, Quantity
 from causal_verify.conjecture.forests import covered_forests
-from causal_verify.exhaust.compiled import encode_graph6
 from causal_verify.exhaust.generator import chordal_graphs
+from causal_verify.exhaust.graph6_lines import encode_graph6
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import adjacency_of
 from support import (

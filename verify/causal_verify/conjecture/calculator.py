@@ -27,7 +27,7 @@ from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.policies.suggest import policy_named
 
 if TYPE_CHECKING:
-    from causal_verify.exhaust.compiled import Ints
+    from causal_verify.graphs.compiled import Ints
 
 # Forgetting everything now and then caps the memory of a long run.
 _MOST_REMEMBERED = 60_000

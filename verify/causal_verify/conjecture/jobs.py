@@ -10,7 +10,7 @@ from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
 
 if TYPE_CHECKING:
-    from causal_verify.exhaust.compiled import Ints
+    from causal_verify.graphs.compiled import Ints
 
 VIOLATION = "violation"
 _MOST_TIES = 200
@@ -82,7 +82,7 @@ class SurveyJob(_TermJob):
     def count(self, graphs: "Ints", tally: Tally) -> None:
         import numpy as np
 
-        from causal_verify.exhaust.compiled import encode_graph6
+        from causal_verify.exhaust.graph6_lines import encode_graph6
 
         batch = Batch(graphs)
         selected = self._selected(batch, tally)

@@ -6,8 +6,18 @@ and ``table[_ROWS + set]`` the result for that set, marked with the number of th
 
 import numpy as np
 
-from causal_verify.exhaust.compiled import Ints, compiled, compiled_inner, lowest, size_of
 from causal_verify.exhaust.shards import MAX_NODES
+from causal_verify.graphs.compiled import (
+    Ints,
+    adjacent_to_all,
+    compiled,
+    compiled_inner,
+    first_component,
+    is_clique,
+    lowest,
+    next_clique,
+    size_of,
+)
 
 _MARK, _ROWS = MAX_NODES, MAX_NODES + 1
 #: The columns of ``counts`` and of ``sources``.
@@ -42,45 +52,6 @@ def counts(graphs: Ints) -> Ints:
 
 
 @compiled_inner
-def _component(table: Ints, vertices: int) -> tuple[int, int]:
-    """That of the lowest vertex, and all that is adjacent to it."""
-    inside = frontier = vertices & -vertices
-    reached = 0
-    while frontier:
-        reached |= table[lowest(frontier)]
-        fresh = reached & vertices & ~inside
-        inside, frontier = inside | fresh, frontier & frontier - 1 | fresh
-    return inside, reached
-
-
-@compiled_inner
-def _adjacent_to_all(table: Ints, vertices: int, others: int) -> int:
-    while others:
-        vertices &= table[lowest(others)]
-        others &= others - 1
-    return vertices
-
-
-@compiled_inner
-def _next_clique(table: Ints, vertices: int, clique: int) -> int:
-    """The next larger number whose bits are a clique among ``vertices``, or 0."""
-    while vertices:
-        vertex, vertices = lowest(vertices), vertices & vertices - 1
-        if not clique >> vertex & 1 and not clique & vertices & ~table[vertex]:
-            return clique & vertices | 1 << vertex
-    return 0
-
-
-@compiled_inner
-def _is_clique(table: Ints, vertices: int) -> bool:
-    while vertices:
-        vertex, vertices = lowest(vertices), vertices & vertices - 1
-        if vertices & ~table[vertex]:
-            return False
-    return True
-
-
-@compiled_inner
 def _form(table: Ints, vertices: int) -> int:
     """A bit for each pair, after a leading 1; or 0 if that would not fit."""
     form, rest = 1, vertices if size_of(vertices) <= _LARGEST_SHARED else 0
@@ -109,31 +80,31 @@ def _single(table: Ints, vertices: int, above: int) -> int:
     of those that stay open. docs/rules.md, "One apart", proves the search of a cell."""
     total = 0
     while vertices & (vertices - 1):
-        branch, reached = _component(table, vertices)
+        branch, reached = first_component(table, vertices)
         vertices ^= branch
-        cell = _adjacent_to_all(table, branch, reached & above)
+        cell = adjacent_to_all(table, branch, reached & above)
         if cell != branch:
             total += _single(table, branch ^ cell, above | cell)
         if not cell & (cell - 1):
             continue
         if table[_ROWS + cell] >> 8 != table[_MARK]:
             value, known, form = size_of(cell) - 1, -1, _form(table, cell)
-            targets = 0 if _is_clique(table, cell) else cell
+            targets = 0 if is_clique(table, cell) else cell
             slot = len(table) - 1 - (form * 0x2545F4914F6CDD1D >> 40 & _SLOTS - 1)
             if form and table[slot] >> 5 == form:
                 value, targets = table[slot] & 31, 0
             while targets:
                 target = _busiest(table, targets, cell)
-                around, worst, parents = table[lowest(target)] & cell, 0, 0
+                around, worst, parents = table[lowest(target)] & cell, 0, cell & 0
                 while True:
                     upstream, rest = parents, cell & ~parents & ~target
                     while rest and parents:
-                        part = _component(table, rest)[0]
+                        part = first_component(table, rest)[0]
                         upstream, rest = upstream | (0 if part & around else part), rest ^ part
                     left = _single(table, cell & ~upstream & ~target, parents | target)
                     left += _single(table, upstream, upstream & 0)
                     worst = left if left & 255 > worst & 255 else worst
-                    parents = _next_clique(table, around, parents)
+                    parents = next_clique(table, around, parents)
                     if not parents or 0 <= known <= worst & 255:
                         break
                 if known >= 0 and worst & 255 != known:
@@ -169,13 +140,13 @@ def _branch(table: Ints, branch: int, above: int) -> int:
     if table[at] == table[_MARK]:
         return at
     dags, free_least, free_most, tied_least, tied_most = 0, _NEVER, -_NEVER, _NEVER, -_NEVER
-    sources = _adjacent_to_all(table, branch, above)
+    sources = adjacent_to_all(table, branch, above)
     while sources:
         source, sources = sources & -sources, sources & sources - 1
         ways, free_low, free_high, tied_low, tied_high = 1, 0, 0, _NEVER, -_NEVER
         rest = branch ^ source
         while rest:
-            below, reached = _component(table, rest)
+            below, reached = first_component(table, rest)
             rest ^= below
             child = _branch(table, below, reached & (above | source))
             low, high = (
@@ -207,7 +178,7 @@ def sources(graphs: Ints) -> Ints:
             table[v] = graphs[index, v]
         table[_MARK], found[index, 0], rest = index + 1, 1, (1 << size) - 1
         while rest:
-            part = _component(table, rest)[0]
+            part = first_component(table, rest)[0]
             at, rest = _branch(table, part, part & 0), rest ^ part
             found[index, 0] *= table[at + 1]
             found[index, 1] += min(table[at + 2], table[at + 4])

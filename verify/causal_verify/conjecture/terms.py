@@ -21,7 +21,7 @@ from causal_verify.limits import EXHAUSTED, check_limits
 from causal_verify.policies.custom import describe_error
 
 if TYPE_CHECKING:
-    from causal_verify.exhaust.compiled import Ints
+    from causal_verify.graphs.compiled import Ints
 
 TermLike = str | Callable[[KnowledgeGraph], Any]
 #: A value, or None if a limit stopped it, and the places of the graphs that have it.

@@ -9,19 +9,19 @@ from functools import cache
 
 import numpy as np
 
-from causal_verify.exhaust.compiled import Ints, compiled, lowest, size_of
+from causal_verify.graphs.compiled import Ints, compiled, compiled_inner, lowest, size_of
 
 _SPLIT_AT = 9
 _PARENTS_AT_ONCE = 2000
 
 
-@compiled
+@compiled_inner
 def _mix(value: int) -> int:
     value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
     return value ^ value >> 32
 
 
-@compiled
+@compiled_inner
 def _refine(graph: Ints, vertices: int, colours: Ints, scratch: Ints) -> None:
     """Colour each vertex by its neighbours' colours, a few times over."""
     for _ in range(3):
@@ -35,12 +35,12 @@ def _refine(graph: Ints, vertices: int, colours: Ints, scratch: Ints) -> None:
             colours[v] = scratch[v]
 
 
-@compiled
+@compiled_inner
 def _are_twins(graph: Ints, vertices: int, u: int, v: int) -> bool:
     return bool((graph[u] ^ graph[v]) & vertices & ~(1 << u | 1 << v) == 0)
 
 
-@compiled
+@compiled_inner
 def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int, int]:
     """The least code over all ways of singling out tied vertices. Equal means isomorphic."""
     size, best, depth = len(graph), (1 << 62, 0), 1
@@ -85,7 +85,7 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
     return best
 
 
-@compiled
+@compiled_inner
 def _is_simplicial(graph: Ints, v: int) -> bool:
     around = graph[v]
     while around:
@@ -112,7 +112,7 @@ def first_not_chordal(graphs: Ints) -> int:
     return -1
 
 
-@compiled
+@compiled_inner
 def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work: Ints) -> bool:
     """The last vertex must be the least simplicial one: by degree, colour, then what it leaves."""
     last, everything = len(child) - 1, (1 << len(child)) - 1
@@ -146,7 +146,8 @@ def _children(parents: Ints) -> Ints:
     cliques, codes = np.empty((256, 2), np.int64), np.empty((1 << size, 2), np.int64)
     child = np.empty(size + 1, np.int64)
     count = 0
-    for parent in parents:
+    for index in range(len(parents)):
+        parent = parents[index]
         code = _canonical(parent, (1 << size) - 1, stack, work)
         siblings, depth = 0, 1
         cliques[0, 0], cliques[0, 1] = 0, (1 << size) - 1

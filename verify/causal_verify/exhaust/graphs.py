@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from causal_verify.errors import InputError
-from causal_verify.exhaust.compiled import Ints, decode_graph6
 from causal_verify.exhaust.generator import chordal_graphs, first_not_chordal
 from causal_verify.exhaust.geng import geng_batches
+from causal_verify.exhaust.graph6_lines import decode_graph6
 from causal_verify.exhaust.shards import Shard
 from causal_verify.exhaust.tally import Tally
+from causal_verify.graphs.compiled import Ints
 from causal_verify.limits import limited
 
 

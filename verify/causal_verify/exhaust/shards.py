@@ -17,7 +17,7 @@ from causal_verify.limits import check_limits
 from causal_verify.storage import PathLike
 
 if TYPE_CHECKING:
-    from causal_verify.exhaust.compiled import Ints
+    from causal_verify.graphs.compiled import Ints
 
 #: The built-in generator's canonical codes hold the pairs of this many vertices.
 MAX_NODES = 16

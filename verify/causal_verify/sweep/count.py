@@ -7,9 +7,9 @@ import numpy as np
 
 from causal_verify.audit.batch import BatchAudit
 from causal_verify.errors import InputError, require_ordered
-from causal_verify.exhaust.compiled import Ints
 from causal_verify.exhaust.tally import Tally
 from causal_verify.graphs.bits import ceil_log2
+from causal_verify.graphs.compiled import Ints
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.sweep import kernel
 from causal_verify.sweep.definitions import check_by_definitions

@@ -9,7 +9,7 @@ from causal_verify.policies.suggest import policy_named
 from causal_verify.sweep.settings import SweepSettings
 
 if TYPE_CHECKING:
-    from causal_verify.exhaust.compiled import Ints
+    from causal_verify.graphs.compiled import Ints
 
 
 @dataclass(frozen=True)

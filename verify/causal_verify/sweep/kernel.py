@@ -3,9 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from causal_verify.exhaust.compiled import Ints, compiled, lowest, size_of
 from causal_verify.exhaust.shards import MAX_NODES
-from causal_verify.sweep.leftovers import can_be_left, component
+from causal_verify.graphs.compiled import (
+    Ints,
+    compiled,
+    compiled_inner,
+    first_component,
+    lowest,
+    size_of,
+)
+from causal_verify.sweep.leftovers import can_be_left
 
 #: The sets already tried are marked in a table with one entry for each vertex set.
 MAX_POLICY_VERTICES = MAX_NODES
@@ -31,7 +38,7 @@ _SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_
 )
 
 
-@compiled
+@compiled_inner
 def _order(graph: Ints, small: Ints) -> bool:
     """Maximum cardinality search with greedy colours. False if the graph is not chordal."""
     size, seen = len(graph), 0
@@ -59,7 +66,7 @@ def _order(graph: Ints, small: Ints) -> bool:
     return True
 
 
-@compiled
+@compiled_inner
 def _largest_clique(small: Ints, size: int, vertices: int) -> int:
     largest = 0
     for v in range(size):
@@ -68,7 +75,7 @@ def _largest_clique(small: Ints, size: int, vertices: int) -> int:
     return largest
 
 
-@compiled
+@compiled_inner
 def _ceil_log2(number: int) -> int:
     level = 0
     while 1 << level < number:
@@ -76,12 +83,12 @@ def _ceil_log2(number: int) -> int:
     return level
 
 
-@compiled
+@compiled_inner
 def _level(small: Ints, size: int, vertices: int) -> int:
     return _ceil_log2(size_of(_largest_clique(small, size, vertices)))
 
 
-@compiled
+@compiled_inner
 def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
     """Checked against the edges alone: the clique is one, and the plan cuts every edge.
 
@@ -100,7 +107,7 @@ def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
     return True
 
 
-@compiled
+@compiled_inner
 def _relevant_cliques(graph: Ints, vertices: int, half: int, small: Ints) -> int:
     count = 0
     for v in range(len(graph)):
@@ -116,7 +123,7 @@ def _relevant_cliques(graph: Ints, vertices: int, half: int, small: Ints) -> int
     return count
 
 
-@compiled
+@compiled_inner
 def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
     marked = 0
     for index in range(cliques):
@@ -125,7 +132,7 @@ def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
     return marked
 
 
-@compiled
+@compiled_inner
 def _first_sets(
     graph: Ints, vertices: int, small: Ints, large: Ints, clock: Ints, into: int
 ) -> tuple[int, int]:
@@ -202,7 +209,7 @@ def _first_sets(
     return verdict, sets
 
 
-@compiled
+@compiled_inner
 def sketch(graph: Ints, vertices: int) -> int:
     """A hash of a subgraph's degrees, which isomorphic graphs share."""
     total = 0
@@ -211,15 +218,17 @@ def sketch(graph: Ints, vertices: int) -> int:
     return total % SKETCHES
 
 
-@compiled
+@compiled_inner
 def _later_sets(
     graph: Ints, sets: int, suspicious: Flags, smallest: int, small: Ints, large: Ints, clock: Ints
 ) -> int:
     """A later state is made of connected subgraphs, each on one side of the first set."""
     clock[0] += 1
-    search, queued, verdict = clock[0], 0, 0
+    search, queued, verdict, everything = clock[0], 0, 0, (1 << len(graph)) - 1
+    # A constant as an argument would have the callee compiled once more.
+    into = _LATER_SETS + search * 0
     for index in range(2 * sets):
-        side = large[_FIRST_SETS, index >> 1] ^ ((1 << len(graph)) - 1 if index & 1 else 0)
+        side = large[_FIRST_SETS, index >> 1] ^ (everything if index & 1 else 0)
         if size_of(side) >= smallest and large[_SEEN_SUBGRAPH, side] != search:
             large[_SEEN_SUBGRAPH, side] = search
             large[_SUBGRAPHS, queued] = side
@@ -229,10 +238,10 @@ def _later_sets(
         vertices = large[_SUBGRAPHS, queued]
         if (
             suspicious[size_of(vertices), sketch(graph, vertices)]
-            and component(graph, vertices) == vertices
-            and _first_sets(graph, vertices, small, large, clock, _LATER_SETS)[0] & SOME_SET_FAILS
+            and first_component(graph, vertices)[0] == vertices
+            and _first_sets(graph, vertices, small, large, clock, into)[0] & SOME_SET_FAILS
         ):
-            if _level(small, len(graph), vertices) < _level(small, len(graph), -1) - 1:
+            if _level(small, len(graph), vertices) < _level(small, len(graph), everything) - 1:
                 verdict = LATER_SET_MAY_FAIL
             else:
                 for index in range(sets):
@@ -260,17 +269,17 @@ def examine(graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int) -
     verdicts, clique_numbers = np.zeros(len(graphs), np.int64), np.zeros(len(graphs), np.int64)
     small = np.zeros((5, size), np.int64)
     large = np.zeros((8, 1 << size if with_policy else 1), np.int64)
-    clock = np.zeros(1, np.int64)
+    clock, into = np.zeros(1, np.int64), _FIRST_SETS + size * 0
     for index in range(len(graphs)):
         graph = graphs[index]
         if not _order(graph, small):
             verdicts[index] = NOT_CHORDAL
             continue
-        clique = _largest_clique(small, size, -1)
+        clique = _largest_clique(small, size, (1 << size) - 1)
         clique_numbers[index] = size_of(clique)
         verdict = 0 if witnesses_hold(graph, small[_CODE], clique) else WITNESS_REJECTED
         if with_policy:
-            first, sets = _first_sets(graph, (1 << size) - 1, small, large, clock, _FIRST_SETS)
+            first, sets = _first_sets(graph, (1 << size) - 1, small, large, clock, into)
             verdict |= first
             if first == SOME_SET_WORKS:
                 verdict |= _later_sets(graph, sets, suspicious, smallest, small, large, clock)

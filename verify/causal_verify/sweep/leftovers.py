@@ -1,20 +1,9 @@
 """Which subgraphs an experiment can leave as a chain component, compiled."""
 
-from causal_verify.exhaust.compiled import Ints, compiled, lowest
+from causal_verify.graphs.compiled import Ints, compiled_inner, first_component
 
 
-@compiled
-def component(graph: Ints, vertices: int) -> int:
-    """The connected component of the lowest of these vertices."""
-    reached = frontier = vertices & -vertices
-    while frontier:
-        fresh = graph[lowest(frontier)] & vertices & ~reached
-        frontier = frontier & frontier - 1 | fresh
-        reached |= fresh
-    return reached
-
-
-@compiled
+@compiled_inner
 def _adjacent_to_all(graph: Ints, vertices: int) -> int:
     common = (1 << len(graph)) - 1
     for v in range(len(graph)):
@@ -23,7 +12,7 @@ def _adjacent_to_all(graph: Ints, vertices: int) -> int:
     return common
 
 
-@compiled
+@compiled_inner
 def can_be_left(graph: Ints, targets: int, piece: int) -> bool:
     """Whether some outcome has the component ``piece``, which is connected and not complete.
 
@@ -37,11 +26,8 @@ def can_be_left(graph: Ints, targets: int, piece: int) -> bool:
     parents_directed = parents == 0 or parents & other_side != 0
     rest = (1 << len(graph)) - 1 & ~piece & ~parents
     while rest:
-        branch, above = component(graph, rest), 0
-        rest &= ~branch
-        for v in range(len(graph)):
-            if branch >> v & 1:
-                above |= graph[v] & ~branch
+        branch, reached = first_component(graph, rest)
+        rest, above = rest & ~branch, reached & ~branch
         complete = _adjacent_to_all(graph, above)
         if above & ~complete:
             return False

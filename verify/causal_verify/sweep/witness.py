@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from causal_verify.exhaust.compiled import Ints
 from causal_verify.exhaust.generator import chordal_graphs
+from causal_verify.graphs.compiled import Ints
 from causal_verify.sweep import kernel
 
 # Listing the failures up to this size takes seconds, and spares most tests of subgraphs.

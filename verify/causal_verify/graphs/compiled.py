@@ -44,6 +44,8 @@ class _CheckedCache:
 
 
 def compiled(function: F, **options: Any) -> F:
+    # No kernel is passed around as a C function, and building that wrapper takes time.
+    options["no_cfunc_wrapper"] = True
     try:
         kernel: Any = numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:
@@ -82,31 +84,40 @@ def lowest(mask: int) -> int:
     return size_of((mask & -mask) - 1)
 
 
-@compiled
-def decode_graph6(lines: NDArray[np.uint8], size: int) -> Ints:
-    graphs = np.zeros((len(lines), size), np.int64)
-    for index in range(len(lines)):
-        column, bit = 1, 5
-        for v in range(1, size):
-            for u in range(v):
-                present = (np.int64(lines[index, column]) - 63) >> bit & 1
-                graphs[index, u] |= present << v
-                graphs[index, v] |= present << u
-                bit -= 1
-                if bit < 0:
-                    column, bit = column + 1, 5
-    return graphs
+@compiled_inner
+def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
+    """That of the lowest vertex, and all that is adjacent to it."""
+    inside = frontier = vertices & -vertices
+    reached = 0
+    while frontier:
+        reached |= graph[lowest(frontier)]
+        fresh = reached & vertices & ~inside
+        inside, frontier = inside | fresh, frontier & frontier - 1 | fresh
+    return inside, reached
 
 
-@compiled
-def encode_graph6(graphs: Ints) -> NDArray[np.uint8]:
-    """Lines, each with its line end."""
-    size = graphs.shape[1]
-    lines = np.full((len(graphs), 2 + (size * (size - 1) // 2 + 5) // 6), 63, np.uint8)
-    for index in range(len(graphs)):
-        lines[index, 0], lines[index, -1], place = 63 + size, 10, 0
-        for v in range(1, size):
-            for u in range(v):
-                lines[index, 1 + place // 6] += (graphs[index, v] >> u & 1) << 5 - place % 6
-                place += 1
-    return lines
+@compiled_inner
+def adjacent_to_all(graph: Ints, vertices: int, others: int) -> int:
+    while others:
+        vertices &= graph[lowest(others)]
+        others &= others - 1
+    return vertices
+
+
+@compiled_inner
+def next_clique(graph: Ints, vertices: int, clique: int) -> int:
+    """The next larger number whose bits are a clique among ``vertices``, or 0."""
+    while vertices:
+        vertex, vertices = lowest(vertices), vertices & vertices - 1
+        if not clique >> vertex & 1 and not clique & vertices & ~graph[vertex]:
+            return clique & vertices | 1 << vertex
+    return 0
+
+
+@compiled_inner
+def is_clique(graph: Ints, vertices: int) -> bool:
+    while vertices:
+        vertex, vertices = lowest(vertices), vertices & vertices - 1
+        if vertices & ~graph[vertex]:
+            return False
+    return True
