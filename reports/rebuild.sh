@@ -8,6 +8,7 @@ mkdir -p "$proofs"
 causal-verify reproduce --out reports
 python reports/ledger.py
 python reports/league.py
+python reports/families.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done

@@ -7,12 +7,14 @@ tests/brute.py. A DAG is a bit for each edge (u, v): set if it points from u to 
 from fractions import Fraction
 from itertools import combinations
 
+import numba
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros as lowest
 from numba.typed import Dict
 
 NEVER = 10**15
+njit = numba.njit(no_cfunc_wrapper=True)
 
 
 @njit
@@ -76,6 +78,39 @@ def single_target(adjacency, allowed):
     """Every target against every clique of parents, on a chordal graph of about 20 vertices."""
     known = np.zeros(1 << len(adjacency), np.int8)
     return _single(np.array(adjacency), allowed, len(known) - 1, 0, known)
+
+
+@njit
+def _on_tree(adjacency, tree, targets, room, rounds, known):
+    """Whether the experiment ``targets``, with up to ``room`` later vertices, starts a strategy.
+
+    An outcome leaves the source's component on its own side.
+    """
+    works = targets != 0
+    for side in (tree & targets, tree & ~targets):
+        while works and side:
+            piece = _component(adjacency, side)
+            side ^= piece
+            if piece & (piece - 1):
+                if rounds > 1 and (piece, rounds) not in known:
+                    size = known[0, 0]
+                    found = _on_tree(adjacency, piece, piece & 0, size, rounds - 1, known)
+                    known[piece, rounds] = found
+                works = rounds > 1 and known[piece, rounds] == 1
+    later = tree if room else 0
+    while later and not works:
+        vertex, later = later & -later, later & later - 1
+        works = vertex > targets and _on_tree(
+            adjacency, tree, targets | vertex, room - 1, rounds, known
+        )
+    return works
+
+
+def tree_within(adjacency, max_size, rounds):
+    known = Dict.empty(types.UniTuple(types.int64, 2), types.int64)
+    known[0, 0] = max_size
+    everything = (1 << len(adjacency)) - 1
+    return rounds > 0 and _on_tree(np.array(adjacency), everything, 0, max_size, rounds, known)
 
 
 @njit

@@ -77,6 +77,22 @@ def chordal_adjacency(rng, size, largest=4):
     return adjacency_of(size, chordal_edges(rng, size, largest))
 
 
+def dense_adjacency(rng, size):
+    """Each vertex takes some earlier parents, which are then joined, last vertex first.
+
+    Some of the last vertices hang on a few of the first, which makes many separators.
+    """
+    chance, hanging = rng.choice([0.1, 0.2, 0.3, 0.5]), rng.choice([0, 3, 4, 5])
+    parents = [
+        {u for u in range(v) if rng.random() < chance} | {rng.randrange(v)}
+        for v in range(1, size - hanging)
+    ]
+    parents += [set(rng.sample(range(4), rng.choice([1, 1, 2]))) for _ in range(hanging)]
+    for earlier in reversed(parents):
+        parents[max(earlier) - 1] |= earlier - {max(earlier)}
+    return adjacency_of(size, [(u, v) for v, earlier in enumerate(parents, 1) for u in earlier])
+
+
 class Case:
     """A random graph of a random reading, with its hypotheses found by brute force."""
 

@@ -82,3 +82,15 @@ def cover_formula(edges: Iterable[Arc], allowed: int) -> Formula:
     for edge in edges:
         formula.add(formula.var("cover", v) for v in edge if allowed >> v & 1)
     return formula
+
+
+def weight_formula(cliques: Sequence[Sequence[int]], capacities: Sequence[int]) -> Formula:
+    """Satisfiable if each vertex can get a weight, with at most ``capacities[w]`` of weight w in
+    a clique. The variable ("weight", v, w) says that v has the weight w."""
+    formula, weights = Formula(), range(len(capacities))
+    for vertex in dict.fromkeys(vertex for clique in cliques for vertex in clique):
+        formula.add(formula.var("weight", vertex, weight) for weight in weights)
+    for clique in cliques:
+        for weight in weights:
+            formula.at_most([formula.var("weight", v, weight) for v in clique], capacities[weight])
+    return formula

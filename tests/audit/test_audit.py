@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import brute
-from causal_verify import InputError, as_graph, audit_policy, read_graph, suggest
+from causal_verify import InputError, OutOfBudget, as_graph, audit_policy, read_graph, suggest
 from causal_verify.audit.evaluation import StateEvaluation
 from causal_verify.audit.profiles import ProfileEvaluation
 from causal_verify.formats.graph6 import lettered
@@ -13,7 +13,17 @@ from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.suggest import policy_named
-from support import EXAMPLES, PAPER, REFERENCE, Case, chordal_edges, known, reference, seeded
+from support import (
+    EXAMPLES,
+    FAULTS,
+    PAPER,
+    REFERENCE,
+    Case,
+    chordal_edges,
+    known,
+    reference,
+    seeded,
+)
 
 
 def figures(audit):
@@ -191,3 +201,28 @@ def test_no_player_gets_a_forbidden_target():
     for options in ({"policy": lambda *_: ["B"]}, {"targets": [["B"]]}, {"policy": "separator"}):
         with pytest.raises(InputError, match="forbidden"):
             audit_policy("A -- B; B -- C", forbid=["B"], **options)
+
+
+def test_the_worst_case_alone(cli):
+    run = cli("audit", EXAMPLES / "sachs.txt", "--max-size", 2, "--worst-only", "--json")
+    figures = [run.json[key] for key in ("status", "worst", "mean", "luckiest", "choices")]
+    assert (run.status, figures) == (0, ["optimal", 4, None, None, []])
+    assert len(run.json["witness"]["steps"]) == 4
+    assert "mean" not in cli("audit", EXAMPLES / "sachs.txt", "--worst-only").out
+    assert cli("audit", EXAMPLES / "sachs.txt", "--worst-only", "--samples", 5).status == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("clique-six.txt", []), ("optimum-is-3.txt", ["--max-size", 1])]
+)
+def test_a_loss_is_shown_and_certified_before_the_worst_case_is_known(
+    cli, monkeypatch, name, options
+):
+    def never(_):
+        raise OutOfBudget("out of time")
+
+    monkeypatch.setattr("causal_verify.audit.audit.Context.worst", never)
+    run = cli("audit", FAULTS / name, *options, "--certificate", "loss.json")
+    assert run.status == 3
+    assert "it can take 4 experiments or more where 3 suffice" in run.out
+    assert "optinter can take 4 or more" in cli("check", "loss.json", "--graph", FAULTS / name).out

@@ -12,8 +12,9 @@ import causal_verify as cv
 from causal_verify.certificates.write import content_of
 from causal_verify.checker.check import check_content
 from causal_verify.errors import Contradiction
-from causal_verify.optimum.adaptive import by_size, single
-from support import FAULTS, REFERENCE, THOROUGH, Drawn, draws, reference
+from causal_verify.formats.graph6 import lettered
+from causal_verify.optimum.adaptive import several, single, summing
+from support import FAULTS, REFERENCE, THOROUGH, Drawn, dense_adjacency, draws, reference
 
 
 def certified(result):
@@ -41,6 +42,24 @@ def test_every_random_optimum_is_certified(sizes, most, cases):
         certified(cv.solve(drawn.graph, max_size=rng.choice(sizes), forbid=drawn.barred))
 
 
+@pytest.mark.seeded
+def test_so_are_relaxed_strategies_trees_and_dense_graphs(monkeypatch):
+    monkeypatch.setattr(several, "_FEWEST_FOR_GREEDY", 0)
+    lemmas = set()
+    for rng in draws("certify more", 60):
+        tree = nx.random_labeled_tree(rng.randint(15, 40), seed=rng)
+        dense = lettered(dense_adjacency(rng, rng.randint(10, 16)))
+        drawn = Drawn(rng, rng.randint(10, 16), parts=0.3)
+        for solution in (
+            cv.solve(tree, max_size=2),
+            cv.solve(dense, max_size=1),
+            cv.solve(drawn.graph, max_size=2, forbid=drawn.barred),
+        ):
+            proof = certified(solution)["proof"]
+            lemmas |= {step["lemma"] for side in proof.values() for step in side.get("steps", ())}
+    assert lemmas >= {"apart", "backlog", "waiting", "removal", "universal"}
+
+
 def test_a_certificate_exposes_a_core_that_was_never_proved(monkeypatch, tmp_path):
     """The search is rebuilt so that it takes every grown core as tight, and asserts nothing."""
     source = Path(single.__file__).read_text()
@@ -48,14 +67,14 @@ def test_a_certificate_exposes_a_core_that_was_never_proved(monkeypatch, tmp_pat
         ("if self.entry(core).lower == allowance:", "if True:"),
         (
             '''assert sum(value for _, value in pieces) >= limit, "the core is not tight"''',
-            "pieces[0] = core, limit - self._after(mask, core)",
+            "pieces[0] = core, limit - self.after(mask, core)",
         ),
     ]:
         assert source.count(right) == 1
         source = source.replace(right, wrong)
     faulty = {"__name__": single.__name__}
     exec(source, faulty)
-    monkeypatch.setattr(by_size, "SingleTargetSearch", faulty["SingleTargetSearch"])
+    monkeypatch.setattr(summing, "SingleTargetSearch", faulty["SingleTargetSearch"])
     solution = cv.solve(FAULTS / "optimum-is-3.txt", max_size=1)
     assert (solution.status, solution.value) == ("optimal", 4)
     with pytest.raises(Contradiction):
@@ -72,16 +91,16 @@ def test_networks(row):
 @pytest.mark.parametrize("row", reference("benchmarks"))
 def test_benchmark_graphs(row):
     graph = cv.read_graph(REFERENCE / "benchmarks" / row["file"])
-    for size in (1, 2, 3) if len(graph.nodes) <= (30 if THOROUGH else 15) else (1,):
+    for size in range(1, 6 if THOROUGH else 4 if len(graph.nodes) <= 15 else 2):
         only_this_value(cv.solve(graph, max_size=size))
 
 
 @pytest.mark.parametrize("row", reference("families"))
 def test_the_known_values_of_the_families(row):
-    if row["adaptive_size_1"] is None:
+    if row["adaptive_size_1"] is None and not THOROUGH:
         pytest.skip("no value is known")
     solution = cv.solve(REFERENCE / "families" / row["file"], max_size=1)
-    assert solution.value == row["adaptive_size_1"]
+    assert row["adaptive_size_1"] in (None, solution.value)
     if THOROUGH or row["nodes"] <= 100:
         only_this_value(solution)
 

@@ -18,11 +18,13 @@ from causal_verify.certificates.write import content_of
 from causal_verify.checker.basics import Rejected
 from causal_verify.checker.chains import Chains
 from causal_verify.checker.check import check_content
-from causal_verify.checker.derivation import LowerBound, UpperBound
+from causal_verify.checker.derived_lower import LowerBound
+from causal_verify.checker.derived_upper import UpperBound
 from causal_verify.checker.model import Model
 from causal_verify.checker.rup import require_refutation
 from causal_verify.checker.undirected import around_of
-from support import FAULTS, PAPER, Case, Drawn, draws, seeded
+from causal_verify.graphs.bits import edges_of, induced
+from support import FAULTS, PAPER, Case, Drawn, dense_adjacency, draws, seeded
 
 
 @pytest.mark.parametrize("name", ["false-fixed", "false-folkman"])
@@ -102,6 +104,71 @@ def test_outcomes_and_restrictions_follow_the_definitions(rng):
             for d in dags
         )
         assert chains.can_be_left(whole, pieces) == free
+
+
+@seeded(60)
+def test_the_hardest_outcomes_of_a_target_are_not_missed(rng):
+    adjacency = dense_adjacency(rng, rng.randint(9, 12))
+    edges = [(str(u), str(v)) for u, v in edges_of(adjacency)]
+    whole = frozenset(map(str, range(len(adjacency))))
+    chains = Chains(around_of(whole, edges))
+
+    @cache
+    def value(piece):
+        return plain.single_target(induced(adjacency, list(map(int, piece))), -1)
+
+    def total(pieces):
+        return sum(map(value, pieces))
+
+    for name in sorted(whole)[:5]:
+        target, worst = chains.target(whole, name), max(map(total, chains.outcomes(whole, {name})))
+        assert max(map(total, target.widest())) == worst
+        assert [target.leaves_at_most(most, total) for most in (worst - 1, worst)] == [False, True]
+
+
+def guessed_steps(rng, drawn, size, value):
+    """A relaxed strategy or disjoint replies, made up without regard to the truth."""
+    vertices = rng.sample(range(drawn.size), size)
+    split = rng.randint(0, size)
+    watched, removed = ([[0, v] for v in chosen] for chosen in (vertices[split:], vertices[:split]))
+    common = {"max_size": size, "state": [0], "value": value}
+    backlog = {"lemma": "backlog", "backlog": [], "targets": watched, "removed": removed}
+    replies = [[[rng.randint(1, len(drawn.edges))]] for _ in range(size + rng.randint(0, 1))]
+    return {
+        UpperBound: [common | backlog, common | {"lemma": "waiting"}],
+        LowerBound: [common | {"lemma": "apart", "replies": replies}],
+    }
+
+
+@pytest.mark.seeded
+def test_guessed_steps_pass_only_if_they_are_true():
+    passed = Counter()
+    for rng in draws("guesses", 150):
+        drawn, size = Drawn(rng, rng.randint(5, 8), parts=0, forbid=0), rng.choice([2, 2, 3])
+        edges = [[str(u), "--", str(v)] for u, v in drawn.edges]
+        graph = {"nodes": list(map(str, range(drawn.size))), "edges": edges}
+        model = Model(
+            {
+                "graph": graph,
+                "reading": "ome",
+                "oracle": "independence",
+                "max_size": size,
+                "forbid": [],
+            }
+        )
+        pieces = [list(range(drawn.size)), *map(list, drawn.edges)]
+        game = plain.Listed(drawn.size, [], drawn.edges, size)
+        for value in [1, 2, 2, 3, 4] * 4:
+            for bound, steps in guessed_steps(rng, drawn, size, value).items():
+                derivation = bound(
+                    model, {"dag": ">" * len(edges), "pieces": pieces, "steps": steps}
+                )
+                with suppress(Rejected):
+                    derivation.follow()
+                    upper = bound is UpperBound
+                    assert game.within(value - (not upper)) == upper, (drawn, steps)
+                    passed[bound] += 1
+    assert min(passed[UpperBound], passed[LowerBound]) > 5
 
 
 def places(value):

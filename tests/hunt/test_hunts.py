@@ -6,7 +6,7 @@ import pytest
 import causal_verify as cv
 from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.hunt.bound import extensions
-from support import slow
+from support import EXAMPLES, slow
 
 
 def undirected(hunt):
@@ -88,3 +88,19 @@ def test_a_seeded_search_shrinks_and_never_says_none(monkeypatch):
     assert len(hunt.graph.nodes) < 14
     assert cv.audit_policy(hunt.graph).worst == 3
     assert cv.hunt_policy(nodes=20, clique=3, tries=50).status == "unknown"
+
+
+def test_a_given_graph_is_shrunk(cli):
+    losing = f"{cv.read_graph(EXAMPLES / 'counterexample-10.txt')}; A -- X; X -- Y"
+    found = cli("hunt", "policy", "--start", "graph.txt", "--json", graph=losing).json
+    assert (found["status"], found["search"]) == ("found", "shrunk")
+    assert found["summary"].startswith("10 vertices and 18 edges, shrunk from 12 vertices")
+    for graph, options, message in [
+        ("A -- B; B -- C", [], "does not fail"),
+        ("A -- B; C -- D", [], "must connect"),
+        ("A -> B; B -- C; A -- C", [], "no arc"),
+        (losing, ["--clique", 5], "has 4 variables"),
+    ]:
+        run = cli("hunt", "policy", "--start", "graph.txt", *options, graph=graph)
+        assert run.status == 2
+        assert message in run.err

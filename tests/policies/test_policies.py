@@ -8,8 +8,9 @@ from causal_verify import as_graph, suggest
 from causal_verify.game.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.base import symmetric_images
+from causal_verify.policies.one_run import one_run
 from causal_verify.policies.optinter import OptInter
-from support import PAPER, chordal_edges, complete, seeded
+from support import PAPER, Drawn, chordal_edges, complete, seeded
 
 
 @pytest.mark.parametrize("post", [False, True])
@@ -28,6 +29,18 @@ def test_optinter_follows_the_paper_on_larger_graphs(rng, post):
     merged = dict(policy.choices(start.state, merge=True))
     assert sum(merged.values()) == 1
     assert len(merged) <= len(chances) <= sum(symmetric_images(start.state, m) for m in merged)
+
+
+@seeded(30)
+def test_single_runs_of_optinter_have_the_papers_chances(rng):
+    drawn = Drawn(rng, rng.randint(7, 10), largest=(3, 4, 6))
+    graph, max_size, post = nx.Graph(drawn.edges), rng.choice([None, 2, 3]), rng.random() < 0.5
+    chances = brute.optinter_sets(graph, max_size, post, drawn.forbid)
+    cliques = list(nx.find_cliques(graph))
+    runs = (one_run(cliques, set(drawn.forbid), max_size or 99, post, rng) for _ in range(300))
+    seen = Counter(map(frozenset, runs))
+    assert seen.keys() <= chances.keys()
+    assert all(abs(seen[chosen] / 300 - chance) < 0.13 for chosen, chance in chances.items())
 
 
 def test_a_seed_fixes_the_tie_and_seeds_differ():

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cache
+from unittest.mock import patch
 
 import networkx as nx
 import pytest
@@ -9,15 +10,23 @@ import pytest
 import brute
 import plain
 from causal_verify import as_graph, audit_policy, read_graph
+from causal_verify.audit import longest
 from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.evaluation import StateEvaluation
+from causal_verify.audit.longest import OptInterEvaluation
 from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
+from causal_verify.audit.one_target import OneTargetWorst
+from causal_verify.audit.optimal import OptimalPolicy
+from causal_verify.audit.profiles import ProfileEvaluation
 from causal_verify.errors import Contradiction
 from causal_verify.game.parts import count_of, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import Catalogue
-from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of
+from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of, maximal_cliques, members
 from causal_verify.graphs.reading import interpret, pdag_of
-from causal_verify.policies.optimal import OptimalPolicy
+from causal_verify.hunt.seeded import random_chordal
+from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.policies.optinter import OptInter
 from causal_verify.policies.suggest import policy_named
 from causal_verify.rules import Rule
 from firing import compares
@@ -67,15 +76,72 @@ def test_figures(rng):
     graph, max_size = Drawn(rng, rng.randint(5, 8), arcs=0.1).graph, rng.choice([1, 2, None, None])
     if name == "optinter" and max_size is None and rng.random() < 0.1:
         graph = f"{LOSING}; {Drawn(rng, 5).graph}"
-    audit = audit_policy(graph, policy=name, max_size=max_size, reading="ome")
+    with patch.object(longest, "FEWEST_VERTICES", rng.choice([0, 99])):
+        audit = audit_policy(graph, policy=name, max_size=max_size, reading="ome")
+    assert audit.witness is None or len(audit.witness.steps) == audit.worst
     expected = whole_game(position_of(graph).state, name, max_size)
     assert (audit.worst, audit.luckiest, audit.mean) == expected, (graph, name, max_size)
+
+
+@compares(Rule.BRIDGES, Rule.TREE_COVER)
+def test_optinter_with_one_target(rng):
+    size = rng.randint(8, 14)
+    edges = [(rng.randrange(v), v) for v in range(1, 3)]
+    for vertex in range(3, size):
+        edges += [(u, vertex) for u in rng.choice(edges)[rng.random() < 0.55 :]]
+    shape = Catalogue().chordal(adjacency_of(size, edges))
+    search = OneTargetWorst(shape)
+
+    @cache
+    def every_step(mask):
+        steps = search.steps(mask) if mask & (mask - 1) else ()
+        return max((1 + sum(map(every_step, [up, *below])) for _, up, below in steps), default=0)
+
+    assert search.worst(shape.everything) == every_step(shape.everything), edges
+
+
+_BOUNDED = {size: OptInterEvaluation(OptInter(size)) for size in (2, 3)}
+_UNBOUNDED = {size: StateEvaluation(OptInter(size)) for size in (2, 3)}
+
+
+@compares(Rule.TREE_COVER)
+def test_optinter_with_several_targets_on_a_tree(rng):
+    state, size = (
+        (CATALOGUE.chordal(chordal_adjacency(rng, rng.randint(11, 13), 2)),),
+        rng.choice([2, 3]),
+    )
+    worst, rounds = _UNBOUNDED[size].worst(state), rng.randint(2, 5)
+    assert _BOUNDED[size].reaches(state, rounds) == (worst >= rounds)
+    assert _BOUNDED[size].worst(state) == worst
+
+
+_CAPPED = ProfileEvaluation(OptInter(None))
+
+
+@compares(Rule.LARGEST_CLIQUES)
+def test_optinter_picks_in_each_largest_clique(rng):
+    clique = rng.choice([3, 3, 4, 4, 5, 6])
+    adjacency = random_chordal(rng, rng.randint(9, 12 if clique < 5 else 14), clique)
+    if rng.random() < 0.05:
+        adjacency = position_of(LOSING).state[0].adjacency
+        added = members(adjacency[rng.randrange(10)] & rng.choice(maximal_cliques(adjacency, 1023)))
+        adjacency = adjacency_of(11, edges_of(adjacency) + [(u, 10) for u in added or [0]])
+    shape = CATALOGUE.chordal(adjacency)
+    sets, half = [move for (move,) in _CAPPED.policy.ties((shape,))], 1 << shape.level - 1
+    assert all(move & c for move in sets for c in shape.cliques if c.bit_count() == shape.clique)
+    failing = [move for move in sets if any((c & ~move).bit_count() > half for c in shape.cliques)]
+    assert _CAPPED.policy.failing_set(shape) in (failing or [None])
+    if shape.clique < 5:
+        assert _CAPPED.worst((shape,)) == max(map(sum, _CAPPED._of_state((shape,))))
 
 
 @compares(Rule.SMALL_REGRET)
 def test_regret(rng):
     position, max_size = position_of(Drawn(rng, rng.randint(5, 9)).graph), rng.choice([1, 2])
-    optimal, targets = OptimalPolicy(max_size, True), mask_of(rng.sample(range(5), max_size))
+    optimal, targets = (
+        OptimalPolicy(search_for(max_size, True)),
+        mask_of(rng.sample(range(5), max_size)),
+    )
     left = max(map(optimal.optimum, outcomes_of(position.state, position.moves(targets))))
     assert optimal.regret(position, targets) == 1 + left - optimal.optimum(position.state)
 

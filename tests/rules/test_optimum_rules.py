@@ -1,20 +1,26 @@
 """The rules of the four goals, against searches that have none."""
 
 from collections import Counter
+from unittest.mock import patch
 
 import brute
 import plain
 from causal_verify import KnowledgeGraph, solve
-from causal_verify.game.parts import outcomes_of, state_of
+from causal_verify.game.outcomes import target_outcomes
+from causal_verify.game.parts import count_of, outcomes_of, state_of
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
-from causal_verify.graphs.bits import adjacency_of, mask_of
+from causal_verify.graphs.bits import adjacency_of, mask_of, members
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.reading import interpret
+from causal_verify.optimum.adaptive import several
 from causal_verify.optimum.adaptive.by_size import least_targets, search_for
+from causal_verify.optimum.adaptive.single_mean import CompiledMeans
+from causal_verify.optimum.costs import total_cost
+from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.rules import Rule
 from firing import compares
-from support import THOROUGH, Drawn, chordal_adjacency, dag_graph
+from support import THOROUGH, Drawn, chordal_adjacency, dag_graph, dense_adjacency
 
 
 def state_in(drawn):
@@ -48,24 +54,24 @@ def test_one_target(rng):
     assert search.value(state) == optimum, drawn
 
 
-@compares(Rule.CLIQUE_COUNT, Rule.UNIVERSAL_VERTEX, Rule.WORST_PARENTS)
+@compares(
+    Rule.CLIQUE_COUNT,
+    Rule.CLOSED_PARENTS,
+    Rule.SHARED_PARENTS,
+    Rule.UNIVERSAL_VERTEX,
+    Rule.WORST_PARENTS,
+)
 def test_one_target_on_dense_graphs(rng):
-    """Each vertex takes some earlier parents, which are then joined, last vertex first."""
-    size, chance = rng.randint(9, 13), rng.choice([0.1, 0.2, 0.3])
-    parents = [
-        {u for u in range(v) if rng.random() < chance} | {rng.randrange(v)} for v in range(1, size)
-    ]
-    for earlier in reversed(parents):
-        parents[max(earlier) - 1] |= earlier - {max(earlier)}
-    adjacency = adjacency_of(
-        size, [(u, v) for v, earlier in enumerate(parents, 1) for u in earlier]
-    )
-    state = (Catalogue().chordal(adjacency),)
-    assert (
-        least_targets(state)
-        <= search_for(1, True).value(state)
-        == plain.single_target(adjacency, -1)
-    )
+    adjacency = dense_adjacency(rng, rng.randint(9, 13))
+    shape, search = Catalogue().chordal(adjacency), search_for(1, True)
+    assert least_targets((shape,)) <= search.value((shape,)) == plain.single_target(adjacency, -1)
+    # The search itself seldom needs a target that has many outcomes.
+    single, mask, _ = search.locate(shape)
+    target = rng.choice([v for v in members(mask) if shape.adjacency[v].bit_count() > 3] or [0])
+    outcomes = target_outcomes(single.graph, mask, target)
+    worst = max(sum(map(single.value, [upstream, *below])) for upstream, below in outcomes)
+    refuted = [single._refutation(mask, target, limit) is not None for limit in (worst, worst + 1)]
+    assert refuted == [True, False], (adjacency, target)
 
 
 _SHARED = Catalogue(), search_for(1, one_class=True)
@@ -79,16 +85,23 @@ def test_one_search_serves_many_small_graphs(rng):
 
 
 def compare_adaptive(drawn, max_size):
-    search, state = search_for(max_size, one_class=True), state_in(drawn)
-    value, game = search.value(state), listed(drawn, max_size)
-    assert (game.within(value - 1), game.within(value)) == (False, True), (drawn, max_size)
-    if state:
-        moves = search.first_moves(state, value)
-        assert sum(map(int.bit_count, moves)) <= (max_size or drawn.size)
-        assert all(search.within(left, value - 1) for left in outcomes_of(state, moves))
+    """Once with the full search alone, and once with the greedy one before it."""
+    state, game = state_in(drawn), listed(drawn, max_size)
+    for fewest in (99, 0) if max_size not in (1, None) else (99,):
+        with patch.object(several, "_FEWEST_FOR_GREEDY", fewest):
+            search = search_for(max_size, one_class=True)
+            value = search.value(state)
+            assert (game.within(value - 1), game.within(value)) == (False, True), (drawn, max_size)
+            if state:
+                moves = search.first_moves(state, value)
+                assert sum(map(int.bit_count, moves)) <= (max_size or drawn.size)
+                assert all(search.within(left, value - 1) for left in outcomes_of(state, moves))
 
 
 @compares(
+    Rule.BACKLOG,
+    Rule.ONE_BY_ONE,
+    Rule.WHOLE_CLIQUES,
     Rule.CLIQUE_WEIGHTS,
     Rule.EQUAL_PARTS,
     Rule.HARDEST_PART,
@@ -107,17 +120,71 @@ def test_several_targets(rng):
     compare_adaptive(drawn, rng.choice([2, 2, 3, 3, 4]))
 
 
+@compares(Rule.HARD_SUBTREES)
+def test_several_targets_on_a_tree(rng):
+    size, max_size = rng.randint(8, 26), rng.choice([2, 2, 2, 3])
+    reach = rng.choice([2, 3, size])
+    edges = [(rng.randrange(max(0, v - reach), v), v) for v in range(1, size)]
+    adjacency = adjacency_of(size, edges)
+    search, state = search_for(max_size, one_class=True), (Catalogue().chordal(adjacency),)
+    value = search.value(state)
+    assert [plain.tree_within(adjacency, max_size, t) for t in (value - 1, value)] == [False, True]
+    left = outcomes_of(state, search.first_moves(state, value))
+    assert max(map(search.value, left)) == value - 1
+
+
 @compares(Rule.NAMED_SOURCE, Rule.PLAN, Rule.SIDE_BY_SIDE, Rule.SUM)
 def test_parts_known_arcs_and_forbidden_vertices(rng):
     drawn = Drawn(rng, rng.randint(5, 8), arcs=0.6, forbid=0.6)
     compare_adaptive(drawn, rng.choice([1, None]))
 
 
-@compares(Rule.FLOORS, Rule.QUICK_PARTS, Rule.SUM_OF_MEANS, Rule.UNUSED_ROOM)
+@compares(
+    Rule.FLOORS,
+    Rule.QUICK_PARTS,
+    Rule.SOURCE_FLOOR,
+    Rule.SUM_OF_MEANS,
+    Rule.UNUSED_ROOM,
+    Rule.WASTE_OF_MEANS,
+    Rule.WORK_OF_MEANS,
+)
 def test_expected(rng):
     drawn, max_size = Drawn(rng, rng.randint(4, 7), arcs=0.2), rng.choice([1, 2, 3, None])
     solution = solve(drawn.graph, goal="expected", max_size=max_size, forbid=drawn.barred)
     assert solution.value == listed(drawn, max_size).expected(), (drawn, max_size)
+
+
+_COMPILED = CompiledMeans()
+
+
+@compares(Rule.FLOORS, Rule.LEAVES)
+def test_the_compiled_mean(rng):
+    drawn = Drawn(rng, rng.randint(5, 9), largest=(2, 3, 3, 4), parts=0)
+    (shape,), mean = state_in(drawn), listed(drawn, 1).expected()
+    ceiling = int(mean * shape.count) + rng.randint(-3, 1)
+    total, target = _COMPILED.solve(shape, ceiling)
+    assert total <= mean * shape.count and (target is not None or total >= ceiling), drawn
+    total, target = _COMPILED.solve(shape)
+    assert total == mean * shape.count and shape.allowed >> target & 1, drawn
+    left = 0
+    for state, ways in shape.outcomes(1 << target).items():
+        left += ways * sum(_COMPILED.solve(p)[0] * count_of(state) // p.count for p in state)
+    assert total == shape.count + left, drawn
+
+
+@compares(Rule.CODE_WEIGHTS)
+def test_cheapest_plans_with_no_size_limit(rng):
+    drawn = Drawn(rng, rng.randint(4, 7), parts=0)
+    del drawn.edges[10:]
+    size = max(map(max, drawn.edges)) + 1
+    adjacency, costs = adjacency_of(size, drawn.edges), rng.choices([0, 1, 2, 9], k=size)
+    least = plain.Listed(size, [], drawn.edges, None, drawn.forbid).cheapest(costs)
+    length = rng.choice([n for n, cost in enumerate(least) if cost < plain.NEVER][:3])
+    planner = SeparationPlanner(adjacency, ~mask_of(drawn.forbid), None, "auto")
+    plan, proved = planner.cheapest(length, dict(enumerate(costs)), "sat")
+    assert proved and len(plan) <= length and total_cost(plan, costs) == least[length], drawn
+    assert all(any((targets >> u ^ targets >> v) & 1 for targets in plan) for u, v in drawn.edges)
+    assert not any(targets & mask_of(drawn.forbid) for targets in plan)
 
 
 @compares(

@@ -32,6 +32,15 @@ def test_the_compiled_searches_follow_the_definitions(rng):
             assert min(prices, default=math.inf) == (math.inf if least == plain.NEVER else least)
 
 
+@seeded(20)
+def test_so_does_the_one_for_trees(rng):
+    drawn = Drawn(rng, rng.randint(5, 11), largest=[2], parts=0, forbid=0)
+    adjacency, max_size = adjacency_of(drawn.size, drawn.edges), rng.choice([1, 2])
+    listed = plain.Listed(drawn.size, [], drawn.edges, max_size)
+    for rounds in (1, 2, 3):
+        assert plain.tree_within(adjacency, max_size, rounds) == listed.within(rounds)
+
+
 @seeded(25)
 def test_so_do_those_for_a_focus_rounds_and_a_budget(rng):
     drawn, max_size = Drawn(rng, rng.randint(4, 5), arcs=0.3), rng.choice([1, 1, 2])

@@ -20,6 +20,7 @@ from causal_verify.errors import InputError, OutOfBudget
 R = TypeVar("R")
 DEFAULT_MEMORY_MB = 4096
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
+_SHORTEST_TURN = 0.001
 _RECURSION_LIMIT = 20_000
 
 
@@ -102,6 +103,24 @@ def why_stopped(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "the machine is out of memory"
     return str(error) if isinstance(error, OutOfBudget) else "the search grew too deep"
+
+
+class Turns:
+    """Time for tasks that take turns and keep what they learn. It grows whenever one runs out."""
+
+    def __init__(self, seconds: float = 0.3) -> None:
+        self.seconds = seconds
+
+    def take(self, task: Callable[[], object]) -> bool:
+        """Whether the task finished."""
+        try:
+            with limited(max(self.seconds, _SHORTEST_TURN)):
+                task()
+        except OutOfBudget:
+            check_limits()
+            self.seconds *= 1.3
+            return False
+        return True
 
 
 def last_in_time(results: Iterator[R], stopped: Callable[[R, str], R]) -> R:

@@ -7,11 +7,12 @@ import pytest
 
 import plain
 from causal_verify import solve
+from causal_verify.formats.graph6 import lettered
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.fixed.codes import clique_weight
-from support import complete
+from support import chordal_adjacency, complete, seeded
 
 
 @pytest.mark.parametrize("size", range(2, 10))
@@ -47,3 +48,13 @@ def test_a_huge_size_limit_is_no_limit(goal, reading):
     options = {"goal": goal, "reading": reading, "forbid": ["v0"]}
     unlimited = solve(complete(4) + "; v3 -- w", **options).value
     assert solve(complete(4) + "; v3 -- w", max_size=10**12, **options).value == unlimited
+
+
+@seeded(6)
+def test_the_compiled_mean_agrees_with_the_plain_search_on_larger_graphs(rng, monkeypatch):
+    graph = lettered(chordal_adjacency(rng, 13, 4))
+    means = []
+    for fewest in (0, 999):
+        monkeypatch.setattr("causal_verify.optimum.adaptive.expected.FEWEST_EDGES_COMPILED", fewest)
+        means.append(solve(graph, goal="expected", max_size=1).value)
+    assert means[0] == means[1]

@@ -9,33 +9,34 @@ from typing import Any
 
 from causal_verify.audit.evaluation import Evaluation, StateEvaluation
 from causal_verify.audit.given import GivenSets
+from causal_verify.audit.optimal import OptimalPolicy
 from causal_verify.audit.profiles import evaluation_of
-from causal_verify.audit.runs import Run, longest_run, run_of
+from causal_verify.audit.runs import Run, long_run, run_of
 from causal_verify.audit.sampling import Sampled, sample_runs
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
-from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.formats.objects import GraphLike
 from causal_verify.formats.refusals import listing
 from causal_verify.formats.results import Experiment
-from causal_verify.formats.summary import Input, summarise
-from causal_verify.game.evidence import with_results
+from causal_verify.formats.summary import Input
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, ceil_log2
 from causal_verify.graphs.graph import KnowledgeGraph, edge_text, quoted, vertices_named
-from causal_verify.graphs.reading import default_reading, interpret
-from causal_verify.limits import last_in_time, limited
+from causal_verify.limits import Turns, last_in_time, limited, seconds_left
 from causal_verify.notebook import Drawn
 from causal_verify.optimum.goals import answer
+from causal_verify.optimum.posed import Posed
 from causal_verify.optimum.problem import Problem
 from causal_verify.options import require_count
 from causal_verify.plain_json import as_json, printable
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.custom import MemoryPolicy, PolicyFunction
-from causal_verify.policies.optimal import OptimalPolicy
 from causal_verify.policies.suggest import policy_named
 from causal_verify.progress import announce
 from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
+#: If the worst case takes longer, any losing run is looked for first.
+_PATIENCE_SECONDS = 5
 # Each choice is scored on every part, so graphs with very many parts list fewer.
 _MOST_PARTS_SCORED = 50_000
 
@@ -58,6 +59,7 @@ class Audit(Drawn):
     input: Input | None = field(default=None, repr=False)
     oracle: str
     max_size: int | None
+    worst_only: bool = False
     dags: int | None = None
     bound: int | None = None
     optimum: int | None = None
@@ -98,10 +100,16 @@ class Context:
     def built_in(self) -> bool:
         return isinstance(self.evaluation, StateEvaluation)
 
+    def worst(self) -> float:
+        start = self.problem.position
+        if self.given:
+            return self.given.worst(start)
+        return self.evaluation.worst(self.evaluation.situation(start))
+
     def longest_run(self) -> Run:
         start = self.problem.position
         moves = self.given.worst_moves(start) if self.given else []
-        return longest_run(self.evaluation, self.optimal, start, moves)
+        return long_run(self.evaluation, self.optimal, start, moves, self.worst())
 
 
 def audit_policy(
@@ -114,6 +122,7 @@ def audit_policy(
     reading: str | None = None,
     oracle: str = "independence",
     results: Iterable[Experiment] = (),
+    worst_only: bool = False,
     samples: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -140,6 +149,8 @@ def audit_policy(
         Whether an experiment shows v-structures too, or only the skeleton.
     results : iterable of experiments
         What is done already, from ``read_results`` or ``parse_results``.
+    worst_only : bool
+        Stop after ``worst`` and the losing run, which reach far larger graphs than the rest.
     samples : int, optional
         Play this many runs on uniformly drawn DAGs instead, as a policy needs that draws at random
         itself. The status is then ``sampled``, and the figures are in ``sampled``.
@@ -176,20 +187,22 @@ def audit_policy(
     targets = list(targets)
     if targets and samples:
         raise InputError("--targets are scored exactly, and do not go with --samples")
+    if worst_only and samples:
+        raise InputError("--worst-only is exact, and does not go with --samples")
     chosen = None if targets and policy is None else policy_named(policy or "optinter", max_size)
     name = OptimalPolicy.name if chosen is None else chosen.name
 
     def stages(audit: Audit) -> Iterator[Audit]:
         yield audit
-        given = as_graph(graph)
-        sets, read = _given_sets(given, targets, max_size), summarise(given, reading)
-        yield (audit := replace(audit, reading=reading or default_reading(given), input=read))
-        hypotheses = with_results(interpret(given, reading, oracle), list(results))
-        problem = Problem(hypotheses, max_size, forbidden=vertices_named(given, forbid, "--forbid"))
+        posed = Posed(graph, reading, list(results), forbid)
+        sets = _given_sets(posed.given, targets, max_size)
+        yield (audit := replace(audit, reading=posed.reading, input=posed.input))
+        problem = posed.problem(oracle, max_size)
+        hypotheses = problem.hypotheses
         _require_playable(problem, sets)
         if isinstance(chosen, MemoryPolicy):
             chosen.avoid(hypotheses.names(problem.forbidden))
-        optimal = OptimalPolicy(max_size, hypotheses.one_class)
+        optimal = OptimalPolicy(problem.search)
         evaluation = evaluation_of(chosen or optimal, hypotheses.one_class)
         first = GivenSets(sets, evaluation) if sets else None
         context = Context(problem, evaluation, optimal, first)
@@ -206,7 +219,14 @@ def audit_policy(
             audit, status="sampled", witness=run_of(longest, optimal, start) if loses else None
         )
 
-    asked = Audit(status="unknown", policy=name, reading=reading, oracle=oracle, max_size=max_size)
+    asked = Audit(
+        status="unknown",
+        policy=name,
+        reading=reading,
+        oracle=oracle,
+        max_size=max_size,
+        worst_only=worst_only,
+    )
     with limited(time_limit, memory_limit):
         return last_in_time(stages(asked), lambda audit, reason: replace(audit, stopped=reason))
 
@@ -243,7 +263,7 @@ def _yardsticks(audit: Audit, context: Context) -> Iterator[Audit]:
     yield (audit := replace(audit, bound=ceil_log2(problem.hypotheses.clique)))
     if problem.hypotheses.one_class:
         yield (audit := replace(audit, dags=problem.position.count))
-    found = answer(problem, "adaptive", search=context.optimal.search)
+    found = answer(problem, "adaptive")
     optimum = None if found.upper is None else int(found.upper)
     yield (audit := replace(audit, lower=int(found.lower), upper=optimum))
     if found.stopped:
@@ -258,22 +278,34 @@ def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Itera
     start, optimum = problem.position, audit.optimum
     announce(f"The optimum is {optimum}. Playing {audit.policy} against every DAG and tie")
     here = evaluation.situation(start)
-    worst = given.worst(start) if given else evaluation.worst(here)
+    assert optimum is not None
+    patience = Turns(min(_PATIENCE_SECONDS, seconds_left() / 2))
+    if given:
+        yield (audit := replace(audit, targets=list(map(problem.hypotheses.names, sets))))
+    elif not patience.take(context.worst) and evaluation.reaches(here, optimum + 1):
+        run = long_run(evaluation, context.optimal, start, [], optimum + 1)
+        yield (audit := replace(audit, witness=run))
+        announce(f"The optimum is {optimum}, and {audit.policy} can take {len(run.steps)}")
+    worst = context.worst()
     require_ordered(optimum=optimum, worst=worst)
     Rule.NO_LUCK.fire(worst == optimum)
     audit = replace(audit, worst=_finite(worst), loops=worst == math.inf)
     yield (audit := replace(audit, luckiest=optimum if worst == optimum else None))
+    if worst != optimum:
+        yield (audit := replace(audit, witness=context.longest_run()))
+    if audit.worst_only:
+        yield replace(audit, status="optimal")
+        return
+    announce(f"The optimum is {optimum}, and the worst case {worst}. Working out the mean")
     mean = given.mean(start) if given else evaluation.mean(here)
     require_ordered(mean=mean, worst=worst)
     yield (audit := replace(audit, mean=None if mean == math.inf else Fraction(mean)))
     if worst != optimum:
-        yield (audit := replace(audit, witness=context.longest_run()))
         luckiest = given.luckiest(start) if given else evaluation.luckiest(here)
         require_ordered(optimum=optimum, luckiest=luckiest, worst=worst)
         yield (audit := replace(audit, luckiest=_finite(luckiest)))
     if given:
-        targets = list(map(problem.hypotheses.names, sets))
-        yield (audit := replace(audit, targets=targets, identifies=given.identifies(start)))
+        yield (audit := replace(audit, identifies=given.identifies(start)))
     yield replace(_with_choices(audit, context, sets), status="optimal")
 
 

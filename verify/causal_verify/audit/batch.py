@@ -1,6 +1,6 @@
 """Quick audits of many small chordal graphs, which share what is learned about their parts."""
 
-from causal_verify.audit.profiles import evaluation_of
+from causal_verify.audit.profiles import ProfileEvaluation, evaluation_of
 from causal_verify.errors import require_ordered
 from causal_verify.formats.graph6 import lettered
 from causal_verify.game.position import Position
@@ -10,6 +10,7 @@ from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.graphs.meek import Pdag
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.policies.custom import PolicyFunction
+from causal_verify.policies.optinter import OptInter
 from causal_verify.policies.suggest import policy_named
 from causal_verify.rules import Rule
 
@@ -49,6 +50,14 @@ class BatchAudit:
 
     def worst(self, position: Position) -> float:
         return self._evaluation.worst(self._evaluation.situation(position))
+
+    def can_fail(self, position: Position) -> bool:
+        """Whether the first set fails for some tie, without listing OPTINTER's ties."""
+        if isinstance(self._evaluation, ProfileEvaluation) and len(position.state) == 1:
+            policy = self._evaluation.policy
+            if isinstance(policy, OptInter):
+                return policy.failing_set(position.state[0]) is not None
+        return self.first_set_fails(position)[0]
 
     def first_set_fails(self, position: Position) -> tuple[bool, bool]:
         """Whether some tie, and every tie, leaves more than h of a clique on one side."""

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
+from causal_verify.errors import Contradiction
 from causal_verify.game.parts import State, count_of, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
@@ -39,7 +40,7 @@ class Evaluation(ABC, Generic[S]):
 
     @property
     def remembered(self) -> int:
-        return len(self._options)
+        return max(len(self._options), len(self._worst))
 
     @abstractmethod
     def situation(self, position: Position) -> S: ...
@@ -67,16 +68,16 @@ class Evaluation(ABC, Generic[S]):
     def worst(self, situation: S) -> float:
         if situation not in self._worst:
             summands = self._summands(situation)
-            value: float = 0
-            for summand in summands or ():
-                value += self.worst(summand)
-            for option in self.options(situation) if summands is None else ():
-                for outcome in option.outcomes:
-                    value = max(
-                        value, math.inf if outcome == situation else 1 + self.worst(outcome)
-                    )
+            value = self._longest(situation) if summands is None else sum(map(self.worst, summands))
             self._worst[situation] = value
         return self._worst[situation]
+
+    @abstractmethod
+    def _longest(self, situation: S) -> float: ...
+
+    def reaches(self, situation: S, rounds: float) -> bool:
+        """Whether some run is at least so long, which can be far quicker to find than the worst."""
+        return self.worst(situation) >= rounds
 
     def luckiest(self, situation: S) -> float:
         if situation not in self._luckiest:
@@ -115,19 +116,9 @@ class Evaluation(ABC, Generic[S]):
     def positions_after(self, position: Position, targets: VertexSet) -> Iterator[Position]:
         return position.outcomes(targets)
 
-    def worst_step(self, position: Position) -> tuple[int, Position]:
-        """A choice and an outcome on a longest run. A loop is taken as soon as there is one."""
-        here = self.situation(position)
-        options = [
-            (targets, self.outcomes(position, targets)) for targets, _ in self.sets(position)
-        ]
-        for targets, outcomes in options:
-            if here in outcomes:
-                return targets, position
-        longest = self.worst(here) - 1
-        targets = next(t for t, left in options if longest in [self.worst(s) for s in left])
-        following = self.positions_after(position, targets)
-        return targets, next(p for p in following if self.worst(self.situation(p)) == longest)
+    @abstractmethod
+    def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
+        """The first choice and outcome of a run that ``reaches`` so many experiments."""
 
 
 class StateEvaluation(Evaluation[State]):
@@ -136,6 +127,9 @@ class StateEvaluation(Evaluation[State]):
     def __init__(self, policy: Policy) -> None:
         super().__init__()
         self.policy = policy
+        #: What is known of a worst case that is not yet exact.
+        self._bounds: dict[State, tuple[float, float]] = {}
+        self._next: dict[State, list[State]] = {}
 
     def situation(self, position: Position) -> State:
         return position.state
@@ -163,3 +157,64 @@ class StateEvaluation(Evaluation[State]):
     def _explore(self, situation: State) -> Iterator[Option[State]]:
         for moves, chance in self.policy.choices(situation):
             yield Option(chance, outcomes_of(situation, moves))
+
+    def _at_most(self, state: State) -> float:
+        """A bound on the worst case that needs no search."""
+        return math.inf
+
+    def _following(self, state: State) -> list[State]:
+        """What some tie and outcome leave. Large ones come first, since they tend to last."""
+        check_limits()
+        following = {
+            left: 0 for moves in self.policy.ties(state) for left in outcomes_of(state, moves)
+        }
+        return sorted(following, key=_size, reverse=True)
+
+    def _lasting(self, state: State, rounds: float) -> Iterable[State]:
+        """At least those of them that reach so many experiments."""
+        if state not in self._next:
+            self._next[state] = self._following(state)
+        return self._next[state]
+
+    def _longest(self, situation: State) -> float:
+        if (rounds := self._at_most(situation)) < math.inf:
+            while not self.reaches(situation, rounds):
+                rounds -= 1
+            return rounds
+        following = self._next.pop(situation, None) or self._following(situation)
+        return math.inf if situation in following else 1 + max(map(self.worst, following))
+
+    def reaches(self, situation: State, rounds: float) -> bool:
+        if situation in self._worst or not situation:
+            return self.worst(situation) >= rounds
+        if (summands := self._summands(situation)) is not None:
+            *smaller, largest = sorted(summands, key=lambda state: len(state[0].unknown))
+            spent = sum(map(self.worst, smaller))
+            return spent >= rounds or self.reaches(largest, rounds - spent)
+        lower, upper = self._bounds.get(situation) or (1, self._at_most(situation) + 1)
+        if lower < rounds and (rounds < upper or upper == math.inf):
+            following = self._lasting(situation, rounds - 1)
+            if any(left == situation or self.reaches(left, rounds - 1) for left in following):
+                lower = rounds
+            else:
+                upper = rounds
+        self._bounds[situation] = lower, upper
+        return rounds <= lower
+
+    def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
+        """A loop is taken as soon as there is one."""
+        state = position.state
+        if rounds == math.inf:
+            for moves in self.policy.ties(state):
+                if state in outcomes_of(state, moves):
+                    return position.targets(moves), position
+        for moves in self.policy.ties(state):
+            for left in sorted(outcomes_of(state, moves), key=_size, reverse=True):
+                if left == state or self.reaches(left, rounds - 1):
+                    targets = position.targets(moves)
+                    return targets, position if left == state else position.leaving(targets, left)
+        raise Contradiction(f"no run has the {rounds} experiments that were found")
+
+
+def _size(state: State) -> int:
+    return sum([len(part.unknown) - 1 for part in state])

@@ -76,7 +76,7 @@ class MemoryEvaluation(Evaluation[Hashable]):
         for _, chance, following in self._steps(self._positions[situation]):
             yield Option(chance, dict.fromkeys(map(self.situation, following), 1))
 
-    def worst_step(self, position: Position) -> tuple[VertexSet, Position]:
+    def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
         """On the way to a loop, useless steps are taken first."""
         longest = self.worst(self.situation(position)) - 1
         steps = (
@@ -87,7 +87,7 @@ class MemoryEvaluation(Evaluation[Hashable]):
         )
         return max(steps, key=lambda step: step[1].count) if longest == math.inf else next(steps)
 
-    def worst(self, situation: Hashable) -> float:
+    def _longest(self, situation: Hashable) -> float:
         return self.figures(situation).worst
 
     def luckiest(self, situation: Hashable) -> float:

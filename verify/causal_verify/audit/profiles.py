@@ -5,30 +5,44 @@ Each part runs on its own. Its *profile* counts the rounds that it spends at eac
 state is the entrywise maximum, and the number of experiments is its sum.
 """
 
+import math
+import random
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import reduce
-from itertools import zip_longest
+from functools import cache, reduce
+from itertools import chain, zip_longest
 from typing import Any
 
 from causal_verify.audit.evaluation import Evaluation, Mean, StateEvaluation
+from causal_verify.audit.longest import OptInterEvaluation
 from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.errors import require_ordered
-from causal_verify.game.parts import Outcome, Part, Semiring, State, count_of
+from causal_verify.game.parts import Keys, Outcome, Part, Semiring, State, count_of
 from causal_verify.game.position import Position
+from causal_verify.game.shapes import is_unrestricted
+from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import check_limits
-from causal_verify.optimum.adaptive.by_size import UnlimitedSearch
+from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import MemoryPolicy
+from causal_verify.policies.optinter import OptInter
 from causal_verify.policies.separator import Separator
 from causal_verify.rules import Rule
 
 Profile = tuple[int, ...]
+Profiles = frozenset[Profile]
 #: The expected number of hypotheses that end with each profile.
 Weights = dict[Profile, Fraction | int]
 
 
+@cache
 def _widest(left: Profile, right: Profile) -> Profile:
     return tuple(map(max, zip_longest(left, right, fillvalue=0)))
+
+
+@cache
+def _all_widest(left: Profiles, right: Profiles) -> Profiles:
+    return frozenset(_widest(first, second) for first in left for second in right)
 
 
 def _one_more(profile: Profile, clock: int) -> Profile:
@@ -56,15 +70,26 @@ class ProfileEvaluation(StateEvaluation):
         super().__init__(policy)
         self._optimum = UnlimitedSearch()
         self._weights: dict[Part, Weights] = {}
+        self._found: dict[Part, dict[Profile, VertexSet | None]] = {}
+        self._caps: dict[Part, tuple[VertexSet | None, Profile | None]] = {}
+        self._complete: set[Part] = set()
+        self._steps: dict[tuple[Part, Profile], tuple[VertexSet, Outcome]] = {}
+        self._any = Semiring[Profiles](
+            frozenset([()]),
+            cache(lambda part: frozenset(self._profiles(part))),
+            _all_widest,
+            frozenset.union,
+        )
         self._fold: Semiring[Weights] = Semiring({(): 1}, self._of_part, _together, _either)
 
     def _of_part(self, part: Part) -> Weights:
         if part not in self._weights:
             assert part.one_class
             total: Weights = {}
+            after = part.folder(self._fold)
             for move, chance in self.policy.part_choices(part, part.level, True).items():
                 check_limits()
-                for rest, weight in part.fold(move, self._fold).items():
+                for rest, weight in after(move).items():
                     profile = _one_more(rest, self.policy.clock(part))
                     total[profile] = total.get(profile, 0) + chance * weight
             # Integers multiply far faster than fractions do.
@@ -75,8 +100,55 @@ class ProfileEvaluation(StateEvaluation):
         Rule.PROFILES.fire(len(state) > 1)
         return reduce(_together, map(self._of_part, state), self._fold.one)
 
-    def worst(self, situation: State) -> float:
-        return max(map(sum, self._of_state(situation)))
+    def _longest(self, situation: State) -> float:
+        Rule.PROFILES.fire(len(situation) > 1)
+        joined: Profiles = reduce(self._any.times, map(self._any.leaf, situation))
+        return max(map(sum, joined))
+
+    def reaches(self, situation: State, rounds: float) -> bool:
+        if any(max(map(sum, self._profiles(part, rounds))) >= rounds for part in situation):
+            return True
+        return self.worst(situation) >= rounds
+
+    def _profiles(self, part: Part, enough: float = math.inf) -> dict[Profile, VertexSet | None]:
+        """Each with a first move that can lead to it, unless every move can.
+
+        Those that another exceeds may be missing, and all but one if that one is ``enough``.
+        """
+        if part not in self._complete:
+            found = self._found.setdefault(part, {})
+            if part not in self._caps:
+                self._caps[part] = self._failure_and_cap(part)
+            first, cap = self._caps[part]
+            if first is None and cap is not None and max(cap) == 1:
+                found[cap] = None
+            after = part.folder(self._any)
+            for move in (
+                chain([first] if first else [], self._lazy_ties(part)) if cap not in found else ()
+            ):
+                check_limits()
+                for rest in after(move):
+                    profile = _one_more(rest, self.policy.clock(part))
+                    assert cap is None or _widest(profile, cap) == cap
+                    found.setdefault(profile, move)
+                if cap in found:
+                    break
+                if max(map(sum, found)) >= enough:
+                    return found
+            self._complete.add(part)
+        return self._found[part]
+
+    def _lazy_ties(self, part: Part) -> Iterator[VertexSet]:
+        yield from (move for (move,) in self.policy.ties((part,)))
+
+    def _failure_and_cap(self, part: Part) -> tuple[VertexSet | None, Profile | None]:
+        """For OPTINTER: a first set that fails, if any, and a profile that no run exceeds."""
+        if not isinstance(self.policy, OptInter) or not is_unrestricted(part):
+            return None, None
+        Rule.LARGEST_CLIQUES.fire(len(part.cliques) > 1)
+        *earlier, half = (1 << level >> 1 for level in range(part.level + 1))
+        failing = self.policy.failing_set(part) if part.clique > half + 1 else None
+        return failing, (*earlier, part.clique - half if failing else 1)
 
     def mean(self, situation: State) -> Mean:
         total = sum(sum(profile) * weight for profile, weight in self._of_state(situation).items())
@@ -92,36 +164,29 @@ class ProfileEvaluation(StateEvaluation):
         Rule.NO_LUCK.fire(situation and worst == floor)
         return floor if worst == floor else super().luckiest(situation)
 
-    def worst_step(self, position: Position) -> tuple[int, Position]:
+    def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
+        self.reaches(position.state, rounds)
         highest = max(map(self.policy.clock, position.state))
-        reached: dict[Profile, dict[int, tuple[int, Outcome]]] = {(): {}}
+        reached: dict[Profile, dict[int, Profile]] = {(): {}}
         for index, part in enumerate(position.state):
-            options: dict[Profile, dict[int, tuple[int, Outcome]]]
-            options = {profile: {} for profile in self._of_part(part)}
-            if self.policy.clock(part) == highest:
-                options = {profile: {index: step} for profile, step in self._steps(part).items()}
             reached = {
-                _widest(first, second): earlier | step
+                _widest(first, second): earlier | {index: second}
                 for first, earlier in reached.items()
-                for second, step in options.items()
+                for second in self._found.get(part) or self._profiles(part, 0)
             }
-        steps = reached[max(reached, key=sum)]
-        moves = tuple(steps[i][0] if i in steps else 0 for i in range(len(position.state)))
-        return position.targets(moves), position.after(
-            {i: outcome for i, (_, outcome) in steps.items()}
-        )
+        moves, shown = [0] * len(position.state), {}
+        for index, profile in reached[max(reached, key=sum)].items():
+            if self.policy.clock(part := position.state[index]) == highest:
+                moves[index], shown[index] = self._step(part, profile)
+        return position.targets(tuple(moves)), position.after(shown)
 
-    def _steps(self, part: Part) -> dict[Profile, tuple[int, Outcome]]:
-        """For each profile of the part, a first move and outcome that can lead to it."""
-        steps: dict[Profile, tuple[int, Outcome]] = {}
-        for move in self.policy.part_choices(part, part.level, True):
-            wanted = {_one_more(p, self.policy.clock(part)) for p in part.fold(move, self._fold)}
-            for outcome in part.each_outcome(move):
-                if wanted <= steps.keys():
-                    break
-                for rest in self._of_state(tuple(placed.part for placed in outcome.left)):
-                    steps.setdefault(_one_more(rest, self.policy.clock(part)), (move, outcome))
-        return steps
+    def _step(self, part: Part, profile: Profile) -> tuple[VertexSet, Outcome]:
+        if (part, profile) not in self._steps:
+            move = self._found[part][profile] or self.policy.sample((part,), random.Random(0))[0]
+            examples = part.examples(move, Keys[Profile]((), self._profiles, _widest))
+            rest = next(r for r in examples if _one_more(r, self.policy.clock(part)) == profile)
+            self._steps[part, profile] = move, examples[rest]()
+        return self._steps[part, profile]
 
 
 def evaluation_of(policy: Policy | MemoryPolicy, one_class: bool) -> Evaluation[Any]:
@@ -131,4 +196,6 @@ def evaluation_of(policy: Policy | MemoryPolicy, one_class: bool) -> Evaluation[
         return MemoryEvaluation(policy)
     if one_class and policy.max_size is None and policy.part_by_part:
         return ProfileEvaluation(policy)
+    if one_class and policy.max_size is not None and isinstance(policy, OptInter):
+        return OptInterEvaluation(policy)
     return StateEvaluation(policy)

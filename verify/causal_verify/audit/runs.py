@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from causal_verify.audit.evaluation import Evaluation
+from causal_verify.audit.optimal import OptimalPolicy
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.graphs.graph import (
@@ -14,7 +15,6 @@ from causal_verify.graphs.graph import (
     quoted,
     with_pairs,
 )
-from causal_verify.policies.optimal import OptimalPolicy
 
 
 @dataclass(frozen=True)
@@ -67,16 +67,20 @@ def _step(move: Move, optimal: OptimalPolicy) -> Step:
     return Step(_names(before, targets), learned(before, after), after.count, regret, after.graph)
 
 
-def longest_run(
-    evaluation: Evaluation[Any], optimal: OptimalPolicy, start: Position, given: list[Move]
+def long_run(
+    evaluation: Evaluation[Any],
+    optimal: OptimalPolicy,
+    start: Position,
+    given: list[Move],
+    rounds: float,
 ) -> Run:
-    """``given`` are the first steps, if they did not come from the policy."""
+    """One that ``reaches`` so many. ``given`` are its first steps, if not the policy's own."""
     moves, loop = list(given), False
     position = moves[-1][2] if moves else start
     seen = set()
     while position.state and not loop:
         seen.add(evaluation.situation(position))
-        targets, following = evaluation.worst_step(position)
+        targets, following = evaluation.step(position, rounds - len(moves))
         moves.append((position, targets, following))
         loop, position = evaluation.situation(following) in seen, following
     return run_of(moves, optimal, start, loop)

@@ -11,11 +11,11 @@ from causal_verify.errors import Contradiction
 from causal_verify.game.parts import Part
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import Shape, shape_of
-from causal_verify.graphs.bits import Vertex, VertexSet, is_clique, members
-from causal_verify.optimum.adaptive.by_size import LimitedSearch, SummingSearch
+from causal_verify.graphs.bits import Vertex, VertexSet, is_clique, is_tree, members
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
-from causal_verify.optimum.adaptive.trees import is_tree
+from causal_verify.optimum.adaptive.summing import SummingSearch
 
 #: The graph's own vertices, in the order in which a certificate lists them.
 Piece = tuple[Vertex, ...]

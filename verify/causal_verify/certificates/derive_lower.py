@@ -16,11 +16,12 @@ from causal_verify.graphs.bits import (
     components,
     is_clique,
     lowest,
+    mask_of,
     members,
 )
 from causal_verify.limits import check_limits
-from causal_verify.optimum.adaptive.by_size import LimitedSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import Pieces, SingleTargetSearch
 from causal_verify.optimum.adaptive.trees import hard_halves
 
@@ -185,6 +186,8 @@ class _Lower(Derivation):
             self._values(state)
         elif left := self._restriction(state, rounds):
             self.add("restriction", self.max_size, homes, least, left=self._numbered(state, left))
+        elif replies := self._hard_subtrees(state, rounds - 1):
+            self.add("apart", self.max_size, homes, least, replies=replies)
         else:
             self.add("replies", self.max_size, homes, least, **self._replies(state, rounds - 1))
         self.proved[state] = least
@@ -204,6 +207,15 @@ class _Lower(Derivation):
                 self.state((part,), rounds + 1)
                 return _only(state, state.index(part), shape_of(part).everything)
         return []
+
+    def _hard_subtrees(self, state: State, rounds: int) -> list[list[list[int]]]:
+        tree = self.search.tree(state) if isinstance(self.search, LimitedSearch) else None
+        if tree is None or not rounds:
+            return []
+        hard = tree.hard_subtrees(shape_of(state[0]).everything, rounds).values()
+        for subtree in hard:
+            self.state(_parts(state, [[subtree]]), rounds + 1)
+        return [self._numbered(state, [[subtree]]) for subtree in hard]
 
     def _numbered(self, state: State, left: list[list[int]]) -> list[list[int]]:
         return [
@@ -236,11 +248,18 @@ class _Lower(Derivation):
         def surplus(parts: State) -> int:
             return self.singles.value(parts) - size * rounds if self.max_size else 0
 
+        @cache
+        def cliques(place: int, clique: VertexSet) -> _Reply:
+            left = _only(state, place, clique)
+            return _Reply(left, self._numbered(state, left), surplus(_parts(state, left)))
+
         def new_reply(moves: Moves, earlier: list[_Reply]) -> _Reply:
             room = size - sum(map(int.bit_count, moves))
             best = max(earlier, key=lambda reply: reply.surplus, default=None)
             if best is not None and (not room or best.surplus > room):
                 return best
+            if (clique := _whole_clique(state, moves, rounds)) is not None:
+                return cliques(*clique)
             if not any(moves):
                 moves = (next(state[0].moves(1)), *moves[1:])
             for left in self._hardest_first(state, moves):
@@ -264,6 +283,19 @@ class _Lower(Derivation):
 
 def _only(state: State, place: int, mask: VertexSet) -> list[list[int]]:
     return [[mask] if at == place else [] for at in range(len(state))]
+
+
+def _whole_clique(state: State, moves: Moves, rounds: int) -> tuple[int, VertexSet] | None:
+    """A smallest clique that outlasts ``rounds`` and is not cut, with its part's place.
+
+    Few experiments touch such a reply. One among the targets is best: no further target cuts it.
+    """
+    size = (1 << rounds) + 1
+    sides = [(at, c & move) for at, move in enumerate(moves) for c in state[at].cliques]
+    sides += [(at, c & ~move) for at, move in enumerate(moves) for c in state[at].cliques]
+    return next(
+        ((at, mask_of(members(s)[:size])) for at, s in sides if s.bit_count() >= size), None
+    )
 
 
 def _parts(state: State, left: list[list[int]]) -> State:

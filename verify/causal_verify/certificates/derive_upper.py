@@ -7,11 +7,14 @@ from causal_verify.game.outcomes import target_outcomes
 from causal_verify.game.parts import Part, Semiring, State, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import shape_of
-from causal_verify.graphs.bits import Vertex, VertexSet, ceil_div, components, members
+from causal_verify.graphs.bits import Vertex, VertexSet, ceil_div, components, is_tree, members
 from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.backlog import Backlog
+from causal_verify.optimum.adaptive.greedy import GreedySearch
+from causal_verify.optimum.adaptive.relaxed import Pieces, in_order
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
-from causal_verify.optimum.adaptive.trees import is_tree
 from causal_verify.optimum.fixed.codes import colouring_plan
 
 _VISIT: Semiring[object] = Semiring(None, lambda part: None, lambda *_: None, lambda *_: None)
@@ -26,7 +29,7 @@ def derive_upper(start: Position, search: AdaptiveSearch, value: int) -> dict[st
 class _Upper(Derivation):
     def __init__(self, start: Position, search: AdaptiveSearch) -> None:
         super().__init__(start, search)
-        self._visited: set[tuple[Part, int]] = set()
+        self._visited: set[object] = set()
 
     def _single(self, search: SingleTargetSearch, mask: VertexSet, most: int) -> None:
         """With one target an experiment, ``most`` are enough for this set."""
@@ -37,7 +40,11 @@ class _Upper(Derivation):
             return
         confirm(search.within(mask, most))
         entry, vertices = search.entry(mask), self.vertices[search]
-        value, target, cover = entry.upper, entry.target, search.cover(mask)
+        value, target, cover = (
+            entry.upper,
+            entry.target,
+            search.subgraphs.cover(mask, search.allowed),
+        )
         if cover.bit_count() <= most:
             value = cover.bit_count()
             plan = [[[0, vertices[vertex]]] for vertex in members(cover)]
@@ -62,13 +69,13 @@ class _Upper(Derivation):
             for branch, _ in components(search.adjacency, mask & ~(1 << target)):
                 self._single(search, branch, most)
             return
-        for upstream, below in target_outcomes(
-            search.graph, mask, target, search.worst_parents(mask, target)
-        ):
-            values = [search.value(piece) for piece in below]
-            confirm(sum(values) <= most)
-            for piece, value in zip([*below, upstream], [*values, most - sum(values)], strict=True):
-                self._single(search, piece, value)
+        for parents, limit in search.worst_outcomes(mask, target, most + 1):
+            for upstream, below in target_outcomes(search.graph, mask, target, parents):
+                values = [search.value(piece) for piece in below]
+                confirm(sum(values) < limit)
+                for piece, value in zip(below, values, strict=True):
+                    self._single(search, piece, value)
+                self._single(search, upstream, limit - 1 - sum(values))
 
     def state(self, state: State, most: int) -> None:
         check_limits()
@@ -83,12 +90,60 @@ class _Upper(Derivation):
                 self._single(search, mask, search.entry(mask).upper)
         else:
             values = [self.singles.part_value(part) for part in state]
-            if max(ceil_div(sum(values), self.max_size), *values) > most:
-                self._experiment(state, most)
-            else:
+            if max(ceil_div(sum(values), self.max_size), *values) <= most:
                 for part, value in zip(state, values, strict=True):
                     self._single(*self.locate(part), value)
+            elif not self._with_backlog(state):
+                self._experiment(state, most)
         self.proved[state] = most
+
+    def _with_backlog(self, state: State) -> bool:
+        """Whether the state's upper bound comes from the relaxed game."""
+        search = self.search
+        assert isinstance(search, LimitedSearch)
+        rounds = search.bounds(state)[1]
+        relaxed = search.relaxed(state, rounds)
+        assert relaxed is not None
+        large, backlog = relaxed
+        pieces = in_order(list(large.values()))
+        if search.greedy.won(pieces, backlog, rounds) is None:
+            return False
+        for place, part in enumerate(state):
+            located = self.locate(part)
+            if place not in large:
+                self._single(*located, self.singles.part_value(part))
+        self._relaxed(search.greedy, pieces, backlog, rounds)
+        self.add("waiting", self.max_size, map(self.home, state), rounds)
+        return True
+
+    def _relaxed(self, greedy: GreedySearch, pieces: Pieces, backlog: Backlog, rounds: int) -> None:
+        win = greedy.won(pieces, backlog, rounds)
+        if win is None or (pieces, win[0], rounds) in self._visited:
+            confirm(win is not None or not pieces)
+            return
+        backlog, moves = win
+        self._visited.add((pieces, backlog, rounds))
+        watched: list[list[int]] = []
+        removed: list[list[int]] = []
+        for place, (piece, move) in enumerate(zip(pieces, moves, strict=True)):
+            vertices = self.vertices[piece.search]
+            watched += [[place, vertices[vertex]] for vertex in move.watched]
+            removed += [[place, vertices[vertex]] for vertex in members(move.removed)]
+            for part, targets in piece.played(move):
+                for search, mask in greedy.game.waiting(part, targets, rounds - 1, self._visited):
+                    self._single(search, mask, search.value(mask))
+        for left, rest in greedy.game.outcomes(pieces, moves, backlog, rounds - 1).items():
+            self._relaxed(greedy, left, rest, rounds - 1)
+        state = [self.piece(*piece)[0] for piece in pieces]
+        self.add(
+            "backlog",
+            self.max_size,
+            state,
+            rounds,
+            backlog=list(backlog),
+            targets=watched,
+            removed=removed,
+        )
 
     def _side_by_side(self, state: State, most: int) -> None:
         if len(state) > 1:

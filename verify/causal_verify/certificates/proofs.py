@@ -1,6 +1,6 @@
 """The proofs that go into a certificate, found with the help of the search."""
 
-from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -18,7 +18,7 @@ from causal_verify.game.counting import count_hypotheses
 from causal_verify.game.listed import Table
 from causal_verify.game.listing import stream_dags
 from causal_verify.game.parts import Outcome
-from causal_verify.game.position import Position, opening
+from causal_verify.game.position import Position
 from causal_verify.graphs.bits import (
     VertexSet,
     components,
@@ -31,11 +31,8 @@ from causal_verify.graphs.chordal import greedy_colouring
 from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.reading import Dag
 from causal_verify.limits import check_limits
-from causal_verify.optimum.adaptive.by_size import search_for
-from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.hypotheses import Confusion
 from causal_verify.optimum.problem import Problem
-from causal_verify.optimum.strategy import View
 from causal_verify.solvers.sat import SatSolver
 
 _MOST_REPLIES = 2_000_000
@@ -91,9 +88,9 @@ class Prover:
         index = {name: vertex for vertex, name in enumerate(self.graph.nodes)}
         self._edges = [(index[a], index[b]) for a, _, b in self.graph.edges]
         self._index = index
-        search = focused_search if problem.partial else search_for
-        self._search = search(problem.max_size, self.hypotheses.one_class)
-        self._view: View = problem.view if problem.partial else copy
+        # A named engine plays on listed DAGs, and proofs speak of shapes.
+        self._played = problem if problem.engine == "auto" else replace(problem, engine="auto")
+        self._search, self._view = self._played.search, self._played.searched
         if problem.partial:
             self.claim["focus"] = [
                 [self.graph.nodes[v] for v in pair] for pair in edges_of(problem.counted)
@@ -107,9 +104,9 @@ class Prover:
     def _model(self) -> Model:
         return Model(self.claim)
 
-    @cached_property
+    @property
     def _start(self) -> Position:
-        return opening(self.hypotheses, self.problem.allowed)
+        return self._played.position
 
     @cached_property
     def _count(self) -> int:

@@ -4,21 +4,18 @@ A *piece* is a connected set of two or more vertices inside a chain component. I
 the orientations of its edges that have no cycle and no v-structure.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from causal_verify.checker.basics import require
 from causal_verify.checker.clock import tick
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
+from causal_verify.checker.targets import Target
 from causal_verify.checker.undirected import (
-    NOTHING,
     Around,
     Names,
     cliques,
-    components,
     is_clique,
-    maximal_cliques,
     with_an_edge,
 )
 
@@ -63,45 +60,13 @@ class Chains:
     def outcomes(self, piece: Names, targets: Names) -> Iterator[list[Names]]:
         """The pieces that each outcome of an experiment leaves."""
         if len(targets) == 1:
-            return self._outcomes_of_one(piece, min(targets))
+            target = self.target(piece, min(targets))
+            return map(target.left, cliques(self.around, target.near))
         known = Known({vertex: piece & self.around[vertex] for vertex in piece})
         return (with_an_edge(outcome.unknown) for outcome in known.outcomes(targets))
 
-    def hardest_outcomes(self, piece: Names, target: str) -> Iterator[list[Names]]:
-        """With one target an experiment and none forbidden, no outcome is harder than all these."""
-        return self._outcomes_of_one(piece, target, hardest=True)
-
-    def _hardest_parents(self, near: Names, branch: Names) -> set[Names]:
-        """Maximal cliques, and cliques that are unions of minimal separators."""
-        around, unions = self.around, {NOTHING}
-        for far in components(around, branch - near):
-            tick()
-            separator = frozenset(v for v in near if not far.isdisjoint(around[v]))
-            unions |= {u | separator for u in unions if is_clique(around, u | separator)}
-        return unions.union(maximal_cliques(around, near))
-
-    def _outcomes_of_one(
-        self, piece: Names, target: str, hardest: bool = False
-    ) -> Iterator[list[Names]]:
-        """The target's parents are a clique. What hangs on them alone stays open with them."""
-        near, alone = piece & self.around[target], frozenset([target])
-        branches = components(self.around, piece - alone)
-        downstream = Counter(left for branch in branches for left in self._after(alone, branch))
-        yield list(downstream)
-        for branch in branches:
-            elsewhere = list(downstream - Counter(self._after(alone, branch)))
-            inside = near & branch
-            tried = (
-                self._hardest_parents(inside, branch) if hardest else cliques(self.around, inside)
-            )
-            for parents in filter(None, tried):
-                upstream, left = parents, list(elsewhere)
-                for rest in components(self.around, branch - parents):
-                    if rest.isdisjoint(near):
-                        upstream |= rest
-                    else:
-                        left += self._after(parents | alone, rest)
-                yield [*left, upstream] if len(upstream) > 1 else left
+    def target(self, piece: Names, name: str) -> Target:
+        return Target(self.around, self._after, piece, name)
 
     def _after(self, first: Names, rest: Names) -> list[Names]:
         """Edges run from ``first`` into ``rest``, and Meek's first rule passes that on."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.clauses import Clauses
-from causal_verify.checker.derivation import LowerBound
+from causal_verify.checker.derived_lower import LowerBound
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.rup import require_refutation
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
-from causal_verify.checker.derivation import UpperBound
+from causal_verify.checker.derived_upper import UpperBound
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import Names
 from causal_verify.checker.wording import edge_text

@@ -25,7 +25,7 @@ from causal_verify.errors import InputError
 from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
-from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.plain_json import as_json
 from causal_verify.progress import erase, shown_on_terminal
 from causal_verify.report import questions, text
@@ -166,8 +166,10 @@ def _audit(options: Namespace) -> Ending:
         graph,
         targets=targets,
         forbid=all_names(options.forbid, graph),
+        # An audit that runs out of time may have found a loss, whose proof takes time too.
+        time_limit=max(0.01, 0.8 * seconds_left()) if options.certificate else None,
         **game_of(options),
-        **given_options(options, "policy samples seed"),
+        **given_options(options, "policy worst_only samples seed"),
     )
     return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
 
@@ -218,7 +220,7 @@ def _hunt(options: Namespace) -> Ending:
         hunt = cv.hunt_bound(**given_options(options, "nodes oracle clique"))
     else:
         settings = given_options(options, "nodes policy max_size clique first_set seed tries jobs")
-        hunt = cv.hunt_policy(**settings)
+        hunt = cv.hunt_policy(start=options.start and cv.read_graph(options.start), **settings)
     return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
 
 
@@ -295,7 +297,7 @@ _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
 
 def _require_safe_outputs(options: Namespace) -> None:
     given = vars(options)
-    inputs = ("file", "graph", "graphs", "costs", "results", "truth")
+    inputs = ("file", "graph", "graphs", "costs", "results", "truth", "start")
     paths = [given[name] for name in inputs if given.get(name)]
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")

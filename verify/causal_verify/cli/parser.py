@@ -43,6 +43,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--where": {"metavar": "CONDITION", "help": "only graphs on which this is true"},
     "--all": _switch("go on past the first size that fails"),
     "--table": _file("write a CSV file with a row for each graph"),
+    "--worst-only": _switch("stop after the worst case and a losing run"),
     "--samples": _number("play this many seeded runs instead of all"),
     "--graph": _file("reject the claim unless it is about this graph"),
     "--as": {
@@ -98,6 +99,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--chordal": _switch("only graphs that can be OME components"),
     "--clique": _number("the size of the largest clique", "W"),
     "--first-set": _switch("only graphs on which the very first set can fail"),
+    "--start": _file("shrink this graph, on which the policy fails, instead of searching"),
     "--tries": _number("seeded graphs to try beyond the exhaustive sizes"),
     "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
     "--length": _number("the number of experiments", "L", required=True),
@@ -149,7 +151,7 @@ _COMMANDS = {
     "suggest": ("show the experiment that a policy picks", f"{_GAME} --policy --seed {_ALWAYS}"),
     "audit": (
         "play a policy against every DAG and tie, beside the optimum",
-        f"{_GAME} --policy --forbid --targets --samples --seed --memory-limit {_HUNT}",
+        f"{_GAME} --policy --forbid --targets --worst-only --samples --seed --memory-limit {_HUNT}",
     ),
     "sweep": (
         "check the bound and a policy on every OME of 2 to N vertices",
@@ -171,7 +173,8 @@ _COMMANDS = {
     ),
     "hunt policy": (
         "an OME of up to N vertices on which a policy exceeds the optimum",
-        f"--nodes --policy --max-size --oracle --clique --first-set --seed --tries --jobs {_HUNT}",
+        f"--nodes --policy --max-size --oracle --clique --first-set --start --seed --tries "
+        f"--jobs {_HUNT}",
     ),
     "check": ("verify a certificate without any search", f"file --{_GRAPH} {_ALWAYS}"),
     "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),

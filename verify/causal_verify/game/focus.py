@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from operator import add, or_
 from typing import NamedTuple
 
-from causal_verify.game.outcomes import fold_outcomes
+from causal_verify.game.outcomes import OutcomeFold
 from causal_verify.game.parts import (
     STATES,
     Embedding,
@@ -150,7 +150,7 @@ class FocusedPart(Part):
     ) -> T:
         shape = shape_of(self.base)
         odd = reduce(or_, later if self.whole else [*later, *self.pairs], ~self.allowed)
-        return fold_outcomes(shape.branching, shape.everything, odd, move, leaf, fold)
+        return OutcomeFold(shape.branching, odd, leaf, fold).of(shape.everything, move)
 
     def after(self, batch: Sequence[VertexSet]) -> Weighed:
         """The states that these moves leave, if none is seen before all are made."""

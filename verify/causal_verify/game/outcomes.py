@@ -9,106 +9,143 @@ so their outcomes multiply.
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from math import comb
+from typing import Generic
 
 from causal_verify.game.parts import Semiring, T
 from causal_verify.graphs.bits import (
     Vertex,
     VertexSet,
     all_cliques,
-    components,
     is_clique,
+    is_tree,
     lowest,
     members,
 )
-from causal_verify.graphs.chordal import Branch, Branching
+from causal_verify.graphs.branching import Branch, Branching
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
+_MOST_KEPT = 200_000
 #: The vertices that a root takes from a branch, and the branches that this leaves.
 _Growth = dict[int, tuple[Branch, ...]]
 
 
-def fold_outcomes(
-    graph: Branching,
-    mask: VertexSet,
-    odd: VertexSet,
-    move: VertexSet,
-    leaf: Callable[[int], T],
-    fold: Semiring[T],
-) -> T:
+class OutcomeFold(Generic[T]):
     """``leaf`` gives the value of a chain component that an outcome leaves.
 
-    It must treat all vertices alike, except those in ``odd``.
+    It must treat all vertices alike, except those in ``odd``. Moves share what they have in common.
     """
-    growths: dict[tuple[Branch, int], _Growth] = {}
-    values: dict[tuple[int, int], T] = {}
-    branch_values: dict[tuple[Branch, int], T] = {}
 
-    def enter(branch: Branch, side: VertexSet) -> _Growth:
-        """The ways in which a root on ``side`` takes at least one vertex of the branch."""
-        if not branch.mask & ~side:
-            return {branch.mask: ()}
-        found = growths.get((branch, side))
+    def __init__(
+        self,
+        graph: Branching,
+        odd: VertexSet,
+        leaf: Callable[[VertexSet], T],
+        fold: Semiring[T],
+        in_order: bool = False,
+    ) -> None:
+        """``in_order`` has each root come before what it directs, even if it is one vertex."""
+        self._in_order = in_order
+        self._graph, self._odd, self._leaf, self._fold = graph, odd, leaf, fold
+        self._growths: dict[tuple[Branch, VertexSet, VertexSet], _Growth] = {}
+        self._values: dict[tuple[VertexSet, VertexSet], T] = {}
+        self._branch_values: dict[tuple[Branch, VertexSet], T] = {}
+
+    def of(self, piece: VertexSet, move: VertexSet) -> T:
+        fold, leaf = self._fold, self._leaf
+        if len(self._growths) + len(self._branch_values) > _MOST_KEPT:
+            self._growths.clear()
+            self._branch_values.clear()
+        if self._in_order:
+            return self._either(piece, move)
+        if is_tree(self._graph.adjacency, piece):
+            # All that is left of a tree is the source's component on its own side.
+            sides = (self._graph.attached(side, 0) for side in (piece & move, piece & ~move))
+            return reduce(fold.plus, (self._root(root) for side in sides for root, _ in side))
+        if move.bit_count() == 1 and not is_clique(self._graph.adjacency, piece):
+            totals = (
+                reduce(fold.times, [leaf(p) for p in (*below, upstream) if p & (p - 1)], fold.one)
+                for upstream, below in target_outcomes(self._graph, piece, lowest(move))
+            )
+            return reduce(fold.plus, totals)
+        return self._either(piece, move)
+
+    def _root(self, root: VertexSet) -> T:
+        return self._leaf(root) if root & (root - 1) or self._in_order else self._fold.one
+
+    def _either(self, piece: VertexSet, side: VertexSet) -> T:
+        if piece & side in (0, piece):
+            return self._leaf(piece)
+        return self._fold.plus(
+            self._rooted(piece, side & piece), self._rooted(piece, piece & ~side)
+        )
+
+    def _enter(self, branch: Branch, side: VertexSet, banned: VertexSet = 0) -> _Growth:
+        """The ways in which a root on ``side`` takes some of the branch, and nothing ``banned``."""
+        side, banned = side & branch.mask, banned & branch.mask
+        if side == branch.mask:
+            return {} if banned else {side: ()}
+        found = self._growths.get((branch, side, banned))
         if found is None:
-            found = growths[branch, side] = {}
-            for vertex in members(branch.cell & side):
-                ways: _Growth = {1 << vertex: ()}
-                for below in branch.after(1 << vertex):
-                    options = dict(enter(below, side)) if below.cell & side else {}
-                    if below.cell & ~side:
-                        options[0] = (below,)
-                    ways = _pair_up(ways, options)
-                found.update(ways)
+            found, tried = {}, banned
+            # Any vertex of a root can be its source, so each root is found from its first one.
+            for vertex in members(branch.cell & side & ~banned):
+                found.update(self._grown(branch, vertex, side, tried))
+                tried |= 1 << vertex
+                if not branch.cell & ~side:
+                    break
+            self._growths[branch, side, banned] = found
         return found
 
-    def rooted(piece: VertexSet, side: VertexSet) -> T:
-        """The outcomes inside ``piece`` whose root lies on ``side``."""
-        if not piece & ~side:
-            return leaf(piece) if piece & (piece - 1) else fold.one
-        if (piece, side) not in values and not piece & odd and is_clique(graph.adjacency, piece):
-            values[piece, side] = rooted_in_clique(piece, side)
-        if (piece, side) not in values:
-            totals: list[T] = []
-            for root, branches in enter(graph.branch(piece), side).items():
-                check_limits()
-                value = leaf(root) if root & (root - 1) else fold.one
-                for branch in branches:
-                    value = fold.times(value, below_root(branch, ~side))
-                totals.append(fold.plus(totals.pop(), value) if totals else value)
-            values[piece, side] = totals[0]
-        return values[piece, side]
+    def _grown(self, branch: Branch, source: Vertex, side: VertexSet, banned: VertexSet) -> _Growth:
+        branches = branch.after(1 << source)
+        # A cell that lies wholly on the root's side cannot be cut off from it.
+        if any(below.cell & banned and not below.cell & ~side for below in branches):
+            return {}
+        ways: _Growth = {1 << source: ()}
+        for below in branches:
+            options = self._enter(below, side, banned) if below.cell & side else {}
+            if below.cell & ~side:
+                options = {**options, 0: (below,)}
+            if not (ways := _pair_up(ways, options)):
+                break
+        return ways
 
-    def rooted_in_clique(piece: VertexSet, side: VertexSet) -> T:
+    def _rooted(self, piece: VertexSet, side: VertexSet) -> T:
+        """The outcomes inside ``piece`` whose root lies on ``side``, a subset of it."""
+        if side == piece:
+            return self._root(piece)
+        if (piece, side) not in self._values:
+            alike = not piece & self._odd and is_clique(self._graph.adjacency, piece)
+            totals = self._roots_of_clique(piece, side) if alike else self._roots(piece, side)
+            self._values[piece, side] = reduce(self._fold.plus, totals)
+        return self._values[piece, side]
+
+    def _roots(self, piece: VertexSet, side: VertexSet) -> Iterator[T]:
+        fold = self._fold
+        for root, branches in self._enter(self._graph.branch(piece), side).items():
+            check_limits()
+            value = self._root(root)
+            for branch in branches:
+                value = fold.times(value, self._below_root(branch, branch.mask & ~side))
+            yield value
+
+    def _roots_of_clique(self, piece: VertexSet, side: VertexSet) -> Iterator[T]:
         """All roots of one size are alike, so one stands for them."""
-        totals: list[T] = []
-        root, candidates = 0, members(piece & side)
+        root, candidates, fold = 0, members(side), self._fold
         Rule.ROOTS_OF_A_CLIQUE.fire(len(candidates) > 1)
         for size, vertex in enumerate(candidates, 1):
             root |= 1 << vertex
-            value = fold.times(rooted(root, side), rooted(piece & ~root, ~side))
-            totals.append(fold.repeated(value, comb(len(candidates), size)))
-        return reduce(fold.plus, totals)
+            value = fold.times(self._rooted(root, root), self._rooted(piece ^ root, piece ^ side))
+            yield fold.repeated(value, comb(len(candidates), size))
 
-    def below_root(branch: Branch, side: VertexSet) -> T:
-        if (branch, side) not in branch_values:
-            value = rooted(branch.cell, side)
+    def _below_root(self, branch: Branch, side: VertexSet) -> T:
+        if (branch, side) not in self._branch_values:
+            value = self._rooted(branch.cell, side & branch.cell)
             for piece in branch.later_pieces:
-                value = fold.times(value, either(piece))
-            branch_values[branch, side] = value
-        return branch_values[branch, side]
-
-    def either(piece: VertexSet) -> T:
-        if not piece & move or not piece & ~move:
-            return leaf(piece)
-        return fold.plus(rooted(piece, move), rooted(piece, ~move))
-
-    if move.bit_count() == 1 and not is_clique(graph.adjacency, mask):
-        totals = (
-            reduce(fold.times, [leaf(p) for p in (*below, upstream) if p & (p - 1)], fold.one)
-            for upstream, below in target_outcomes(graph, mask, lowest(move))
-        )
-        return reduce(fold.plus, totals)
-    return either(mask)
+                value = self._fold.times(value, self._either(piece, side))
+            self._branch_values[branch, side] = value
+        return self._branch_values[branch, side]
 
 
 def target_outcomes(
@@ -119,11 +156,11 @@ def target_outcomes(
     for parents in all_cliques(graph.adjacency, around) if only is None else only:
         check_limits()
         family, upstream, below = parents | 1 << target, parents, []
-        for part, reached in components(graph.adjacency, mask & ~family):
+        for part, above in graph.attached(mask & ~family, family):
             if not part & around:
                 upstream |= part
             elif part & (part - 1):
-                below += graph.branch(part, reached & family).pieces
+                below += graph.branch(part, above).pieces
         yield upstream, below
 
 

@@ -4,8 +4,8 @@ A *move* is the set of targets inside one part, in that part's own numbering.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property, partial, reduce
 from itertools import count
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -15,6 +15,7 @@ from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 _serials = count()
 
 
@@ -48,6 +49,14 @@ class Semiring(NamedTuple, Generic[T]):
             return value
         doubled = self.repeated(self.plus(value, value), copies // 2)
         return self.plus(doubled, value) if copies % 2 else doubled
+
+
+class Keys(NamedTuple, Generic[K]):
+    """What matters about an outcome: each part left offers some keys, and these are joined."""
+
+    nothing: K
+    of_part: Callable[["Part"], Iterable[K]]
+    join: Callable[[K, K], K]
 
 
 class Part(ABC):
@@ -90,6 +99,16 @@ class Part(ABC):
     def outcomes(self, move: VertexSet) -> dict["State", int]:
         """How many outcomes of ``move`` leave each state."""
 
+    def examples(self, move: VertexSet, keys: Keys[K]) -> dict[K, Callable[[], Outcome]]:
+        """For each key that an outcome of ``move`` can have, a way to get one such outcome."""
+        found: dict[K, Callable[[], Outcome]] = {}
+        for outcome in self.each_outcome(move):
+            joined = [keys.nothing]
+            for part, _ in outcome.left:
+                joined = list({keys.join(a, b): 0 for a in joined for b in keys.of_part(part)})
+            found = dict.fromkeys(joined, partial(Outcome, *outcome)) | found
+        return found
+
     def parts_left(self, target: Vertex) -> Iterator[list[Embedding]]:
         """Only the parts that each outcome of one target leaves."""
         return (outcome.left for outcome in self.each_outcome(1 << target))
@@ -129,6 +148,10 @@ class Part(ABC):
             totals.append(fold.repeated(value, repeats))
         return reduce(fold.plus, totals)
 
+    def folder(self, fold: Semiring[T]) -> Callable[[VertexSet], T]:
+        """``fold`` for many moves, which may share their work."""
+        return lambda move: self.fold(move, fold)
+
     @cached_property
     def cliques(self) -> list[VertexSet]:
         """The maximal cliques of unknown edges."""
@@ -155,6 +178,11 @@ by_serial = attrgetter("serial")
 
 def state_of(parts: Iterable[Part]) -> State:
     return tuple(sorted(parts, key=by_serial))
+
+
+def in_one_class(state: State) -> bool:
+    """Only then are the parts independent, and only cut edges informative."""
+    return all(part.one_class for part in state)
 
 
 def count_of(state: State) -> int:
@@ -184,6 +212,9 @@ def add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State,
 STATES: Semiring[dict[State, int]] = Semiring(
     {(): 1}, lambda p: {(p,): 1}, join_outcomes, add_outcomes
 )
+
+
+STATE_KEYS: Keys[State] = Keys((), lambda part: [(part,)], lambda a, b: state_of(a + b))
 
 
 def outcomes_of(state: State, moves: Moves) -> dict[State, int]:

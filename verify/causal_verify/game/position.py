@@ -1,6 +1,7 @@
 """A situation in the user's own graph: what is known, and which parts are still open."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from functools import cached_property, partial
 from math import prod
@@ -8,7 +9,16 @@ from math import prod
 from causal_verify.game.counting import quick_lower_count
 from causal_verify.game.listed import Table, require_listable
 from causal_verify.game.listing import stream_dags
-from causal_verify.game.parts import Embedding, Moves, Outcome, State, count_of, lazy_product
+from causal_verify.game.parts import (
+    STATE_KEYS,
+    Embedding,
+    Moves,
+    Outcome,
+    State,
+    count_of,
+    lazy_product,
+    state_of,
+)
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import Edge, VertexSet, expand, restrict
 from causal_verify.graphs.chordal import arcs_in_search_order
@@ -87,6 +97,22 @@ class Position:
         for picks in lazy_product(factors):
             shown = {index: outcome for index, (outcome, _) in zip(active, picks, strict=True)}
             yield self.after(shown), prod(ways for _, ways in picks)
+
+    def leaving(self, targets: VertexSet, state: State) -> "Position":
+        """The position after some outcome that leaves this state."""
+        active = self.active(targets)
+        idle = tuple(part for index, part in enumerate(self.state) if index not in active)
+        reached: dict[State, dict[int, Callable[[], Outcome]]] = {idle: {}}
+        wanted = Counter(state)
+        for index, move in active.items():
+            examples = self.state[index].examples(move, STATE_KEYS)
+            reached = {
+                state_of(earlier + left): shown | {index: example}
+                for earlier, shown in reached.items()
+                for left, example in examples.items()
+                if Counter(earlier + left) <= wanted
+            }
+        return self.after({index: example() for index, example in reached[state].items()})
 
     def outcome_for(self, targets: VertexSet, truth: Dag) -> "Position":
         active = self.active(targets)

@@ -5,13 +5,15 @@ independently (docs/rules.md, "Parts"). Each is a Shape.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from math import factorial, prod
 
-from causal_verify.game.outcomes import fold_outcomes, target_outcomes
+from causal_verify.game.outcomes import OutcomeFold, target_outcomes
 from causal_verify.game.parts import (
     STATES,
     Embedding,
+    K,
+    Keys,
     Outcome,
     Part,
     Semiring,
@@ -21,13 +23,16 @@ from causal_verify.game.parts import (
 )
 from causal_verify.graphs import bits
 from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, members
-from causal_verify.graphs.chordal import Branching
+from causal_verify.graphs.branching import Branching
 from causal_verify.graphs.clique_picking import count_orientations
 from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.subgraphs import Subgraphs
 from causal_verify.limits import check_limits
 
+#: Up to here, the general search for cliques is quicker than putting the vertices in order.
+_LARGEST_WITH_FEW_CLIQUES = 12
 #: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
 _Form = tuple[tuple[int, ...], tuple[int, ...], int]
 
@@ -80,6 +85,11 @@ def shape_of(part: Part) -> "Shape":
     return part
 
 
+def is_unrestricted(part: Part) -> bool:
+    """Whether it is a chain component with no forbidden vertex."""
+    return isinstance(part, Shape) and part.plain and part.allowed == part.everything
+
+
 def _induced_form(
     adjacency: Adjacency, parents: Adjacency, allowed: VertexSet, vertices: Sequence[Vertex]
 ) -> _Form:
@@ -125,6 +135,22 @@ class Shape(Part):
     def branching(self) -> Branching:
         return Branching(self.adjacency)
 
+    @property
+    def subgraphs(self) -> Subgraphs:
+        return self.branching.subgraphs
+
+    @cached_property
+    def cliques(self) -> list[VertexSet]:
+        large = self.plain and len(self.adjacency) > _LARGEST_WITH_FEW_CLIQUES
+        return list(self.subgraphs.cliques(self.everything)) if large else super().cliques
+
+    def in_host(self) -> Embedding:
+        """This plain shape inside the largest one that is known to hold it."""
+        placed = Embedding(self, range(len(self.adjacency)))
+        while (host := shape_of(placed.part).host) is not None:
+            placed = Embedding(host.part, placed.within(host.vertices).vertices)
+        return placed
+
     def sub(self, mask: VertexSet) -> Embedding:
         """The chain component on ``mask``, of a plain shape."""
         assert self.plain
@@ -161,6 +187,11 @@ class Shape(Part):
                         rooted.learn(source, child)
                 if not rooted.parents[source]:
                     yield rooted
+
+    def rooted_states(self) -> list[State]:
+        """The states that are left if the adversary names the source."""
+        splits = (self.catalogue.split(rooted, self.allowed) for rooted in self.rootings())
+        return [state_of(placed.part for placed in split) for split in splits]
 
     @cached_property
     def twins(self) -> list[Sequence[int]]:
@@ -222,12 +253,48 @@ class Shape(Part):
             self._outcomes[move] = found
         return found
 
+    def examples(self, move: VertexSet, keys: Keys[K]) -> dict[K, Callable[[], Outcome]]:
+        if not self.plain:
+            return super().examples(move, keys)
+
+        def leaf(mask: VertexSet) -> dict[K, tuple[VertexSet, ...]]:
+            found = keys.of_part(self.sub(mask).part) if mask & (mask - 1) else [keys.nothing]
+            return dict.fromkeys(found, (mask,))
+
+        located = Semiring[dict[K, tuple[VertexSet, ...]]](
+            {keys.nothing: ()},
+            lambda part: {},
+            lambda a, b: {keys.join(x, y): a[x] + b[y] for x in a for y in b},
+            lambda a, b: b | a,
+        )
+        fold = OutcomeFold(self.branching, ~self.allowed, leaf, located, in_order=True)
+        found = fold.of(self.everything, move)
+        return {key: partial(self.outcome_with, roots) for key, roots in found.items()}
+
+    def outcome_with(self, roots: Sequence[VertexSet]) -> Outcome:
+        """Each of these sets comes first in what is still open of its component."""
+        pdag = self.pdag.copy()
+        for root in roots:
+            for tail in members(root):
+                for head in members(pdag.undirected[tail] & ~root):
+                    pdag.orient(tail, head)
+            pdag.close()
+        return self._outcome(pdag)
+
     def fold(self, move: VertexSet, fold: Semiring[T]) -> T:
         if not self.plain:
             return super().fold(move, fold)
         return self.fold_pieces(move, lambda mask: fold.leaf(self.sub(mask).part), fold)
 
+    def folder(self, fold: Semiring[T]) -> Callable[[VertexSet], T]:
+        if not self.plain:
+            return super().folder(fold)
+        shared = OutcomeFold(
+            self.branching, ~self.allowed, lambda mask: fold.leaf(self.sub(mask).part), fold
+        )
+        return partial(shared.of, self.everything)
+
     def fold_pieces(self, move: VertexSet, leaf: Callable[[int], T], fold: Semiring[T]) -> T:
         """As ``fold``, for a plain shape, with a value for each vertex set left open."""
         assert self.plain
-        return fold_outcomes(self.branching, self.everything, ~self.allowed, move, leaf, fold)
+        return OutcomeFold(self.branching, ~self.allowed, leaf, fold).of(self.everything, move)

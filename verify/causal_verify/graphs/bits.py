@@ -1,6 +1,7 @@
 """Vertex sets as integers, and graphs as one neighbour set for each vertex."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, count
 
 from causal_verify.limits import check_limits
 
@@ -12,6 +13,7 @@ VertexSet = int
 Adjacency = Sequence[VertexSet]
 Edge = tuple[Vertex, Vertex]
 
+_BIT_OF_DIGIT = bytes.maketrans(b"01", b"\0\1")
 _SMALL = 1 << 12
 _MEMBERS = [tuple(v for v in range(12) if mask >> v & 1) for mask in range(_SMALL)]
 
@@ -19,6 +21,8 @@ _MEMBERS = [tuple(v for v in range(12) if mask >> v & 1) for mask in range(_SMAL
 def members(mask: VertexSet) -> Sequence[Vertex]:
     if mask < _SMALL:
         return _MEMBERS[mask]
+    if 6 * mask.bit_count() > mask.bit_length() + 40:
+        return list(compress(count(), bin(mask)[:1:-1].encode().translate(_BIT_OF_DIGIT)))
     found = []
     while mask:
         highest = mask.bit_length() - 1
@@ -100,7 +104,18 @@ def expand(local: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:
 
 
 def is_clique(adjacency: Adjacency, mask: VertexSet) -> bool:
-    return all(mask & ~adjacency[v] == 1 << v for v in members(mask))
+    while mask:
+        vertex = mask.bit_length() - 1
+        mask ^= 1 << vertex
+        if mask & adjacency[vertex] != mask:
+            return False
+    return True
+
+
+def is_tree(adjacency: Adjacency, mask: VertexSet) -> bool:
+    """``mask`` must be connected."""
+    ends = sum([(adjacency[vertex] & mask).bit_count() for vertex in members(mask)])
+    return ends == 2 * (mask.bit_count() - 1)
 
 
 def all_cliques(adjacency: Adjacency, mask: VertexSet) -> Iterator[VertexSet]:

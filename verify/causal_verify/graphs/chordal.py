@@ -1,11 +1,10 @@
-"""Chordal graphs, and what follows from knowing which of their vertices come first."""
+"""Orders, colourings and covers of chordal graphs."""
 
 from causal_verify.graphs.bits import (
     Adjacency,
     Edge,
     Vertex,
     VertexSet,
-    components,
     edges_of,
     members,
 )
@@ -68,66 +67,3 @@ def chordal_vertex_cover(adjacency: Adjacency, allowed: VertexSet) -> int | None
         if not cover >> vertex & 1:
             cover |= adjacency[vertex]
     return cover
-
-
-class Branch:
-    """A connected set that comes after the vertices ``above``, which form a clique.
-
-    Its vertices adjacent to all of ``above`` form the chain component ``cell``, and the rest of
-    the branch comes after that. This is the recursion of Clique-Picking (Wienoebst, Bannach
-    and Liskiewicz, 2021).
-    """
-
-    __slots__ = ("_after", "_later", "above", "cell", "graph", "mask")
-
-    def __init__(self, graph: "Branching", mask: VertexSet, above: VertexSet) -> None:
-        self.graph, self.mask, self.above = graph, mask, above
-        self.cell = mask
-        for vertex in members(above):
-            self.cell &= graph.adjacency[vertex]
-        self._after: dict[int, list[Branch]] = {}
-        self._later: list[int] | None = None
-
-    def after(self, first: VertexSet) -> list["Branch"]:
-        """What is left when ``first``, a possible beginning of the cell, comes first."""
-        if first not in self._after:
-            self._after[first] = self.graph.branches(self.mask & ~first, self.above | first)
-        return self._after[first]
-
-    @property
-    def later_pieces(self) -> list[VertexSet]:
-        """The chain components below the cell that have an edge."""
-        if self._later is None:
-            below = self.after(self.cell) if self.cell != self.mask else []
-            self._later = [piece for branch in below for piece in branch.pieces]
-        return self._later
-
-    @property
-    def pieces(self) -> list[VertexSet]:
-        """All chain components of the branch that have an edge."""
-        return [self.cell, *self.later_pieces] if self.cell & (self.cell - 1) else self.later_pieces
-
-
-class Branching:
-    """The branches of one chordal graph, each built once."""
-
-    def __init__(self, adjacency: Adjacency) -> None:
-        self.adjacency = adjacency
-        self._known: dict[tuple[int, int], Branch] = {}
-
-    def branch(self, mask: VertexSet, above: VertexSet = 0) -> Branch:
-        found = self._known.get((mask, above))
-        if found is None:
-            check_limits()
-            found = self._known[mask, above] = Branch(self, mask, above)
-        return found
-
-    def branches(self, rest: VertexSet, before: VertexSet) -> list[Branch]:
-        return [
-            self.branch(mask, reached & before)
-            for mask, reached in components(self.adjacency, rest)
-        ]
-
-    def pieces_after(self, mask: VertexSet, first: VertexSet) -> list[VertexSet]:
-        """The chain components of ``mask`` when the convex set ``first`` precedes the rest."""
-        return [piece for branch in self.branches(mask & ~first, first) for piece in branch.pieces]

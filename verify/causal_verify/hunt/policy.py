@@ -10,9 +10,12 @@ from causal_verify.errors import InputError, require_ordered
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.exhaust.run import Run
 from causal_verify.formats import graph6
-from causal_verify.graphs.bits import Adjacency
+from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.graphs.bits import Adjacency, clique_number, components
+from causal_verify.graphs.graph import known_arcs
+from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.result import Hunt, cut_short, found, size_text
-from causal_verify.hunt.seeded import random_chordal, shrink_steps
+from causal_verify.hunt.seeded import Test, random_chordal, shrink_steps
 from causal_verify.limits import last_in_time, limited
 from causal_verify.options import require_count
 from causal_verify.policies.custom import PolicyFunction
@@ -33,6 +36,7 @@ def hunt_policy(
     max_size: int | None = None,
     clique: int | None = None,
     first_set: bool = False,
+    start: GraphLike | None = None,
     seed: int = 0,
     tries: int = 20_000,
     jobs: int | None = None,
@@ -54,6 +58,8 @@ def hunt_policy(
         Only graphs whose largest clique has this size.
     first_set : bool
         Only graphs on which the very first set can fail.
+    start : graph, optional
+        Shrink this connected chordal graph, on which the policy fails, instead of searching.
     seed : int
         Decides the seeded graphs.
     tries : int
@@ -82,27 +88,31 @@ def hunt_policy(
     require_count("--clique", clique, 2)
     require_count("--tries", tries, 0)
     require_count("--jobs", jobs, 1)
-    if clique is not None and clique > nodes:
+    if clique is not None and clique > nodes and start is None:
         raise InputError(f"--clique {clique} does not fit into --nodes {nodes}")
     name = policy_named(policy, max_size).name
     require_picklable(policy)
     limits = [f" and a largest clique of {clique}"] if clique else []
     limits += [f", with sets of at most {max_size},"] if max_size else []
+    where = f"with up to {nodes} vertices" if start is None else "with few vertices"
     hunt = Hunt(
         kind="policy",
         reading="ome",
-        question=f"an OME with up to {nodes} vertices{''.join(limits)} on which {name} can exceed "
+        question=f"an OME {where}{''.join(limits)} on which {name} can exceed "
         f"the optimum{' by its first set' if first_set else ''}",
         settings={"nodes": nodes, "policy": name, "max_size": max_size, "clique": clique}
         | {"first_set": first_set, "seed": seed, "tries": tries},
         _policy=policy,
-        search="exhaustive",
+        search="exhaustive" if start is None else "shrunk",
         none_up_to=1,
     )
     asked = SweepSettings("witness", max_size, policy, clique, first_set)
 
     def stages(hunt: Hunt) -> Iterator[Hunt]:
         yield hunt
+        if start is not None:
+            yield from _shrunk(hunt, asked, start)
+            return
         feasible = _EXHAUSTIVE_UP_TO[asked.is_compiled(2)]
         run = Run(
             SweepJob(asked),
@@ -130,15 +140,11 @@ def hunt_policy(
         return last_in_time(stages(hunt), cut_short)
 
 
-def _seeded(
-    hunt: Hunt, settings: SweepSettings, nodes: int, rng: random.Random, tries: int
-) -> Iterator[Hunt]:
-    """Ever smaller graphs that fail."""
-    none_up_to = hunt.none_up_to or 1
-    batch = BatchAudit(settings.policy, settings.max_size)
+def _failure(batch: BatchAudit, settings: SweepSettings, graph: Adjacency) -> Test | None:
+    """The quickest test that the graph fails, if it does."""
 
     def first_fails(graph: Adjacency) -> bool:
-        return batch.first_set_fails(batch.position(graph))[0]
+        return batch.can_fail(batch.position(graph))
 
     def loses(graph: Adjacency) -> bool:
         position = batch.position(graph)
@@ -148,13 +154,39 @@ def _seeded(
         require_ordered(optimum=optimum, worst=worst)
         return worst > optimum
 
+    # With no size limit a failed first set always costs a round.
+    tests = [first_fails, loses] if settings.max_size is None else [loses]
+    return next((test for test in tests if test(graph)), None)
+
+
+def _shrunk(hunt: Hunt, settings: SweepSettings, start: GraphLike) -> Iterator[Hunt]:
+    hypotheses = interpret(as_graph(start), "ome")
+    graph = hypotheses.unknown
+    if len(list(components(graph, (1 << len(graph)) - 1))) != 1 or len(graph) < 2:
+        raise InputError("--start: the undirected edges must connect all variables")
+    if any(known_arcs(hypotheses.graph)):
+        raise InputError("--start: the graph must have no arc")
+    if settings.clique not in (None, clique_number(graph)):
+        raise InputError(f"--start: its largest clique has {clique_number(graph)} variables")
+    fails = _failure(BatchAudit(settings.policy, settings.max_size), settings, graph)
+    if fails is None:
+        raise InputError("--start: the policy does not fail on this graph, so nothing can shrink")
+    for smaller in shrink_steps(graph, settings.clique, fails):
+        summary = f"{size_text(smaller)}, shrunk from {size_text(graph)}. A smaller one may exist."
+        yield found(hunt, smaller, summary)
+
+
+def _seeded(
+    hunt: Hunt, settings: SweepSettings, nodes: int, rng: random.Random, tries: int
+) -> Iterator[Hunt]:
+    """Ever smaller graphs that fail."""
+    none_up_to = hunt.none_up_to or 1
+    batch = BatchAudit(settings.policy, settings.max_size)
     smallest, shrunk = (nodes + 1, 0), 0
     for _ in range(tries):
         clique = settings.clique or rng.randint(2, min(8, nodes))
         graph = random_chordal(rng, rng.randint(max(none_up_to + 1, clique), nodes), clique)
-        # With no size limit a failed first set always costs a round, and is far quicker to test.
-        fails = first_fails if settings.max_size is None and first_fails(graph) else loses
-        if fails(graph):
+        if (fails := _failure(batch, settings, graph)) is not None:
             for smaller in shrink_steps(graph, settings.clique, fails):
                 if (size := (len(smaller), sum(map(int.bit_count, smaller)))) < smallest:
                     smallest = size

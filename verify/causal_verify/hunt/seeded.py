@@ -35,11 +35,18 @@ def random_chordal(rng: random.Random, size: int, clique: int) -> list[int]:
     return adjacency_of(size, ((u, v) for c in cliques for u in c for v in c if u < v))
 
 
+def _without(graph: Adjacency, vertex: int) -> Adjacency:
+    return induced(graph, members((1 << len(graph)) - 1 ^ 1 << vertex))
+
+
 def _smaller(graph: Adjacency) -> Iterator[Adjacency]:
-    """The chordal graphs with one vertex or one edge less."""
-    for vertex in range(len(graph)):
-        yield induced(graph, members((1 << len(graph)) - 1 ^ 1 << vertex))
+    """The chordal graphs that deleting a vertex, or contracting or deleting an edge, leaves."""
     edges = edges_of(graph)
+    for vertex in range(len(graph)):
+        yield _without(graph, vertex)
+    for u, v in edges:
+        moved = [(u, other) for other in members(graph[v] & ~(1 << u))]
+        yield _without(adjacency_of(len(graph), edges + moved), v)
     for u, v in edges:
         if is_clique(graph, graph[u] & graph[v]):
             yield adjacency_of(len(graph), (edge for edge in edges if edge != (u, v)))

@@ -1,19 +1,23 @@
 """Runs the search for one goal, and keeps what was proved if a limit ends it."""
 
-from copy import copy
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from causal_verify.errors import require_ordered
+from causal_verify.game.parts import Moves, State
 from causal_verify.game.position import Position
-from causal_verify.graphs.bits import VertexSet, ceil_div
-from causal_verify.limits import EXHAUSTED, why_stopped
-from causal_verify.optimum.adaptive.by_size import least_targets, search_for
+from causal_verify.graphs.bits import VertexSet
+from causal_verify.limits import EXHAUSTED, Turns, seconds_left, why_stopped
+from causal_verify.optimum.adaptive.by_size import fewest_experiments, search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import FocusedUnlimited, WholeSearch, focused_search
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.fixed.codes import Plan
+from causal_verify.optimum.heuristics import PolicyPlay, play_policies
 from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Chooser, Strategy, View, following, in_one_batch
 from causal_verify.progress import announce
@@ -40,24 +44,14 @@ class Answer:
         return self.lower > limit or (self.upper is not None and self.upper <= limit)
 
 
-def answer(
-    problem: Problem, goal: str, limit: int | None = None, search: AdaptiveSearch | None = None
-) -> Answer:
-    """The problem must be identifiable. With ``limit``, only that question is settled.
-
-    Pass ``search`` to keep what the adaptive search learns.
-    """
+def answer(problem: Problem, goal: str, limit: int | None = None) -> Answer:
+    """The problem must be identifiable. With ``limit``, only that question is settled."""
     found = Answer()
     try:
         if goal == "adaptive" and problem.rounds is not None:
             _in_rounds(problem, problem.rounds, limit, found)
-        elif goal == "adaptive" and problem.partial:
-            search = focused_search(problem.max_size, problem.hypotheses.one_class)
-            _adaptive(problem, limit, search, found, problem.view)
         elif goal == "adaptive":
-            one_class = problem.hypotheses.one_class
-            search = search or search_for(problem.max_size, one_class, problem.finisher())
-            _adaptive(problem, limit, search, found, copy)
+            _adaptive(problem, limit, problem.search, found, problem.searched)
         elif goal == "expected":
             _expected(problem, limit, found)
         else:
@@ -100,10 +94,49 @@ def _adaptive(
         state = problem.position.state
         found.lower = max(found.lower, search_for(None, True).bounds(state)[0])
         if problem.max_size is not None:
-            found.lower = max(found.lower, ceil_div(least_targets(state), problem.max_size))
+            found.lower = max(found.lower, fewest_experiments(state, problem.max_size))
     if found.decides(limit):
         return
-    found.method = "game search"
+    found.method, state = "game search", view(problem.position).state
+
+    def with_policy(policy: PolicyPlay) -> None:
+        worst = policy.worst(state, math.inf if found.upper is None else float(found.upper))
+        _follow(policy, worst if worst == math.inf else int(worst), problem, view, found)
+
+    close = partial(_close_bounds, problem, limit, search, found, view)
+    _with_policies_at_half_time(close, with_policy, problem.max_size)
+
+
+def _with_policies_at_half_time(
+    search: Callable[[], None], play: Callable[[PolicyPlay], None], max_size: int | None
+) -> None:
+    if not Turns(seconds_left() / 2).take(search):
+        play_policies(max_size, play)
+        search()
+
+
+def _follow(
+    policy: PolicyPlay, upper: float | Fraction, problem: Problem, view: View, found: Answer
+) -> None:
+    if isinstance(upper, int | Fraction) and (found.upper is None or upper < found.upper):
+        require_ordered(lower=found.lower, policy=upper)
+        _play(policy.moves, problem, view, found)
+        found.upper = upper
+
+
+def _play(moves: Callable[[State], Moves], problem: Problem, view: View, found: Answer) -> None:
+    def rule(position: Position, depth: int, batches: int) -> Plan:
+        return [position.targets(moves(position.state))]
+
+    (found.first,) = rule(view(problem.position), 0, 0)
+    found.strategy = Strategy(lambda: problem.position, rule, view)
+
+
+def _close_bounds(
+    problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer, view: View
+) -> None:
+    if found.decides(limit):
+        return
     state = view(problem.position).state
     found.lower = max(found.lower, search.quick_lower(state))
     while True:
@@ -184,15 +217,18 @@ def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
         return
     found.method = "game search"
     announce("Experiments on average", found.lower, found.upper)
-    view: View = problem.view if problem.partial else copy
     search = ExpectedSearch(problem.max_size, FocusedUnlimited() if problem.partial else None)
+    state = problem.searched(problem.position).state
 
-    def rule(position: Position, depth: int, batches: int) -> Plan:
-        return [position.targets(search.first_moves(position.state))]
+    def exactly() -> None:
+        found.lower = max(found.lower, search.floor(state))
+        if not found.decides(limit):
+            mean = search.value(state)
+            require_ordered(lower=found.lower, mean=mean, upper=found.upper)
+            _play(search.first_moves, problem, problem.searched, found)
+            found.lower = found.upper = mean
 
-    start = view(problem.position)
-    mean = search.value(start.state)
-    require_ordered(lower=found.lower, mean=mean, plan=found.upper)
-    (found.first,) = rule(start, 0, 0)
-    found.lower = found.upper = mean
-    found.strategy = Strategy(lambda: problem.position, rule, view)
+    def with_policy(policy: PolicyPlay) -> None:
+        _follow(policy, policy.mean(state), problem, problem.searched, found)
+
+    _with_policies_at_half_time(exactly, with_policy, problem.max_size)

@@ -24,6 +24,9 @@ from causal_verify.graphs.bits import (
 )
 from causal_verify.graphs.graph import edge_text, pairs_of, quoted, unknown_pairs, vertices_named
 from causal_verify.graphs.reading import Dag, Hypotheses
+from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.optimum.adaptive.focused import focused_search
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.fixed.planner import Planner
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
@@ -85,6 +88,16 @@ class Problem:
     def view(self) -> Callable[[Position], Position]:
         """From a position to its focused parts."""
         return Focus(self.focus if self.partial else None).view
+
+    @cached_property
+    def search(self) -> AdaptiveSearch:
+        """For the adaptive optimum of positions that have been through ``searched``."""
+        if self.partial:
+            return focused_search(self.max_size, self.hypotheses.one_class)
+        return search_for(self.max_size, self.hypotheses.one_class, self._finisher())
+
+    def searched(self, position: Position) -> Position:
+        return self.view(position) if self.partial else position
 
     @property
     def by_cuts(self) -> bool:
@@ -187,7 +200,7 @@ class Problem:
         table = Table(len(part.unknown), dags, self.hypotheses.oracle, part.allowed, one_class=True)
         return table.state(table.codes)[0]
 
-    def finisher(self) -> Callable[[Part], VertexSet | None] | None:
+    def _finisher(self) -> Callable[[Part], VertexSet | None] | None:
         """With a named engine, that engine decides whether one more experiment is enough."""
         if self.engine == "auto":
             return None

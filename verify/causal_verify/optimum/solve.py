@@ -8,11 +8,10 @@ from typing import Any
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.results import Experiment
-from causal_verify.formats.summary import Input, summarise
-from causal_verify.game.evidence import truth_among, with_results
+from causal_verify.formats.summary import Input
+from causal_verify.game.evidence import truth_among
 from causal_verify.graphs.bits import ceil_log2
-from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
-from causal_verify.graphs.reading import default_reading, interpret
+from causal_verify.graphs.graph import KnowledgeGraph, edge_text
 from causal_verify.limits import last_in_time, limited
 from causal_verify.notebook import Drawn
 from causal_verify.optimum.costs import (
@@ -23,8 +22,8 @@ from causal_verify.optimum.costs import (
     whole_costs,
 )
 from causal_verify.optimum.goals import GOALS, Answer, answer
-from causal_verify.optimum.problem import Problem, pairs_in_focus
-from causal_verify.optimum.repair import graph_to_use
+from causal_verify.optimum.posed import Posed
+from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Strategy
 from causal_verify.options import require_choice, require_count
 from causal_verify.plain_json import as_json, printable
@@ -197,17 +196,13 @@ def solve(
 
     def stages(solution: Solution) -> Iterator[Solution]:
         yield solution
-        given, meant = graph_to_use(graph, reading, done, repair)
-        forbidden = vertices_named(given, forbid, "--forbid")
-        read = summarise(given, meant)
-        yield (solution := replace(solution, reading=meant or default_reading(given), input=read))
-        hypotheses = with_results(interpret(given, meant, oracle), done)
-        dag = None
+        posed = Posed(graph, reading, done, forbid, repair)
+        yield (solution := replace(solution, reading=posed.reading, input=posed.input))
+        problem, dag = posed.problem(oracle, max_size, focus, focus_edges), None
         if goal == "known-truth":
-            dag = truth_among(hypotheses, None if truth is None else as_graph(truth))
-        pairs = pairs_in_focus(hypotheses, focus, focus_edges)
-        problem = Problem(hypotheses, max_size, engine, forbidden, dag, pairs, rounds)
-        solution = replace(solution, graph=hypotheses.graph, focus=problem.focus_texts())
+            dag = truth_among(problem.hypotheses, None if truth is None else as_graph(truth))
+        problem = replace(problem, engine=engine, truth=dag, rounds=rounds)
+        solution = replace(solution, graph=problem.hypotheses.graph, focus=problem.focus_texts())
         yield (solution := replace(solution, _problem=problem))
         yield from solved(solution, problem, costs)
 

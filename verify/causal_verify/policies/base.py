@@ -56,6 +56,10 @@ class Policy(ABC):
             moves = tuple(move for run, _ in picks for move in run)
             yield moves, prod((chance for _, chance in picks), start=Fraction(1))
 
+    def ties(self, state: State) -> Iterator[Moves]:
+        """The merged choices without their chances, which can be quicker."""
+        return (moves for moves, _ in self.choices(state))
+
     def sample(self, state: State, rng: random.Random) -> Moves:
         if self.max_size is None:
             level = max(part.level for part in state)

@@ -1,12 +1,17 @@
 """OPTINTER (Eberhardt, 2008) on a whole state, whose parts share h and the size limit."""
 
 import random
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import cast
 
 from causal_verify.game.parts import Moves, Part, State
-from causal_verify.graphs.bits import VertexSet
+from causal_verify.graphs.bits import VertexSet, mask_of, members
 from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy, sorted_among_copies
+from causal_verify.policies.one_run import one_run
 from causal_verify.policies.selection import CERTAIN, Chances, Clique, Phase, add_chance, phases
 
 #: The rank of a part's next cliques (empty if it has none), their phase, and the cliques.
@@ -18,6 +23,7 @@ class OptInter(Policy):
         super().__init__(max_size)
         self.name = "optinter-post" if post else "optinter"
         self._post, self.part_by_part = post, not post
+        self._certain = CERTAIN
         self._phases: dict[tuple[Part, int, bool], list[Phase]] = {}
         self._turns: dict[tuple[Part, int, bool, int], _Turn] = {}
 
@@ -29,7 +35,7 @@ class OptInter(Policy):
             # Elsewhere, twins among the unknown edges can differ in what is known about them.
             twins_alike = merge and part.plain
             self._phases[part, level, merge] = phases(
-                part.cliques, level, self._post, twins_alike, ~part.allowed
+                part.cliques, level, self._post, twins_alike, ~part.allowed, self._certain
             )
         return self._phases[part, level, merge]
 
@@ -44,7 +50,7 @@ class OptInter(Policy):
         return self._turns[key]
 
     def part_choices(self, part: Part, level: int, merge: bool) -> Chances:
-        chances = {0: CERTAIN}
+        chances = {0: self._certain}
         for phase in self._phases_of(part, level, merge):
             grown: Chances = {}
             for chosen, chance in chances.items():
@@ -56,7 +62,7 @@ class OptInter(Policy):
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
         level = max(part.level for part in state)
         finished: dict[Moves, Fraction] = {}
-        by_room: dict[int, dict[Moves, Fraction]] = {size: {(0,) * len(state): CERTAIN}}
+        by_room: dict[int, dict[Moves, Fraction]] = {size: {(0,) * len(state): self._certain}}
         while by_room:
             room = max(by_room)
             for moves, chance in by_room.pop(room).items():
@@ -67,7 +73,7 @@ class OptInter(Policy):
                 total = sum(leaders.values())
                 for index, weight in leaders.items():
                     _, phase, tied = self._turn(state[index], level, merge, moves[index])
-                    share = chance if weight == total else chance * Fraction(weight, total)
+                    share = chance if weight == total else chance * weight / total
                     for grown, odds in phase.after_clique(moves[index], tied, room).items():
                         longer = (*moves[:index], grown, *moves[index + 1 :])
                         if merge and len(state) > 1:
@@ -90,21 +96,35 @@ class OptInter(Policy):
                 leaders[leader] = leaders.get(leader, 0) + len(tied)
         return leaders
 
-    def sample(self, state: State, rng: random.Random) -> Moves:
-        level = max(part.level for part in state)
-        if self.max_size is None:
-            return tuple(self._run((part,), level, len(part.unknown), rng)[0] for part in state)
-        return self._run(state, level, self.max_size, rng)
+    @cached_property
+    def _rough(self) -> "OptInter":
+        """The same policy in floating point, which is several times quicker than in fractions."""
+        rough = OptInter(self.max_size, self._post)
+        rough._certain = cast(Fraction, 1.0)
+        return rough
 
-    def _run(self, state: State, level: int, room: int, rng: random.Random) -> Moves:
-        moves = [0] * len(state)
-        while room and (leaders := self._leaders(state, tuple(moves), level, False)):
-            check_limits()
-            (index,) = rng.choices(list(leaders), list(leaders.values()))
-            _, phase, tied = self._turn(state[index], level, False, moves[index])
-            clique = rng.choice(tied)
-            counts = phase.counters(moves[index], clique)
-            while room and (vertices := phase.next_vertices(moves[index], clique, counts)):
-                moves[index] |= 1 << rng.choice(vertices)
-                room -= 1
-        return tuple(moves)
+    def ties(self, state: State) -> Iterator[Moves]:
+        if self.max_size is not None:
+            return iter(self._rough.limited_choices(state, self.max_size, True))
+        if len(state) == 1:
+            return ((move,) for move in self._rough.part_choices(state[0], state[0].level, True))
+        return super().ties(state)
+
+    def failing_set(self, part: Part) -> VertexSet | None:
+        """With no size limit and no step 12: a first set that fails, if a tie leads to one."""
+        assert self.max_size is None and not self._post
+        return self._rough._phases_of(part, part.level, True)[0].failing_set()
+
+    def sample(self, state: State, rng: random.Random) -> Moves:
+        starts = list(accumulate((len(part.unknown) for part in state), initial=0))
+        placed = list(zip(state, starts, strict=False))
+        cliques = [[at + v for v in members(c)] for part, at in placed for c in part.cliques]
+        forbidden = {
+            at + vertex
+            for part, at in placed
+            for vertex in members(~part.allowed & (1 << len(part.unknown)) - 1)
+        }
+        chosen = one_run(cliques, forbidden, self.max_size or starts[-1], self._post, rng)
+        return tuple(
+            mask_of(v for v in range(len(part.unknown)) if at + v in chosen) for part, at in placed
+        )

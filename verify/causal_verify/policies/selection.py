@@ -5,6 +5,7 @@ so far, so that set is the whole state.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -28,30 +29,29 @@ def add_chance(chances: dict[T, Fraction], key: T, chance: Fraction) -> None:
     chances[key] = chances[key] + chance if key in chances else chance
 
 
+@dataclass
 class Phase:
     """Resolves ``goals`` while rule (b) holds for ``guarded``."""
 
-    def __init__(
-        self,
-        goals: list[Clique],
-        guarded: list[Clique],
-        twins: dict[int, int],
-        forbidden: VertexSet,
-    ) -> None:
-        self.goals, self.guarded, self._forbidden = goals, guarded, forbidden
-        #: Tied vertices with one entry here are counted as the first of them.
-        self._twins = twins
-        self._finished: dict[tuple[int, int, int], Chances] = {}
+    goals: list[Clique]
+    guarded: list[Clique]
+    #: Tied vertices with one entry here are counted as the first of them.
+    twins: dict[Vertex, int]
+    barred: VertexSet
+    #: A chance of 1, in the arithmetic that is wanted.
+    certain: Fraction
+    #: For each group and its surroundings, what can still be added.
+    _finished: dict[tuple[VertexSet, VertexSet], Chances] = field(default_factory=dict)
 
     def inadmissible(self, chosen: VertexSet) -> VertexSet:
-        marked = self._forbidden
+        marked = self.barred
         for mask, _, half in self.guarded:
             if (mask & chosen).bit_count() >= half:
                 marked |= mask
         return marked
 
     def unresolved(self, chosen: VertexSet) -> list[Clique]:
-        return [c for c in self.goals if (c.mask & chosen).bit_count() < c.size - c.half]
+        return [c for c in self.goals if (c.mask & ~chosen).bit_count() > c.half]
 
     def next_cliques(
         self, chosen: VertexSet, region: VertexSet = -1
@@ -70,91 +70,125 @@ class Phase:
                     tied.append(clique)
         return best, tied
 
-    def counters(self, chosen: VertexSet, clique: Clique) -> dict[int, int]:
-        """Step 9."""
-        counts = dict.fromkeys(members(clique.mask), 0)
-        for other in self.unresolved(chosen):
-            for vertex in members(other.mask & clique.mask):
-                counts[vertex] += 1
-        return counts
-
-    def next_vertices(
-        self, chosen: VertexSet, clique: Clique, counts: dict[int, int]
-    ) -> list[Vertex]:
-        """Step 10: the tied vertices, or none once the loop is over."""
-        if (clique.mask & chosen).bit_count() >= clique.size - clique.half:
-            return []
-        free = members(clique.mask & ~chosen & ~self.inadmissible(chosen))
-        highest = max([counts[vertex] for vertex in free], default=0)
-        return [vertex for vertex in free if counts[vertex] == highest]
-
     def after_clique(self, start: VertexSet, tied: Sequence[Clique], room: int) -> Chances:
-        """The set once one of the tied cliques has had its turn."""
+        """The set once one of the tied cliques has had its turn: steps 9 and 10."""
         finished: Chances = {}
-        for clique in tied:
-            counts = self.counters(start, clique)
-            growing = {start: Fraction(1, len(tied))}
-            for added in range(clique.size + 1):
+        counters: dict[Vertex, int] = {}
+        unresolved, share = [c.mask for c in self.unresolved(start)], self.certain / len(tied)
+        marks = {start: self.inadmissible(start)}
+        for mask, size, half in tied:
+            growing = {start: share}
+            for added in range(size + 1):
                 grown: Chances = {}
                 for chosen, chance in growing.items():
                     check_limits()
-                    vertices = self.next_vertices(chosen, clique, counts) if added < room else []
-                    if not vertices:
+                    free = mask & ~chosen
+                    if added < room and free.bit_count() > half and chosen not in marks:
+                        marks[chosen] = self.inadmissible(chosen)
+                    if added == room or free.bit_count() <= half or not free & ~marks[chosen]:
                         add_chance(finished, chosen, chance)
-                    first: dict[int, int] = {}
+                        continue
+                    vertices = members(free & ~marks[chosen])
                     for vertex in vertices:
-                        twin = first.setdefault(self._twins[vertex], vertex)
-                        Rule.MERGED_TIES.fire(twin != vertex)
-                        add_chance(grown, chosen | 1 << twin, chance / len(vertices))
-                growing = grown
+                        if vertex not in counters:
+                            counters[vertex] = sum([other >> vertex & 1 for other in unresolved])
+                    highest = max([counters[vertex] for vertex in vertices])
+                    self._pick(
+                        chosen, chance, [v for v in vertices if counters[v] == highest], grown
+                    )
+                if not (growing := grown):
+                    break
         return finished
+
+    def _pick(self, chosen: VertexSet, chance: Fraction, tied: list[Vertex], into: Chances) -> None:
+        first: dict[int, Vertex] = {}
+        share = chance / len(tied) if len(tied) > 1 else chance
+        for vertex in tied:
+            twin = first.setdefault(self.twins[vertex], vertex)
+            Rule.MERGED_TIES.fire(twin != vertex)
+            add_chance(into, chosen | 1 << twin, share)
 
     def finish(self, chosen: VertexSet, region: VertexSet = -1) -> Chances:
         """With no size limit: the vertices still to be added inside ``region``."""
-        total = {0: CERTAIN}
-        groups = self._groups(chosen, region)
-        Rule.INDEPENDENT_GROUPS.fire(len(groups) > 1)
-        for group in groups:
-            added = self._finish_group(chosen, group)
+        total = {0: self.certain}
+        for group, key in self._groups(chosen, region):
+            if key not in self._finished:
+                added: Chances = {}
+                near = self._near(chosen, group)
+                for grown, chance in near._one_turn(chosen, group).items():
+                    for more, odds in near.finish(grown, group).items():
+                        add_chance(added, grown & ~chosen | more, chance * odds)
+                self._finished[key] = added
             joined = {}
             for earlier, chance in total.items():
                 check_limits()
-                joined.update({earlier | more: chance * odds for more, odds in added.items()})
+                joined.update(
+                    {earlier | m: chance * odds for m, odds in self._finished[key].items()}
+                )
             total = joined
         return total
 
-    def _groups(self, chosen: VertexSet, region: VertexSet) -> list[VertexSet]:
-        """Vertices that may still be chosen, split so that no clique meets two groups."""
-        active = 0
+    def failing_set(self) -> VertexSet | None:
+        """With no size limit: some result that leaves a goal unresolved, if there is one."""
+        chosen = self._stuck(0, -1, set())
+        while chosen is not None and (groups := self._groups(chosen, -1)):
+            chosen = next(iter(self._one_turn(chosen, groups[0][0])))
+        return chosen
+
+    def _stuck(self, chosen: VertexSet, region: VertexSet, safe: set[object]) -> VertexSet | None:
+        """The start of a result in which a goal has run out of admissible vertices."""
+        free = ~chosen & ~self.inadmissible(chosen)
+        if any(not clique.mask & free for clique in self.unresolved(chosen)):
+            return chosen
+        for group, key in self._groups(chosen, region):
+            if key not in safe:
+                near = self._near(chosen, group)
+                for grown in near._one_turn(chosen, group):
+                    if (found := near._stuck(grown, group, safe)) is not None:
+                        return found
+                safe.add(key)
+        return None
+
+    def _one_turn(self, chosen: VertexSet, group: VertexSet) -> Chances:
+        return self.after_clique(chosen, self.next_cliques(chosen, group)[1], group.bit_count())
+
+    def _near(self, chosen: VertexSet, group: VertexSet) -> "Phase":
+        """Only the cliques that a pick in the group can change."""
+        return replace(
+            self,
+            goals=[clique for clique in self.unresolved(chosen) if clique.mask & group],
+            guarded=[clique for clique in self.guarded if clique.mask & group],
+            barred=self.inadmissible(chosen),
+        )
+
+    def _groups(
+        self, chosen: VertexSet, region: VertexSet
+    ) -> list[tuple[VertexSet, tuple[VertexSet, VertexSet]]]:
+        """Vertices that may still be chosen, split so that no clique meets two groups.
+
+        Each comes with all that its picks depend on.
+        """
+        active, marked = 0, self.inadmissible(chosen)
         for clique in self.unresolved(chosen):
             active |= clique.mask
-        active &= region & ~chosen & ~self.inadmissible(chosen)
-        groups: list[int] = []
-        for clique in self.guarded:
-            if inside := clique.mask & active:
-                met = sum(group for group in groups if group & inside)
-                groups = [group for group in groups if not group & inside] + [met | inside]
-        return groups
-
-    def _finish_group(self, chosen: VertexSet, group: VertexSet) -> Chances:
-        near = 0
-        for clique in self.guarded:
-            if clique.mask & group:
-                near |= clique.mask
-        assert not group & chosen
-        key = group, chosen & near, self.inadmissible(chosen) & near
-        if key not in self._finished:
-            total: Chances = {}
-            _, tied = self.next_cliques(chosen, group)
-            for grown, chance in self.after_clique(chosen, tied, group.bit_count()).items():
-                for more, odds in self.finish(grown, group).items():
-                    add_chance(total, grown & ~chosen | more, chance * odds)
-            self._finished[key] = total
-        return self._finished[key]
+        active &= region & ~chosen & ~marked
+        reach: dict[VertexSet, VertexSet] = {}
+        for near, _, _ in self.guarded:
+            if group := near & active:
+                for other in [other for other in reach if other & group]:
+                    group, near = group | other, near | reach.pop(other)
+                reach[group] = near
+        Rule.INDEPENDENT_GROUPS.fire(len(reach) > 1)
+        return [(g, (g | chosen & near, g | marked & near)) for g, near in reach.items()]
 
 
 def phases(
-    cliques: Sequence[int], level: int, post: bool, merge: bool, forbidden: VertexSet = 0
+    cliques: Sequence[int],
+    level: int,
+    post: bool,
+    merge: bool,
+    forbidden: VertexSet = 0,
+    certain: Fraction = CERTAIN,
 ) -> list[Phase]:
     """Steps 5 to 11, then step 12 if wanted. ``level`` is ceil(log2 w) for the whole graph."""
     every = [Clique(c, c.bit_count(), 1 << ceil_log2(c.bit_count()) - 1) for c in cliques]
@@ -164,5 +198,5 @@ def phases(
     for index, clique in enumerate(cliques):
         for vertex in members(clique):
             twins[vertex] = twins.get(vertex, 0) | 1 << index if merge else vertex
-    main = Phase(relevant, relevant, twins, forbidden)
-    return [main, Phase(others, every, twins, forbidden)] if post else [main]
+    main = Phase(relevant, relevant, twins, forbidden, certain)
+    return [main, Phase(others, every, twins, forbidden, certain)] if post else [main]

@@ -54,7 +54,7 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     if canvas := canvas_for(graph, view["notes"]):
         view["picture"] = canvas.svg(graph, audit.choices[0].targets if audit.choices else ())
     view["wide"] = canvas is not None and canvas.is_wide
-    if audit.status != "unknown" and audit.optimum:
+    if (audit.status != "unknown" or audit.witness) and audit.optimum:
         try:
             with limited(SECONDS_FOR_RUNS):
                 start = context.problem.position

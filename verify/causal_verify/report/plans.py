@@ -3,7 +3,7 @@
 from typing import Any
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.optimum.budget.spend import Budget
 from causal_verify.optimum.record import next_experiments
@@ -34,8 +34,7 @@ def _strategy(result: Solution | Budget) -> Strategy | None:
     problem = result._problem
     if result.strategy is not None or problem is None or not result.plan or problem.truth:
         return result.strategy
-    index = {name: vertex for vertex, name in enumerate(problem.hypotheses.graph.nodes)}
-    plan = [sum(1 << index[name] for name in targets) for targets in result.plan]
+    plan = [vertices_named(problem.hypotheses.graph, targets, "") for targets in result.plan]
     return Strategy(lambda: problem.position, in_one_batch(plan), problem.view)
 
 

@@ -104,6 +104,8 @@ def figures(result: Audit) -> list[tuple[str, object]]:
             ("longest", f"{sampled.longest} (sampled)"),
             ("mean", f"{mean} (sampled)"),
         ]
+    if result.worst_only:
+        return [*yardsticks, ("worst", shown(result.worst))]
     return [
         *yardsticks,
         ("worst", shown(result.worst)),
@@ -124,6 +126,10 @@ def audit_verdict(result: Audit) -> str:
         return f"No loss was seen in {runs}, which proves nothing."
     if result.loops:
         return "It can repeat a useless experiment for ever."
+    if result.worst is None and result.witness:
+        length = f"{len(result.witness.steps)} experiments or more"
+        length = "for ever" if result.witness.loop else length
+        return f"It is not optimal: it can take {length} where {result.optimum} suffice."
     if result.worst is None or result.optimum is None:
         return "Whether it is optimal is unknown."
     if result.worst == result.optimum:

@@ -1,43 +1,133 @@
 """The least mean number of experiments, over equally likely hypotheses.
 
-The search works with totals over all hypotheses, which are integers.
+The search works with totals over all hypotheses, which are integers. docs/rules.md, "Expected
+optimum", proves each rule used here.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from itertools import count
+from typing import TYPE_CHECKING
 
 from causal_verify.errors import require_ordered
-from causal_verify.game.parts import Moves, State, count_of, outcomes_of
-from causal_verify.optimum.adaptive.by_size import UnlimitedSearch
-from causal_verify.optimum.adaptive.experiments import experiments
+from causal_verify.game.parts import (
+    Moves,
+    Part,
+    State,
+    count_of,
+    in_one_class,
+    outcomes_of,
+    state_of,
+)
+from causal_verify.game.shapes import Shape
+from causal_verify.graphs.bits import VertexSet, ceil_div, members
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.experiments import every_move, experiments
+from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.rules import Rule
+
+if TYPE_CHECKING:
+    from causal_verify.optimum.adaptive.single_mean import CompiledMeans
+
+#: With fewer edges, the search is over before the compiled one has loaded.
+FEWEST_EDGES_COMPILED = 25
+#: Waste is counted in such fractions of a target.
+_UNITS = 64
+
+
+@dataclass(slots=True)
+class _Entry:
+    #: A lower bound, which is exact once there are ``moves`` that achieve it.
+    total: int
+    moves: Moves | None = None
 
 
 class ExpectedSearch:
     def __init__(self, max_size: int | None, unlimited: UnlimitedSearch | None = None) -> None:
         self.max_size = max_size
         self._unlimited = unlimited or UnlimitedSearch()
-        self._solved: dict[State, tuple[int, Moves]] = {(): (0, ())}
+        self._entries: dict[State, _Entry] = {(): _Entry(0, ())}
+        self._wastes: dict[tuple[Part, VertexSet], int] = {}
+        self._compiled: CompiledMeans | None = None
+
+    @cached_property
+    def _singles(self) -> "ExpectedSearch":
+        return ExpectedSearch(1)
 
     def value(self, state: State) -> Fraction:
-        return Fraction(self._solve(state)[0], count_of(state))
+        return Fraction(self._raised(state, None).total, count_of(state))
 
     def first_moves(self, state: State) -> Moves:
-        return self._solve(state)[1]
+        moves = self._raised(state, None).moves
+        assert moves is not None
+        return moves
 
-    def _solve(self, state: State) -> tuple[int, Moves]:
-        if state not in self._solved:
-            self._solved[state] = self._by_parts(state) or self._search(state)
-        return self._solved[state]
+    def floor(self, state: State) -> Fraction:
+        """A lower bound, from what is known so far."""
+        if self.max_size == 1 and len(state) > 1 and in_one_class(state):
+            return sum((self.floor((part,)) for part in state), Fraction(0))
+        return Fraction(self._entry(state).total, count_of(state))
 
-    def _by_parts(self, state: State) -> tuple[int, Moves] | None:
-        if not state[0].one_class:
+    def _entry(self, state: State) -> _Entry:
+        entry = self._entries.get(state)
+        if entry is None:
+            check_limits()
+            entry = self._entries[state] = _Entry(max(count_of(state), self._first_floor(state)))
+        return entry
+
+    def _first_floor(self, state: State) -> int:
+        if self.max_size is None or not in_one_class(state):
+            return 0
+        if self.max_size > 1:
+            Rule.WORK_OF_MEANS.fire()
+            return ceil_div(self._singles._raised(state, None).total, self.max_size)
+        if len(state) > 1:
+            return self._raised(state, None).total
+        (part,) = state
+        if (found := self._by_kernel(part, 0)) is not None:
+            return found.total
+        if not isinstance(part, Shape) or not part.plain or part.clique == 2:
+            return 0
+        Rule.SOURCE_FLOOR.fire()
+        sources = (1 << vertex for vertex in range(len(part.adjacency)))
+        pieces = (part.branching.pieces_after(part.everything, source) for source in sources)
+        left = (state_of(part.sub(piece).part for piece in after) for after in pieces)
+        return sum(self._raised(rest, None).total for rest in left)
+
+    def _raised(self, state: State, ceiling: int | None) -> _Entry:
+        """The state's entry, made exact or raised to ``ceiling``."""
+        entry = self._entries.get(state)
+        if entry is None or (entry.moves is None and (ceiling is None or entry.total < ceiling)):
+            found = self._by_parts(state)
+            if found is None and len(state) == 1:
+                found = self._by_kernel(state[0], ceiling)
+            entry = self._entries[state] = found or self._search(state, ceiling)
+        return entry
+
+    def _by_kernel(self, part: Part, ceiling: int | None) -> _Entry | None:
+        if self.max_size != 1 or not isinstance(part, Shape) or not part.plain:
+            return None
+        edges = sum(map(int.bit_count, part.adjacency)) // 2
+        if self._compiled is None and edges < FEWEST_EDGES_COMPILED:
+            return None
+        from causal_verify.optimum.adaptive.single_mean import CompiledMeans, suits
+
+        if not suits(part):
+            return None
+        self._compiled = self._compiled or CompiledMeans()
+        total, target = self._compiled.solve(part, ceiling)
+        return _Entry(total, None if target is None else (1 << target,))
+
+    def _by_parts(self, state: State) -> _Entry | None:
+        if not in_one_class(state):
             return None
         if self.max_size == 1 and len(state) > 1:
             Rule.SUM_OF_MEANS.fire()
-            mean = sum(self.value((part,)) for part in state)
-            return int(mean * count_of(state)), self.first_moves(state[:1]) + (0,) * (
-                len(state) - 1
-            )
+            count = count_of(state)
+            total = sum(self._raised((p,), None).total * (count // p.count) for p in state)
+            return _Entry(total, self.first_moves(state[:1]) + (0,) * (len(state) - 1))
         if self.max_size is None:
             # A part that one experiment always settles rides along with the others for free.
             quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
@@ -51,34 +141,86 @@ class ExpectedSearch:
                     else next(slow_moves)
                     for part in state
                 )
-                return int(max(self.value(slow), Fraction(1)) * count_of(state)), moves
+                return _Entry(int(max(self.value(slow), Fraction(1)) * count_of(state)), moves)
         return None
 
-    def _at_least(self, state: State) -> int:
-        return self._solved[state][0] if state in self._solved else count_of(state)
-
-    def _search(self, state: State) -> tuple[int, Moves]:
-        candidates = []
-        for moves in experiments(state, self.max_size):
-            outcomes = outcomes_of(state, moves)
-            if state not in outcomes:
-                floor = sum(ways * self._at_least(left) for left, ways in outcomes.items())
-                candidates.append((floor, moves))
-                if floor == 0:
-                    break
-        best: tuple[int, Moves] | None = None
-        for _, moves in sorted(candidates):
-            outcomes = outcomes_of(state, moves)
-            floors = {left: self._at_least(left) for left in outcomes}
-            total = sum(ways * floors[left] for left, ways in outcomes.items())
-            for left, ways in outcomes.items():
-                if best is not None and total >= best[0]:
+    def _search(self, state: State, ceiling: int | None) -> _Entry:
+        known = self._entry(state)
+        if ceiling is not None and known.total >= ceiling:
+            return known
+        best, lower, tried = None, None, set[Moves]()
+        # The least wasteful experiments go first, to give a ceiling that rules out the others.
+        for slack in (8 << step for step in count()) if self._by_work(state) else (None,):
+            if ceiling is not None and self._by_work(state):
+                slack = self._slack(state, ceiling)
+            for total, moves in self._candidates(state, slack, tried):
+                if ceiling is None or total < ceiling:
+                    total = self._total(state, moves, ceiling)
+                lower = min(total, lower or total)
+                if ceiling is not None and total >= ceiling:
                     Rule.FLOORS.fire()
-                    break
-                exact = self._solve(left)[0]
-                require_ordered(floor=floors[left], total=exact)
-                total += ways * (exact - floors[left])
-            if best is None or total < best[0]:
-                best = total, moves
-        assert best is not None
-        return count_of(state) + best[0], best[1]
+                    continue
+                require_ordered(floor=known.total, total=total)
+                ceiling, best = total, moves
+                if total == known.total:
+                    return _Entry(total, best)
+            if slack is None or (ceiling is not None and slack >= self._slack(state, ceiling)):
+                break
+        assert ceiling is not None
+        # Of the experiments that were ruled out, it is only known that they reach the ceiling.
+        return _Entry(ceiling if self._by_work(state) else lower or ceiling, best)
+
+    def _candidates(
+        self, state: State, slack: int | None, tried: set[Moves]
+    ) -> list[tuple[int, Moves]]:
+        """The new experiments that waste at most ``slack``, each after its floor."""
+        options, dags, found = every_move if slack is None else self._thrifty, count_of(state), []
+        for moves in experiments(state, self.max_size, options, slack):
+            if moves not in tried and state not in (outcomes := outcomes_of(state, moves)):
+                tried.add(moves)
+                floor = dags + sum(n * self._entry(left).total for left, n in outcomes.items())
+                if floor == dags:
+                    return [(floor, moves)]
+                found.append((floor, moves))
+        return sorted(found)
+
+    def _by_work(self, state: State) -> bool:
+        return self.max_size not in (1, None) and in_one_class(state)
+
+    def _slack(self, state: State, ceiling: int) -> int:
+        """The waste that an experiment can afford, if it is to stay below ``ceiling``."""
+        assert self.max_size is not None
+        spare = self.max_size * (ceiling - 1) - self._singles._raised(state, None).total
+        return _UNITS * spare // count_of(state)
+
+    def _waste(self, part: Part, move: VertexSet) -> int:
+        """Its size less the fall of the single-target mean, rounded down."""
+        if (part, move) not in self._wastes:
+            total = self._singles._raised
+            left = sum(n * total(state, None).total for state, n in part.outcomes(move).items())
+            wasted = move.bit_count() * part.count + left - total((part,), None).total
+            require_ordered(nothing=0, waste=wasted)
+            self._wastes[part, move] = _UNITS * wasted // part.count
+        return self._wastes[part, move]
+
+    def _thrifty(self, part: Part, size: int, slack: int) -> Iterator[tuple[VertexSet, int]]:
+        def promising(prefix: VertexSet) -> bool:
+            alone = (1 << vertex for vertex in members(prefix))
+            wasteful = any(self._waste(part, move) > slack for move in (*alone, prefix))
+            Rule.WASTE_OF_MEANS.fire(wasteful)
+            return not wasteful
+
+        return ((move, self._waste(part, move)) for move in part.moves(size, promising))
+
+    def _total(self, state: State, moves: Moves, ceiling: int | None) -> int:
+        """After this first experiment. It is exact if it is below ``ceiling``."""
+        outcomes = outcomes_of(state, moves)
+        floors = {left: self._entry(left).total for left in outcomes}
+        total = count_of(state) + sum(ways * floors[left] for left, ways in outcomes.items())
+        for left in sorted(outcomes, key=count_of):
+            if ceiling is not None and total >= ceiling:
+                break
+            ways, floor = outcomes[left], floors[left]
+            enough = None if ceiling is None else floor + ceil_div(ceiling - total, ways)
+            total += ways * (self._raised(left, enough).total - floor)
+        return total

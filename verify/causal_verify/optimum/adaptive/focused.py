@@ -16,14 +16,12 @@ from causal_verify.graphs.bits import (
     neighbourhood,
 )
 from causal_verify.graphs.chordal import chordal_vertex_cover
-from causal_verify.optimum.adaptive.by_size import (
-    LimitedSearch,
-    SummingSearch,
-    UnlimitedSearch,
-    search_for,
-)
+from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry
+from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.optimum.adaptive.summing import SummingSearch
+from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.optimum.fixed.codes import colouring_plan
 from causal_verify.rules import Rule
 

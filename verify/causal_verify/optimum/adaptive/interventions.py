@@ -4,20 +4,24 @@ An experiment with k targets reveals no more than k experiments with one target 
 """
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from causal_verify.errors import require_ordered
+from causal_verify.game.outcomes import OutcomeFold
 from causal_verify.game.parts import Part, Semiring, State
 from causal_verify.game.shapes import Shape, shape_of
 from causal_verify.graphs.bits import VertexSet, expand
+from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.optimum.adaptive.summing import SummingSearch
 from causal_verify.optimum.fixed.codes import clique_weight
 from causal_verify.rules import Rule
 
 
 class InterventionBound:
-    def __init__(self, single_value: Callable[[Part], int]) -> None:
-        self._single_value = single_value
-        self._worst_outcome = Semiring(0, single_value, operator.add, max)
+    def __init__(self, singles: SummingSearch) -> None:
+        self._singles, self._single_value = singles, singles.part_value
+        self._worst_outcome = Semiring(0, singles.part_value, operator.add, max)
+        self._folds: dict[SingleTargetSearch, OutcomeFold[int]] = {}
         self._needed: dict[tuple[Part, int], tuple[int, int]] = {}
         self._waste: dict[tuple[Part, int], int] = {}
 
@@ -51,15 +55,34 @@ class InterventionBound:
 
     def waste(self, part: Part, move: VertexSet) -> int:
         if (part, move) not in self._waste:
-            progress = self._single_value(part) - part.fold(move, self._worst_outcome)
+            progress = self._single_value(part) - self._most_left(part, move)
             require_ordered(nothing=0, progress=progress, targets=move.bit_count())
             self._waste[part, move] = move.bit_count() - progress
         return self._waste[part, move]
 
-    def options(self, part: Part, size: int, slack: int) -> Iterator[tuple[int, int]]:
-        """Waste never falls when a move grows, so a wasteful move is not extended."""
+    def _most_left(self, part: Part, move: VertexSet) -> int:
+        located = self._singles.locate(part)
+        if located is None:
+            return part.fold(move, self._worst_outcome)
+        search, mask, placed = located
+        if search not in self._folds:
+            fold = OutcomeFold(search.graph, ~search.allowed, search.value, self._worst_outcome)
+            self._folds[search] = fold
+        return self._folds[search].of(mask, expand(move, placed.vertices))
+
+    def options(self, rounds: int, part: Part, size: int, slack: int) -> Iterator[tuple[int, int]]:
+        """The moves after which ``rounds`` more can be enough. A bad move is not extended."""
+        most = 1 << rounds
+        cliques = [c for c in part.cliques if c.bit_count() > most] if part.plain else []
 
         def promising(prefix: VertexSet) -> bool:
+            spare = most + size - prefix.bit_count()
+            if any(
+                (c & prefix).bit_count() > most or (c & ~prefix).bit_count() > spare
+                for c in cliques
+            ):
+                Rule.WHOLE_CLIQUES.fire()
+                return False
             wasteful = self.waste(part, prefix) > slack
             Rule.WASTE.fire(wasteful)
             return not wasteful

@@ -6,28 +6,28 @@ docs/rules.md, "One target", proves each rule used here.
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import NamedTuple
 
 from causal_verify.errors import Contradiction, require_ordered
+from causal_verify.game.parents import WorstParents
 from causal_verify.game.shapes import Shape
 from causal_verify.graphs.bits import (
     Vertex,
     VertexSet,
-    all_cliques,
-    components,
     is_clique,
     lowest,
     mask_of,
     members,
-    neighbourhood,
 )
-from causal_verify.graphs.chordal import search_order
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.trees import tree_search
 from causal_verify.rules import Rule
 
+#: Fewer unions than this are quicker to try than their closure.
+_FEW_UNIONS = 3
 _LEARNED_TRIED = 8
 _TOO_SMALL_FOR_CORES = 9
 
@@ -54,11 +54,10 @@ class SetEntry:
 class Surroundings(NamedTuple):
     """A clique's place in the whole shape."""
 
-    common_neighbours: int
     #: The components without the clique. Those of a convex set are these, cut down to it.
-    parts: list[int]
+    parts: list[VertexSet]
     #: The value of each connected set that has come up below the clique.
-    values: dict[int, int]
+    values: dict[VertexSet, int]
 
 
 class SingleTargetSearch:
@@ -68,19 +67,13 @@ class SingleTargetSearch:
         """``recall`` may know the answer for a set from the search of another shape."""
         self._recall = recall
         self.adjacency, self.allowed, self.graph = shape.adjacency, shape.allowed, shape.branching
+        self.subgraphs, self.serial = shape.subgraphs, shape.serial
         self.entries: dict[VertexSet, SetEntry] = {}
-        self._everything = shape.everything
-        self._surroundings: dict[int, Surroundings] = {}
-        self._last_of: dict[int, int] = {}
+        self._surroundings: dict[VertexSet, Surroundings] = {}
+        self._branches: dict[tuple[VertexSet, VertexSet], int] = {}
         #: Convex sets that proved harder than any root clique: by how much, and their size.
-        self._learned: dict[int, tuple[int, int]] = {}
-        self._verdicts: dict[tuple[int, int, int], bool] = {}
-        self._with_earlier = [0] * len(self.adjacency)
-        seen = 0
-        self._place = {vertex: at for at, vertex in enumerate(search_order(self.adjacency))}
-        for vertex in self._place:
-            self._with_earlier[vertex] = self.adjacency[vertex] & seen | 1 << vertex
-            seen |= 1 << vertex
+        self._learned: dict[VertexSet, tuple[int, int]] = {}
+        self._verdicts: dict[tuple[VertexSet, Vertex, int], bool] = {}
 
     def value(self, mask: VertexSet) -> int:
         entry = self.entry(mask)
@@ -113,30 +106,24 @@ class SingleTargetSearch:
         if (recalled := self._recall(mask)) is not None:
             Rule.SMALL_SHAPES.fire()
             return recalled
-        convex = all(
-            is_clique(adjacency, reached & mask)
-            for _, reached in components(adjacency, self._everything & ~mask)
-        )
-        Rule.CONVEX_SETS.fire(convex and mask != self._everything)
+        convex = self.subgraphs.is_convex(mask)
+        Rule.CONVEX_SETS.fire(convex and mask != self.subgraphs.everything)
         if universal := self.universal(mask):
             Rule.UNIVERSAL_VERTEX.fire()
             value = universal.bit_count() + sum(map(self.value, self._parts(mask, universal)))
             return SetEntry(value, value, lowest(universal), mask, convex=convex)
         roots = []
-        for vertex in vertices:
-            clique = self._with_earlier[vertex] & mask
-            common, parts, known = self._around(clique)
-            if not common & mask:
-                value = clique.bit_count() - 1
-                for whole in parts if convex else self._parts(mask, clique):
-                    if part := whole & mask:
-                        below = known.get(part)
-                        value += self._branch_value(part, clique) if below is None else below
-                roots.append((value, clique))
-                self._last_of[clique] = vertex
+        for clique in self.subgraphs.cliques(mask):
+            value, (parts, known) = clique.bit_count() - 1, self._around(clique)
+            for whole in parts if convex else self._parts(mask, clique):
+                part = whole & mask
+                if part & (part - 1):
+                    below = known.get(part)
+                    value += self._branch_value(part, clique) if below is None else below
+            roots.append((value, clique))
         roots.sort(reverse=True)
         lower, core = roots[0]
-        cover = self.cover(mask)
+        cover = self.subgraphs.cover(mask, self.allowed)
         require_ordered(core=lower, cover=cover.bit_count())
         Rule.COVER.fire(cover.bit_count() == lower)
         return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
@@ -146,57 +133,38 @@ class SingleTargetSearch:
         vertices = () if mask & ~self.allowed else members(mask)
         return mask_of(v for v in vertices if mask & ~self.adjacency[v] == 1 << v)
 
-    def cover(self, mask: VertexSet) -> VertexSet:
-        """A smallest set of allowed vertices that touches every edge."""
-        adjacency = self.adjacency
-        cover = neighbourhood(adjacency, mask & ~self.allowed) & mask
-        for vertex in sorted(members(mask), key=self._place.__getitem__, reverse=True):
-            if not cover >> vertex & 1:
-                cover |= adjacency[vertex] & mask
-        assert not cover & ~self.allowed
-        assert not neighbourhood(adjacency, mask & ~cover) & mask & ~cover
-        return cover
-
     def _around(self, clique: VertexSet) -> Surroundings:
         found = self._surroundings.get(clique)
         if found is None:
             check_limits()
-            common = self._everything
-            for member in members(clique):
-                common &= self.adjacency[member]
-            found = Surroundings(common, self._parts(self._everything, clique), {})
-            self._surroundings[clique] = found
+            parts = self._parts(self.subgraphs.everything, clique)
+            found = self._surroundings[clique] = Surroundings(parts, {})
         return found
 
     def _parts(self, mask: VertexSet, clique: VertexSet) -> list[VertexSet]:
-        return [part for part, _ in components(self.adjacency, mask & ~clique)]
+        return self.subgraphs.parts(mask & ~clique)
 
     def _branch_value(self, part: VertexSet, clique: VertexSet) -> int:
-        known = self._around(clique).values
-        value = known.get(part)
-        if value is None:
-            above, cell = 0, part
-            for vertex in members(clique):
-                if self.adjacency[vertex] & part:
-                    above, cell = above | 1 << vertex, cell & self.adjacency[vertex]
-            if above != clique:
-                value = self._branch_value(part, above)
-            else:
-                # Otherwise the vertices above were no clique, and what came first was not convex.
-                assert cell and is_clique(self.adjacency, clique)
-                value = self.value(cell)
-                for below, reached in components(self.adjacency, part & ~cell):
-                    value += self._branch_value(below, reached & (cell | clique))
-            known[part] = value
+        """The value of the connected set ``part`` if the clique comes before it."""
+        value = self._around(clique).values[part] = self._below(part, clique)
         return value
 
-    def _after(self, mask: VertexSet, first: VertexSet) -> int:
+    def _below(self, part: VertexSet, first: VertexSet) -> int:
+        key = part, self.subgraphs.attachment(part, first)
+        value = self._branches.get(key)
+        if value is None:
+            cell, above = key
+            for vertex in members(above):
+                cell &= self.adjacency[vertex]
+            # Otherwise the vertices above were no clique, and what came first was not convex.
+            assert cell and is_clique(self.adjacency, above)
+            value = self._branches[key] = self.value(cell) + self.after(part | above, cell | above)
+        return value
+
+    def after(self, mask: VertexSet, first: VertexSet) -> int:
         """The value of what follows the convex set ``first``."""
         assert first and not first & ~mask
-        total = 0
-        for part, reached in components(self.adjacency, mask & ~first):
-            total += self._branch_value(part, reached & first)
-        return total
+        return sum([self._below(p, first) for p in self._parts(mask, first) if p & (p - 1)])
 
     def within(self, mask: VertexSet, limit: int) -> bool:
         entry = self.entry(mask)
@@ -221,7 +189,7 @@ class SingleTargetSearch:
                 return
         core = entry.core
         while core != mask and core & (core - 1):
-            allowance = limit - self._after(mask, core)
+            allowance = limit - self.after(mask, core)
             if not self.within(core, allowance):
                 self._lift(mask, entry, self.entry(core).core)
                 self._lift(mask, entry, core)
@@ -238,28 +206,16 @@ class SingleTargetSearch:
             reason = self.entry(side).core if side else 1 << target
             if self._lift(mask, entry, reason) > limit or not reason & ~core:
                 return
-            core = self._hull(mask, core | reason)
+            core = self.subgraphs.hull(mask, core | reason)
 
     def _lift(self, mask: VertexSet, entry: SetEntry, core: VertexSet) -> int:
         """The lower bound that follows if ``core`` comes first."""
-        value = self.entry(core).lower + self._after(mask, core)
+        value = self.entry(core).lower + self.after(mask, core)
         if value > entry.lower:
             require_ordered(core=value, strategy=entry.upper)
             Rule.CORE.fire()
             entry.lower, entry.core = value, core
         return value
-
-    def _hull(self, mask: VertexSet, inside: VertexSet) -> VertexSet:
-        """The smallest convex set around ``inside``: peel off simplicial vertices."""
-        adjacency, pending = self.adjacency, mask & ~inside
-        while pending:
-            vertex = pending.bit_length() - 1
-            pending ^= 1 << vertex
-            around = adjacency[vertex] & mask
-            if is_clique(adjacency, around):
-                mask ^= 1 << vertex
-                pending |= around & ~inside
-        return mask
 
     def _try_every_target(self, mask: VertexSet, entry: SetEntry, limit: int) -> None:
         """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
@@ -304,7 +260,8 @@ class SingleTargetSearch:
                     return True
                 key = piece, target, value
                 if key not in self._verdicts:
-                    self._verdicts[key] = self._refutation(piece, target, value) is None
+                    likely = self.worst_parents(piece, target).likely
+                    self._verdicts[key] = self._hard_side(piece, target, value, likely) is None
                 return self._verdicts[key]
         return False
 
@@ -330,9 +287,10 @@ class SingleTargetSearch:
         adjacency = self.adjacency
         # One vertex stands for each clique, so that a part's weight takes two bit counts.
         hardest = nearly = 0
+        last_of = self.subgraphs.cliques(mask)
         for value, root in entry.roots:
             if value >= entry.roots[0][0] - 1:
-                last = 1 << self._last_of[root]
+                last = 1 << last_of[root]
                 hardest |= last * (value == entry.roots[0][0])
                 nearly |= last
         scored = []
@@ -352,44 +310,52 @@ class SingleTargetSearch:
             scored.append((heaviest, -around.bit_count(), vertex))
         return [vertex for _, _, vertex in sorted(scored)]
 
-    def worst_parents(self, mask: VertexSet, target: Vertex) -> Iterable[VertexSet]:
-        """Cliques of parents, among which is that of the target's worst outcome."""
-        around = self.adjacency[target] & mask
-        if mask & ~self.allowed:
-            return all_cliques(self.adjacency, around)
-        maximal: list[VertexSet] = []
-        # The cliques that end in each vertex, last first: a clique's supersets end later.
-        for vertex in sorted(members(around), key=self._place.__getitem__, reverse=True):
-            clique = self._with_earlier[vertex] & around
-            if all(clique & ~larger for larger in maximal):
-                maximal.append(clique)
-        beyond = components(self.adjacency, mask & ~around & ~(1 << target))
-        unions = {0: None}
-        for separator in {reached & around for _, reached in beyond}:
-            check_limits()
-            hosts = [clique for clique in maximal if not separator & ~clique]
-            fitting = [union for union in unions if any(not union & ~host for host in hosts)]
-            unions.update(dict.fromkeys(union | separator for union in fitting))
-        unions.update(dict.fromkeys(maximal))
-        Rule.WORST_PARENTS.fire(any(1 << vertex not in unions for vertex in members(around)))
-        return unions
+    def worst_parents(self, mask: VertexSet, target: Vertex) -> WorstParents:
+        return WorstParents(self.subgraphs, self.allowed, mask, target)
+
+    def worst_outcomes(
+        self, mask: VertexSet, target: Vertex, limit: int
+    ) -> Iterator[tuple[Iterable[VertexSet], int]]:
+        """Groups of parents, each with a limit. The target meets ``limit`` if each group does."""
+        candidates = self.worst_parents(mask, target)
+        yield candidates.likely, limit
+        for closure, unions in candidates.closures().items():
+            few = list(islice(unions, _FEW_UNIONS))
+            if (
+                len(few) == _FEW_UNIONS
+                and not candidates.any_forbidden
+                and self._hard_side(mask, target, limit - 1, [closure]) is None
+            ):
+                Rule.CLOSED_PARENTS.fire()
+                yield [closure], limit - 1
+            else:
+                yield chain(few, unions), limit
 
     def _refutation(self, mask: VertexSet, target: Vertex, limit: int) -> VertexSet | None:
         """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
-        check_limits()
+        for outcomes, most in self.worst_outcomes(mask, target, limit):
+            if (side := self._hard_side(mask, target, most, outcomes)) is not None:
+                assert most == limit
+                return side
+        return None
+
+    def _hard_side(
+        self, mask: VertexSet, target: Vertex, limit: int, outcomes: Iterable[VertexSet]
+    ) -> VertexSet | None:
         convex, around = self.entry(mask).convex, self.adjacency[target] & mask
         sides = []
         # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
-        for parents in self.worst_parents(mask, target):
+        for parents in outcomes:
+            check_limits()
             side, allowance, family = parents, limit - 1, parents | 1 << target
-            _, parts, known = self._around(family)
+            parts, known = self._around(family)
             for whole in parts if convex else self._parts(mask, family):
                 part = whole & mask
-                if part & around:
+                if not part & around:
+                    side |= part
+                elif part & (part - 1):
                     below = known.get(part)
                     allowance -= self._branch_value(part, family) if below is None else below
-                else:
-                    side |= part
             if allowance < 0 or allowance < side.bit_count() - 1:
                 sides.append((side, allowance))
         # A small side that refutes the target is quick to solve, and gives a small core.

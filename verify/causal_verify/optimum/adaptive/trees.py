@@ -1,23 +1,28 @@
-"""Single-target search on a tree, which is the same problem as ranking its vertices.
+"""Search on a tree, where an intervention shows in which direction the source lies.
 
-An intervention shows in which direction the source lies. The best worst case is the tree's
-ranking number less one, found in linear time (Schaeffer, 1989).
+With one target, the best worst case is the tree's ranking number less one, found in linear time
+(Schaeffer, 1989). With several, it takes a greedy pass for each experiment.
 """
 
 from collections.abc import Iterator
 
-from causal_verify.graphs.bits import Adjacency, VertexSet, components, lowest, members
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Vertex,
+    VertexSet,
+    components,
+    lowest,
+    mask_of,
+    members,
+)
+from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
 
 
-def is_tree(adjacency: Adjacency, mask: VertexSet) -> bool:
-    """``mask`` must be connected."""
-    ends = sum([(adjacency[vertex] & mask).bit_count() for vertex in members(mask)])
-    return ends == 2 * (mask.bit_count() - 1)
-
-
-def _ranks(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[int, int, int]]:
-    """Each rank with its vertex and that vertex's parent, children first."""
-    order, parent = [lowest(mask)], {lowest(mask): -1}
+def _parents(adjacency: Adjacency, mask: VertexSet, root: Vertex = -1) -> dict[Vertex, Vertex]:
+    """From the root outwards."""
+    order = [lowest(mask) if root < 0 else root]
+    parent = {order[0]: -1}
     for vertex in order:
         for child in members(adjacency[vertex] & mask):
             if child != parent[vertex]:
@@ -25,9 +30,15 @@ def _ranks(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[int, int, in
                 parent[child] = vertex
                 order.append(child)
     assert len(order) == mask.bit_count(), "the set is not connected"
+    return parent
+
+
+def _ranks(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[int, int, int]]:
+    """Each rank with its vertex and that vertex's parent, children first."""
+    parent = _parents(adjacency, mask)
     # The ranks that can be seen from above in a child's subtree, and in two children's.
     seen, seen_twice = dict.fromkeys(parent.values(), 0), dict.fromkeys(parent.values(), 0)
-    for vertex in reversed(order):
+    for vertex in reversed(parent):
         below = seen.get(vertex, 0)
         rank = seen_twice.get(vertex, 0).bit_length()
         while below >> rank & 1:
@@ -49,3 +60,49 @@ def hard_halves(adjacency: Adjacency, mask: VertexSet, value: int) -> tuple[int,
     vertex, parent = next((v, up) for rank, v, up in _ranks(adjacency, mask) if rank >= value)
     below = next(c for c, _ in components(adjacency, mask & ~(1 << parent)) if c >> vertex & 1)
     return below, mask & ~below
+
+
+class TreeSearch:
+    """For a tree with nothing forbidden, and two or more targets an experiment."""
+
+    def __init__(self, adjacency: Adjacency, size: int) -> None:
+        self._adjacency, self._size = adjacency, size
+        self._moves: dict[tuple[VertexSet, int], VertexSet | None] = {}
+
+    def first_move(self, mask: VertexSet, rounds: int, root: Vertex = -1) -> VertexSet | None:
+        """The start of a strategy of so many experiments, if there is one."""
+        if (mask, rounds) not in self._moves:
+            check_limits()
+            move = 0
+            if rounds == 1:
+                for vertex, parent in _parents(self._adjacency, mask).items():
+                    move |= (parent < 0 or not move >> parent & 1) << vertex
+                move = min(move, mask ^ move, key=int.bit_count)
+            else:
+                move = mask_of(self.hard_subtrees(mask, rounds - 1, root))
+            fits = move.bit_count() <= self._size
+            self._moves[mask, rounds] = move if fits else None
+        found = self._moves[mask, rounds]
+        return self.first_move(mask, rounds - 1, root) if found == 0 and rounds > 1 else found
+
+    def hard_subtrees(
+        self, mask: VertexSet, rounds: int, root: Vertex = -1
+    ) -> dict[Vertex, VertexSet]:
+        """Disjoint subtrees that need more than ``rounds``, each under its top vertex.
+
+        Without those vertices no such subtree is left, unless they are too many for one experiment.
+        """
+        Rule.HARD_SUBTREES.fire()
+        easy = 2 * (self._size + 1) ** rounds - 1
+        parent = _parents(self._adjacency, mask, root)
+        hard: dict[Vertex, VertexSet] = {}
+        below: dict[Vertex, VertexSet] = {}
+        for vertex in reversed(parent):
+            subtree = below.pop(vertex, 0) | 1 << vertex
+            if subtree.bit_count() <= easy or self.first_move(subtree, rounds, vertex) is not None:
+                below[parent[vertex]] = below.get(parent[vertex], 0) | subtree
+                continue
+            hard[vertex] = subtree
+            if len(hard) > self._size:
+                break
+        return hard

@@ -8,19 +8,17 @@ from typing import Any
 from causal_verify.errors import require_ordered
 from causal_verify.formats.objects import GraphLike
 from causal_verify.formats.results import Experiment
-from causal_verify.formats.summary import Input, summarise
-from causal_verify.game.evidence import with_results
+from causal_verify.formats.summary import Input
 from causal_verify.game.focus import open_pairs
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
-from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.limits import last_in_time, limited
 from causal_verify.notebook import Drawn
 from causal_verify.optimum.budget.adaptive import Left, MeanBudget, WorstBudget, untouched
 from causal_verify.optimum.budget.fixed import FixedBudget
-from causal_verify.optimum.problem import Problem, pairs_in_focus
-from causal_verify.optimum.repair import graph_to_use
+from causal_verify.optimum.posed import Posed
+from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Strategy, following, in_one_batch
 from causal_verify.options import require_count
 from causal_verify.plain_json import as_json, printable
@@ -134,16 +132,11 @@ def spend_budget(
 
     def stages(budget: Budget) -> Iterator[Budget]:
         yield budget
-        given, meant = graph_to_use(graph, reading, done, repair)
-        forbidden = vertices_named(given, forbid, "--forbid")
-        read = summarise(given, meant)
-        yield (budget := replace(budget, reading=meant or default_reading(given), input=read))
-        hypotheses = with_results(interpret(given, meant, oracle), done)
-        pairs = pairs_in_focus(hypotheses, focus, focus_edges)
-        problem = Problem(hypotheses, max_size, forbidden=forbidden, focus=pairs)
-        budget = replace(
-            budget, graph=hypotheses.graph, focus=problem.focus_texts(), _problem=problem
-        )
+        posed = Posed(graph, reading, done, forbid, repair)
+        yield (budget := replace(budget, reading=posed.reading, input=posed.input))
+        problem = posed.problem(oracle, max_size, focus, focus_edges)
+        known = problem.hypotheses.graph
+        budget = replace(budget, graph=known, focus=problem.focus_texts(), _problem=problem)
         yield from _curve(budget, problem)
 
     asked = Budget(

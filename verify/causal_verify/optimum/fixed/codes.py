@@ -3,12 +3,20 @@
 A plan cuts every edge exactly when adjacent vertices get different codes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations, islice
 from math import comb
 
-from causal_verify.graphs.bits import Adjacency, VertexSet, ceil_log2, mask_of, members
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Vertex,
+    VertexSet,
+    ceil_log2,
+    induced,
+    mask_of,
+    members,
+)
 from causal_verify.graphs.chordal import greedy_colouring
 from causal_verify.limits import check_limits
 
@@ -53,6 +61,19 @@ def colouring_plan(adjacency: Adjacency, allowed: VertexSet) -> Plan:
         codes[vertex] = next(code for code in palette if code not in used)
     plan = [mask_of(v for v, code in enumerate(codes) if code >> j & 1) for j in range(length)]
     return [targets for targets in plan if targets]
+
+
+def plan_with_weights(adjacency: Adjacency, weights: Mapping[Vertex, int], length: int) -> Plan:
+    """The graph must be chordal, and no clique may have more vertices of a weight than codes."""
+    plan = [0] * length
+    for weight in set(weights.values()):
+        vertices = [vertex for vertex in weights if weights[vertex] == weight]
+        colours = greedy_colouring(induced(adjacency, vertices))
+        codes = list(islice(combinations(range(length), weight), max(colours) + 1))
+        for vertex, colour in zip(vertices, colours, strict=True):
+            for step in codes[colour]:
+                plan[step] |= 1 << vertex
+    return plan
 
 
 def spread(

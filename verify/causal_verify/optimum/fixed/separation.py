@@ -5,8 +5,9 @@ are covered in a known truth (docs/rules.md, "Fixed plans").
 """
 
 from functools import cached_property
+from math import comb
 
-from causal_encodings.plans import PlanFormula, cover_formula, cut
+from causal_encodings.plans import PlanFormula, cover_formula, cut, weight_formula
 from causal_verify.errors import OutOfBudget
 from causal_verify.graphs import bits
 from causal_verify.graphs.bits import (
@@ -22,6 +23,7 @@ from causal_verify.optimum.fixed.codes import (
     Plan,
     clique_weight,
     colouring_plan,
+    plan_with_weights,
     spread,
     within_size,
 )
@@ -56,12 +58,14 @@ class SeparationPlanner(Planner):
         return bits.maximal_cliques(self.adjacency, self.touched)
 
     @cached_property
+    def _chordal_cover(self) -> VertexSet | None:
+        return chordal_vertex_cover(self.adjacency, self.allowed)
+
+    @cached_property
     def cover(self) -> VertexSet:
         """A smallest vertex cover, which is also the best plan with one target a step."""
-        if self.engine == "auto":
-            cover = chordal_vertex_cover(self.adjacency, self.allowed)
-            if cover is not None:
-                return cover
+        if self.engine == "auto" and self._chordal_cover is not None:
+            return self._chordal_cover
         formula = cover_formula(self.edges, self.allowed)
         variables = {int(name[1]): variable for name, variable in formula.names.items()}
         if self.engine == "cpsat":
@@ -124,6 +128,9 @@ class SeparationPlanner(Planner):
                 Rule.SPREAD_COVER.fire()
                 return plan, True
         parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
+        by_weights = self.max_size is None and self.engine == "auto" and len(parts) == 1
+        if by_weights and self._chordal_cover is not None:
+            return self._cheapest_by_weights(length, costs, engine)
         if self.max_size is not None or len(parts) < 2:
             return super().cheapest(length, costs, engine)
         # With no size limit the components do not compete, and equal ones are solved once.
@@ -139,6 +146,30 @@ class SeparationPlanner(Planner):
             for step, targets in enumerate(solved[key][0]):
                 plan[step] |= bits.expand(targets, at)
         return self._without_idle_step(plan), all(proved for _, proved in solved.values())
+
+    def _cheapest_by_weights(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
+        """On a chordal graph only the number of uses of each vertex has to be chosen."""
+        Rule.CODE_WEIGHTS.fire()
+        largest = max(map(int.bit_count, self.cliques))
+        capacities = [1]
+        while capacities[-1] < largest and len(capacities) <= length:
+            capacities.append(comb(length, len(capacities)))
+        formula = weight_formula(list(map(members, self.cliques)), capacities)
+        for vertex in members(self.touched & ~self.allowed):
+            formula.add([formula.var("weight", vertex, 0)])
+        choices = {
+            (v, w): formula.var("weight", v, w)
+            for v in self.vertices
+            for w in range(len(capacities))
+        }
+        prices = {variable: w * costs[v] for (v, w), variable in choices.items() if w * costs[v]}
+        found = solver_for(formula, engine).minimise(prices)
+        assert found is not None
+        weights = {
+            v: w for (v, w), variable in reversed(choices.items()) if variable in found.model
+        }
+        plan = plan_with_weights(self.adjacency, weights, length)
+        return self._without_idle_step(plan), found.proved
 
     def _tighten(self, formula: PlanFormula) -> None:
         for clique in self.cliques:

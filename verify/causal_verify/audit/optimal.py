@@ -6,7 +6,8 @@ from causal_verify.errors import require_ordered
 from causal_verify.game.parts import Moves, Part, Semiring, State, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
-from causal_verify.optimum.adaptive.by_size import UnlimitedSearch, search_for
+from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.rules import Rule
 
@@ -16,9 +17,9 @@ class OptimalPolicy(Policy):
 
     name = "optimal"
 
-    def __init__(self, max_size: int | None, one_class: bool) -> None:
-        super().__init__(max_size)
-        self.search = search_for(max_size, one_class)
+    def __init__(self, search: AdaptiveSearch) -> None:
+        super().__init__(search.max_size)
+        self.search = search
 
     def optimum(self, state: State) -> int:
         return self.search.value(state)

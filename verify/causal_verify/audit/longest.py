@@ -1,0 +1,95 @@
+"""OPTINTER's worst case under a size limit, where more is known than about other policies."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+
+from causal_verify.audit.evaluation import StateEvaluation
+from causal_verify.audit.one_target import OneTargetWorst
+from causal_verify.game.parts import Part, State
+from causal_verify.game.position import Position
+from causal_verify.game.shapes import Shape, is_unrestricted, shape_of
+from causal_verify.graphs.bits import Vertex, VertexSet, expand, mask_of, restrict
+from causal_verify.limits import check_limits
+from causal_verify.policies.optinter import OptInter
+from causal_verify.rules import Rule
+
+#: Smaller shapes recur so often that playing each once is quicker.
+FEWEST_VERTICES = 11
+
+
+class OptInterEvaluation(StateEvaluation):
+    def __init__(self, policy: OptInter) -> None:
+        assert policy.max_size is not None
+        super().__init__(policy)
+        self._hosts: dict[Part, OneTargetWorst] = {}
+        self._branches: dict[Part, list[VertexSet]] = {}
+        self._covers: dict[Part, int] = {}
+
+    def _at_most(self, state: State) -> float:
+        if not all(is_unrestricted(part) and part.clique == 2 for part in state):
+            return math.inf
+        if sum(len(part.unknown) for part in state) < FEWEST_VERTICES:
+            return math.inf
+        Rule.TREE_COVER.fire()
+        return sum(self._cover(shape_of(part)) for part in state)
+
+    def _cover(self, shape: Shape) -> int:
+        if shape not in self._covers:
+            self._covers[shape] = shape.subgraphs.cover(shape.everything, -1).bit_count()
+        return self._covers[shape]
+
+    def _lasting(self, state: State, rounds: float) -> Iterable[State]:
+        """Most branches of a tree are ruled out before their shape is looked up."""
+        if len(state) > 1 or self._at_most(state) == math.inf:
+            return super()._lasting(state, rounds)
+        tree = shape_of(state[0])
+        if tree not in self._branches:
+            check_limits()
+            rests = (tree.everything & ~move for (move,) in self.policy.ties(state))
+            found = {branch for rest in rests for branch in tree.subgraphs.parts(rest)}
+            self._branches[tree] = sorted(found, key=int.bit_count, reverse=True)
+        large = takewhile(lambda branch: branch.bit_count() >= 2 * rounds, self._branches[tree])
+        cover = tree.subgraphs.cover
+        return ((tree.sub(b).part,) for b in large if cover(b, -1).bit_count() >= rounds)
+
+    def _located(self, part: Part) -> tuple[OneTargetWorst, VertexSet, Sequence[Vertex]] | None:
+        if self.policy.max_size != 1 or len(part.unknown) < FEWEST_VERTICES:
+            return None
+        if not is_unrestricted(part) or not is_unrestricted(
+            (host := shape_of(part).in_host()).part
+        ):
+            return None
+        if host.part not in self._hosts:
+            self._hosts[host.part] = OneTargetWorst(shape_of(host.part))
+        return self._hosts[host.part], mask_of(host.vertices), host.vertices
+
+    def _longest(self, situation: State) -> float:
+        located = self._located(situation[0]) if len(situation) == 1 else None
+        return super()._longest(situation) if located is None else located[0].worst(located[1])
+
+    def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
+        """Once the worst case is known, any part that is due takes its own worst step."""
+        state = position.state
+        if self.policy.max_size != 1 or state not in self._worst:
+            return super().step(position, rounds)
+        moves = next(self.policy.ties(state))
+        place = next(at for at, move in enumerate(moves) if move)
+        if (located := self._located(state[place])) is None:
+            rest = self.worst(state[place : place + 1])
+            alone = Position(position.graph, position.placed[place : place + 1])
+            targets, after = super().step(alone, rest)
+            others = [*position.placed[:place], *position.placed[place + 1 :]]
+            after = Position(after.graph, [*others, *after.placed])
+        else:
+            host, mask, vertices = located
+            rest = host.worst(mask) - 1
+            steps = sorted(host.steps(mask), key=lambda step: -step[1].bit_count())
+            target, upstream, _ = next(
+                s for s in steps if sum(map(host.worst, [s[1], *s[2]])) == rest
+            )
+            roots = [restrict(root, vertices) for root in (upstream, 1 << target)]
+            targets = expand(roots[1], position.placed[place].vertices)
+            after = position.after({place: shape_of(state[place]).outcome_with(roots)})
+        self.worst(after.state)
+        return targets, after

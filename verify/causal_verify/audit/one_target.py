@@ -1,0 +1,151 @@
+"""OPTINTER's worst case with one target, on the vertex sets of one plain shape.
+
+It takes, in any largest clique, any vertex that lies in the most relevant cliques. docs/rules.md
+proves Tree cover and Bridges.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from causal_verify.game.outcomes import target_outcomes
+from causal_verify.game.shapes import Shape
+from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, lowest, mask_of, members
+from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
+
+_IMPOSSIBLE = -(10**9)
+
+
+class _Behind(NamedTuple):
+    """The most experiments spent in a set whose source is its root, or lies beyond the root."""
+
+    #: If the set may be cut off at any time.
+    cut: int
+    #: If what is left of it stays until no triangle is left, with a largest matching of that.
+    kept: int
+    #: The same, with the root left over and not matched.
+    free: int
+
+
+#: The near end of a bridge, the set behind it, and the figures of that set.
+_Hanging = tuple[VertexSet, VertexSet, _Behind]
+
+
+class OneTargetWorst:
+    def __init__(self, shape: Shape) -> None:
+        assert shape.plain and shape.allowed == shape.everything
+        self._adjacency, self._graph, self._subgraphs = (
+            shape.adjacency,
+            shape.branching,
+            shape.subgraphs,
+        )
+        self.worst, self._behind = cache(self._worst), cache(self._rooted)
+        self._outcomes, self._last = cache(self._listed_outcomes), cache(self._last_cluster)
+        self._clusters = cache(self._joined_triangles)
+
+    def _worst(self, mask: VertexSet) -> int:
+        check_limits()
+        cliques = list(self._subgraphs.cliques(mask))
+        largest = max(map(int.bit_count, cliques), default=0)
+        if len(cliques) < 2:
+            return max(0, largest - 1)
+        if largest == 2:
+            Rule.TREE_COVER.fire()
+            return self._subgraphs.cover(mask, -1).bit_count()
+        if largest == 3:
+            Rule.BRIDGES.fire()
+            return self._ending_in(mask, mask)
+        worst = self.worst
+        return 1 + max(worst(up) + sum(map(worst, below)) for _, up, below in self.steps(mask))
+
+    def steps(self, mask: VertexSet) -> Iterator[tuple[Vertex, VertexSet, list[VertexSet]]]:
+        """Each tied target with each of its outcomes: what is upstream, and the pieces below."""
+        cliques = list(self._subgraphs.cliques(mask))
+        for target in members(_targets(cliques, max(map(int.bit_count, cliques)))):
+            for upstream, below in target_outcomes(self._graph, mask, target):
+                yield target, upstream, below
+
+    def _listed_outcomes(self, cluster: VertexSet) -> list[tuple[Vertex, VertexSet, int]]:
+        """Each tied target and upstream piece, with the experiments that it and the rest take."""
+        return [(v, up, 1 + sum(map(self.worst, below))) for v, up, below in self.steps(cluster)]
+
+    def _joined_triangles(self, mask: VertexSet) -> list[VertexSet]:
+        """The *clusters*: the largest sets that triangles hold together."""
+        clusters: list[VertexSet] = []
+        for joined in (c for c in self._subgraphs.cliques(mask) if c.bit_count() == 3):
+            touched = sum(cluster for cluster in clusters if cluster & joined)
+            clusters = [cluster for cluster in clusters if not cluster & joined] + [
+                touched | joined
+            ]
+        return clusters
+
+    def _hanging(self, mask: VertexSet, cluster: VertexSet) -> Iterator[_Hanging]:
+        for branch in self._subgraphs.parts(mask & ~cluster):
+            end = self._subgraphs.attachment(branch, cluster)
+            assert not end & (end - 1)
+            yield end, branch, self._behind(branch, lowest(self._adjacency[lowest(end)] & branch))
+
+    def _ending_in(self, mask: VertexSet, region: VertexSet) -> int:
+        """The most experiments, if the last triangle lies in ``region`` or there is none there."""
+        if clusters := self._clusters(region):
+            return max([self._last(mask, cluster) for cluster in clusters])
+        return self._behind(mask, lowest(region)).kept
+
+    def _last_cluster(self, mask: VertexSet, cluster: VertexSet) -> int:
+        check_limits()
+        hanging, values = list(self._hanging(mask, cluster)), []
+        for target, upstream, spent in self._outcomes(cluster):
+            left, dropped = _keeping(upstream, hanging)
+            if upstream:
+                values.append(spent + dropped + self._ending_in(left, upstream))
+                continue
+            # The target's parent may also be the far end of one of its bridges.
+            gains = [behind.kept - behind.cut for end, _, behind in hanging if end >> target & 1]
+            values.append(spent + dropped + max([0, *gains]))
+        return max(values)
+
+    def _rooted(self, mask: VertexSet, root: Vertex) -> _Behind:
+        check_limits()
+        cluster = next((c for c in self._clusters(mask) if c >> root & 1), 1 << root)
+        hanging = list(self._hanging(mask, cluster))
+        cut = stopped = sum(behind.cut for *_, behind in hanging)
+        if cluster == 1 << root:
+            free = sum(behind.kept for *_, behind in hanging)
+            gain = max([0, *(behind.free + 1 - behind.kept for *_, behind in hanging)])
+            return _Behind(cut, free + gain, free)
+        cut += sum(map(self.worst, self._graph.pieces_after(cluster, 1 << root)))
+        kept = free = _IMPOSSIBLE
+        for target, upstream, spent in self._outcomes(cluster):
+            if target == root and not upstream:
+                cut, kept = max(cut, spent + stopped), max(kept, spent + stopped)
+            elif upstream >> root & 1:
+                left, dropped = _keeping(upstream, hanging)
+                later, spent = self._behind(left, root), spent + dropped
+                cut, kept = max(cut, spent + later.cut), max(kept, spent + later.kept)
+                free = max(free, spent + later.free)
+        return _Behind(cut, kept, free)
+
+
+def _keeping(upstream: VertexSet, hanging: list[_Hanging]) -> tuple[VertexSet, int]:
+    """With what hangs on it; and the experiments of what is cut off."""
+    left, dropped = upstream, 0
+    for end, branch, behind in hanging:
+        if end & upstream:
+            left |= branch
+        else:
+            dropped += behind.cut
+    return left, dropped
+
+
+def _targets(cliques: list[VertexSet], largest: int) -> VertexSet:
+    half = 1 << ceil_log2(largest) - 1
+    counters = Counter(
+        v for clique in cliques if clique.bit_count() > half for v in members(clique)
+    )
+    tied = 0
+    for vertices in (members(clique) for clique in cliques if clique.bit_count() == largest):
+        highest = max([counters[vertex] for vertex in vertices])
+        tied |= mask_of(vertex for vertex in vertices if counters[vertex] == highest)
+    return tied

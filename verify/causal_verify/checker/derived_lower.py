@@ -1,0 +1,125 @@
+"""The lemmas that bound a state from below."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+from causal_verify.checker.basics import (
+    field,
+    one_of,
+    require,
+    typed,
+)
+from causal_verify.checker.clock import tick
+from causal_verify.checker.derivation import Derivation, pick
+from causal_verify.checker.undirected import Names, is_clique
+
+
+def _clique_weight(vertices: int, rounds: int) -> float:
+    """The fewest interventions that put so many vertices into different sets of experiments."""
+    total = 0
+    for uses in range(rounds + 1):
+        count = min(vertices, math.comb(rounds, uses))
+        total, vertices = total + count * uses, vertices - count
+        if not vertices:
+            return total
+    return math.inf
+
+
+class LowerBound(Derivation):
+    def check(self, value: int) -> None:
+        self.follow()
+        forced = self._outlasts(self.start, self.size, value - 1)
+        require(forced, f"the derivation does not force {value} experiments")
+
+    def _singles(self, piece: Names) -> int:
+        """The experiments that a piece needs at least, with one target each."""
+        least = len(piece) - 1 if is_clique(self.around, piece) else 1
+        return max(least, self.proved.get((1, self.state([piece])), 0))
+
+    def _outlasts(self, pieces: Sequence[Names], size: int, rounds: int) -> bool:
+        """Whether so many experiments are too few."""
+        work = sum(
+            _clique_weight(len(piece), rounds)
+            if is_clique(self.around, piece)
+            else self._singles(piece)
+            for piece in pieces
+        )
+        return work > size * rounds or self.proved.get((size, self.state(pieces)), 0) > rounds
+
+    def _left(self, listed: Any, pieces: Sequence[Names]) -> list[list[Names]]:
+        """What the adversary leaves open of each piece."""
+        left = [self.listed(inside) for inside in typed(listed, list, "a restriction")]
+        require(len(left) == len(pieces), "a restriction does not have an entry for each piece")
+        free = all(map(self.chains.can_be_left, pieces, left))
+        require(free, "no DAG leaves the pieces of a restriction free")
+        return left
+
+    def take(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
+        lemma = one_of(step, "lemma", "restriction", "replies", "universal", "apart")
+        if lemma == "universal":
+            piece = self.only(pieces, size)
+            universal = frozenset(v for v in piece if len(piece - self.around[v]) == 1)
+            require(universal < piece, "the piece is a clique")
+            require(piece.isdisjoint(self.model.forbidden), "the piece has a forbidden vertex")
+            least = len(universal) + sum(map(self._singles, self.without(piece, universal)))
+            require(least >= value, "the piece is too easy without its universal vertices")
+        elif lemma == "restriction":
+            left = [piece for inside in self._left(step.get("left"), pieces) for piece in inside]
+            require(self._outlasts(left, size, value - 1), "the restriction is too easy")
+        else:
+            require(value > 1, "replies prove a value of 2 or more")
+            check = self._check_apart if lemma == "apart" else self._check_replies
+            check(step, pieces, size, value - 2)
+        key = size, self.state(pieces)
+        self.proved[key] = max(value, self.proved.get(key, 0))
+
+    def _reply(self, listed: Any, pieces: list[Names], size: int, rounds: int) -> list[list[Names]]:
+        left = self._left(listed, pieces)
+        require(self._outlasts(list(chain(*left)), size, rounds), "a reply is too easy")
+        return left
+
+    def _check_apart(self, step: Any, pieces: list[Names], size: int, rounds: int) -> None:
+        """The replies share no vertex, and are too many for an experiment to touch them all."""
+        replies = [self._reply(r, pieces, size, rounds) for r in field(step, "replies", list)]
+        require(len(replies) > size, "one experiment can touch every reply")
+        for inside in zip(*replies, strict=True):
+            vertices = list(chain(*chain(*inside)))
+            require(len(set(vertices)) == len(vertices), "two replies share a vertex")
+
+    def _check_replies(self, step: Any, pieces: list[Names], size: int, rounds: int) -> None:
+        """Each experiment cuts no edge of some reply, and so shows nothing about it.
+
+        The reply to a set also serves each larger set that adds no vertex of that reply.
+        """
+        twins = [self.chains.twins(piece, self.model.forbidden) for piece in pieces]
+        replies = []
+        for listed in field(step, "replies", list):
+            left = self._reply(listed, pieces, size, rounds)
+            replies.append((left, sum(map(self._singles, chain(*left))) - size * rounds))
+
+        def kind(targets: Iterable[tuple[int, str]]) -> object:
+            """The same for two sets that swapping twins or equal pieces turns into each other."""
+            shares = defaultdict(list)
+            for place, vertex in targets:
+                shares[place].append(twins[place][vertex])
+            return tuple(sorted((step["state"][p], *sorted(s)) for p, s in shares.items()))
+
+        answered, asked = set(), {kind([])}
+        for answer in field(step, "answers", list):
+            tick()
+            require(len(typed(answer, list, "an answer")) == 2, "an answer lacks two parts")
+            shares = self.targets(answer[0], pieces, size)
+            left, surplus = pick(replies, answer[1], "a reply's number")
+            met = [(p, piece) for p, inside in enumerate(left) for piece in inside]
+            uncut = all(piece <= shares[p] or piece.isdisjoint(shares[p]) for p, piece in met)
+            require(uncut, "an experiment cuts an edge of its reply")
+            targets = [(place, vertex) for place, share in enumerate(shares) for vertex in share]
+            answered.add(kind(targets))
+            # A further target takes at most one from the single-target values.
+            if len(targets) < size and surplus <= size - len(targets):
+                free = ((p, v) for p, piece in met for v in piece - shares[p] if v in twins[p])
+                asked.update(kind([*targets, target]) for target in free)
+        require(asked <= answered, "an experiment has no reply")

@@ -1,0 +1,84 @@
+"""The outcomes of one target in a piece, and which of them can be the hardest.
+
+An outcome is a clique of parents. Its *hosts* are the maximal cliques among the target's
+neighbours that hold it. docs/rules.md proves Shared parents, Worst parents and Closed parents.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+
+from causal_verify.checker.clock import tick
+from causal_verify.checker.undirected import NOTHING, Around, Names, components, maximal_cliques
+
+Hosts = frozenset[Names]
+
+
+class Target:
+    def __init__(
+        self, around: Around, after: Callable[[Names, Names], list[Names]], piece: Names, name: str
+    ) -> None:
+        """``after`` gives the pieces of a connected set that comes after a clique."""
+        self._around, self._after, self._alone = around, after, frozenset([name])
+        self.near, self._far = piece & around[name], piece - around[name] - self._alone
+        branches = components(around, piece - self._alone)
+        self._branch = {vertex: branch for branch in branches for vertex in branch & self.near}
+        self._downstream = Counter(p for branch in branches for p in after(self._alone, branch))
+
+    def left(self, parents: Names) -> list[Names]:
+        """The pieces of one outcome. What hangs on the parents alone stays open with them."""
+        if not parents:
+            return list(self._downstream)
+        branch, upstream = self._branch[min(parents)], parents
+        left = list(self._downstream - Counter(self._after(self._alone, branch)))
+        for rest in components(self._around, branch - parents):
+            if rest.isdisjoint(self.near):
+                upstream |= rest
+            else:
+                left += self._after(parents | self._alone, rest)
+        return [*left, upstream] if len(upstream) > 1 else left
+
+    @cached_property
+    def _maximal(self) -> Hosts:
+        return frozenset(maximal_cliques(self._around, self.near))
+
+    def _hosts(self, cliques: Iterable[Names]) -> dict[Names, Hosts]:
+        return {c: frozenset(host for host in self._maximal if c <= host) for c in cliques}
+
+    def _shared_unions(self, blocks: dict[Names, Hosts]) -> dict[Names, Hosts]:
+        """The empty union, and those with two or more hosts."""
+        unions = {NOTHING: self._maximal}
+        for block, own in blocks.items():
+            for union, hosts in list(unions.items()) if len(own) > 1 else ():
+                tick()
+                if len(both := hosts & own) > 1:
+                    unions[union | block] = both
+        return unions
+
+    def widest(self) -> Iterator[list[Names]]:
+        """Every outcome is a restriction of one of these."""
+        yield from map(self.left, self._maximal)
+        singles = self._hosts(frozenset([vertex]) for vertex in self.near)
+        for parents, hosts in self._shared_unions(singles).items():
+            uses = Counter(vertex for host in hosts for vertex in host - parents)
+            if all(any(uses[vertex] > 1 for vertex in host - parents) for host in hosts):
+                yield self.left(parents)
+
+    def leaves_at_most(self, most: int, bound: Callable[[list[Names]], float]) -> bool:
+        """With one target an experiment and none forbidden. ``bound`` must not be too low."""
+        around = self._around
+        separators = self._hosts(
+            frozenset(vertex for vertex in self.near if not far.isdisjoint(around[vertex]))
+            for far in components(around, self._far)
+        )
+        met: set[Hosts] = set()
+        for own in separators.values():
+            tick()
+            met |= {both for hosts in (own, *met) if len(both := hosts & own) > 1}
+        tried = [NOTHING, *self._maximal]
+        for hosts in met:
+            closure = self.near.intersection(*hosts)
+            if bound(self.left(closure)) + 1 > most:
+                inside = {s: own for s, own in separators.items() if s <= closure}
+                tried += [union for union, of in self._shared_unions(inside).items() if of == hosts]
+        return all(bound(self.left(parents)) <= most for parents in tried)

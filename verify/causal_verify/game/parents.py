@@ -1,0 +1,94 @@
+"""Which cliques of parents can give a target its worst outcome (docs/rules.md)."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from causal_verify.graphs.bits import Vertex, VertexSet, mask_of, members
+from causal_verify.graphs.subgraphs import Subgraphs
+from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
+
+
+class WorstParents:
+    """With one target an experiment, the worst outcome is in ``likely`` or among the ``unions``.
+
+    A clique's *hosts* are the maximal cliques among the target's neighbours that hold it, as the
+    bits of an integer. Its *closure* is what they all share.
+    """
+
+    def __init__(
+        self, graph: Subgraphs, allowed: VertexSet, mask: VertexSet, target: Vertex
+    ) -> None:
+        self._around = graph.adjacency[target] & mask
+        self._maximal = list(graph.cliques(self._around))
+        beyond = graph.parts(mask & ~self._around & ~(1 << target))
+        separators = {graph.attachment(part, self._around) for part in beyond}
+        self.likely = dict.fromkeys([0, *separators, *self._maximal])
+        #: The parents that remain are unions of these.
+        self._blocks = separators
+        self.any_forbidden = bool(mask & ~allowed)
+        if self.any_forbidden:
+            self._blocks = {1 << vertex for vertex in members(self._around)}
+
+    def _shared(self, cliques: Iterable[VertexSet]) -> dict[VertexSet, int]:
+        """Those with two or more hosts, and their hosts."""
+        found = {}
+        for clique in cliques:
+            hosts = mask_of(at for at, host in enumerate(self._maximal) if not clique & ~host)
+            Rule.SHARED_PARENTS.fire(hosts.bit_count() == 1)
+            if hosts & (hosts - 1):
+                found[clique] = hosts
+        return found
+
+    def closures(self) -> dict[VertexSet, Iterator[VertexSet]]:
+        """The unlikely parents that can be worst, by closure. There can be exponentially many."""
+        Rule.WORST_PARENTS.fire(any(1 << v not in self._blocks for v in members(self._around)))
+        blocks = self._shared(self._blocks)
+        met: set[int] = set()
+        for own in set(blocks.values()):
+            check_limits()
+            met.update([own, *(both for hosts in met if (both := hosts & own) & (both - 1))])
+        found = {}
+        for hosts in sorted(met):
+            closure = self._around
+            for at in members(hosts):
+                closure &= self._maximal[at]
+            inside = {block: own for block, own in blocks.items() if not block & ~closure}
+            found[closure] = self._unlikely(inside, hosts)
+        return found
+
+    def _unlikely(self, blocks: dict[VertexSet, int], wanted: int) -> Iterator[VertexSet]:
+        unions = _shared_unions(blocks)
+        return (union for union, hosts in unions if hosts == wanted and union not in self.likely)
+
+    def at_most(self) -> int:
+        """A quick bound on the work of ``for_any_size``."""
+        overlaps, seen = set(), 0
+        for clique in self._maximal:
+            overlaps.add(clique & seen)
+            seen |= clique
+        return len(self._maximal) + sum(1 << overlap.bit_count() for overlap in overlaps)
+
+    def for_any_size(self) -> Iterator[VertexSet]:
+        """Every outcome is a restriction of one of these."""
+        yield from self._maximal
+        singles = self._shared(1 << vertex for vertex in members(self._around))
+        every = (1 << len(self._maximal)) - 1
+        for parents, hosts in chain([(0, every)], _shared_unions(singles)):
+            rests = [self._maximal[at] & ~parents for at in members(hosts)]
+            seen = twice = 0
+            for rest in rests:
+                seen, twice = seen | rest, twice | seen & rest
+            if all(rest & twice for rest in rests):
+                yield parents
+
+
+def _shared_unions(blocks: dict[VertexSet, int]) -> Iterator[tuple[VertexSet, int]]:
+    hosts_of = {0: -1}
+    for block, own in blocks.items():
+        check_limits()
+        for union, hosts in list(hosts_of.items()):
+            both = hosts & own
+            if both & (both - 1) and (larger := union | block) not in hosts_of:
+                hosts_of[larger] = both
+                yield larger, both

@@ -1,0 +1,106 @@
+"""The induced subgraphs of one chordal graph, each given as a vertex set."""
+
+from functools import cached_property
+
+from causal_verify.graphs.bits import (
+    Adjacency,
+    Vertex,
+    VertexSet,
+    is_clique,
+    mask_of,
+    members,
+    neighbourhood,
+)
+from causal_verify.graphs.chordal import search_order
+
+
+class Subgraphs:
+    def __init__(self, adjacency: Adjacency) -> None:
+        self.adjacency = adjacency
+        self.everything = (1 << len(adjacency)) - 1
+
+    @cached_property
+    def _earlier(self) -> dict[Vertex, VertexSet]:
+        """Each vertex's earlier neighbours, which form a clique. The keys are in that order."""
+        earlier, seen = {}, 0
+        for vertex in search_order(self.adjacency):
+            earlier[vertex] = self.adjacency[vertex] & seen
+            seen |= 1 << vertex
+        return earlier
+
+    @cached_property
+    def _place(self) -> dict[Vertex, int]:
+        return {vertex: at for at, vertex in enumerate(self._earlier)}
+
+    @cached_property
+    def _reach_further(self) -> list[VertexSet]:
+        """All vertices but v and those whose neighbours v has too."""
+        adjacency, found = self.adjacency, []
+        for vertex, row in enumerate(adjacency):
+            outside = ~(row | 1 << vertex)
+            within = mask_of(u for u in members(row) if not adjacency[u] & outside)
+            found.append(~(within | 1 << vertex))
+        return found
+
+    def parts(self, mask: VertexSet) -> list[VertexSet]:
+        """The connected components."""
+        adjacency, further, found = self.adjacency, self._reach_further, []
+        while mask:
+            frontier = 1 << mask.bit_length() - 1
+            rest = mask ^ frontier
+            while frontier and rest:
+                vertex = frontier.bit_length() - 1
+                fresh = adjacency[vertex] & rest
+                rest ^= fresh
+                frontier = (frontier | fresh) & further[vertex]
+            found.append(mask ^ rest)
+            mask = rest
+        return found
+
+    def cliques(self, mask: VertexSet) -> dict[VertexSet, Vertex]:
+        """The maximal cliques, each with a vertex of it that stands for no other."""
+        earlier = self._earlier
+        found, extended = {}, set()
+        for vertex in members(mask):
+            before = earlier[vertex] & mask
+            found[before | 1 << vertex] = vertex
+            extended.add(before)
+        return {clique: last for clique, last in found.items() if clique not in extended}
+
+    def attachment(self, part: VertexSet, among: VertexSet) -> VertexSet:
+        """Those of ``among`` that have a neighbour in ``part``."""
+        adjacency = self.adjacency
+        if not part & (part - 1):
+            return adjacency[part.bit_length() - 1] & among
+        if part.bit_count() <= among.bit_count():
+            return neighbourhood(adjacency, part) & among
+        return sum([1 << vertex for vertex in members(among) if adjacency[vertex] & part])
+
+    def is_convex(self, mask: VertexSet) -> bool:
+        """``mask`` must be connected."""
+        rest = self.parts(self.everything & ~mask)
+        touched = {self.attachment(part, mask) for part in rest}
+        return all(is_clique(self.adjacency, clique) for clique in touched)
+
+    def hull(self, mask: VertexSet, inside: VertexSet) -> VertexSet:
+        """The smallest convex set of ``mask`` around ``inside``: peel off simplicial vertices."""
+        adjacency, pending = self.adjacency, mask & ~inside
+        while pending:
+            vertex = pending.bit_length() - 1
+            pending ^= 1 << vertex
+            around = adjacency[vertex] & mask
+            if is_clique(adjacency, around):
+                mask ^= 1 << vertex
+                pending |= around & ~inside
+        return mask
+
+    def cover(self, mask: VertexSet, allowed: VertexSet) -> VertexSet:
+        """A smallest set of allowed vertices that touches every edge (Gavril, 1972)."""
+        adjacency = self.adjacency
+        cover = neighbourhood(adjacency, mask & ~allowed) & mask
+        for vertex in sorted(members(mask), key=self._place.__getitem__, reverse=True):
+            if not cover >> vertex & 1:
+                cover |= adjacency[vertex] & mask
+        assert not cover & ~allowed
+        assert not neighbourhood(adjacency, mask & ~cover) & mask & ~cover
+        return cover

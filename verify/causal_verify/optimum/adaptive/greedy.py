@@ -1,0 +1,154 @@
+"""Looks for a strategy in the relaxed game, by trying the few most promising experiments.
+
+A failure proves nothing, so the estimates here need no proof: they only decide what is tried.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice
+
+from causal_verify.graphs.bits import Vertex, members
+from causal_verify.limits import check_limits
+from causal_verify.optimum.adaptive.backlog import Backlog, harder, served
+from causal_verify.optimum.adaptive.relaxed import Move, Outcomes, Piece, Pieces, RelaxedGame
+from causal_verify.optimum.fixed.codes import clique_weight
+from causal_verify.rules import Rule
+
+_EXPERIMENTS_TRIED = 2
+_TARGETS_TRIED = 16
+_MOST_OUTCOMES = 300
+#: With a larger clique, a single-target value is guessed from n - r.
+_LARGEST_SOLVED = 16
+
+Moves = tuple[Move, ...]
+
+
+class GreedySearch:
+    def __init__(self, size: int) -> None:
+        self._size, self.game = size, RelaxedGame(size)
+        self._won: dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]] = {}
+        self._lost: dict[tuple[Pieces, int], list[Backlog]] = {}
+        self._value, self._need = cache(self._guess_value), cache(self._guess_need)
+        self._ranked, self._use = cache(self._rank), cache(self._best_use)
+
+    def won(self, pieces: Pieces, backlog: Backlog, rounds: int) -> tuple[Backlog, Moves] | None:
+        """A known win against this backlog or a harder one."""
+        wins = self._won.get((pieces, rounds), ())
+        return next((win for win in wins if harder(win[0], backlog) == win[0]), None)
+
+    def first_moves(self, pieces: Pieces, backlog: Backlog, rounds: int) -> Moves | None:
+        """The start of a strategy, if one is found."""
+        check_limits()
+        if not self._hopeful(pieces, backlog, rounds):
+            return None
+        if not pieces:
+            Rule.BACKLOG.fire(len(backlog) > 1)
+            return ()
+        if (win := self.won(pieces, backlog, rounds)) is not None:
+            return win[1]
+        if any(harder(lost, backlog) == backlog for lost in self._lost.get((pieces, rounds), ())):
+            return None
+        experiments = self._experiments(pieces, (Move(),) * len(pieces), backlog, rounds)
+        for moves, outcomes in islice(experiments, _EXPERIMENTS_TRIED):
+            order = sorted(outcomes, key=lambda left: -sum(map(self._value, left)))
+            if all(self.first_moves(o, outcomes[o], rounds - 1) is not None for o in order):
+                Rule.ONE_BY_ONE.fire()
+                self._won.setdefault((pieces, rounds), []).append((backlog, moves))
+                return moves
+        self._lost.setdefault((pieces, rounds), []).append(backlog)
+        return None
+
+    def _hopeful(self, pieces: Pieces, backlog: Backlog, rounds: int) -> bool:
+        """With no pieces this is exact."""
+        work = _work(pieces, backlog, lambda piece: self._need(piece, rounds))
+        return len(backlog) <= rounds and work <= self._size * rounds
+
+    def _experiments(
+        self, pieces: Pieces, moves: Moves, backlog: Backlog, rounds: int
+    ) -> Iterator[tuple[Moves, Outcomes]]:
+        """Those that hold these moves and leave only hopeful outcomes."""
+        sizes = [move.targets.bit_count() for move in moves]
+        room, here = self._size - sum(sizes), []
+        if any(sizes):
+            outcomes = self.game.outcomes(pieces, moves, backlog, rounds - 1)
+            idle = room - sum(backlog[:1]) + sum(served(backlog, room)[:1])
+            work = max(_work(left, rest, self._value) for left, rest in outcomes.items())
+            if work - idle > self._size * (rounds - 1) or len(served(backlog, room)) >= rounds:
+                return
+            if all(self._hopeful(left, rest, rounds - 1) for left, rest in outcomes.items()):
+                here.append((moves, outcomes))
+        at = max(range(len(pieces)), key=lambda i: self._need(pieces[i], rounds) / (1 + sizes[i]))
+        dense = self._need(pieces[at], rounds) > self._value(pieces[at])
+        # Removed neighbours leave edges, which will keep the spare room busy later on.
+        saving_up = not moves[at].watched
+        saving_up &= _work(pieces, backlog, self._value) < self._size * rounds
+        if not saving_up:
+            yield from here
+        for longer in self._extensions(pieces[at], moves[at], dense) if room else ():
+            grown = (*moves[:at], longer, *moves[at + 1 :])
+            yield from self._experiments(pieces, grown, backlog, rounds)
+        if saving_up:
+            yield from here
+
+    def _extensions(self, piece: Piece, move: Move, dense: bool) -> Iterator[Move]:
+        adjacency, taken = piece.search.adjacency, move.targets
+        free = [vertex for vertex in self._ranked(piece) if not taken >> vertex & 1]
+        apart = [vertex for vertex in free if not adjacency[vertex] & taken][:_TARGETS_TRIED]
+        beside = [vertex for vertex in free if adjacency[vertex] & taken][:_TARGETS_TRIED]
+        parts, wasteful = piece.parts(piece.mask & ~move.removed), []
+        for vertex in beside + apart if dense else apart + beside:
+            home = next((part for part in parts if part.mask >> vertex & 1), None)
+            watch, works = (False, False) if home is None else self._use(home, vertex)
+            watched = Move((*move.watched, vertex), move.removed)
+            longer = watched if watch else Move(move.watched, move.removed | 1 << vertex)
+            if works:
+                yield longer
+            else:
+                wasteful.append(longer)
+        yield from wasteful
+
+    def _rank(self, piece: Piece) -> list[Vertex]:
+        """Those in the most maximal cliques first, since they break the piece up."""
+        search, mask = piece
+        cliques = search.subgraphs.cliques(mask)
+        counts = Counter(v for clique in cliques for v in members(clique & search.allowed))
+        return sorted(counts, key=lambda vertex: (-counts[vertex], vertex))
+
+    def _best_use(self, piece: Piece, target: Vertex) -> tuple[bool, bool]:
+        """Whether to watch the target, and whether it then surely lowers the value."""
+        search, mask = piece
+        check_limits()
+        if mask & ~search.adjacency[target] == 1 << target:
+            return False, True
+        if search.worst_parents(mask, target).at_most() <= _MOST_OUTCOMES:
+            left = self.game.left_by(piece, target)
+            return True, all(sum(map(self._value, o)) < self._value(piece) for o in left)
+        rest = piece.parts(mask ^ 1 << target)
+        lower = sum(map(_counted, rest)) <= _counted(piece)
+        return False, lower and sum(map(self._value, rest)) < self._value(piece)
+
+    def _guess_value(self, piece: Piece) -> int:
+        search, mask = piece
+        check_limits()
+        if max(map(int.bit_count, search.subgraphs.cliques(mask))) <= _LARGEST_SOLVED:
+            return search.value(mask)
+        whole = Piece(search, search.subgraphs.everything)
+        return _counted(piece) + search.value(whole.mask) - _counted(whole)
+
+    def _guess_need(self, piece: Piece, rounds: int) -> int:
+        """How many targets the piece takes in so many experiments."""
+        search, mask = piece
+        clique = max(search.subgraphs.cliques(mask), key=int.bit_count)
+        if clique.bit_count() <= rounds + 1:
+            return self._value(piece)
+        weighed = clique_weight(clique.bit_count(), rounds) + search.after(mask, clique)
+        return max(weighed, self._value(piece))
+
+
+def _work(pieces: Pieces, backlog: Backlog, of_piece: Callable[[Piece], int]) -> int:
+    return sum(backlog[:1]) + sum(map(of_piece, pieces))
+
+
+def _counted(piece: Piece) -> int:
+    return piece.mask.bit_count() - len(piece.search.subgraphs.cliques(piece.mask))

@@ -1,0 +1,160 @@
+"""The adaptive optimum of one class with two or more targets an experiment.
+
+It is bounded through the single-target values. docs/rules.md, "Several targets", proves each rule.
+"""
+
+from functools import partial
+
+from causal_verify.game.parts import Moves, Part, State, in_one_class
+from causal_verify.game.shapes import is_unrestricted
+from causal_verify.graphs.bits import ceil_div, restrict
+from causal_verify.limits import Turns
+from causal_verify.optimum.adaptive.backlog import Backlog, backlog_of, both
+from causal_verify.optimum.adaptive.experiments import experiments
+from causal_verify.optimum.adaptive.greedy import GreedySearch
+from causal_verify.optimum.adaptive.interventions import InterventionBound
+from causal_verify.optimum.adaptive.relaxed import Piece, Pieces, in_order
+from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
+from causal_verify.optimum.adaptive.summing import SummingSearch
+from causal_verify.optimum.adaptive.trees import TreeSearch
+from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
+from causal_verify.rules import Rule
+
+#: The full search is as quick on fewer vertices.
+_FEWEST_FOR_GREEDY = 12
+
+
+class LimitedSearch(AdaptiveSearch):
+    def __init__(
+        self,
+        max_size: int,
+        finisher: Finisher | None = None,
+        singles: SummingSearch | None = None,
+        unlimited: UnlimitedSearch | None = None,
+    ) -> None:
+        super().__init__(max_size, finisher)
+        self._size = max_size
+        self.singles = singles or SummingSearch()
+        self._unlimited = unlimited or UnlimitedSearch()
+        self.work = InterventionBound(self.singles)
+        self._greedy: GreedySearch | None = None
+        self._trees: dict[Part, TreeSearch] = {}
+        self._turns = Turns(0.5)
+
+    @property
+    def greedy(self) -> GreedySearch:
+        self._greedy = self._greedy or GreedySearch(self._size)
+        return self._greedy
+
+    def quick_lower(self, state: State) -> int:
+        return ceil_div(self.singles.bounds(state)[0], self._size)
+
+    def _first_bounds(self, state: State) -> Entry:
+        assert in_one_class(state)
+        level = self._unlimited.bounds(state)[0]
+        values = [self.singles.part_value(part) for part in state]
+        lower = max(level, ceil_div(sum(values), self._size))
+        upper = max(ceil_div(sum(values), self._size), *values)
+        Rule.WORK.fire(lower > level)
+        while lower < upper and self.work.needed(state, lower) > self._size * lower:
+            Rule.CLIQUE_WEIGHTS.fire()
+            lower += 1
+        return Entry(lower, upper)
+
+    def tighten(self, state: State, lower: int, upper: int) -> None:
+        """The full search takes turns with greedy ones, at the lower bound and further up."""
+        if self._turns.take(lambda: self.within(state, lower)):
+            return
+        for limit in dict.fromkeys([(lower + upper) // 2, lower + 1]):
+            if lower < limit < self._entry(state).upper:
+                self._turns.take(partial(self._try_greedily, state, limit))
+
+    def _try_greedily(self, state: State, limit: int) -> None:
+        if (moves := self._greedily(state, limit)) is not None:
+            entry = self._entry(state)
+            entry.upper, entry.moves = limit, moves
+
+    def tree(self, state: State) -> TreeSearch | None:
+        """If the state is one tree with nothing forbidden."""
+        if len(state) > 1 or not is_unrestricted(part := state[0]) or part.clique > 2:
+            return None
+        if part not in self._trees:
+            self._trees[part] = TreeSearch(part.unknown, self._size)
+        return self._trees[part]
+
+    def _search(self, state: State, limit: int) -> Moves | None:
+        values = [self.singles.part_value(part) for part in state]
+        order = sorted(range(len(state)), key=lambda index: -values[index])
+        assert sum(values) <= self._size * limit
+        if values[order[0]] <= limit:
+            Rule.SCHEDULE.fire()
+            return self._filled(state, [0] * len(state), order)
+        if limit == 1 and self._finisher is not None and len(state) == 1:
+            return super()._search(state, limit)
+        if (tree := self.tree(state)) is not None:
+            move = tree.first_move((1 << len(state[0].unknown)) - 1, limit)
+            return None if move is None else (move,)
+        fully = partial(
+            self._every_experiment, state, limit, order, self._size * limit - sum(values)
+        )
+        if len(state[order[0]].unknown) < _FEWEST_FOR_GREEDY:
+            return fully()
+        # Either search can be the quick one by far, and only the full one can say no.
+        turns, found = Turns(0.1), list[Moves | None]()
+        while not turns.take(lambda: found.append(self._greedily(state, limit))):
+            if Turns(turns.seconds / 3).take(lambda: found.append(fully())):
+                return found[-1]
+        return found[-1] or fully()
+
+    def _every_experiment(
+        self, state: State, limit: int, order: list[int], room: int
+    ) -> Moves | None:
+        if len(state) > 1 and not self.within((state[order[0]],), limit):
+            Rule.HARDEST_PART.fire()
+            return None
+        ordered, options = tuple(state[at] for at in order), partial(self.work.options, limit - 1)
+        # No move wastes less than the room that it cannot fill, or more than all of it.
+        unfilled = max(0, self._size - sum(len(part.unknown) for part in state))
+        for slack in range(unfilled, min(room, self._size) + 1):
+            for moves in experiments(ordered, self._size, options, slack):
+                by_index = dict(zip(order, moves, strict=True))
+                attempt = tuple(by_index[index] for index in range(len(state)))
+                if self._wins(state, attempt, limit):
+                    return attempt
+        return None
+
+    def relaxed(self, state: State, limit: int) -> tuple[dict[int, Piece], Backlog] | None:
+        """The state in the relaxed game: its large parts by their place, and the backlog."""
+        large, backlog = {}, Backlog()
+        for place, part in enumerate(state):
+            if (value := self.singles.part_value(part)) <= limit:
+                backlog = both(backlog, backlog_of(value))
+            elif (located := self.singles.locate(part)) is not None:
+                large[place] = Piece(*located[:2])
+            else:
+                return None
+        return large, backlog
+
+    def _greedily(self, state: State, limit: int) -> Moves | None:
+        if (relaxed := self.relaxed(state, limit)) is None:
+            return None
+        large, backlog = relaxed
+        pieces: Pieces = in_order(list(large.values()))
+        if (found := self.greedy.first_moves(pieces, backlog, limit)) is None:
+            return None
+        moves, unplaced = [0] * len(state), dict(large)
+        for piece, move in zip(pieces, found, strict=True):
+            place = next(at for at in unplaced if unplaced[at] == piece)
+            located = self.singles.locate(state[place])
+            assert located is not None
+            moves[place] = restrict(move.targets, located[2].vertices)
+            del unplaced[place]
+        waiting = [place for place in range(len(state)) if place not in large]
+        waiting.sort(key=lambda place: -self.singles.part_value(state[place]))
+        return self._filled(state, moves, waiting)
+
+    def _filled(self, state: State, moves: list[int], waiting: list[int]) -> Moves:
+        """The first of the waiting parts get the room that is left, for their best targets."""
+        for place in waiting[: self._size - sum(map(int.bit_count, moves))]:
+            moves[place] = self.singles.part_move(state[place])
+        return tuple(moves)

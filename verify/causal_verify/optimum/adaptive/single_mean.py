@@ -1,0 +1,72 @@
+"""Runs the compiled search for the least mean with one target, under the ambient limits."""
+
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from causal_verify.errors import OutOfBudget, require_ordered
+from causal_verify.game.shapes import Shape
+from causal_verify.graphs.bits import Vertex
+from causal_verify.limits import check_limits, memory_left_mb
+from causal_verify.optimum.adaptive import mean_kernel as kernel
+from causal_verify.rules import Rule
+
+_FIRST_ROOM = 1 << 18
+_POLL_SECONDS = 0.02
+
+
+def suits(shape: Shape) -> bool:
+    size = len(shape.adjacency)
+    return size <= kernel.MAX_VERTICES and shape.count * size * size < kernel.NEVER
+
+
+class CompiledMeans:
+    def __init__(self) -> None:
+        self._allocate(_FIRST_ROOM)
+        self._running: Future[int] | None = None
+        self._thread = ThreadPoolExecutor(1)
+
+    def _allocate(self, room: int) -> None:
+        cells = kernel.HEADER + (kernel.STACK + 1) * room
+        if 8 * cells > memory_left_mb() * 2**20:
+            raise OutOfBudget("out of memory (see --memory-limit)")
+        self._table = np.zeros(cells, np.int64)
+        self._table[kernel.ROOM] = room
+        self._table[kernel.FREE] = kernel.HEADER + kernel.RECORDS * room
+
+    def solve(self, shape: Shape, ceiling: int | None = None) -> tuple[int, Vertex | None]:
+        """The total over the DAGs and a best target; or no target, and ``ceiling`` or more."""
+        assert shape.plain and suits(shape)
+        self._wait()
+        while not (record := self._run(shape, kernel.NEVER if ceiling is None else ceiling)):
+            # Starting afresh costs a third more in all, and spares the kernel any moving house.
+            self._allocate(4 * int(self._table[kernel.ROOM]))
+        count, total, place = map(int, self._table[record : record + kernel.TARGET + 1])
+        require_ordered(counted=shape.count, by_sources=count, counted_again=shape.count)
+        if place < 0:
+            return total, None
+        kernel.put_in_order(self._table, shape.everything)
+        return total, int(self._table[kernel.ORDER + place])
+
+    def _run(self, shape: Shape, ceiling: int) -> int:
+        """The record, or 0 if the table is too small."""
+        table = self._table
+        table[: len(shape.adjacency)], table[kernel.ALLOWED] = shape.adjacency, shape.allowed
+        table[[kernel.STOP, kernel.SETS, kernel.LEAVES, kernel.FLOORS]] = 0
+        table[kernel.GRAPH] += 1
+        table[kernel.TOP] = kernel.HEADER + kernel.STACK * table[kernel.ROOM]
+        # Compiled code cannot look at the clock, so this thread does and sets a flag.
+        self._running = self._thread.submit(kernel.search, table, shape.everything, ceiling)
+        try:
+            self._wait()
+        except BaseException:
+            table[kernel.STOP] = kernel.CANCELLED
+            raise
+        Rule.LEAVES.fire(table[kernel.LEAVES])
+        Rule.FLOORS.fire(table[kernel.FLOORS])
+        return 0 if table[kernel.STOP] else self._running.result()
+
+    def _wait(self) -> None:
+        while self._running is not None and not self._running.done():
+            check_limits()
+            wait([self._running], _POLL_SECONDS)

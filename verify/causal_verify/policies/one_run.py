@@ -1,0 +1,113 @@
+"""One run of OPTINTER with random ties. A pick touches only the cliques that it changes."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+
+from causal_verify.graphs.bits import Vertex, ceil_log2
+from causal_verify.limits import check_limits
+
+
+class _Ranks:
+    """The cliques that step 8 could take, by size and by their inadmissible vertices."""
+
+    def __init__(self) -> None:
+        self._tied: dict[tuple[int, int], list[int]] = {}
+        self._at: dict[int, tuple[tuple[int, int], int]] = {}
+
+    def put(self, clique: int, rank: tuple[int, int] | None) -> None:
+        if clique in self._at:
+            old, place = self._at.pop(clique)
+            tied = self._tied[old]
+            last = tied.pop()
+            if last != clique:
+                tied[place], self._at[last] = last, (old, place)
+            if not tied:
+                del self._tied[old]
+        if rank is not None:
+            tied = self._tied.setdefault(rank, [])
+            self._at[clique] = rank, len(tied)
+            tied.append(clique)
+
+    def first(self) -> list[int]:
+        return self._tied[max(self._tied)] if self._tied else []
+
+
+def one_run(
+    cliques: Sequence[Sequence[Vertex]],
+    forbidden: set[Vertex],
+    room: int,
+    post: bool,
+    rng: random.Random,
+) -> set[Vertex]:
+    """``cliques`` are the maximal cliques of unknown edges."""
+    halves = [1 << ceil_log2(len(clique)) - 1 for clique in cliques]
+    half = max(halves)
+    relevant = [c for c in range(len(cliques)) if halves[c] == half]
+    others = [c for c in range(len(cliques)) if halves[c] < half]
+    chosen: set[Vertex] = set()
+    for goals, guarded in [(relevant, relevant), (others, relevant + others)][: 1 + post]:
+        _Phase(cliques, halves, goals, guarded, chosen, forbidden).run(room, rng)
+    return chosen
+
+
+class _Phase:
+    def __init__(
+        self,
+        cliques: Sequence[Sequence[Vertex]],
+        halves: list[int],
+        goals: list[int],
+        guarded: list[int],
+        chosen: set[Vertex],
+        forbidden: set[Vertex],
+    ) -> None:
+        self._cliques, self._halves, self._chosen = cliques, halves, chosen
+        self._holding: dict[Vertex, list[int]] = defaultdict(list)
+        self._marked, self._ranks = set(forbidden), _Ranks()
+        self._taken = {c: len(chosen.intersection(cliques[c])) for c in guarded}
+        self._unresolved = {c for c in goals if len(cliques[c]) - self._taken[c] > halves[c]}
+        self._counters: dict[Vertex, int] = defaultdict(int)
+        for clique in guarded:
+            check_limits()
+            for vertex in cliques[clique]:
+                self._holding[vertex].append(clique)
+                self._counters[vertex] += clique in self._unresolved
+            if self._taken[clique] >= halves[clique]:
+                self._marked.update(cliques[clique])
+        for clique in goals:
+            self._rank(clique)
+
+    def _free(self, clique: int) -> list[Vertex]:
+        vertices = self._cliques[clique] if clique in self._unresolved else ()
+        return [v for v in vertices if v not in self._chosen and v not in self._marked]
+
+    def _rank(self, clique: int) -> None:
+        vertices = self._cliques[clique]
+        rank = len(vertices), len(self._marked.intersection(vertices))
+        self._ranks.put(clique, rank if self._free(clique) else None)
+
+    def run(self, room: int, rng: random.Random) -> None:
+        while len(self._chosen) < room and (tied := self._ranks.first()):
+            clique = rng.choice(tied)
+            counters = {vertex: self._counters[vertex] for vertex in self._cliques[clique]}
+            while len(self._chosen) < room and (free := self._free(clique)):
+                check_limits()
+                highest = max(map(counters.__getitem__, free))
+                self._pick(rng.choice([vertex for vertex in free if counters[vertex] == highest]))
+
+    def _pick(self, target: Vertex) -> None:
+        self._chosen.add(target)
+        changed = dict.fromkeys(self._holding[target])
+        for clique in self._holding[target]:
+            vertices, half = self._cliques[clique], self._halves[clique]
+            self._taken[clique] += 1
+            if clique in self._unresolved and len(vertices) - self._taken[clique] <= half:
+                self._unresolved.remove(clique)
+                for vertex in vertices:
+                    self._counters[vertex] -= 1
+            for vertex in vertices if self._taken[clique] >= half else ():
+                if vertex not in self._marked:
+                    self._marked.add(vertex)
+                    changed.update(dict.fromkeys(self._holding[vertex]))
+        for clique in changed:
+            self._rank(clique)
