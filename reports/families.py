@@ -2,6 +2,7 @@
 
 import random
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import fmean
 
 import matplotlib
@@ -17,7 +18,7 @@ from causal_verify.limits import EXHAUSTED, collect_rarely, limited
 from causal_verify.policies.suggest import policy_named
 from markdown import HERE, table
 
-GRAPHS, SECONDS_TO_SOLVE, SECONDS_TO_PLAY = 3, 30, 3
+GRAPHS, SECONDS_TO_SOLVE, SECONDS_TO_PLAY = 3, 60, 6
 POLICIES = ["random", "highest-degree", "optinter", "shanmugam", "separator"]
 POLICIES += ["opt-single", "minimax", "entropy"]
 BOUNDS = ["n - r", "verification number", "ceil((n - r) / 2)", "floor(w / 2)"]
@@ -95,8 +96,24 @@ def true_parents(shape, vertices, target):
     return [sum(1 << u for u in members(shape.adjacency[target]) if vertices[u] < vertices[target])]
 
 
-def adversary(shape, vertices, target):
+def likely_parents(shape, vertices, target):
     return WorstParents(shape.subgraphs, -1, shape.everything, target).likely
+
+
+def counted(shape, pieces):
+    return sum(piece.bit_count() - len(shape.subgraphs.cliques(piece)) for piece in pieces)
+
+
+def largest(pieces):
+    return max(map(int.bit_count, pieces), default=0)
+
+
+#: Which outcomes each adversary looks at, and how it ranks them. The last follows the recipe.
+ADVERSARIES = [
+    (likely_parents, lambda shape, pieces: (counted(shape, pieces), largest(pieces))),
+    (likely_parents, lambda shape, pieces: largest(pieces)),
+    (true_parents, lambda shape, pieces: 0),
+]
 
 
 def some_separator(shape, rng):
@@ -112,24 +129,20 @@ def some_separator(shape, rng):
     return clique
 
 
-def run(policy, placed, outcomes, rng, queue=0):
-    """The length of one run, on the outcomes that keep n - r and then the largest piece highest."""
-    shape, vertices = placed
+def run(policy, placed, adversary, rng, queue=0):
+    (shape, vertices), (outcomes, rank) = placed, adversary
     if policy.name == "separator":
         queue = queue or some_separator(shape, rng)
         target = rng.choice(members(queue))
     else:
         target = lowest(policy.sample((shape,), rng)[0])
-
-    def promise(pieces):
-        counts = (piece.bit_count() - len(shape.subgraphs.cliques(piece)) for piece in pieces)
-        return sum(counts), max(map(int.bit_count, pieces), default=0)
-
     parents = outcomes(shape, vertices, target)
     found = target_outcomes(shape.branching, shape.everything, target, parents)
-    left = max(([p for p in (up, *below) if p & (p - 1)] for up, below in found), key=promise)
+    left = max(
+        ([p for p in (up, *below) if p & (p - 1)] for up, below in found), key=partial(rank, shape)
+    )
     return 1 + sum(
-        run(policy, sub.within(vertices), outcomes, rng, restrict(queue, sub.vertices))
+        run(policy, sub.within(vertices), adversary, rng, restrict(queue, sub.vertices))
         for sub in map(shape.sub, left)
     )
 
@@ -140,19 +153,20 @@ def measure(family, size, seed, policies):
     solution = cv.solve(dag, max_size=1, time_limit=SECONDS_TO_SOLVE)
     everything = (1 << size) - 1
     placed = Catalogue().place(adjacency_of(size, arcs), (), everything, everything)
-    counted = size - len(placed.part.cliques)
+    least = counted(placed.part, [everything])
     verification = cv.solve(dag, goal="known-truth", max_size=1).value
-    bounds = [counted, verification, ceil_div(counted, 2), placed.part.clique // 2]
+    bounds = [least, verification, ceil_div(least, 2), placed.part.clique // 2]
     assert max(bounds) <= solution.upper
     row = {"lower": solution.lower, "upper": solution.upper, "w": placed.part.clique}
     for name in policies:
         policy, rng = policy_named(name, 1), random.Random(seed)
         try:
             with limited(SECONDS_TO_PLAY):
-                row[name] = [run(policy, placed, how, rng) for how in (adversary, true_parents)]
+                lengths = [run(policy, placed, adversary, rng) for adversary in ADVERSARIES]
         except EXHAUSTED:
             continue
-        assert row[name][0] >= counted and row[name][1] >= verification
+        assert lengths[0] >= least and lengths[-1] >= verification
+        row[name] = max(lengths), lengths[-1]
     return row | dict(zip(BOUNDS, bounds, strict=True))
 
 
@@ -179,21 +193,37 @@ def means(rows, key, place=None):
 def plot(family, rows):
     figure = Figure(figsize=(11, 4), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
-    titles = ["Policies against an adversary (sampled)", "Policies on the recipe's DAG (sampled)"]
+    titles = ["Each policy's longest run (sampled)", "Its run on the recipe's DAG (sampled)"]
     for place, (axes, title) in enumerate(zip(panels, titles, strict=True)):
         lower, upper = means(rows, "lower"), means(rows, "upper")
-        axes.plot(lower, lower.values(), "ko-", linewidth=2.5, label="optimal worst case", zorder=3)
+        axes.plot(
+            list(lower),
+            list(lower.values()),
+            "ko-",
+            linewidth=2.5,
+            label="optimal worst case",
+            zorder=3,
+        )
         if lower != upper:
             axes.fill_between(list(lower), list(lower.values()), list(upper.values()), color="0.85")
-        for name, marker in zip(POLICIES, "s^vDP<>x", strict=True):
+        for name, marker, colour in zip(POLICIES, "s^vDP<>x", "01234569", strict=True):
             points = means(rows, name, place)
-            axes.plot(points, points.values(), marker=marker, markersize=4, linewidth=1, label=name)
+            axes.plot(
+                list(points),
+                list(points.values()),
+                f"C{colour}{marker}-",
+                markersize=4,
+                linewidth=1,
+                label=name,
+            )
         for name, style in zip(BOUNDS, ["-", "--", "-.", ":"], strict=True):
             points = means(rows, name)
-            axes.plot(points, points.values(), style, color="0.45", linewidth=1, label=name)
-        axes.set(title=title, xlabel="vertices", ylim=(0, None) if place else None)
+            axes.plot(
+                list(points), list(points.values()), style, color="0.45", linewidth=1, label=name
+            )
+        axes.set(title=title, xlabel="vertices")
         axes.spines[["top", "right"]].set_visible(False)
-    panels[0].set_ylabel("experiments")
+    panels[0].set(ylabel="experiments", ylim=(0, None))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     with matplotlib.rc_context({"svg.hashsalt": family, "svg.fonttype": "none"}):
         metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
@@ -241,10 +271,11 @@ by joining every vertex's parents, last vertex first.
 {settled}. Those are exact, and lie {min(excess)} to {max(excess)} above n - r.
 Any other is given by its proved bounds, which the plots shade.
 
-A policy has two sampled runs on each graph, with random ties. In the first a greedy adversary picks
-outcomes that keep n - r high. The policy's worst case is at least that long, and at least the
-optimum, which such a run can miss. The second is on the recipe's own DAG, as in the papers. A cell
-has the two means. It is empty from the size at which the runs took over {SECONDS_TO_PLAY} s.
+A policy has three sampled runs on each graph, with random ties: against an adversary that keeps
+n - r high, against one that keeps a large piece, and on the recipe's own DAG, as in the papers. Its
+worst case is at least the longest of these, and at least the optimum, which they can all miss. A
+cell has the mean of the longest, and of the run on that DAG. It is empty from the size at which the
+runs took over {SECONDS_TO_PLAY} s.
 
 With w the largest clique and r the number of maximal cliques, the lower bounds are floor(w / 2)
 (Squires et al.), ceil((n - r) / 2) (Porwal, Srivastava and Sinha 2022), the verification number of
