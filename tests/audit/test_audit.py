@@ -226,3 +226,9 @@ def test_a_loss_is_shown_and_certified_before_the_worst_case_is_known(
     assert run.status == 3
     assert "it can take 4 experiments or more where 3 suffice" in run.out
     assert "optinter can take 4 or more" in cli("check", "loss.json", "--graph", FAULTS / name).out
+
+
+@pytest.mark.parametrize("policy", ["max-cut", "opt-single", "highest-degree", "optinter"])
+def test_a_policy_with_no_allowed_target_observes(policy):
+    audit = audit_policy("A ~> B", policy=policy, forbid=["A", "B"])
+    assert (audit.optimum, audit.worst, audit.choices[0].targets) == (1, 1, [])

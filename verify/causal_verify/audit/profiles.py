@@ -10,7 +10,7 @@ import random
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from causal_verify.audit.evaluation import Evaluation, Mean, StateEvaluation
@@ -115,30 +115,28 @@ class ProfileEvaluation(StateEvaluation):
 
         Those that another exceeds may be missing, and all but one if that one is ``enough``.
         """
-        if part not in self._complete:
-            found = self._found.setdefault(part, {})
-            if part not in self._caps:
-                self._caps[part] = self._failure_and_cap(part)
-            first, cap = self._caps[part]
-            if first is None and cap is not None and max(cap) == 1:
-                found[cap] = None
-            after = part.folder(self._any)
-            for move in (
-                chain([first] if first else [], self._lazy_ties(part)) if cap not in found else ()
-            ):
-                check_limits()
-                for rest in after(move):
-                    profile = _one_more(rest, self.policy.clock(part))
-                    assert cap is None or _widest(profile, cap) == cap
-                    found.setdefault(profile, move)
-                if cap in found:
-                    break
-                if max(map(sum, found)) >= enough:
-                    return found
-            self._complete.add(part)
-        return self._found[part]
+        if part in self._complete:
+            return self._found[part]
+        if part not in self._caps:
+            self._caps[part] = self._failure_and_cap(part)
+        found, (failing, cap) = self._found.setdefault(part, {}), self._caps[part]
+        if cap is not None and max(cap) == 1:
+            found[cap] = None
+        after, moves = part.folder(self._any), self._first_moves(part, failing)
+        while cap not in found and (move := next(moves, None)) is not None:
+            check_limits()
+            for rest in after(move):
+                profile = _one_more(rest, self.policy.clock(part))
+                assert cap is None or _widest(profile, cap) == cap
+                found.setdefault(profile, move)
+            if cap not in found and max(map(sum, found)) >= enough:
+                return found
+        self._complete.add(part)
+        return found
 
-    def _lazy_ties(self, part: Part) -> Iterator[VertexSet]:
+    def _first_moves(self, part: Part, failing: VertexSet | None) -> Iterator[VertexSet]:
+        """One that fails comes before the ties are listed, which can take long."""
+        yield from [failing] if failing else []
         yield from (move for (move,) in self.policy.ties((part,)))
 
     def _failure_and_cap(self, part: Part) -> tuple[VertexSet | None, Profile | None]:

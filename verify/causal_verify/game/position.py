@@ -32,6 +32,7 @@ from causal_verify.graphs.graph import (
     with_pairs,
 )
 from causal_verify.graphs.reading import Dag, Hypotheses, pdag_of
+from causal_verify.limits import check_limits
 
 
 def _key(placed: Sequence[Embedding]) -> object:
@@ -105,6 +106,7 @@ class Position:
         reached: dict[State, dict[int, Callable[[], Outcome]]] = {idle: {}}
         wanted = Counter(state)
         for index, move in active.items():
+            check_limits()
             examples = self.state[index].examples(move, STATE_KEYS)
             reached = {
                 state_of(earlier + left): shown | {index: example}

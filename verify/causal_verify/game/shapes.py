@@ -33,6 +33,7 @@ from causal_verify.limits import check_limits
 
 #: Up to here, the general search for cliques is quicker than putting the vertices in order.
 _LARGEST_WITH_FEW_CLIQUES = 12
+_Roots = tuple[VertexSet, ...]
 #: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
 _Form = tuple[tuple[int, ...], tuple[int, ...], int]
 
@@ -257,14 +258,18 @@ class Shape(Part):
         if not self.plain:
             return super().examples(move, keys)
 
-        def leaf(mask: VertexSet) -> dict[K, tuple[VertexSet, ...]]:
+        def leaf(mask: VertexSet) -> dict[K, _Roots]:
             found = keys.of_part(self.sub(mask).part) if mask & (mask - 1) else [keys.nothing]
             return dict.fromkeys(found, (mask,))
 
-        located = Semiring[dict[K, tuple[VertexSet, ...]]](
+        def times(first: dict[K, _Roots], second: dict[K, _Roots]) -> dict[K, _Roots]:
+            check_limits()
+            return {keys.join(a, b): first[a] + second[b] for a in first for b in second}
+
+        located = Semiring[dict[K, _Roots]](
             {keys.nothing: ()},
             lambda part: {},
-            lambda a, b: {keys.join(x, y): a[x] + b[y] for x in a for y in b},
+            times,
             lambda a, b: b | a,
         )
         fold = OutcomeFold(self.branching, ~self.allowed, leaf, located, in_order=True)

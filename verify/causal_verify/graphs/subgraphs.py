@@ -12,6 +12,7 @@ from causal_verify.graphs.bits import (
     neighbourhood,
 )
 from causal_verify.graphs.chordal import search_order
+from causal_verify.limits import check_limits
 
 
 class Subgraphs:
@@ -37,6 +38,7 @@ class Subgraphs:
         """All vertices but v and those whose neighbours v has too."""
         adjacency, found = self.adjacency, []
         for vertex, row in enumerate(adjacency):
+            check_limits()
             outside = ~(row | 1 << vertex)
             within = mask_of(u for u in members(row) if not adjacency[u] & outside)
             found.append(~(within | 1 << vertex))

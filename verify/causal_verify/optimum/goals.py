@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -17,7 +17,7 @@ from causal_verify.optimum.adaptive.focused import FocusedUnlimited, WholeSearch
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.fixed.codes import Plan
-from causal_verify.optimum.heuristics import PolicyPlay, play_policies
+from causal_verify.optimum.heuristics import PolicyPlay, with_policies_at_half_time
 from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Chooser, Strategy, View, following, in_one_batch
 from causal_verify.progress import announce
@@ -104,15 +104,7 @@ def _adaptive(
         _follow(policy, worst if worst == math.inf else int(worst), problem, view, found)
 
     close = partial(_close_bounds, problem, limit, search, found, view)
-    _with_policies_at_half_time(close, with_policy, problem.max_size)
-
-
-def _with_policies_at_half_time(
-    search: Callable[[], None], play: Callable[[PolicyPlay], None], max_size: int | None
-) -> None:
-    if not Turns(seconds_left() / 2).take(search):
-        play_policies(max_size, play)
-        search()
+    with_policies_at_half_time(close, with_policy, problem.max_size)
 
 
 def _follow(
@@ -231,4 +223,10 @@ def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
     def with_policy(policy: PolicyPlay) -> None:
         _follow(policy, policy.mean(state), problem, problem.searched, found)
 
-    _with_policies_at_half_time(exactly, with_policy, problem.max_size)
+    if seconds_left() < math.inf:
+        # The best worst case is far quicker to find, and bounds the mean if time runs out.
+        worst = replace(found)
+        close = partial(_close_bounds, problem, None, problem.search, worst, problem.searched)
+        Turns(seconds_left() / 10).take(close)
+        found.upper, found.first, found.strategy = worst.upper, worst.first, worst.strategy
+    with_policies_at_half_time(exactly, with_policy, problem.max_size)

@@ -8,6 +8,7 @@ import random
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 from causal_verify.errors import InputError
 from causal_verify.game.parts import Moves, State, count_of, in_one_class, outcomes_of
@@ -67,7 +68,16 @@ class PolicyPlay:
         return self._mean[state]
 
 
-def play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> None:
+def with_policies_at_half_time(
+    search: Callable[[], None], play: Callable[[PolicyPlay], None], max_size: int | None
+) -> None:
+    """``search`` must keep what it has learned when it is stopped."""
+    if not Turns(seconds_left() / 2).take(search):
+        _play_policies(max_size, play)
+        search()
+
+
+def _play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> None:
     """They take turns, for a third of the time that is left at most."""
     policies = (make(max_size) for make in POLICIES.values())
     waiting = [PolicyPlay(policy) for policy in policies if isinstance(policy, Policy)]
@@ -77,7 +87,7 @@ def play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> N
         for policy in waiting:
             # A policy that is not made for this graph refuses it.
             with suppress(InputError):
-                if not turns.take(lambda: play(policy)):  # noqa: B023
+                if not turns.take(partial(play, policy)):
                     waiting.append(policy)
 
     Turns(seconds_left() / 3).take(in_turns)

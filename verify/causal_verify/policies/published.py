@@ -41,6 +41,9 @@ class _OneVertex(Policy):
         return {move: chance for (move,), chance in self.limited_choices((part,), 1, merge).items()}
 
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
+        # On a knowledge graph, every end of an unknown edge can be forbidden.
+        if not any(row and state[0].allowed >> v & 1 for v, row in enumerate(state[0].unknown)):
+            return {(0,) * len(state): Fraction(1)}
         highest = max(self._best_in(part)[0] for part in state)
         ways: Counter[tuple[int, Vertex]] = Counter()
         first: dict[Part, int] = {}

@@ -97,7 +97,9 @@ class _HighestScore(Policy):
                             key = sorted_among_copies(state[: index + 1], moves) if merge else moves
                             sets[key] = sets.get(key, 0) + ways
             by_size = longer
-        del by_size[0]
+        # On a knowledge graph, every end of an unknown edge can be forbidden.
+        if len(by_size) > 1:
+            del by_size[0]
         highest = max(score for score, _ in by_size.values())
         winners = {
             m: n for score, sets in by_size.values() if score == highest for m, n in sets.items()

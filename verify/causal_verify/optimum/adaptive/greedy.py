@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 from causal_verify.graphs.bits import Vertex, members
 from causal_verify.limits import check_limits
@@ -15,19 +16,33 @@ from causal_verify.optimum.adaptive.relaxed import Move, Outcomes, Piece, Pieces
 from causal_verify.optimum.fixed.codes import clique_weight
 from causal_verify.rules import Rule
 
-_EXPERIMENTS_TRIED = 2
 _TARGETS_TRIED = 16
-_MOST_OUTCOMES = 300
-#: With a larger clique, a single-target value is guessed from n - r.
-_LARGEST_SOLVED = 16
 
 Moves = tuple[Move, ...]
 
 
+class Width(NamedTuple):
+    experiments: int
+    #: A target with more outcomes is not watched.
+    outcomes: int
+    #: With a larger clique, a single-target value is guessed from n - r.
+    largest_solved: int
+
+
+#: Each is tried once those before it have failed.
+WIDTHS = [Width(2, 300, 6), Width(2, 3000, 6), Width(3, 1000, 12), Width(5, 3000, 16)]
+
+
 class GreedySearch:
-    def __init__(self, size: int) -> None:
-        self._size, self.game = size, RelaxedGame(size)
-        self._won: dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]] = {}
+    def __init__(
+        self, size: int, width: Width = WIDTHS[0], beside: "GreedySearch | None" = None
+    ) -> None:
+        """It shares its game and its wins with the search ``beside`` it."""
+        self._size, self._width = size, width
+        self.game: RelaxedGame = beside.game if beside else RelaxedGame(size)
+        self._won: dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]] = (
+            beside._won if beside else {}
+        )
         self._lost: dict[tuple[Pieces, int], list[Backlog]] = {}
         self._value, self._need = cache(self._guess_value), cache(self._guess_need)
         self._ranked, self._use = cache(self._rank), cache(self._best_use)
@@ -40,17 +55,19 @@ class GreedySearch:
     def first_moves(self, pieces: Pieces, backlog: Backlog, rounds: int) -> Moves | None:
         """The start of a strategy, if one is found."""
         check_limits()
-        if not self._hopeful(pieces, backlog, rounds):
-            return None
         if not pieces:
             Rule.BACKLOG.fire(len(backlog) > 1)
-            return ()
+            return (
+                () if len(backlog) <= rounds and sum(backlog[:1]) <= self._size * rounds else None
+            )
         if (win := self.won(pieces, backlog, rounds)) is not None:
             return win[1]
+        if not self._hopeful(pieces, backlog, rounds):
+            return None
         if any(harder(lost, backlog) == backlog for lost in self._lost.get((pieces, rounds), ())):
             return None
         experiments = self._experiments(pieces, (Move(),) * len(pieces), backlog, rounds)
-        for moves, outcomes in islice(experiments, _EXPERIMENTS_TRIED):
+        for moves, outcomes in islice(experiments, self._width.experiments):
             order = sorted(outcomes, key=lambda left: -sum(map(self._value, left)))
             if all(self.first_moves(o, outcomes[o], rounds - 1) is not None for o in order):
                 Rule.ONE_BY_ONE.fire()
@@ -60,7 +77,6 @@ class GreedySearch:
         return None
 
     def _hopeful(self, pieces: Pieces, backlog: Backlog, rounds: int) -> bool:
-        """With no pieces this is exact."""
         work = _work(pieces, backlog, lambda piece: self._need(piece, rounds))
         return len(backlog) <= rounds and work <= self._size * rounds
 
@@ -121,7 +137,7 @@ class GreedySearch:
         check_limits()
         if mask & ~search.adjacency[target] == 1 << target:
             return False, True
-        if search.worst_parents(mask, target).at_most() <= _MOST_OUTCOMES:
+        if search.worst_parents(mask, target).at_most() <= self._width.outcomes:
             left = self.game.left_by(piece, target)
             return True, all(sum(map(self._value, o)) < self._value(piece) for o in left)
         rest = piece.parts(mask ^ 1 << target)
@@ -131,7 +147,7 @@ class GreedySearch:
     def _guess_value(self, piece: Piece) -> int:
         search, mask = piece
         check_limits()
-        if max(map(int.bit_count, search.subgraphs.cliques(mask))) <= _LARGEST_SOLVED:
+        if max(map(int.bit_count, search.subgraphs.cliques(mask))) <= self._width.largest_solved:
             return search.value(mask)
         whole = Piece(search, search.subgraphs.everything)
         return _counted(piece) + search.value(whole.mask) - _counted(whole)

@@ -3,7 +3,8 @@
 It is bounded through the single-target values. docs/rules.md, "Several targets", proves each rule.
 """
 
-from functools import partial
+from collections import Counter
+from functools import cached_property, partial
 
 from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.game.shapes import is_unrestricted
@@ -11,7 +12,7 @@ from causal_verify.graphs.bits import ceil_div, restrict
 from causal_verify.limits import Turns
 from causal_verify.optimum.adaptive.backlog import Backlog, backlog_of, both
 from causal_verify.optimum.adaptive.experiments import experiments
-from causal_verify.optimum.adaptive.greedy import GreedySearch
+from causal_verify.optimum.adaptive.greedy import WIDTHS, GreedySearch
 from causal_verify.optimum.adaptive.interventions import InterventionBound
 from causal_verify.optimum.adaptive.relaxed import Piece, Pieces, in_order
 from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
@@ -37,14 +38,17 @@ class LimitedSearch(AdaptiveSearch):
         self.singles = singles or SummingSearch()
         self._unlimited = unlimited or UnlimitedSearch()
         self.work = InterventionBound(self.singles)
-        self._greedy: GreedySearch | None = None
         self._trees: dict[Part, TreeSearch] = {}
-        self._turns = Turns(0.5)
+        self._turns = Turns(0.8)
+        self._failures: Counter[tuple[State, int]] = Counter()
 
-    @property
+    @cached_property
     def greedy(self) -> GreedySearch:
-        self._greedy = self._greedy or GreedySearch(self._size)
-        return self._greedy
+        return GreedySearch(self._size)
+
+    @cached_property
+    def _ever_wider(self) -> list[GreedySearch]:
+        return [self.greedy, *(GreedySearch(self._size, wide, self.greedy) for wide in WIDTHS[1:])]
 
     def quick_lower(self, state: State) -> int:
         return ceil_div(self.singles.bounds(state)[0], self._size)
@@ -65,14 +69,20 @@ class LimitedSearch(AdaptiveSearch):
         """The full search takes turns with greedy ones, at the lower bound and further up."""
         if self._turns.take(lambda: self.within(state, lower)):
             return
-        for limit in dict.fromkeys([(lower + upper) // 2, lower + 1]):
-            if lower < limit < self._entry(state).upper:
-                self._turns.take(partial(self._try_greedily, state, limit))
+        above = 1
+        while lower + above < min(upper, self._entry(state).upper):
+            self._turns.take(partial(self._try_greedily, state, lower + above))
+            above *= 2
+        self._turns.take(partial(self._try_greedily, state, lower))
 
     def _try_greedily(self, state: State, limit: int) -> None:
-        if (moves := self._greedily(state, limit)) is not None:
-            entry = self._entry(state)
-            entry.upper, entry.moves = limit, moves
+        """With the narrowest search that has not failed on it."""
+        failures, entry = self._failures[state, limit], self._entry(state)
+        if failures < len(WIDTHS) and limit < entry.upper:
+            if (moves := self._greedily(self._ever_wider[failures], state, limit)) is None:
+                self._failures[state, limit] += 1
+            else:
+                entry.upper, entry.moves = limit, moves
 
     def tree(self, state: State) -> TreeSearch | None:
         """If the state is one tree with nothing forbidden."""
@@ -101,7 +111,7 @@ class LimitedSearch(AdaptiveSearch):
             return fully()
         # Either search can be the quick one by far, and only the full one can say no.
         turns, found = Turns(0.1), list[Moves | None]()
-        while not turns.take(lambda: found.append(self._greedily(state, limit))):
+        while not turns.take(lambda: found.append(self._greedily(self.greedy, state, limit))):
             if Turns(turns.seconds / 3).take(lambda: found.append(fully())):
                 return found[-1]
         return found[-1] or fully()
@@ -135,12 +145,12 @@ class LimitedSearch(AdaptiveSearch):
                 return None
         return large, backlog
 
-    def _greedily(self, state: State, limit: int) -> Moves | None:
+    def _greedily(self, greedy: GreedySearch, state: State, limit: int) -> Moves | None:
         if (relaxed := self.relaxed(state, limit)) is None:
             return None
         large, backlog = relaxed
         pieces: Pieces = in_order(list(large.values()))
-        if (found := self.greedy.first_moves(pieces, backlog, limit)) is None:
+        if (found := greedy.first_moves(pieces, backlog, limit)) is None:
             return None
         moves, unplaced = [0] * len(state), dict(large)
         for piece, move in zip(pieces, found, strict=True):
