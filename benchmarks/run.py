@@ -9,58 +9,22 @@ import json
 import os
 import platform
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import networkx as nx
-import psutil
 
 import causal_verify as cv
 import reading
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.formats.graph6 import lettered
 from causal_verify.hunt.seeded import random_chordal
+from measuring import OURS, REFERENCE, ROOT, answer, measure
 
-ROOT = Path(__file__).parent.parent
-REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
-OURS = [sys.executable, "-m", "causal_verify"]
 PEER = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]
 PEER_SECONDS = 10
-
-
-class Run(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-    finished: bool = True
-
-
-def measure(command, limit=None):
-    """Wall time, and the peak memory of the process together with its children."""
-    with tempfile.TemporaryFile("w+") as output:
-        started, peak, finished = time.perf_counter(), 0, True
-        process = psutil.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            elapsed = time.perf_counter() - started
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-            if limit and elapsed > limit:
-                process.kill()
-                finished = False
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.01 if elapsed < 2 else 0.1)
-        seconds = time.perf_counter() - started
-        if finished and process.wait() not in (0, 3):
-            raise SystemExit(f"failed: {command}")
-        output.seek(0)
-        return Run(seconds, peak / 2**20, output.read(), finished)
 
 
 def self_timed(command):
@@ -111,11 +75,6 @@ def surveys():
         yield row(f"`survey 'adaptive({k})' --nodes {nodes}`", graphs, run, name, peer)
 
 
-def answer(path, *options):
-    run = measure([*OURS, options[0], path, *options[1:], "--json"])
-    return run, json.loads(run.output)
-
-
 def require_same(result, peer):
     """A ratio means nothing unless both found the same answer."""
     ours = next(result[key] for key in ("worst", "changed", "value") if key in result)
@@ -136,13 +95,10 @@ def slowest(work, paths, options, peer_name, peer_arguments, limit=10):
 def optima(networks, chordal):
     size = {path: len(cv.read_graph(path).nodes) for path in chordal}
     single = ["solve", "--max-size", 1]
-    yield slowest(
-        "adaptive, size 1: networks", networks, single, "plain recursion", ["recursion", 1]
-    )
-    for path in [p for p in chordal if size[p] >= 50] + [p for p in networks if "pathf" in p.name]:
-        run, result = answer(path, *single, "--time-limit", 10 if size.get(path) != 100 else 30)
-        bounds = result["value"] or f"{result['lower']} to {result['upper']}"
-        yield row(f"adaptive, size 1: {path.stem}", str(bounds), run)
+    # Most networks take no longer than starting Python does, so the peer gets those that do.
+    hardest = sorted(networks, key=lambda path: -cv.solve(path, max_size=1).value)
+    for path in hardest[:3]:
+        yield slowest("adaptive, size 1", [path], single, "plain recursion", ["recursion", 1])
     small = [path for path in chordal if size[path] <= 30]
     yield slowest(
         "adaptive, size 1: up to 30 vertices", small, single, "plain recursion", ["recursion", 1]
@@ -170,13 +126,6 @@ def optima(networks, chordal):
     yield slowest(
         "audit, unlimited: networks", networks, ["audit"], "brute force", ["brute-audit", 0]
     )
-
-
-def families():
-    for path in sorted(REFERENCE.glob("families/*.txt")):
-        run, result = answer(path, "solve", "--max-size", 1, "--time-limit", 10)
-        bounds = result["value"] or f"{result['lower']} to {result['upper']}"
-        yield row(f"adaptive, size 1: {path.stem}", str(bounds), run)
 
 
 def _busiest(path):
@@ -305,7 +254,6 @@ def main():
         networks, chordal, inputs = graphs(Path(scratch))
         rows = [
             *optima(networks, chordal),
-            *families(),
             *questions(networks),
             *certificates(networks, chordal, Path(scratch)),
             *others(chordal, Path(scratch)),
