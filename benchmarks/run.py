@@ -17,6 +17,7 @@ from pathlib import Path
 import networkx as nx
 
 import causal_verify as cv
+import reach
 import reading
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.formats.graph6 import lettered
@@ -89,13 +90,15 @@ def slowest(work, paths, options, peer_name, peer_arguments, limit=10):
     peer = measure([*PEER, peer_arguments[0], path, peer_arguments[1]], PEER_SECONDS)
     require_same(runs[path][1], peer)
     result = f"{settled} of {len(runs)} settled; slowest {path.stem}"
+    if len(runs) == 1:
+        work, result = f"{work}: {path.stem}", str(runs[path][1]["value"])
     return row(work, result, runs[path][0], peer_name, peer)
 
 
 def optima(networks, chordal):
     size = {path: len(cv.read_graph(path).nodes) for path in chordal}
     single = ["solve", "--max-size", 1]
-    # Most networks take no longer than starting Python does, so the peer gets those that do.
+    # Most networks take no longer than starting Python does, so the peer gets the hardest.
     hardest = sorted(networks, key=lambda path: -cv.solve(path, max_size=1).value)
     for path in hardest[:3]:
         yield slowest("adaptive, size 1", [path], single, "plain recursion", ["recursion", 1])
@@ -210,6 +213,11 @@ def others(chordal, scratch):
     run, result = answer(sachs, "audit", "--max-size", 2)
     require_same(result, peer := measure([*PEER, "brute-audit", sachs, 2], PEER_SECONDS))
     yield row("audit Sachs, size 2", f"worst {result['worst']}", run, "brute force", peer)
+    for size in (5000, 10_000):
+        path = scratch / "path.txt"
+        path.write_text(cv.format_graph(cv.as_graph(nx.path_graph(size))))
+        run, result = answer(path, "suggest")
+        yield row(f"`suggest`: a path of {size:,}", f"{len(result['targets']):,} targets", run)
     rng = random.Random(0)
     for variables in (1000, 10_000):
         parts = [lettered(random_chordal(rng, 5, rng.randint(2, 4))) for _ in range(variables // 5)]
@@ -260,6 +268,7 @@ def main():
             *sweeps(),
             *surveys(),
         ]
+        benchmarks, families = reach.benchmarks(chordal), reach.families()
         largest = max(networks, key=lambda path: len(cv.read_graph(path).edges))
         formats = list(reading.table(largest, Path(scratch)))
     header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
@@ -281,6 +290,16 @@ finishes must give our answer. A fixed plan of ours also has the fewest interven
 length, which the direct model does not look for.
 
 {table}
+
+## Reach
+
+Each cell is the answer, or its proved bounds after {reach.SECONDS} s, and the command's seconds.
+The columns with a number k are the adaptive optimum with k targets. `worst` is OPTINTER's, from
+`audit --worst-only`. MB is the most in the row. An empty cell was not run.
+
+{markdown(*benchmarks)}
+
+{markdown(*families)}
 
 ## Reading
 

@@ -12,6 +12,9 @@ python reports/families.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done
+for name in clique-six-26 loss-by-two-36; do
+    causal-verify audit "examples/$name.txt" --worst-only --certificate "$proofs/optinter-${name##*-}.json"
+done
 causal-verify hunt folkman --parts 3,3 --clique-free 5 --nodes 7 --certificate "$proofs/folkman-3-3-5-none-on-7.json"
 causal-verify hunt folkman --parts 3,3 --clique-free 5 --nodes 8 --certificate "$proofs/folkman-3-3-5-found-on-8.json"
 
