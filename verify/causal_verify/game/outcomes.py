@@ -165,6 +165,9 @@ def target_outcomes(
 
 
 def _pair_up(left: _Growth, right: _Growth) -> _Growth:
+    if len(left) == 1:
+        ((taken, closed),) = left.items()
+        return {taken | more: closed + also_closed for more, also_closed in right.items()}
     paired = {}
     for taken, closed in left.items():
         check_limits()

@@ -17,6 +17,7 @@ from causal_verify.rules import Rule
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 _serials = count()
+_QUICKLY_JOINED = 8
 
 
 class Embedding(NamedTuple):
@@ -192,12 +193,20 @@ def count_of(state: State) -> int:
     return total
 
 
+_NOTHING_OPEN: dict[State, int] = {(): 1}
+
+
 def join_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State, int]:
+    if left is _NOTHING_OPEN or right is _NOTHING_OPEN:
+        return left if right is _NOTHING_OPEN else right
     joined: dict[State, int] = {}
     for first, first_ways in left.items():
-        check_limits()
+        if len(left) + len(right) > _QUICKLY_JOINED:
+            check_limits()
         for second, second_ways in right.items():
-            state = state_of(first + second) if first and second else first or second
+            state = (
+                (*sorted(first + second, key=by_serial),) if first and second else first or second
+            )
             joined[state] = joined.get(state, 0) + first_ways * second_ways
     return joined
 
@@ -210,7 +219,7 @@ def add_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State,
 
 
 STATES: Semiring[dict[State, int]] = Semiring(
-    {(): 1}, lambda p: {(p,): 1}, join_outcomes, add_outcomes
+    _NOTHING_OPEN, lambda p: {(p,): 1}, join_outcomes, add_outcomes
 )
 
 

@@ -90,7 +90,7 @@ def induced(adjacency: Adjacency, vertices: Sequence[Vertex]) -> tuple[int, ...]
     """The subgraph on ``vertices``, renumbered in the order given."""
     bit = {vertex: 1 << index for index, vertex in enumerate(vertices)}
     inside = mask_of(vertices)
-    return tuple([sum([bit[u] for u in members(adjacency[v] & inside)]) for v in vertices])
+    return tuple([sum(map(bit.__getitem__, members(adjacency[v] & inside))) for v in vertices])
 
 
 def restrict(mask: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:

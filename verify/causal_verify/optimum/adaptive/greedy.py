@@ -22,7 +22,9 @@ Moves = tuple[Move, ...]
 
 
 class Width(NamedTuple):
+    #: In each state, so many are played out, from among so many.
     experiments: int
+    looked_at: int
     #: A target with more outcomes is not watched.
     outcomes: int
     #: With a larger clique, a single-target value is guessed from n - r.
@@ -30,7 +32,12 @@ class Width(NamedTuple):
 
 
 #: Each is tried once those before it have failed.
-WIDTHS = [Width(2, 300, 6), Width(2, 3000, 6), Width(3, 1000, 12), Width(5, 3000, 16)]
+WIDTHS = [
+    Width(2, 300, 300, 6),
+    Width(2, 1000, 3000, 6),
+    Width(3, 3000, 1000, 12),
+    Width(5, 10_000, 3000, 16),
+]
 
 
 class GreedySearch:
@@ -67,7 +74,8 @@ class GreedySearch:
         if any(harder(lost, backlog) == backlog for lost in self._lost.get((pieces, rounds), ())):
             return None
         experiments = self._experiments(pieces, (Move(),) * len(pieces), backlog, rounds)
-        for moves, outcomes in islice(experiments, self._width.experiments):
+        hopeful = filter(None, islice(experiments, self._width.looked_at))
+        for moves, outcomes in islice(hopeful, self._width.experiments):
             order = sorted(outcomes, key=lambda left: -sum(map(self._value, left)))
             if all(self.first_moves(o, outcomes[o], rounds - 1) is not None for o in order):
                 Rule.ONE_BY_ONE.fire()
@@ -82,8 +90,9 @@ class GreedySearch:
 
     def _experiments(
         self, pieces: Pieces, moves: Moves, backlog: Backlog, rounds: int
-    ) -> Iterator[tuple[Moves, Outcomes]]:
-        """Those that hold these moves and leave only hopeful outcomes."""
+    ) -> Iterator[tuple[Moves, Outcomes] | None]:
+        """Those that hold these moves and leave only hopeful outcomes; None for each looked at."""
+        yield None
         sizes = [move.targets.bit_count() for move in moves]
         room, here = self._size - sum(sizes), []
         if any(sizes):
