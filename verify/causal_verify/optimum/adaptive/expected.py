@@ -4,7 +4,6 @@ The search works with totals over all hypotheses, which are integers. docs/rules
 optimum", proves each rule used here.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -22,9 +21,10 @@ from causal_verify.game.parts import (
     state_of,
 )
 from causal_verify.game.shapes import Shape
-from causal_verify.graphs.bits import VertexSet, ceil_div, members
+from causal_verify.graphs.bits import ceil_div
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import every_move, experiments
+from causal_verify.optimum.adaptive.mean_work import MeanWork
 from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.rules import Rule
 
@@ -33,8 +33,6 @@ if TYPE_CHECKING:
 
 #: With fewer edges, the search is over before the compiled one has loaded.
 FEWEST_EDGES_COMPILED = 25
-#: Waste is counted in such fractions of a target.
-_UNITS = 64
 
 
 @dataclass(slots=True)
@@ -49,15 +47,18 @@ class ExpectedSearch:
         self.max_size = max_size
         self._unlimited = unlimited or UnlimitedSearch()
         self._entries: dict[State, _Entry] = {(): _Entry(0, ())}
-        self._wastes: dict[tuple[Part, VertexSet], int] = {}
         self._compiled: CompiledMeans | None = None
 
     @cached_property
-    def _singles(self) -> "ExpectedSearch":
-        return ExpectedSearch(1)
+    def _work(self) -> MeanWork:
+        assert self.max_size is not None
+        return MeanWork(self.max_size, ExpectedSearch(1).total)
+
+    def total(self, state: State) -> int:
+        return self._raised(state, None).total
 
     def value(self, state: State) -> Fraction:
-        return Fraction(self._raised(state, None).total, count_of(state))
+        return Fraction(self.total(state), count_of(state))
 
     def first_moves(self, state: State) -> Moves:
         moves = self._raised(state, None).moves
@@ -82,9 +83,9 @@ class ExpectedSearch:
             return 0
         if self.max_size > 1:
             Rule.WORK_OF_MEANS.fire()
-            return ceil_div(self._singles._raised(state, None).total, self.max_size)
+            return ceil_div(self._work.single_total(state), self.max_size)
         if len(state) > 1:
-            return self._raised(state, None).total
+            return self.total(state)
         (part,) = state
         if (found := self._by_kernel(part, 0)) is not None:
             return found.total
@@ -94,7 +95,7 @@ class ExpectedSearch:
         sources = (1 << vertex for vertex in range(len(part.adjacency)))
         pieces = (part.branching.pieces_after(part.everything, source) for source in sources)
         left = (state_of(part.sub(piece).part for piece in after) for after in pieces)
-        return sum(self._raised(rest, None).total for rest in left)
+        return sum(self.total(rest) for rest in left)
 
     def _raised(self, state: State, ceiling: int | None) -> _Entry:
         """The state's entry, made exact or raised to ``ceiling``."""
@@ -126,7 +127,7 @@ class ExpectedSearch:
         if self.max_size == 1 and len(state) > 1:
             Rule.SUM_OF_MEANS.fire()
             count = count_of(state)
-            total = sum(self._raised((p,), None).total * (count // p.count) for p in state)
+            total = sum(self.total((p,)) * (count // p.count) for p in state)
             return _Entry(total, self.first_moves(state[:1]) + (0,) * (len(state) - 1))
         if self.max_size is None:
             # A part that one experiment always settles rides along with the others for free.
@@ -152,7 +153,7 @@ class ExpectedSearch:
         # The least wasteful experiments go first, to give a ceiling that rules out the others.
         for slack in (8 << step for step in count()) if self._by_work(state) else (None,):
             if ceiling is not None and self._by_work(state):
-                slack = self._slack(state, ceiling)
+                slack = self._work.slack(state, ceiling)
             for total, moves in self._candidates(state, slack, tried):
                 if ceiling is None or total < ceiling:
                     total = self._total(state, moves, ceiling)
@@ -164,7 +165,7 @@ class ExpectedSearch:
                 ceiling, best = total, moves
                 if total == known.total:
                     return _Entry(total, best)
-            if slack is None or (ceiling is not None and slack >= self._slack(state, ceiling)):
+            if slack is None or (ceiling is not None and slack >= self._work.slack(state, ceiling)):
                 break
         assert ceiling is not None
         # Of the experiments that were ruled out, it is only known that they reach the ceiling.
@@ -174,7 +175,11 @@ class ExpectedSearch:
         self, state: State, slack: int | None, tried: set[Moves]
     ) -> list[tuple[int, Moves]]:
         """The new experiments that waste at most ``slack``, each after its floor."""
-        options, dags, found = every_move if slack is None else self._thrifty, count_of(state), []
+        options, dags, found = (
+            every_move if slack is None else self._work.options,
+            count_of(state),
+            [],
+        )
         for moves in experiments(state, self.max_size, options, slack):
             if moves not in tried and state not in (outcomes := outcomes_of(state, moves)):
                 tried.add(moves)
@@ -186,31 +191,6 @@ class ExpectedSearch:
 
     def _by_work(self, state: State) -> bool:
         return self.max_size not in (1, None) and in_one_class(state)
-
-    def _slack(self, state: State, ceiling: int) -> int:
-        """The waste that an experiment can afford, if it is to stay below ``ceiling``."""
-        assert self.max_size is not None
-        spare = self.max_size * (ceiling - 1) - self._singles._raised(state, None).total
-        return _UNITS * spare // count_of(state)
-
-    def _waste(self, part: Part, move: VertexSet) -> int:
-        """Its size less the fall of the single-target mean, rounded down."""
-        if (part, move) not in self._wastes:
-            total = self._singles._raised
-            left = sum(n * total(state, None).total for state, n in part.outcomes(move).items())
-            wasted = move.bit_count() * part.count + left - total((part,), None).total
-            require_ordered(nothing=0, waste=wasted)
-            self._wastes[part, move] = _UNITS * wasted // part.count
-        return self._wastes[part, move]
-
-    def _thrifty(self, part: Part, size: int, slack: int) -> Iterator[tuple[VertexSet, int]]:
-        def promising(prefix: VertexSet) -> bool:
-            alone = (1 << vertex for vertex in members(prefix))
-            wasteful = any(self._waste(part, move) > slack for move in (*alone, prefix))
-            Rule.WASTE_OF_MEANS.fire(wasteful)
-            return not wasteful
-
-        return ((move, self._waste(part, move)) for move in part.moves(size, promising))
 
     def _total(self, state: State, moves: Moves, ceiling: int | None) -> int:
         """After this first experiment. It is exact if it is below ``ceiling``."""
