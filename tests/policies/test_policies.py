@@ -10,7 +10,7 @@ from causal_verify.graphs.reading import interpret
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.one_run import one_run
 from causal_verify.policies.optinter import OptInter
-from support import PAPER, Drawn, chordal_edges, complete, seeded
+from support import FAULTS, PAPER, Drawn, chordal_edges, complete, seeded
 
 
 @pytest.mark.parametrize("post", [False, True])
@@ -36,11 +36,17 @@ def test_single_runs_of_optinter_have_the_papers_chances(rng):
     drawn = Drawn(rng, rng.randint(7, 10), largest=(3, 4, 6))
     graph, max_size, post = nx.Graph(drawn.edges), rng.choice([None, 2, 3]), rng.random() < 0.5
     chances = brute.optinter_sets(graph, max_size, post, drawn.forbid)
-    cliques = list(nx.find_cliques(graph))
-    runs = (one_run(cliques, set(drawn.forbid), max_size or 99, post, rng) for _ in range(300))
+    parts = [list(nx.find_cliques(graph.subgraph(c))) for c in nx.connected_components(graph)]
+    half = 1 << (max(map(len, nx.find_cliques(graph))) - 1).bit_length() - 1
+    runs = (one_run(parts, half, set(drawn.forbid), max_size or 99, post, rng) for _ in range(300))
     seen = Counter(map(frozenset, runs))
     assert seen.keys() <= chances.keys()
     assert all(abs(seen[chosen] / 300 - chance) < 0.13 for chosen, chance in chances.items())
+
+
+def test_a_seed_of_the_first_release_gives_the_same_set():
+    targets = suggest(FAULTS / "clique-six.txt", seed=18392)
+    assert targets == [f"{letter}{gadget}" for gadget in "012" for letter in "abcd"]
 
 
 def test_a_seed_fixes_the_tie_and_seeds_differ():

@@ -31,8 +31,6 @@ from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.subgraphs import Subgraphs
 from causal_verify.limits import check_limits
 
-#: Up to here, the general search for cliques is quicker than putting the vertices in order.
-_LARGEST_WITH_FEW_CLIQUES = 12
 _Roots = tuple[VertexSet, ...]
 #: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
 _Form = tuple[tuple[int, ...], tuple[int, ...], int]
@@ -139,11 +137,6 @@ class Shape(Part):
     @property
     def subgraphs(self) -> Subgraphs:
         return self.branching.subgraphs
-
-    @cached_property
-    def cliques(self) -> list[VertexSet]:
-        large = self.plain and len(self.adjacency) > _LARGEST_WITH_FEW_CLIQUES
-        return list(self.subgraphs.cliques(self.everything)) if large else super().cliques
 
     def in_host(self) -> Embedding:
         """This plain shape inside the largest one that is known to hold it."""

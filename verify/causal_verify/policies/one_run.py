@@ -1,8 +1,13 @@
-"""One run of OPTINTER with random ties. A pick touches only the cliques that it changes."""
+"""One run of OPTINTER with random ties. A pick touches only the cliques that it changes.
+
+Users keep seeds, so the order of the ties and of the draws must stay as it is.
+"""
 
 import random
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 
 from causal_verify.graphs.bits import Vertex, ceil_log2
 from causal_verify.limits import check_limits
@@ -13,41 +18,46 @@ class _Ranks:
 
     def __init__(self) -> None:
         self._tied: dict[tuple[int, int], list[int]] = {}
-        self._at: dict[int, tuple[tuple[int, int], int]] = {}
+        self._of: dict[int, tuple[int, int]] = {}
 
     def put(self, clique: int, rank: tuple[int, int] | None) -> None:
-        if clique in self._at:
-            old, place = self._at.pop(clique)
-            tied = self._tied[old]
-            last = tied.pop()
-            if last != clique:
-                tied[place], self._at[last] = last, (old, place)
-            if not tied:
+        if (old := self._of.pop(clique, None)) is not None:
+            del self._tied[old][bisect_left(self._tied[old], clique)]
+            if not self._tied[old]:
                 del self._tied[old]
         if rank is not None:
-            tied = self._tied.setdefault(rank, [])
-            self._at[clique] = rank, len(tied)
-            tied.append(clique)
+            self._of[clique] = rank
+            insort(self._tied.setdefault(rank, []), clique)
 
     def first(self) -> list[int]:
         return self._tied[max(self._tied)] if self._tied else []
 
 
 def one_run(
-    cliques: Sequence[Sequence[Vertex]],
+    parts: Sequence[Sequence[Sequence[Vertex]]],
+    half: int,
     forbidden: set[Vertex],
     room: int,
     post: bool,
     rng: random.Random,
 ) -> set[Vertex]:
-    """``cliques`` are the maximal cliques of unknown edges."""
+    """Each part is given by its maximal cliques of unknown edges. ``half`` is h."""
+    cliques = [clique for part in parts for clique in part]
+    starts = list(accumulate(map(len, parts), initial=0))
+
+    def draw(tied: list[int]) -> int:
+        """First a part, by its share of the tied cliques, and then one of those."""
+        part = bisect_right(starts, tied[int(rng.random() * len(tied))])
+        return tied[
+            rng.choice(range(*(bisect_left(tied, at) for at in starts[part - 1 : part + 1])))
+        ]
+
     halves = [1 << ceil_log2(len(clique)) - 1 for clique in cliques]
-    half = max(halves)
     relevant = [c for c in range(len(cliques)) if halves[c] == half]
     others = [c for c in range(len(cliques)) if halves[c] < half]
     chosen: set[Vertex] = set()
     for goals, guarded in [(relevant, relevant), (others, relevant + others)][: 1 + post]:
-        _Phase(cliques, halves, goals, guarded, chosen, forbidden).run(room, rng)
+        _Phase(cliques, halves, goals, guarded, chosen, forbidden).run(room, draw, rng)
     return chosen
 
 
@@ -86,9 +96,9 @@ class _Phase:
         rank = len(vertices), len(self._marked.intersection(vertices))
         self._ranks.put(clique, rank if self._free(clique) else None)
 
-    def run(self, room: int, rng: random.Random) -> None:
+    def run(self, room: int, draw: Callable[[list[int]], int], rng: random.Random) -> None:
         while len(self._chosen) < room and (tied := self._ranks.first()):
-            clique = rng.choice(tied)
+            clique = draw(tied)
             counters = {vertex: self._counters[vertex] for vertex in self._cliques[clique]}
             while len(self._chosen) < room and (free := self._free(clique)):
                 check_limits()

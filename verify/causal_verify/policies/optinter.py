@@ -116,15 +116,21 @@ class OptInter(Policy):
         return self._rough._phases_of(part, part.level, True)[0].failing_set()
 
     def sample(self, state: State, rng: random.Random) -> Moves:
+        half = 1 << max(part.level for part in state) - 1
+        if self.max_size is None:
+            return tuple(self._run((part,), half, rng)[0] for part in state)
+        return self._run(state, half, rng)
+
+    def _run(self, state: State, half: int, rng: random.Random) -> Moves:
         starts = list(accumulate((len(part.unknown) for part in state), initial=0))
         placed = list(zip(state, starts, strict=False))
-        cliques = [[at + v for v in members(c)] for part, at in placed for c in part.cliques]
+        cliques = [[[at + v for v in members(c)] for c in part.cliques] for part, at in placed]
         forbidden = {
             at + vertex
             for part, at in placed
             for vertex in members(~part.allowed & (1 << len(part.unknown)) - 1)
         }
-        chosen = one_run(cliques, forbidden, self.max_size or starts[-1], self._post, rng)
+        chosen = one_run(cliques, half, forbidden, self.max_size or starts[-1], self._post, rng)
         return tuple(
             mask_of(v for v in range(len(part.unknown)) if at + v in chosen) for part, at in placed
         )
