@@ -56,9 +56,8 @@ class OptInterEvaluation(StateEvaluation):
     def _located(self, part: Part) -> tuple[OneTargetWorst, VertexSet, Sequence[Vertex]] | None:
         if self.policy.max_size != 1 or len(part.unknown) < FEWEST_VERTICES:
             return None
-        if not is_unrestricted(part) or not is_unrestricted(
-            (host := shape_of(part).in_host()).part
-        ):
+        host = shape_of(part).in_host() if is_unrestricted(part) else None
+        if host is None or not is_unrestricted(host.part):
             return None
         if host.part not in self._hosts:
             self._hosts[host.part] = OneTargetWorst(shape_of(host.part))

@@ -36,11 +36,8 @@ _Hanging = tuple[VertexSet, VertexSet, _Behind]
 class OneTargetWorst:
     def __init__(self, shape: Shape) -> None:
         assert shape.plain and shape.allowed == shape.everything
-        self._adjacency, self._graph, self._subgraphs = (
-            shape.adjacency,
-            shape.branching,
-            shape.subgraphs,
-        )
+        self._adjacency, self._graph = shape.adjacency, shape.branching
+        self._subgraphs = shape.subgraphs
         self.worst, self._behind = cache(self._worst), cache(self._rooted)
         self._outcomes, self._last = cache(self._listed_outcomes), cache(self._last_cluster)
         self._clusters = cache(self._joined_triangles)
@@ -76,9 +73,8 @@ class OneTargetWorst:
         clusters: list[VertexSet] = []
         for joined in (c for c in self._subgraphs.cliques(mask) if c.bit_count() == 3):
             touched = sum(cluster for cluster in clusters if cluster & joined)
-            clusters = [cluster for cluster in clusters if not cluster & joined] + [
-                touched | joined
-            ]
+            clusters = [cluster for cluster in clusters if not cluster & joined]
+            clusters.append(touched | joined)
         return clusters
 
     def _hanging(self, mask: VertexSet, cluster: VertexSet) -> Iterator[_Hanging]:

@@ -48,9 +48,8 @@ def one_run(
     def draw(tied: list[int]) -> int:
         """First a part, by its share of the tied cliques, and then one of those."""
         part = bisect_right(starts, tied[int(rng.random() * len(tied))])
-        return tied[
-            rng.choice(range(*(bisect_left(tied, at) for at in starts[part - 1 : part + 1])))
-        ]
+        first, last = (bisect_left(tied, start) for start in starts[part - 1 : part + 1])
+        return tied[rng.choice(range(first, last))]
 
     halves = [1 << ceil_log2(len(clique)) - 1 for clique in cliques]
     relevant = [c for c in range(len(cliques)) if halves[c] == half]

@@ -19,6 +19,7 @@ from causal_verify.rules import Rule
 _TARGETS_TRIED = 16
 
 Moves = tuple[Move, ...]
+_Wins = dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]]
 
 
 class Width(NamedTuple):
@@ -47,9 +48,7 @@ class GreedySearch:
         """It shares its game and its wins with the search ``beside`` it."""
         self._size, self._width = size, width
         self.game: RelaxedGame = beside.game if beside else RelaxedGame(size)
-        self._won: dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]] = (
-            beside._won if beside else {}
-        )
+        self._won: _Wins = beside._won if beside else {}
         self._lost: dict[tuple[Pieces, int], list[Backlog]] = {}
         self._value, self._need = cache(self._guess_value), cache(self._guess_need)
         self._ranked, self._use = cache(self._rank), cache(self._best_use)
@@ -64,9 +63,8 @@ class GreedySearch:
         check_limits()
         if not pieces:
             Rule.BACKLOG.fire(len(backlog) > 1)
-            return (
-                () if len(backlog) <= rounds and sum(backlog[:1]) <= self._size * rounds else None
-            )
+            fits = len(backlog) <= rounds and sum(backlog[:1]) <= self._size * rounds
+            return () if fits else None
         if (win := self.won(pieces, backlog, rounds)) is not None:
             return win[1]
         if not self._hopeful(pieces, backlog, rounds):
@@ -141,7 +139,7 @@ class GreedySearch:
         return sorted(counts, key=lambda vertex: (-counts[vertex], vertex))
 
     def _best_use(self, piece: Piece, target: Vertex) -> tuple[bool, bool]:
-        """Whether to watch the target, and whether it then surely lowers the value."""
+        """Whether to watch the target, and whether it then seems sure to lower the value."""
         search, mask = piece
         check_limits()
         if mask & ~search.adjacency[target] == 1 << target:
