@@ -1,6 +1,6 @@
 """The induced subgraphs of one chordal graph, each given as a vertex set."""
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from causal_verify.graphs.bits import (
     Adjacency,
@@ -19,6 +19,7 @@ class Subgraphs:
     def __init__(self, adjacency: Adjacency) -> None:
         self.adjacency = adjacency
         self.everything = (1 << len(adjacency)) - 1
+        self._is_clique = cache(partial(is_clique, adjacency))
 
     @cached_property
     def _earlier(self) -> dict[Vertex, VertexSet]:
@@ -44,11 +45,16 @@ class Subgraphs:
             found.append(~(within | 1 << vertex))
         return found
 
-    def parts(self, mask: VertexSet) -> list[VertexSet]:
-        """The connected components."""
+    @cached_property
+    def edge_ends(self) -> VertexSet:
+        """Few vertices, among which every edge has an end."""
+        return self.cover(self.everything, -1)
+
+    def parts(self, mask: VertexSet, meeting: VertexSet = -1) -> list[VertexSet]:
+        """The connected components that hold a vertex of ``meeting``."""
         adjacency, further, found = self.adjacency, self._reach_further, []
-        while mask:
-            frontier = 1 << mask.bit_length() - 1
+        while starts := mask & meeting:
+            frontier = 1 << starts.bit_length() - 1
             rest = mask ^ frontier
             while frontier and rest:
                 vertex = frontier.bit_length() - 1
@@ -81,8 +87,7 @@ class Subgraphs:
     def is_convex(self, mask: VertexSet) -> bool:
         """``mask`` must be connected."""
         rest = self.parts(self.everything & ~mask)
-        touched = {self.attachment(part, mask) for part in rest}
-        return all(is_clique(self.adjacency, clique) for clique in touched)
+        return all(self._is_clique(self.attachment(part, mask)) for part in rest)
 
     def hull(self, mask: VertexSet, inside: VertexSet) -> VertexSet:
         """The smallest convex set of ``mask`` around ``inside``: peel off simplicial vertices."""

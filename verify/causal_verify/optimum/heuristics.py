@@ -78,7 +78,7 @@ def with_policies_at_half_time(
 
 
 def _play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> None:
-    """They take turns, for a third of the time that is left at most."""
+    """They take turns, for a fifth of the time that is left at most."""
     policies = (make(max_size) for make in POLICIES.values())
     waiting = [PolicyPlay(policy) for policy in policies if isinstance(policy, Policy)]
     turns = Turns(seconds_left() / 100)
@@ -90,4 +90,4 @@ def _play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> 
                 if not turns.take(partial(play, policy)):
                     waiting.append(policy)
 
-    Turns(seconds_left() / 3).take(in_turns)
+    Turns(seconds_left() / 5).take(in_turns)

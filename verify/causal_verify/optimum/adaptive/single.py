@@ -8,7 +8,9 @@ docs/rules.md, "One target", proves each rule used here.
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import chain, islice
+from operator import and_
 from typing import NamedTuple
 
 from causal_verify.errors import Contradiction, require_ordered
@@ -28,7 +30,7 @@ from causal_verify.rules import Rule
 
 #: Fewer unions than this are quicker to try than their closure.
 _FEW_UNIONS = 3
-_LEARNED_TRIED = 8
+_LEARNED_TRIED = 4
 _TOO_SMALL_FOR_CORES = 9
 
 #: Chain components that the adversary can leave together, each with a value that it has at least.
@@ -45,7 +47,7 @@ class SetEntry:
     core: VertexSet
     #: Cliques, each with the value of the game if it is known to come first.
     roots: list[tuple[int, int]] = field(default_factory=list)
-    #: Whether the set is convex in the whole shape.
+    #: Whether the set is known to be convex in the whole shape.
     convex: bool = False
     #: If ``lower`` came from refuting every target: the tight cores' pieces that helped.
     guards: Sequence[Pieces] = ()
@@ -70,6 +72,7 @@ class SingleTargetSearch:
         self.subgraphs, self.serial = shape.subgraphs, shape.serial
         self.entries: dict[VertexSet, SetEntry] = {}
         self._surroundings: dict[VertexSet, Surroundings] = {}
+        self._common: dict[VertexSet, VertexSet] = {}
         self._branches: dict[tuple[VertexSet, VertexSet], int] = {}
         #: Convex sets that proved harder than any root clique: by how much, and their size.
         self._learned: dict[VertexSet, tuple[int, int]] = {}
@@ -106,12 +109,12 @@ class SingleTargetSearch:
         if (recalled := self._recall(mask)) is not None:
             Rule.SMALL_SHAPES.fire()
             return recalled
-        convex = self.subgraphs.is_convex(mask)
-        Rule.CONVEX_SETS.fire(convex and mask != self.subgraphs.everything)
         if universal := self.universal(mask):
             Rule.UNIVERSAL_VERTEX.fire()
             value = universal.bit_count() + sum(map(self.value, self._parts(mask, universal)))
-            return SetEntry(value, value, lowest(universal), mask, convex=convex)
+            return SetEntry(value, value, lowest(universal), mask)
+        convex = self.subgraphs.is_convex(mask)
+        Rule.CONVEX_SETS.fire(convex and mask != self.subgraphs.everything)
         roots = []
         for clique in self.subgraphs.cliques(mask):
             value, (parts, known) = clique.bit_count() - 1, self._around(clique)
@@ -153,18 +156,22 @@ class SingleTargetSearch:
         key = part, self.subgraphs.attachment(part, first)
         value = self._branches.get(key)
         if value is None:
-            cell, above = key
-            for vertex in members(above):
-                cell &= self.adjacency[vertex]
-            # Otherwise the vertices above were no clique, and what came first was not convex.
-            assert cell and is_clique(self.adjacency, above)
-            value = self._branches[key] = self.value(cell) + self.after(part | above, cell | above)
+            above = key[1]
+            if above not in self._common:
+                # Otherwise what came first was not convex.
+                assert is_clique(self.adjacency, above)
+                self._common[above] = reduce(and_, [self.adjacency[v] for v in members(above)], -1)
+            cell = part & self._common[above]
+            assert cell
+            later = self.after(part | above, cell | above) if cell != part else 0
+            value = self._branches[key] = self.value(cell) + later
         return value
 
     def after(self, mask: VertexSet, first: VertexSet) -> int:
         """The value of what follows the convex set ``first``."""
         assert first and not first & ~mask
-        return sum([self._below(p, first) for p in self._parts(mask, first) if p & (p - 1)])
+        parts = self.subgraphs.parts(mask & ~first, self.subgraphs.edge_ends)
+        return sum([self._below(part, first) for part in parts if part & (part - 1)])
 
     def within(self, mask: VertexSet, limit: int) -> bool:
         entry = self.entry(mask)
