@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -222,8 +223,9 @@ def test_a_loss_is_shown_and_certified_before_the_worst_case_is_known(
         raise OutOfBudget("out of time")
 
     monkeypatch.setattr("causal_verify.audit.audit.Context.worst", never)
-    run = cli("audit", FAULTS / name, *options, "--certificate", "loss.json")
+    run = cli("audit", FAULTS / name, *options, "--certificate", "loss.json", "--report", "a.html")
     assert run.status == 3
+    assert "A losing run, and the optimal one" in Path("a.html").read_text()
     assert "it can take 4 experiments or more where 3 suffice" in run.out
     assert "optinter can take 4 or more" in cli("check", "loss.json", "--graph", FAULTS / name).out
 

@@ -3,6 +3,7 @@ search with a fault."""
 
 import json
 import random
+from itertools import islice
 from pathlib import Path
 
 import networkx as nx
@@ -58,6 +59,17 @@ def test_so_are_relaxed_strategies_trees_and_dense_graphs(monkeypatch):
             proof = certified(solution)["proof"]
             lemmas |= {step["lemma"] for side in proof.values() for step in side.get("steps", ())}
     assert lemmas >= {"apart", "backlog", "waiting", "removal", "universal"}
+
+
+@pytest.mark.seeded
+def test_a_search_that_has_been_played_with_still_gives_its_reasons():
+    for rng in draws("played", 25):
+        graph, size = Drawn(rng, rng.randint(9, 13), forbid=0).graph, rng.choice([1, 2, 2, 3])
+        certified(cv.audit_policy(graph, max_size=size, worst_only=True))
+        step = (solution := cv.solve(graph, max_size=size)).strategy
+        while step.targets:
+            step = max(islice(step.outcomes(), 10), key=lambda step: step.dags)
+        certified(solution)
 
 
 def test_a_certificate_exposes_a_core_that_was_never_proved(monkeypatch, tmp_path):

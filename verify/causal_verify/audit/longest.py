@@ -84,13 +84,9 @@ class OptInterEvaluation(StateEvaluation):
             host, mask, vertices = located
             rest = host.worst(mask) - 1
             steps = sorted(host.steps(mask), key=lambda step: -step[1].bit_count())
-            target, upstream, below = next(
+            target, upstream, _ = next(
                 s for s in steps if sum(map(host.worst, [s[1], *s[2]])) == rest
             )
-            # Looking the pieces up ties their shapes to this host, which knows their values.
-            for piece in (upstream, *below):
-                if piece & (piece - 1):
-                    shape_of(state[place]).sub(restrict(piece, vertices))
             roots = [restrict(root, vertices) for root in (upstream, 1 << target)]
             targets = expand(roots[1], position.placed[place].vertices)
             after = position.after({place: shape_of(state[place]).outcome_with(roots)})

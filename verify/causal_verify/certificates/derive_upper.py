@@ -40,11 +40,8 @@ class _Upper(Derivation):
             return
         confirm(search.within(mask, most))
         entry, vertices = search.entry(mask), self.vertices[search]
-        value, target, cover = (
-            entry.upper,
-            entry.target,
-            search.subgraphs.cover(mask, search.allowed),
-        )
+        value, target = entry.upper, entry.target
+        cover = search.subgraphs.cover(mask, search.allowed)
         if cover.bit_count() <= most:
             value = cover.bit_count()
             plan = [[[0, vertices[vertex]]] for vertex in members(cover)]

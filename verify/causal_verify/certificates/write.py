@@ -181,7 +181,9 @@ def _of_conjecture(result: Conjecture) -> Content:
             truth = with_pairs(graph, as_options(arcs))
             content = _of_solution(solve(graph, goal="known-truth", truth=truth, max_size=size))
         elif name == "worst" and quantity.policy in POLICIES and value < math.inf:
-            content = _of_audit(audit_policy(graph, policy=quantity.policy, max_size=size))
+            content = _of_audit(
+                audit_policy(graph, policy=quantity.policy, max_size=size, worst_only=True)
+            )
         else:
             continue
         if content[0]["value"] != value:
@@ -213,8 +215,9 @@ def _of_hunt(hunt: Hunt) -> Content:
     if hunt.graph is None:
         raise NoCertificate("this hunt tries graph after graph, which leaves no short proof")
     if hunt.kind == "policy":
+        size = settings["max_size"]
         return _of_audit(
-            audit_policy(hunt.graph, policy=hunt._policy, max_size=settings["max_size"])
+            audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=True)
         )
     claim, parts = _of_solution(solve(hunt.graph, reading="knowledge", oracle=settings["oracle"]))
     return claim | {"kind": "bound"}, parts

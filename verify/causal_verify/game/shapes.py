@@ -152,10 +152,13 @@ class Shape(Part):
         if placed is None:
             placed = self.catalogue.place(self.adjacency, (), self.allowed, mask)
             self._subs[mask] = placed
-            shape = shape_of(placed.part)
-            if shape.host is None:
-                shape.host = Embedding(self, placed.vertices)
+            self._adopt(placed)
         return placed
+
+    def _adopt(self, piece: Embedding) -> None:
+        """Searches and certificates reach each piece through the shape that it came from."""
+        if (shape := shape_of(piece.part)).host is None and shape is not self:
+            shape.host = Embedding(self, piece.vertices)
 
     @cached_property
     def count(self) -> int:
@@ -232,7 +235,10 @@ class Shape(Part):
         return self._outcome(pdag)
 
     def _outcome(self, pdag: Pdag) -> Outcome:
-        return Outcome(as_options(pdag.arcs()), self.catalogue.split(pdag, self.allowed))
+        left = self.catalogue.split(pdag, self.allowed)
+        for piece in left if self.plain else ():
+            self._adopt(piece)
+        return Outcome(as_options(pdag.arcs()), left)
 
     def outcomes(self, move: VertexSet) -> dict[State, int]:
         found = self._outcomes.get(move)

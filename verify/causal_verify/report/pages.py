@@ -29,6 +29,7 @@ from causal_verify.storage import PathLike, write_atomically
 from causal_verify.sweep.sweep import Sweep
 
 _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
+_LARGEST_FULLY_AUDITED = 20
 
 Result = Solution | Budget | Repair | Audit | Sweep | Hunt | Conjecture | Survey
 
@@ -51,25 +52,28 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     if (context := audit._context) is None:
         return view
     graph, optimal = context.problem.hypotheses.graph, context.optimal
+    run, firsts = audit.witness, audit.choices or (audit.witness.steps if audit.witness else [])
     if canvas := canvas_for(graph, view["notes"]):
-        view["picture"] = canvas.svg(graph, audit.choices[0].targets if audit.choices else ())
+        view["picture"] = canvas.svg(graph, firsts[0].targets if firsts else ())
     view["wide"] = canvas is not None and canvas.is_wide
-    if (audit.status != "unknown" or audit.witness) and audit.optimum:
+    if audit.status != "unknown" and audit.optimum:
         try:
             with limited(SECONDS_FOR_RUNS):
                 start = context.problem.position
                 view["tree"] = tree_of(
                     Strategy(lambda: start, lambda at, *_: [optimal.best_set(at)])
                 )
-                if audit.sampled and not audit.witness:
-                    return view
-                run = view["run"] = audit.witness or context.longest_run()
-            view["columns"] = [
+                run = run if run or audit.sampled else context.longest_run()
+        except EXHAUSTED as error:
+            view["notes"].append(f"Some of the play is left out: {why_stopped(error)}.")
+    if run is not None:
+        view["run"], view["columns"] = (
+            run,
+            [
                 (text.player(audit), _pictured(canvas, graph, run.steps)),
                 ("Optimal strategy", _pictured(canvas, graph, run.optimal_steps)),
-            ]
-        except EXHAUSTED as error:
-            view["notes"].append(f"The runs are left out: {why_stopped(error)}.")
+            ],
+        )
     return view
 
 
@@ -104,8 +108,9 @@ def _hunt_view(hunt: Hunt) -> dict[str, Any]:
     view = {"result": hunt, "picture": draw(hunt.graph) if hunt.graph else "", "audit": None}
     view["missing"] = draw_missing(hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
     if hunt.kind == "policy" and hunt.graph is not None:
-        size = hunt.settings["max_size"]
-        view["audit"] = _audit_view(audit_policy(hunt.graph, policy=hunt._policy, max_size=size))
+        size, large = hunt.settings["max_size"], len(hunt.graph.nodes) > _LARGEST_FULLY_AUDITED
+        audit = audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=large)
+        view["audit"] = _audit_view(audit)
     return view
 
 

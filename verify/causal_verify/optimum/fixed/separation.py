@@ -149,6 +149,7 @@ class SeparationPlanner(Planner):
 
     def _cheapest_by_weights(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
         """On a chordal graph only the number of uses of each vertex has to be chosen."""
+        assert self.max_size is None and self._chordal_cover is not None
         Rule.CODE_WEIGHTS.fire()
         largest = max(map(int.bit_count, self.cliques))
         capacities = [1]
