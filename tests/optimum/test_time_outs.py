@@ -69,7 +69,7 @@ def test_every_policy_gives_a_true_bound_or_none(rng):
         def play(policy):
             assert policy.worst(state, math.inf) >= solution.value and policy.mean(state) >= mean
 
-        heuristics._play_policies(case.max_size, play)
+        heuristics._play_policies(case.max_size, play, 1)
 
 
 @seeded(150)

@@ -229,4 +229,5 @@ def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
         close = partial(_close_bounds, problem, None, problem.search, worst, problem.searched)
         Turns(seconds_left() / 10).take(close)
         found.upper, found.first, found.strategy = worst.upper, worst.first, worst.strategy
-    with_policies_at_half_time(exactly, with_policy, problem.max_size)
+    # This search has no upper bound of its own before it ends, so a policy is worth waiting for.
+    with_policies_at_half_time(exactly, with_policy, problem.max_size, shares=(0.2, 0.7))

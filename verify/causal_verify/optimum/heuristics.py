@@ -5,7 +5,7 @@ Each policy plays one of its ties in each state, which is no worse than its audi
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -69,25 +69,32 @@ class PolicyPlay:
 
 
 def with_policies_at_half_time(
-    search: Callable[[], None], play: Callable[[PolicyPlay], None], max_size: int | None
+    search: Callable[[], None],
+    play: Callable[[PolicyPlay], None],
+    max_size: int | None,
+    shares: Sequence[float] = (0.2,),
 ) -> None:
-    """``search`` must keep what it has learned when it is stopped."""
+    """``search`` must keep what it has learned when it is stopped.
+
+    The policies get each share of the time that is left, until one of them has finished.
+    """
     if not Turns(seconds_left() / 2).take(search):
-        _play_policies(max_size, play)
+        for share in shares:
+            if _play_policies(max_size, play, share):
+                break
         search()
 
 
-def _play_policies(max_size: int | None, play: Callable[[PolicyPlay], None]) -> None:
-    """They take turns, for a fifth of the time that is left at most."""
+def _play_policies(max_size: int | None, play: Callable[[PolicyPlay], None], share: float) -> bool:
     policies = (make(max_size) for make in POLICIES.values())
     waiting = [PolicyPlay(policy) for policy in policies if isinstance(policy, Policy)]
-    turns = Turns(seconds_left() / 100)
+    turns, finished = Turns(seconds_left() / 100), list[PolicyPlay]()
 
     def in_turns() -> None:
         for policy in waiting:
             # A policy that is not made for this graph refuses it.
             with suppress(InputError):
-                if not turns.take(partial(play, policy)):
-                    waiting.append(policy)
+                (finished if turns.take(partial(play, policy)) else waiting).append(policy)
 
-    Turns(seconds_left() / 5).take(in_turns)
+    Turns(share * seconds_left()).take(in_turns)
+    return bool(finished)
