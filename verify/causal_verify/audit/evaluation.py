@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 from causal_verify.errors import Contradiction
-from causal_verify.game.parts import State, count_of, outcomes_of
+from causal_verify.game.parts import State, count_of, in_one_class, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import check_limits
@@ -149,7 +149,7 @@ class StateEvaluation(Evaluation[State]):
 
     def _summands(self, situation: State) -> list[State] | None:
         if not situation or (len(situation) > 1 and self.policy.max_size == 1):
-            assert all(part.one_class for part in situation)
+            assert in_one_class(situation)
             Rule.SUM_OF_FIGURES.fire(situation)
             return [(part,) for part in situation]
         return None

@@ -10,7 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 from causal_verify.game.outcomes import target_outcomes
-from causal_verify.game.shapes import Shape
+from causal_verify.game.shapes import Shape, is_unrestricted
 from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, lowest, mask_of, members
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
@@ -35,7 +35,7 @@ _Hanging = tuple[VertexSet, VertexSet, _Behind]
 
 class OneTargetWorst:
     def __init__(self, shape: Shape) -> None:
-        assert shape.plain and shape.allowed == shape.everything
+        assert is_unrestricted(shape)
         self._adjacency, self._graph = shape.adjacency, shape.branching
         self._subgraphs = shape.subgraphs
         self.worst, self._behind = cache(self._worst), cache(self._rooted)

@@ -10,7 +10,7 @@ from causal_verify.rules import Rule
 
 
 class WorstParents:
-    """With one target an experiment, the worst outcome is in ``likely`` or among the ``unions``.
+    """With one target an experiment, the worst outcome is in ``likely`` or among the ``closures``.
 
     A clique's *hosts* are the maximal cliques among the target's neighbours that hold it, as the
     bits of an integer. Its *closure* is what they all share.

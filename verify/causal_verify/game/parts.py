@@ -204,9 +204,7 @@ def join_outcomes(left: dict[State, int], right: dict[State, int]) -> dict[State
         if len(left) + len(right) > _QUICKLY_JOINED:
             check_limits()
         for second, second_ways in right.items():
-            state = (
-                (*sorted(first + second, key=by_serial),) if first and second else first or second
-            )
+            state = state_of(first + second) if first and second else first or second
             joined[state] = joined.get(state, 0) + first_ways * second_ways
     return joined
 

@@ -19,7 +19,7 @@ from causal_verify.policies.suggest import POLICIES
 
 class PolicyPlay:
     def __init__(self, policy: Policy) -> None:
-        self.name, self._policy, self._rng = policy.name, policy, random.Random(0)
+        self._policy, self._rng = policy, random.Random(0)
         self._moves: dict[State, Moves] = {}
         self._worst: dict[State, float] = {(): 0}
         self._mean: dict[State, Fraction | float] = {(): Fraction(0)}

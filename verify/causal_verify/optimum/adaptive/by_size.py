@@ -17,7 +17,7 @@ def least_targets(state: State) -> int:
 
 
 def fewest_experiments(state: State, size: int) -> int:
-    """What follows from that, and from the weight of each part's largest clique."""
+    """What follows from n - r, and from the weight of each part's largest clique."""
     targets, cliques = least_targets(state), [part.clique for part in state if part.plain]
     rounds = ceil_div(targets, size)
     while targets + sum(clique_weight(w, rounds) - (w - 1) for w in cliques) > size * rounds:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from causal_verify.game.parts import Moves, Part, State
+from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
@@ -50,7 +50,7 @@ def experiments(
             chosen[index] = 0
 
     yield from extend(0, capacity, capacity if slack is None else slack, skipped=False)
-    if not all(part.one_class for part in state):
+    if not in_one_class(state):
         yield (0,) * len(state)
 
 

@@ -148,7 +148,7 @@ class GreedySearch:
             left = self.game.left_by(piece, target)
             return True, all(sum(map(self._value, o)) < self._value(piece) for o in left)
         rest = piece.parts(mask ^ 1 << target)
-        lower = sum(map(_counted, rest)) <= _counted(piece)
+        lower = sum(map(Piece.counted, rest)) <= piece.counted()
         return False, lower and sum(map(self._value, rest)) < self._value(piece)
 
     def _guess_value(self, piece: Piece) -> int:
@@ -157,7 +157,7 @@ class GreedySearch:
         if max(map(int.bit_count, search.subgraphs.cliques(mask))) <= self._width.largest_solved:
             return search.value(mask)
         whole = Piece(search, search.subgraphs.everything)
-        return _counted(piece) + search.value(whole.mask) - _counted(whole)
+        return piece.counted() + search.value(whole.mask) - whole.counted()
 
     def _guess_need(self, piece: Piece, rounds: int) -> int:
         """How many targets the piece takes in so many experiments."""
@@ -171,7 +171,3 @@ class GreedySearch:
 
 def _work(pieces: Pieces, backlog: Backlog, of_piece: Callable[[Piece], int]) -> int:
     return sum(backlog[:1]) + sum(map(of_piece, pieces))
-
-
-def _counted(piece: Piece) -> int:
-    return piece.mask.bit_count() - len(piece.search.subgraphs.cliques(piece.mask))

@@ -31,10 +31,13 @@ class Piece(NamedTuple):
     search: SingleTargetSearch
     mask: VertexSet
 
+    def counted(self) -> int:
+        """n - r."""
+        return self.mask.bit_count() - len(self.search.subgraphs.cliques(self.mask))
+
     def waits(self, rounds: int) -> bool:
         """Whether one target in each of so many experiments settles it."""
-        size = self.mask.bit_count()
-        if size > rounds + 1 and size - len(self.search.subgraphs.cliques(self.mask)) > rounds:
+        if self.mask.bit_count() > rounds + 1 and self.counted() > rounds:
             return False
         return self.search.within(self.mask, rounds)
 

@@ -9,7 +9,7 @@ from itertools import accumulate, combinations
 
 from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.game.focus import after_batch, focused
-from causal_verify.game.parts import Moves, State
+from causal_verify.game.parts import Moves, State, in_one_class
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import experiments
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
@@ -60,7 +60,7 @@ class RoundsSearch:
         return entry.upper is not None and entry.upper <= limit
 
     def _search(self, state: State, rounds: int, limit: int) -> Batch | None:
-        one_class = all(part.one_class for part in state)
+        one_class = in_one_class(state)
         if one_class and rounds == 1:
             return self._plan(state, limit)
         if not self._adaptive.within(state, limit):

@@ -1,7 +1,7 @@
 """The adaptive optimum of one class with no size limit (docs/rules.md, "Every game")."""
 
 from causal_verify.game.parts import Moves, State, in_one_class
-from causal_verify.game.shapes import Shape
+from causal_verify.game.shapes import Shape, is_unrestricted
 from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
 from causal_verify.optimum.fixed.codes import colouring_plan
 from causal_verify.rules import Rule
@@ -44,7 +44,7 @@ class UnlimitedSearch(AdaptiveSearch):
         (part,) = state
         if isinstance(part, Shape):
             moves = (colouring_plan(part.unknown, part.allowed)[0],)
-            if part.plain and part.allowed == part.everything:
+            if is_unrestricted(part):
                 assert limit >= part.level
                 return moves
             if self._wins(state, moves, limit):
