@@ -19,7 +19,7 @@ from causal_verify.policies.suggest import policy_named
 from markdown import HERE, table
 
 GRAPHS, SECONDS_TO_SOLVE, SECONDS_TO_PLAY = 3, 60, 6
-POLICIES = ["random", "highest-degree", "optinter", "shanmugam", "separator"]
+POLICIES = ["random", "highest-degree", "optinter", "shanmugam", "choo", "separator"]
 POLICIES += ["opt-single", "minimax", "entropy"]
 BOUNDS = ["n - r", "verification number", "ceil((n - r) / 2)", "floor(w / 2)"]
 
@@ -132,7 +132,9 @@ def some_separator(shape, rng):
 def run(policy, placed, adversary, rng, queue=0):
     (shape, vertices), (outcomes, rank) = placed, adversary
     if policy.name == "separator":
-        queue = queue or some_separator(shape, rng)
+        target = rng.choice(members(queue := queue or some_separator(shape, rng)))
+    elif policy.name == "choo":
+        queue = queue or policy.some_separator(shape.adjacency, shape.everything, rng)
         target = rng.choice(members(queue))
     else:
         target = lowest(policy.sample((shape,), rng)[0])

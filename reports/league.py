@@ -15,7 +15,8 @@ from causal_verify.formats import graph6
 from markdown import HERE, code, table
 
 SETS = ["optinter", "optinter-post", "colouring", "max-cut"]
-SINGLE = ["minimax", "entropy", "shanmugam", "highest-degree", "opt-single", "separator", "random"]
+SINGLE = ["minimax", "entropy", "shanmugam", "highest-degree", "opt-single", "random"]
+QUEUES = ["separator", "choo"]
 SECONDS = 4
 
 
@@ -89,7 +90,7 @@ def networks(policies):
 
 
 def main():
-    policies = [*SINGLE, "optinter", "colouring"]
+    policies = [*SINGLE, *QUEUES, "optinter", "colouring"]
     (HERE / "league.md").write_text(f"""# Policies against the optimum
 
 Rebuild with `make reports`. Every figure is exact, over all DAGs and all ties, on every connected
@@ -109,13 +110,13 @@ on trees only.
 
 ## Two targets
 
-{league(standings(SETS, 2, 7), standings(["separator"], 2, 5))}
+{league(standings(SETS, 2, 7), standings(QUEUES, 2, 5))}
 
 ## No size limit
 
 OPTINTER's first losses here have [10 vertices](README.md).
 
-{league(standings(SETS, None, 7), standings(["separator"], None, 5))}
+{league(standings(SETS, None, 7), standings(QUEUES, None, 5))}
 
 ## Networks, with one target
 

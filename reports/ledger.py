@@ -93,7 +93,7 @@ def construction(k, nodes, where=None):
 
 
 def separator(k, nodes):
-    ratios = [f'worst("separator", {k}) / verification_{end}({k})' for end in ("max", "min")]
+    ratios = [f'worst("choo", {k}) / verification_{end}({k})' for end in ("max", "min")]
     rows = surveyed(ratios, nodes=nodes)
     low, high = ([row.max for row in rows if row.expression == ratio] for ratio in ratios)
     ranges = "; ".join(
@@ -164,7 +164,11 @@ def claims():
     )
     yield "Choo's thesis, Conjecture 6.54", text, *construction(3, SEARCHED)
     yield "The same", "k = 2", *construction(2, 10, where=f"{most} >= 4")
-    yield f"{source} 6.13", "The separator policy takes O(log n) times v_1", *separator(1, SEARCHED)
+    yield (
+        f"{source} 6.13",
+        "Their separator policy, `choo`, takes O(log n) times v_1",
+        *separator(1, SEARCHED),
+    )
     yield "The same, Theorem 6.28", "And O(log n log k) times v_k; k = 2", *separator(2, 5)
     for k, source in ((2, f"Shanmugam et al. 2015, {ABSTRACT}"), (3, "The same")):
         text = "On a complete graph, adaptivity gains nothing; " * (k == 2) + f"k = {k}"

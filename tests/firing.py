@@ -1,4 +1,4 @@
-"""Ties each pruning rule to the test that compares it with a search that lacks it."""
+"""Compares the rules on small graphs with a plain search, which shares no code with them."""
 
 from collections import Counter
 

@@ -11,7 +11,7 @@ class FolkmanFormula(Formula):
 
     It defeats a colouring if some colour i holds a clique of ``parts[i]`` vertices. With an
     ``automorphism``, edges that it maps to each other share a variable, and unsatisfiability
-    proves nothing. Without one, no graph is lost (docs/rules.md, "Folkman graphs").
+    proves nothing. Without one, no graph is lost (docs/rules.md, "Sweeps and hunts").
     """
 
     def __init__(
@@ -35,10 +35,9 @@ class FolkmanFormula(Formula):
         for vertices in combinations(range(size), clique_free):
             self.add({-self.edge[pair] for pair in combinations(vertices, 2)})
         if chordal:
-            self._eliminate_in_order()
-        elif automorphism is None:
-            self._saturate(clique_free)
-            self._sort_rows()
+            # The vertices are numbered in elimination order: later neighbours form a clique.
+            for u, v, w in combinations(range(size), 3):
+                self.add([-self.edge[u, v], -self.edge[u, w], self.edge[v, w]])
 
     def _clique(self, vertices: Sequence[int]) -> int:
         self.on_progress()
@@ -50,7 +49,7 @@ class FolkmanFormula(Formula):
     def _others(self, *vertices: int) -> list[int]:
         return [vertex for vertex in range(self.size) if vertex not in vertices]
 
-    def _saturate(self, clique_free: int) -> None:
+    def saturate(self, clique_free: int) -> None:
         """More edges never hurt, so each missing edge may be taken to complete a banned clique."""
         for u, v in combinations(range(self.size), 2):
             reasons = [
@@ -59,16 +58,14 @@ class FolkmanFormula(Formula):
             ]
             self.add([self.edge[u, v], *reasons])
 
-    def _sort_rows(self) -> None:
+    def sort_rows(self) -> None:
         """Swapping two vertices must not raise the matrix (Codish et al., 2019)."""
         for u, v in combinations(range(self.size), 2):
             rest = self._others(u, v)
             self.no_smaller([self.edge[w, u] for w in rest], [self.edge[w, v] for w in rest])
 
-    def _eliminate_in_order(self) -> None:
-        """Later neighbours form a clique, and a vertex of small degree may as well have none."""
-        for u, v, w in combinations(range(self.size), 3):
-            self.add([-self.edge[u, v], -self.edge[u, w], self.edge[v, w]])
+    def isolate_small_degrees(self) -> None:
+        """A vertex of small degree can always be coloured last, so it may as well have no edge."""
         needed = sum(part - 1 for part in self.parts)
         for u in range(self.size):
             edges = [self.edge[u, v] for v in self._others(u)]

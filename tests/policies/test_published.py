@@ -12,8 +12,8 @@ import pytest
 
 import brute
 import causal_verify as cv
-from causal_verify.policies.separator import labelled_sets
-from support import PAPER, Case, Drawn, seeded
+from causal_verify.policies.suggest import policy_named
+from support import PAPER, Case, Drawn, known, seeded
 
 
 def best(graph, score):
@@ -93,23 +93,41 @@ def test_shanmugam_takes_the_best_vertices_of_some_greedy_colouring(rng):
     assert {frozenset(choice.targets): choice.probability for choice in choices} in allowed
 
 
+@pytest.mark.parametrize("name", ["separator", "choo"])
 @pytest.mark.parametrize(("count", "size"), list(product(range(1, 20), [2, 3, 5, None])))
-def test_labels_separate_every_pair_within_the_size_limit(count, size):
-    sets = labelled_sets(range(count), size)
+def test_labels_separate_every_pair_within_the_size_limit(count, size, name):
+    sets = policy_named(name, size).labelled_sets(range(count))
     assert all(0 < chosen.bit_count() <= (size or count) for chosen in sets)
     assert all(any((s >> u ^ s >> v) & 1 for s in sets) for u, v in combinations(range(count), 2))
 
 
-def separator_figures(game):
-    """As published: one queue for all components, in any order."""
+def minimal_separators(graph):
+    cliques = [frozenset(clique) for clique in nx.enumerate_all_cliques(graph)]
+    rests = [map(len, nx.connected_components(graph.subgraph(set(graph) - c))) for c in cliques]
+    good = [c for c, r in zip(cliques, rests, strict=True) if 2 * max(r, default=0) <= len(graph)]
+    minimal = [clique for clique in good if not any(other < clique for other in good)]
+    return dict.fromkeys(minimal, Fraction(1, len(minimal)))
 
-    def separators(graph):
-        cliques = [set(clique) for clique in nx.enumerate_all_cliques(graph)]
-        rests = [map(len, nx.connected_components(graph.subgraph(set(graph) - c))) for c in cliques]
-        good = [
-            c for c, r in zip(cliques, rests, strict=True) if 2 * max(r, default=0) <= len(graph)
-        ]
-        return [clique for clique in good if not any(other < clique for other in good)]
+
+def separators_of_every_search(graph, visited=()):
+    """Every lexicographic breadth-first search is run to its end, and then read backwards."""
+    labels = {v: [v in graph[u] for u in visited] for v in graph if v not in visited}
+    chances, tied = Counter(), [v for v in labels if labels[v] == max(labels.values())]
+    for vertex in tied:
+        for clique, chance in separators_of_every_search(graph, (*visited, vertex)).items():
+            chances[clique] += chance / len(tied)
+    for place, vertex in reversed(list(enumerate(visited))) if not tied else ():
+        if 2 * len(nx.node_connected_component(graph.subgraph(visited[place:]), vertex)) > len(
+            graph
+        ):
+            return {frozenset([vertex, *set(graph[vertex]) & set(visited[:place])]): Fraction(1)}
+    return chances
+
+
+def separator_figures(game, name):
+    """As published: one queue for all components, in any order."""
+    separators = {"separator": minimal_separators, "choo": separators_of_every_search}[name]
+    labelled_sets = policy_named(name, game.max_size).labelled_sets
 
     @cache
     def play(dags, queue):
@@ -123,31 +141,36 @@ def separator_figures(game):
             mean = sum(Fraction(len(g), len(dags)) * m for g, m in zip(groups, means, strict=True))
             return 1 + max(worsts), 1 + max(lucks), 1 + mean
         ties = Counter()
-        picks = list(
-            product(*(separators(graph.subgraph(c)) for c in nx.connected_components(graph)))
-        )
-        for cliques in picks:
+        options = [separators(graph.subgraph(c)).items() for c in nx.connected_components(graph)]
+        for cliques, chances in (zip(*picks, strict=True) for picks in product(*options)):
             orders = list(permutations(set().union(*cliques)))
             for order in orders:
-                masks = labelled_sets(range(len(order)), game.max_size)
+                masks = labelled_sets(range(len(order)))
                 sets = [frozenset(v for i, v in enumerate(order) if m >> i & 1) for m in masks]
-                ties[play(dags, tuple(sets))] += Fraction(1, len(picks) * len(orders))
+                ties[play(dags, tuple(sets))] += math.prod(chances) / len(orders)
         worsts, lucks, _ = zip(*ties, strict=True)
         return max(worsts), min(lucks), sum(tie[2] * chance for tie, chance in ties.items())
 
     return play(game.dags, ())
 
 
-@seeded(30)
-def test_the_separator_policy(rng):
+@pytest.mark.parametrize("row", known("separator_runs"), ids=lambda row: str(list(row.values())))
+def test_choo_can_run_as_long_as_its_authors_program(row):
+    audit = cv.audit_policy(row["graph6"], policy="choo", max_size=row["max_size"])
+    assert audit.luckiest <= row["longest"] <= audit.worst
+
+
+@pytest.mark.parametrize("name", ["separator", "choo"])
+@seeded(25)
+def test_the_separator_policies(rng, name):
     drawn, size = (
         Drawn(rng, rng.randint(4, 6), largest=(2, 3), arcs=0.2),
         rng.choice([1, 1, 2, None]),
     )
-    audit = cv.audit_policy(drawn.graph, policy="separator", max_size=size, reading="ome")
-    assert figures(audit) == separator_figures(game_of(drawn, size))
+    audit = cv.audit_policy(drawn.graph, policy=name, max_size=size, reading="ome")
+    assert figures(audit) == separator_figures(game_of(drawn, size), name)
     assert audit.worst == (len(audit.witness.steps) if audit.witness else audit.optimum)
-    first = cv.suggest(drawn.graph, policy="separator", max_size=size, reading="ome")
+    first = cv.suggest(drawn.graph, policy=name, max_size=size, reading="ome")
     assert not audit.dags > 1 or first in [choice.targets for choice in audit.choices]
 
 

@@ -23,7 +23,7 @@ from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
 from causal_verify.sweep import kernel
-from causal_verify.sweep.witness import examine
+from causal_verify.sweep.witness import examine, run_kernel
 from firing import CASES, compares
 from support import EXAMPLES, chordal_adjacency, draws
 
@@ -98,7 +98,7 @@ def test_the_kernel_misses_no_later_loss():
             around_a_failing_graph(rng) if glued else chordal_adjacency(rng, rng.randint(7, 11), 5)
         )
         (verdict,), (clique,) = examine(np.array([row]), True)
-        assert verdict == kernel.examine(np.array([row]), True, *unfiltered)[0][0]
+        assert verdict == run_kernel(np.array([row]), True, *unfiltered)[0][0]
         loses = batch.worst(batch.position(row)) > ceil_log2(int(clique))
         if not verdict & kernel.LATER_SET_MAY_FAIL:
             assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))

@@ -58,14 +58,11 @@ def test_so_do_those_for_a_focus_rounds_and_a_budget(rng):
     assert total == 0 or not question.in_rounds(dags, rounds, total - 1)
 
 
-def test_every_rule_is_proved_used_and_compared():
+def test_every_rule_is_proved_and_switched_off_by_a_test():
     def text(folder):
         return "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))
 
     proved = re.findall(r"^\*\*(.+?)\.\*\*", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE)
-    compared = "".join(re.findall(r"^@compares\(.*?\)$", text("tests"), re.MULTILINE | re.DOTALL))
-    source = text("verify")
-    for rule in Rule:
-        assert rule.value in proved
-        assert f"Rule.{rule.name}.fire(" in source
-        assert re.search(rf"Rule\.{rule.name}\b", compared)
+    switched = re.findall(r"^@switches_off\(.*?\)$", text("tests"), re.MULTILINE | re.DOTALL)
+    assert sorted(proved) == sorted(rule.value for rule in Rule)
+    assert set(re.findall(r"Rule\.(\w+)", "".join(switched))) == {rule.name for rule in Rule}

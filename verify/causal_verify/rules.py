@@ -1,8 +1,11 @@
 """The rules that cut a search short. docs/rules.md states and proves each under the same name.
 
-A search reports each use, so that the test of a rule can fail if the rule never fired.
+A search asks a rule whether it ``applies`` wherever it could use it. The tests switch off one rule
+at a time, and compare the answers. They also count its uses, so that an idle rule fails its test.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 
@@ -30,6 +33,8 @@ class Rule(Enum):
     CLOSED_PARENTS = "Closed parents"
     UNIVERSAL_VERTEX = "Universal vertex"
     CLIQUE_COUNT = "Clique count"
+    REMOVAL = "Removal"
+    ONE_APART = "One apart"
     WORK = "Work"
     CLIQUE_WEIGHTS = "Clique weights"
     SCHEDULE = "Schedule"
@@ -53,6 +58,7 @@ class Rule(Enum):
     SPREAD_COVER = "Spread cover"
     SEPARATE_COSTS = "Separate costs"
     LEAST_COST = "Least cost"
+    COVERED_FORESTS = "Covered forests"
     SUM_OF_FIGURES = "Sum of figures"
     PROFILES = "Profiles"
     MERGED_TIES = "Merged ties"
@@ -75,11 +81,41 @@ class Rule(Enum):
     SEPARATE_BUDGETS = "Separate budgets"
     FORCED_TARGET = "Forced target"
     PACKED_PLANS = "Packed plans"
+    FAILED_FIRST_SET = "Failed first set"
+    LATER_SETS = "Later sets"
     FEW_COLOURS = "Few colours"
+    SATURATION = "Saturation"
+    ROW_ORDER = "Row order"
+    SMALL_DEGREE = "Small degree"
 
     def __init__(self, title: str) -> None:
-        self.uses = 0
+        self.on, self.uses = True, 0
 
-    def fire(self, if_so: object = True) -> None:
-        if if_so:
+    def applies(self, if_so: object = True) -> bool:
+        """Whether the search may use the rule here, where it has a use for it ``if_so``."""
+        if if_so and self.on:
             self.uses += 1
+            return True
+        return False
+
+
+#: A rule that only refines another cannot work without it, and is switched off with it.
+_REFINEMENTS = {
+    Rule.WORK: [Rule.CLIQUE_WEIGHTS, Rule.WASTE],
+    Rule.SCHEDULE: [Rule.BACKLOG],
+    Rule.WORK_OF_MEANS: [Rule.WASTE_OF_MEANS],
+    Rule.TREE_COVER: [Rule.BRIDGES],
+}
+
+
+@contextmanager
+def switched_off(rule: Rule) -> Iterator[None]:
+    """Searches that are made and run inside do without the rule. This holds for all threads."""
+    rules = [each for each in (rule, *_REFINEMENTS.get(rule, ())) if each.on]
+    for each in rules:
+        each.on = False
+    try:
+        yield
+    finally:
+        for each in rules:
+            each.on = True

@@ -288,9 +288,9 @@ def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Itera
         announce(f"The optimum is {optimum}, and {audit.policy} can take {len(run.steps)}")
     worst = context.worst()
     require_ordered(optimum=optimum, worst=worst)
-    Rule.NO_LUCK.fire(worst == optimum)
+    no_luck = Rule.NO_LUCK.applies(worst == optimum)
     audit = replace(audit, worst=_finite(worst), loops=worst == math.inf)
-    yield (audit := replace(audit, luckiest=optimum if worst == optimum else None))
+    yield (audit := replace(audit, luckiest=optimum if no_luck else None))
     if worst != optimum:
         yield (audit := replace(audit, witness=context.longest_run()))
     if audit.worst_only:
@@ -300,7 +300,7 @@ def _figures(audit: Audit, context: Context, sets: Sequence[VertexSet]) -> Itera
     mean = given.mean(start) if given else evaluation.mean(here)
     require_ordered(mean=mean, worst=worst)
     yield (audit := replace(audit, mean=None if mean == math.inf else Fraction(mean)))
-    if worst != optimum:
+    if not no_luck:
         luckiest = given.luckiest(start) if given else evaluation.luckiest(here)
         require_ordered(optimum=optimum, luckiest=luckiest, worst=worst)
         yield (audit := replace(audit, luckiest=_finite(luckiest)))

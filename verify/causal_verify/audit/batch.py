@@ -41,8 +41,7 @@ class BatchAudit:
         """The policy's own play shows that ``worst`` is enough, which saves finding a strategy."""
         lower, upper = self._search.bounds(position.state)
         require_ordered(optimum=lower, worst=worst)
-        Rule.POLICY_BOUND.fire(worst < upper)
-        value = int(min(worst, upper))
+        value = int(worst) if Rule.POLICY_BOUND.applies(worst < upper) else upper
         while self._search.within(position.state, value - 1):
             value -= 1
         require_ordered(optimum=self._search.bounds(position.state)[0], worst=worst)

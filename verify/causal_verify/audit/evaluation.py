@@ -148,9 +148,9 @@ class StateEvaluation(Evaluation[State]):
         return (following for following, _ in position.distinct_outcomes(targets))
 
     def _summands(self, situation: State) -> list[State] | None:
-        if not situation or (len(situation) > 1 and self.policy.max_size == 1):
+        adds_up = Rule.SUM_OF_FIGURES.applies(len(situation) > 1 and self.policy.max_size == 1)
+        if not situation or adds_up:
             assert in_one_class(situation)
-            Rule.SUM_OF_FIGURES.fire(situation)
             return [(part,) for part in situation]
         return None
 

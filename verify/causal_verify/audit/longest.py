@@ -29,9 +29,8 @@ class OptInterEvaluation(StateEvaluation):
     def _at_most(self, state: State) -> float:
         if not all(is_unrestricted(part) and part.clique == 2 for part in state):
             return math.inf
-        if sum(len(part.unknown) for part in state) < FEWEST_VERTICES:
+        if not Rule.TREE_COVER.applies(sum(len(p.unknown) for p in state) >= FEWEST_VERTICES):
             return math.inf
-        Rule.TREE_COVER.fire()
         return sum(self._cover(shape_of(part)) for part in state)
 
     def _cover(self, shape: Shape) -> int:
@@ -70,7 +69,7 @@ class OptInterEvaluation(StateEvaluation):
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
         """Once the worst case is known, any part that is due takes its own worst step."""
         state = position.state
-        if self.policy.max_size != 1 or state not in self._worst:
+        if self.policy.max_size != 1 or state not in self._worst or not Rule.SUM_OF_FIGURES.on:
             return super().step(position, rounds)
         moves = next(self.policy.ties(state))
         place = next(at for at, move in enumerate(moves) if move)

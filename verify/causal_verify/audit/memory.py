@@ -18,8 +18,7 @@ from causal_verify.graphs.bits import VertexSet, members, restrict
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.limits import check_limits
 from causal_verify.policies.custom import MemoryPolicy
-from causal_verify.policies.separator import Queue, separators
-from causal_verify.rules import Rule
+from causal_verify.policies.separator import Queue, QueuePolicy
 
 _MOST_IDLE_MEMORIES = 300
 
@@ -166,15 +165,15 @@ def _added(left: Figures, right: Figures) -> Figures:
 class SeparatorEvaluation(MemoryEvaluation):
     """With one target, each part has its own share of the queue, and the figures add up."""
 
-    def __init__(self, policy: MemoryPolicy) -> None:
+    def __init__(self, policy: QueuePolicy) -> None:
         assert policy.max_size == 1
         super().__init__(policy)
+        self._separators = policy.separators
         self._of_parts: dict[tuple[Part, VertexSet], Figures] = {}
         self._outcomes: dict[tuple[Part, int], list[list[Embedding]]] = {}
 
     def figures(self, situation: Hashable) -> Figures:
         position = self._positions[situation]
-        Rule.SHARED_QUEUE.fire(len(position.state) > 1)
         (queue,) = cast(Queue, position.memory or (0,))
         return self._of_all(position.placed, queue)
 
@@ -188,11 +187,14 @@ class SeparatorEvaluation(MemoryEvaluation):
             check_limits()
             if queue:
                 ties = [self._after(part, v, queue & ~(1 << v)) for v in members(queue)]
+                chances = [Fraction(1, len(ties))] * len(ties)
             else:
-                cliques = separators(part.unknown, (1 << len(part.unknown)) - 1)
+                cliques = self._separators(part.unknown, (1 << len(part.unknown)) - 1)
                 ties = [self._of_part(part, clique) for clique in cliques]
+                chances = list(cliques.values())
             worsts, lucks, means = zip(*ties, strict=True)
-            self._of_parts[part, queue] = Figures(max(worsts), min(lucks), sum(means) / len(ties))
+            mean = sum(chance * each for chance, each in zip(chances, means, strict=True))
+            self._of_parts[part, queue] = Figures(max(worsts), min(lucks), mean)
         return self._of_parts[part, queue]
 
     def _after(self, part: Part, target: int, queue: VertexSet) -> Figures:

@@ -48,11 +48,9 @@ class OneTargetWorst:
         largest = max(map(int.bit_count, cliques), default=0)
         if len(cliques) < 2:
             return max(0, largest - 1)
-        if largest == 2:
-            Rule.TREE_COVER.fire()
+        if Rule.TREE_COVER.applies(largest == 2):
             return self._subgraphs.cover(mask, -1).bit_count()
-        if largest == 3:
-            Rule.BRIDGES.fire()
+        if Rule.BRIDGES.applies(largest == 3):
             return self._ending_in(mask, mask)
         worst = self.worst
         return 1 + max(worst(up) + sum(map(worst, below)) for _, up, below in self.steps(mask))

@@ -33,15 +33,17 @@ class OptimalPolicy(Policy):
     def regret(self, position: Position, targets: VertexSet) -> int:
         state, moves = position.state, position.moves(targets)
         now = self.optimum(state)
-        if isinstance(self.search, UnlimitedSearch):
+        if isinstance(self.search, UnlimitedSearch) and Rule.SIDE_BY_SIDE.applies():
             hardest = Semiring(0, lambda part: self.optimum((part,)), max, max)
             pairs = set(zip(state, moves, strict=True))
             left = max([part.fold(move, hardest) for part, move in pairs], default=0)
-            require_ordered(optimum=now, after_this_set=left + 1, after_no_set=now + 1)
-            return 1 + left - now
-        Rule.SMALL_REGRET.fire()
-        # An outcome is never harder than the state it came from, so the regret is 0 or 1.
-        return 0 if all(self.search.within(s, now - 1) for s in outcomes_of(state, moves)) else 1
+        elif Rule.SMALL_REGRET.applies():
+            # An outcome is never harder than the state it came from, so the regret is 0 or 1.
+            left = now - all(self.search.within(s, now - 1) for s in outcomes_of(state, moves))
+        else:
+            left = max(map(self.optimum, outcomes_of(state, moves)))
+        require_ordered(optimum=now, after_this_set=left + 1, after_no_set=now + 1)
+        return 1 + left - now
 
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
         return {self.best_moves((part,))[0]: Fraction(1)}

@@ -26,7 +26,7 @@ from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import MemoryPolicy
 from causal_verify.policies.optinter import OptInter
-from causal_verify.policies.separator import Separator
+from causal_verify.policies.separator import QueuePolicy
 from causal_verify.rules import Rule
 
 Profile = tuple[int, ...]
@@ -87,7 +87,9 @@ class ProfileEvaluation(StateEvaluation):
             assert part.one_class
             total: Weights = {}
             after = part.folder(self._fold)
-            for move, chance in self.policy.part_choices(part, part.level, True).items():
+            for move, chance in self.policy.part_choices(
+                part, part.level, Rule.MERGED_TIES.on
+            ).items():
                 check_limits()
                 for rest, weight in after(move).items():
                     profile = _one_more(rest, self.policy.clock(part))
@@ -97,11 +99,9 @@ class ProfileEvaluation(StateEvaluation):
         return self._weights[part]
 
     def _of_state(self, state: State) -> Weights:
-        Rule.PROFILES.fire(len(state) > 1)
         return reduce(_together, map(self._of_part, state), self._fold.one)
 
     def _longest(self, situation: State) -> float:
-        Rule.PROFILES.fire(len(situation) > 1)
         joined: Profiles = reduce(self._any.times, map(self._any.leaf, situation))
         return max(map(sum, joined))
 
@@ -143,7 +143,8 @@ class ProfileEvaluation(StateEvaluation):
         """For OPTINTER: a first set that fails, if any, and a profile that no run exceeds."""
         if not isinstance(self.policy, OptInter) or not is_unrestricted(part):
             return None, None
-        Rule.LARGEST_CLIQUES.fire(len(part.cliques) > 1)
+        if not Rule.LARGEST_CLIQUES.applies():
+            return None, None
         *earlier, half = (1 << level >> 1 for level in range(part.level + 1))
         failing = self.policy.failing_set(part) if part.clique > half + 1 else None
         return failing, (*earlier, part.clique - half if failing else 1)
@@ -159,8 +160,7 @@ class ProfileEvaluation(StateEvaluation):
         # No luck beats the optimum, so there is nothing to search if the worst case meets it.
         floor, worst = self._optimum.bounds(situation)[0], self.worst(situation)
         require_ordered(optimum=floor, worst=worst)
-        Rule.NO_LUCK.fire(situation and worst == floor)
-        return floor if worst == floor else super().luckiest(situation)
+        return floor if Rule.NO_LUCK.applies(worst == floor) else super().luckiest(situation)
 
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
         self.reaches(position.state, rounds)
@@ -188,11 +188,13 @@ class ProfileEvaluation(StateEvaluation):
 
 
 def evaluation_of(policy: Policy | MemoryPolicy, one_class: bool) -> Evaluation[Any]:
-    if isinstance(policy, Separator) and one_class and policy.max_size == 1:
+    if isinstance(policy, QueuePolicy) and Rule.SHARED_QUEUE.applies(
+        one_class and policy.max_size == 1
+    ):
         return SeparatorEvaluation(policy)
     if isinstance(policy, MemoryPolicy):
         return MemoryEvaluation(policy)
-    if one_class and policy.max_size is None and policy.part_by_part:
+    if Rule.PROFILES.applies(one_class and policy.max_size is None and policy.part_by_part):
         return ProfileEvaluation(policy)
     if one_class and policy.max_size is not None and isinstance(policy, OptInter):
         return OptInterEvaluation(policy)

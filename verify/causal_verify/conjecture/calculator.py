@@ -15,16 +15,19 @@ from causal_verify.conjecture.forests import Arcs, Forest, covered_forests, grap
 from causal_verify.exhaust.shards import MAX_NODES
 from causal_verify.formats.graph6 import lettered
 from causal_verify.game.focus import Focus
+from causal_verify.game.listing import stream_dags
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import Adjacency, ceil_log2, maximal_cliques
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.reading import covered_edges, interpret
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import WholeSearch
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.policies.suggest import policy_named
+from causal_verify.rules import Rule
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
@@ -71,9 +74,14 @@ def verification_number(forest: Forest, max_size: int | None) -> int:
 
 def extreme_dag(quantity: Quantity, adjacency: Adjacency) -> tuple[int, Arcs]:
     """The least or greatest verification number, and a DAG that has it."""
-    numbers = [
-        (verification_number(f, quantity.size), d) for f, d in covered_forests(adjacency).items()
-    ]
+    if Rule.COVERED_FORESTS.applies():
+        forests = covered_forests(adjacency).items()
+        numbers = [(verification_number(forest, quantity.size), dag) for forest, dag in forests]
+    else:
+        dags = stream_dags(interpret(lettered(adjacency), "ome"), lambda arc: arc)
+        numbers = [
+            (_shortest_plan(covered_edges(len(adjacency), d), quantity.size), d) for d in dags
+        ]
     return min(numbers) if quantity.name == "verification_min" else max(numbers)
 
 

@@ -18,8 +18,10 @@ from causal_verify.graphs.compiled import (
     next_clique,
     size_of,
 )
+from causal_verify.graphs.switches import applies, switches
+from causal_verify.rules import Rule
 
-_MARK, _ROWS = MAX_NODES, MAX_NODES + 1
+_MARK, _ONE_APART, _ROWS = range(MAX_NODES, MAX_NODES + 3)
 #: The columns of ``counts`` and of ``sources``.
 COUNT_COLUMNS = ("edges", "clique", "cliques", "fixed")
 SOURCE_COLUMNS = ("dags", "verification_min", "verification_max")
@@ -107,6 +109,9 @@ def _single(table: Ints, vertices: int, above: int) -> int:
                     parents = next_clique(table, around, parents)
                     if not parents or 0 <= known <= worst & 255:
                         break
+                if not applies(table, _ONE_APART):
+                    value, targets = min(value, (worst & 255) + 1), targets ^ target
+                    continue
                 if known >= 0 and worst & 255 != known:
                     value = known + (worst & 255 > known)
                     break
@@ -116,10 +121,15 @@ def _single(table: Ints, vertices: int, above: int) -> int:
     return total
 
 
-@compiled
 def single_target(graphs: Ints) -> Ints:
-    size = graphs.shape[1]
-    table, found = np.zeros(_ROWS + (1 << size) + _SLOTS, np.int64), np.zeros(len(graphs), np.int64)
+    table = np.zeros(_ROWS + (1 << graphs.shape[1]) + _SLOTS, np.int64)
+    with switches(table[_ONE_APART:_ROWS], [Rule.ONE_APART]):
+        return _single_target(graphs, table)
+
+
+@compiled
+def _single_target(graphs: Ints, table: Ints) -> Ints:
+    size, found = graphs.shape[1], np.zeros(len(graphs), np.int64)
     for index in range(len(graphs)):
         for v in range(size):
             table[v] = graphs[index, v]

@@ -131,7 +131,7 @@ class FocusedPart(Part):
     @cached_property
     def hub(self) -> "Hub | None":
         """The vertex with the most pairs, in a chain component."""
-        if not self.base.plain:
+        if not self.base.plain or not Rule.FORCED_TARGET.on:
             return None
         shape = shape_of(self.base)
         vertex = max(range(len(self.pairs)), key=lambda v: self.pairs[v].bit_count())
@@ -167,7 +167,6 @@ class FocusedPart(Part):
         def leaf(embedding: Embedding) -> Weighed:
             part = self._inside(embedding)
             if part is None:
-                Rule.SETTLED_PARTS.fire()
                 return {(): embedding.part.count}
             return part.after([restrict(move, embedding.vertices) for move in rest])
 

@@ -162,7 +162,9 @@ class ListedPart(Part):
             for (u, v), left in self.table.options(self.codes).items():
                 if left != ABSENT and (ends >> u | ends >> v) & 1:
                     near |= 1 << u | 1 << v
-        Rule.FAR_VERTICES.fire(self.allowed & ~near & (1 << self.table.size) - 1)
+        everything = (1 << self.table.size) - 1
+        if not Rule.FAR_VERTICES.applies(self.allowed & everything & ~near):
+            near = everything
         useful = sorted(members(near & self.allowed), key=lambda v: -self.unknown[v].bit_count())
         return [[vertex] for vertex in useful]
 

@@ -117,6 +117,7 @@ class OutcomeFold(Generic[T]):
             return self._root(piece)
         if (piece, side) not in self._values:
             alike = not piece & self._odd and is_clique(self._graph.adjacency, piece)
+            alike = alike and Rule.ROOTS_OF_A_CLIQUE.applies(side & (side - 1))
             totals = self._roots_of_clique(piece, side) if alike else self._roots(piece, side)
             self._values[piece, side] = reduce(self._fold.plus, totals)
         return self._values[piece, side]
@@ -133,7 +134,6 @@ class OutcomeFold(Generic[T]):
     def _roots_of_clique(self, piece: VertexSet, side: VertexSet) -> Iterator[T]:
         """All roots of one size are alike, so one stands for them."""
         root, candidates, fold = 0, members(side), self._fold
-        Rule.ROOTS_OF_A_CLIQUE.fire(len(candidates) > 1)
         for size, vertex in enumerate(candidates, 1):
             root |= 1 << vertex
             value = fold.times(self._rooted(root, root), self._rooted(piece ^ root, piece ^ side))

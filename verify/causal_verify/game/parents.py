@@ -27,7 +27,7 @@ class WorstParents:
         #: The parents that remain are unions of these.
         self._blocks = separators
         self.any_forbidden = bool(mask & ~allowed)
-        if self.any_forbidden:
+        if self.any_forbidden or not Rule.WORST_PARENTS.applies():
             self._blocks = {1 << vertex for vertex in members(self._around)}
 
     def _shared(self, cliques: Iterable[VertexSet]) -> dict[VertexSet, int]:
@@ -35,19 +35,17 @@ class WorstParents:
         found = {}
         for clique in cliques:
             hosts = mask_of(at for at, host in enumerate(self._maximal) if not clique & ~host)
-            Rule.SHARED_PARENTS.fire(hosts.bit_count() == 1)
-            if hosts & (hosts - 1):
+            if _worth_trying(hosts):
                 found[clique] = hosts
         return found
 
     def closures(self) -> dict[VertexSet, Iterator[VertexSet]]:
         """The unlikely parents that can be worst, by closure. There can be exponentially many."""
-        Rule.WORST_PARENTS.fire(any(1 << v not in self._blocks for v in members(self._around)))
         blocks = self._shared(self._blocks)
         met: set[int] = set()
         for own in set(blocks.values()):
             check_limits()
-            met.update([own, *(both for hosts in met if (both := hosts & own) & (both - 1))])
+            met.update([own, *(hosts & own for hosts in met if _worth_trying(hosts & own))])
         found = {}
         for hosts in sorted(met):
             closure = self._around
@@ -79,8 +77,13 @@ class WorstParents:
             seen = twice = 0
             for rest in rests:
                 seen, twice = seen | rest, twice | seen & rest
-            if all(rest & twice for rest in rests):
+            if not Rule.SHARED_PARENTS.applies(not all(rest & twice for rest in rests)):
                 yield parents
+
+
+def _worth_trying(hosts: int) -> bool:
+    """Parents with one host are no worse than all of that host, and with none are no clique."""
+    return bool(hosts & (hosts - 1) or (hosts and not Rule.SHARED_PARENTS.applies()))
 
 
 def _shared_unions(blocks: dict[VertexSet, int]) -> Iterator[tuple[VertexSet, int]]:
@@ -89,6 +92,6 @@ def _shared_unions(blocks: dict[VertexSet, int]) -> Iterator[tuple[VertexSet, in
         check_limits()
         for union, hosts in list(hosts_of.items()):
             both = hosts & own
-            if both & (both - 1) and (larger := union | block) not in hosts_of:
+            if _worth_trying(both) and (larger := union | block) not in hosts_of:
                 hosts_of[larger] = both
                 yield larger, both

@@ -12,7 +12,6 @@ from typing import Generic, NamedTuple, TypeVar
 
 from causal_verify.graphs.bits import Edge, Vertex, VertexSet, ceil_log2, maximal_cliques
 from causal_verify.limits import check_limits
-from causal_verify.rules import Rule
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -122,7 +121,6 @@ class Part(ABC):
         A move that is not ``promising`` is dropped with all that extend it.
         """
         classes = self.twins
-        Rule.TWINS.fire(any(len(twins) > 1 for twins in classes))
 
         def extend(move: VertexSet, start: int, missing: int) -> Iterator[int]:
             if not missing:

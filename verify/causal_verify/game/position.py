@@ -170,7 +170,12 @@ def opening(hypotheses: Hypotheses, allowed: VertexSet = -1) -> Position:
     """The position before any experiment."""
     if hypotheses.one_class:
         return Position(hypotheses.graph, Catalogue().split(pdag_of(hypotheses.graph), allowed))
+    return listed_opening(hypotheses, allowed)
+
+
+def listed_opening(hypotheses: Hypotheses, allowed: VertexSet) -> Position:
+    """The position before any experiment, as one part that lists all the hypotheses."""
     require_listable(quick_lower_count(hypotheses))
     dags = stream_dags(hypotheses, lambda arc: arc)
-    table = Table(hypotheses.size, dags, hypotheses.oracle, allowed, one_class=False)
+    table = Table(hypotheses.size, dags, hypotheses.oracle, allowed, hypotheses.one_class)
     return position_of_table(hypotheses.graph, table, table.codes)

@@ -30,6 +30,7 @@ from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.subgraphs import Subgraphs
 from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
 
 _Roots = tuple[VertexSet, ...]
 #: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
@@ -193,14 +194,16 @@ class Shape(Part):
     @cached_property
     def twins(self) -> list[Sequence[int]]:
         classes: dict[object, list[int]] = {}
+        distinct: list[list[int]] = []
         pdag = self.pdag
         for v in members(self.allowed):
             arcs = pdag.parents[v], pdag.children[v]
             apart, joined = (self.adjacency[v], arcs, 0), (self.adjacency[v] | 1 << v, arcs, 1)
             twins = classes.get(apart) or classes.get(joined) or []
+            if not Rule.TWINS.applies(twins):
+                distinct.append(twins := [])
             twins.append(v)
             classes[apart] = classes[joined] = twins
-        distinct = {twins[0]: twins for twins in classes.values()}.values()
         return sorted(distinct, key=lambda twins: -self.unknown[twins[0]].bit_count())
 
     def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:

@@ -165,6 +165,14 @@ def _without_cycle_closers(graph: KnowledgeGraph) -> KnowledgeGraph:
     return with_pairs(graph, pairs)
 
 
+def covered_edges(size: int, dag: Dag) -> list[VertexSet]:
+    """The graph of the arcs a -> b in which b has just the parents of a, and a itself."""
+    parents = [0] * size
+    for tail, head in dag:
+        parents[head] |= 1 << tail
+    return adjacency_of(size, [(a, b) for a, b in dag if parents[b] == parents[a] | 1 << a])
+
+
 def observe(dag: Dag, targets: VertexSet, oracle: str) -> Observation:
     kept = [(tail, head) for tail, head in dag if not targets >> head & 1]
     skeleton = frozenset((min(arc), max(arc)) for arc in kept)

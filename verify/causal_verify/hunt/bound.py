@@ -39,8 +39,20 @@ def _may_exceed(graph: Graph, clique: int | None) -> bool:
     if clique not in (None, largest):
         return False
     colouring = free_colouring(graph, [2] * 2 ** ceil_log2(largest))
-    Rule.FEW_COLOURS.fire(colouring)
-    return colouring is None
+    return not Rule.FEW_COLOURS.applies(colouring is not None)
+
+
+def _optimum(graph: Graph, oracle: str) -> int:
+    return AdaptiveSearch(None).value(
+        opening(interpret(lettered(graph), "knowledge", oracle)).state
+    )
+
+
+def exceeds_the_bound(graph: Graph, oracle: str) -> bool:
+    if not _may_exceed(graph, None):
+        return False
+    state = opening(interpret(lettered(graph), "knowledge", oracle)).state
+    return not AdaptiveSearch(None).within(state, ceil_log2(clique_number(graph)))
 
 
 def hunt_bound(
@@ -103,12 +115,11 @@ def _search(hunt: Hunt, nodes: int, oracle: str, clique: int | None) -> Iterator
     for size in range(2, nodes + 1):
         suspects = {_standard(g) for g in extensions(graphs, clique) if _may_exceed(g, clique)}
         for graph in sorted(suspects, key=lambda g: (sum(map(int.bit_count, g)), g)):
-            bound, search = ceil_log2(clique_number(graph)), AdaptiveSearch(None)
-            state = opening(interpret(lettered(graph), "knowledge", oracle)).state
-            if not search.within(state, bound):
+            if exceeds_the_bound(graph, oracle):
+                bound = ceil_log2(clique_number(graph))
                 summary = (
                     f"{size_text(graph)}, where the bound is {bound} and the optimum "
-                    f"{search.value(state)}. The search was exhaustive, so none is smaller."
+                    f"{_optimum(graph, oracle)}. The search was exhaustive, so none is smaller."
                 )
                 yield found(hunt, graph, summary)
                 return

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from causal_verify.graphs.bits import Adjacency, VertexSet
 from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
 
 
 def has_clique(adjacency: Adjacency, mask: VertexSet, size: int) -> bool:
@@ -28,7 +29,7 @@ def free_colouring(adjacency: Adjacency, parts: Sequence[int]) -> list[int] | No
         check_limits()
         vertex, tried = order[position], set()
         for colour in sorted(range(len(parts)), key=lambda c: classes[c].bit_count() / parts[c]):
-            if (classes[colour], parts[colour]) in tried:
+            if (classes[colour], parts[colour]) in tried and Rule.FEW_COLOURS.applies():
                 continue
             tried.add((classes[colour], parts[colour]))
             if not has_clique(adjacency, classes[colour] & adjacency[vertex], parts[colour] - 1):

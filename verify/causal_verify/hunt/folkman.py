@@ -13,6 +13,7 @@ from causal_verify.hunt.colourings import free_colouring
 from causal_verify.hunt.result import Hunt, found, size_text
 from causal_verify.limits import check_limits, limited
 from causal_verify.options import require_count
+from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
 
 MAX_NODES = 40
@@ -60,7 +61,7 @@ class Search:
     def formula(self) -> FolkmanFormula:
         asked, cycle, moved = self.question, self.cycle, self.cycle * self.cycles
         turn = [v - v % cycle + (v + 1) % cycle if v < moved else v for v in range(asked.nodes)]
-        return FolkmanFormula(
+        formula = FolkmanFormula(
             asked.nodes,
             asked.parts,
             asked.clique_free,
@@ -68,6 +69,13 @@ class Search:
             turn if moved else None,
             check_limits,
         )
+        if Rule.SMALL_DEGREE.applies(asked.chordal):
+            formula.isolate_small_degrees()
+        if Rule.SATURATION.applies(not asked.chordal and not moved):
+            formula.saturate(asked.clique_free)
+        if Rule.ROW_ORDER.applies(not asked.chordal and not moved):
+            formula.sort_rows()
+        return formula
 
     @cached_property
     def _solver(self) -> SatSolver:

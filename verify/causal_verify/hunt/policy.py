@@ -20,6 +20,7 @@ from causal_verify.limits import last_in_time, limited
 from causal_verify.options import require_count
 from causal_verify.policies.custom import PolicyFunction
 from causal_verify.policies.suggest import policy_named
+from causal_verify.rules import Rule
 from causal_verify.sweep.job import SweepJob
 from causal_verify.sweep.settings import SweepSettings
 
@@ -155,7 +156,8 @@ def _failure(batch: BatchAudit, settings: SweepSettings, graph: Adjacency) -> Te
         return worst > optimum
 
     # With no size limit a failed first set always costs a round.
-    tests = [first_fails, loses] if settings.max_size is None else [loses]
+    quickly = Rule.FAILED_FIRST_SET.applies(settings.max_size is None)
+    tests = [first_fails, loses] if quickly else [loses]
     return next((test for test in tests if test(graph)), None)
 
 

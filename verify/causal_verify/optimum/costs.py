@@ -89,12 +89,14 @@ def trade_off(
     yield (last := _cheapest(problem, shortest, costs))
     if last.cost == 0 or shortest == longest:
         return
-    plan, proved = problem.planner.least_cost(costs, _engine(problem))
-    floor = total_cost(plan, costs) if proved else 0
-    for length in range(shortest + 1, min(longest or len(plan), len(plan)) + 1):
+    # Observing once and targeting each variable alone shows all that can be shown.
+    floor, enough = 0, len(problem.planner.vertices) + 1
+    if Rule.LEAST_COST.applies():
+        plan, proved = problem.planner.least_cost(costs, _engine(problem))
+        floor, enough = total_cost(plan, costs) if proved else 0, len(plan)
+    for length in range(shortest + 1, min(longest or enough, enough) + 1):
         require_ordered(least_cost=floor, cost=last.cost)
         if last.cost == floor:
-            Rule.LEAST_COST.fire()
             return
         found = _cheapest(problem, length, costs)
         if found.cost < last.cost or not found.proved:

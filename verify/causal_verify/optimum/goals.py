@@ -21,6 +21,7 @@ from causal_verify.optimum.heuristics import PolicyPlay, with_policies_at_half_t
 from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.strategy import Chooser, Strategy, View, following, in_one_batch
 from causal_verify.progress import announce
+from causal_verify.rules import Rule
 
 GOALS = ("adaptive", "fixed", "expected", "known-truth")
 
@@ -75,6 +76,9 @@ def _fixed(problem: Problem, limit: int | None, found: Answer) -> None:
 
 def _bounds_from_plans(problem: Problem, found: Answer) -> None:
     """A fixed plan is a strategy, and a strategy of one experiment is a fixed plan."""
+    if not Rule.PLAN.applies():
+        found.lower = min(1, problem.open_count)
+        return
     planner = problem.planner
     found.method = f"a fixed plan ({planner.method}) meets the lower bound"
     try:

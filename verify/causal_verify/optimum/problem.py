@@ -10,20 +10,19 @@ from causal_verify.game.counting import quick_lower_count
 from causal_verify.game.focus import Focus
 from causal_verify.game.listed import ListedPart, Table, require_listable
 from causal_verify.game.parts import Embedding, Part
-from causal_verify.game.position import Position, opening, position_of_table
+from causal_verify.game.position import Position, listed_opening, opening, position_of_table
 from causal_verify.game.shapes import shape_of
 from causal_verify.graphs.bits import (
     Adjacency,
     Edge,
     Vertex,
     VertexSet,
-    adjacency_of,
     edges_of,
     mask_of,
     members,
 )
 from causal_verify.graphs.graph import edge_text, pairs_of, quoted, unknown_pairs, vertices_named
-from causal_verify.graphs.reading import Dag, Hypotheses
+from causal_verify.graphs.reading import Dag, Hypotheses, covered_edges
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
@@ -102,7 +101,9 @@ class Problem:
     @property
     def by_cuts(self) -> bool:
         """Whether a plan works exactly when it cuts certain edges."""
-        return self.hypotheses.one_class and (self.truth is None or not self.partial)
+        if self.truth is None:
+            return Rule.SEPARATION.applies(self.hypotheses.one_class)
+        return Rule.COVERED_EDGES.applies(self.hypotheses.one_class and not self.partial)
 
     @property
     def allowed(self) -> VertexSet:
@@ -114,18 +115,9 @@ class Problem:
         assert self.by_cuts
         unknown = list(self.counted)
         if self.truth is None:
-            Rule.SEPARATION.fire()
             return unknown
-        Rule.COVERED_EDGES.fire()
-        parents = [0] * len(unknown)
-        for tail, head in self.truth:
-            parents[head] |= 1 << tail
-        covered = [
-            (tail, head)
-            for tail, head in self.truth
-            if unknown[tail] >> head & 1 and parents[head] == parents[tail] | 1 << tail
-        ]
-        return adjacency_of(len(unknown), covered)
+        covered = covered_edges(len(unknown), self.truth)
+        return [row & among for row, among in zip(covered, unknown, strict=True)]
 
     @cached_property
     def _confusion(self) -> Confusion:
@@ -151,8 +143,8 @@ class Problem:
         stated = self.hypotheses.stated
         ends = {v for pair in unknown_pairs(stated) for v in pair}
         near = [v for pair in pairs_of(stated) if ends.intersection(pair) for v in pair]
-        Rule.FAR_VERTICES.fire(self.allowed & ~mask_of(near))
-        return members(mask_of(near) & self.allowed)
+        far = self.allowed & ~mask_of(near)
+        return members(self.allowed & ~far if Rule.FAR_VERTICES.applies(far) else self.allowed)
 
     def candidates(self) -> Sequence[Vertex]:
         """The allowed variables that a plan may have a use for."""
@@ -183,6 +175,8 @@ class Problem:
     def position(self) -> Position:
         """The opening position. A named engine lists the hypotheses of each part."""
         hypotheses = self.hypotheses
+        if self.partial and not Rule.SETTLED_PARTS.applies():
+            return listed_opening(hypotheses, self.allowed)
         if self.engine == "auto":
             return opening(hypotheses, self.allowed)
         if not hypotheses.one_class:

@@ -12,6 +12,7 @@ from math import comb, factorial, prod
 from causal_verify.game.parts import Moves, Part, State, T, lazy_product
 from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.limits import check_limits
+from causal_verify.rules import Rule
 
 
 class Policy(ABC):
@@ -41,6 +42,7 @@ class Policy(ABC):
         return 0
 
     def choices(self, state: State, merge: bool = True) -> Iterator[tuple[Moves, Fraction]]:
+        merge = Rule.MERGED_TIES.applies(merge)
         if self.max_size is not None:
             if (state, merge) not in self._limited:
                 self._limited[state, merge] = self.limited_choices(state, self.max_size, merge)

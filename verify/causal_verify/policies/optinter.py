@@ -13,6 +13,7 @@ from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy, sorted_among_copies
 from causal_verify.policies.one_run import one_run
 from causal_verify.policies.selection import CERTAIN, Chances, Clique, Phase, add_chance, phases
+from causal_verify.rules import Rule
 
 #: The rank of a part's next cliques (empty if it has none), their phase, and the cliques.
 _Turn = tuple[tuple[int, ...], Phase, list[Clique]]
@@ -104,10 +105,11 @@ class OptInter(Policy):
         return rough
 
     def ties(self, state: State) -> Iterator[Moves]:
+        merge = Rule.MERGED_TIES.applies()
         if self.max_size is not None:
-            return iter(self._rough.limited_choices(state, self.max_size, True))
+            return iter(self._rough.limited_choices(state, self.max_size, merge))
         if len(state) == 1:
-            return ((move,) for move in self._rough.part_choices(state[0], state[0].level, True))
+            return ((move,) for move in self._rough.part_choices(state[0], state[0].level, merge))
         return super().ties(state)
 
     def failing_set(self, part: Part) -> VertexSet | None:

@@ -16,6 +16,8 @@ from causal_verify.rules import Rule
 
 Chances = dict[VertexSet, Fraction]
 CERTAIN = Fraction(1)
+#: All that the picks in a group depend on: the group, and the chosen and marked vertices around it.
+_Surroundings = tuple[VertexSet, VertexSet, VertexSet]
 
 
 class Clique(NamedTuple):
@@ -41,7 +43,7 @@ class Phase:
     #: A chance of 1, in the arithmetic that is wanted.
     certain: Fraction
     #: For each group and its surroundings, what can still be added.
-    _finished: dict[tuple[VertexSet, VertexSet], Chances] = field(default_factory=dict)
+    _finished: dict[_Surroundings, Chances] = field(default_factory=dict)
 
     def inadmissible(self, chosen: VertexSet) -> VertexSet:
         marked = self.barred
@@ -105,8 +107,8 @@ class Phase:
         share = chance / len(tied) if len(tied) > 1 else chance
         for vertex in tied:
             twin = first.setdefault(self.twins[vertex], vertex)
-            Rule.MERGED_TIES.fire(twin != vertex)
-            add_chance(into, chosen | 1 << twin, share)
+            picked = twin if Rule.MERGED_TIES.applies(twin != vertex) else vertex
+            add_chance(into, chosen | 1 << picked, share)
 
     def finish(self, chosen: VertexSet, region: VertexSet = -1) -> Chances:
         """With no size limit: the vertices still to be added inside ``region``."""
@@ -163,23 +165,32 @@ class Phase:
 
     def _groups(
         self, chosen: VertexSet, region: VertexSet
-    ) -> list[tuple[VertexSet, tuple[VertexSet, VertexSet]]]:
-        """Vertices that may still be chosen, split so that no clique meets two groups.
-
-        Each comes with all that its picks depend on.
-        """
-        active, marked = 0, self.inadmissible(chosen)
+    ) -> list[tuple[VertexSet, _Surroundings]]:
+        """The vertices that may still be chosen, in groups whose picks cannot affect each other."""
+        marked = self.inadmissible(chosen)
+        free, live = region & ~chosen & ~marked, 0
         for clique in self.unresolved(chosen):
-            active |= clique.mask
-        active &= region & ~chosen & ~marked
+            live |= clique.mask if clique.mask & free else 0
+        free &= live
+        links = _links(live, chosen, marked)
         reach: dict[VertexSet, VertexSet] = {}
-        for near, _, _ in self.guarded:
-            if group := near & active:
-                for other in [other for other in reach if other & group]:
-                    group, near = group | other, near | reach.pop(other)
-                reach[group] = near
-        Rule.INDEPENDENT_GROUPS.fire(len(reach) > 1)
-        return [(g, (g | chosen & near, g | marked & near)) for g, near in reach.items()]
+        for near in (clique.mask for clique in self.guarded if clique.mask & free):
+            group = near & links
+            for other in [other for other in reach if other & group]:
+                group, near = group | other, near | reach.pop(other)
+            reach[group] = near
+        if len(reach) > 1 and not Rule.INDEPENDENT_GROUPS.applies():
+            reach = {free: -1}
+        return [(g & free, (g & free, chosen & near, marked & near)) for g, near in reach.items()]
+
+
+def _links(live: VertexSet, chosen: VertexSet, marked: VertexSet) -> VertexSet:
+    """The vertices through which a pick in one clique can change the rank of another.
+
+    ``live`` holds the cliques that step 8 could take. Their chosen vertices are links too until
+    they are marked, because a mark counts towards the rank whether or not its vertex is chosen.
+    """
+    return live & ~marked
 
 
 def phases(

@@ -1,10 +1,14 @@
-"""The separator policy of Choo, Shiragur and Bhattacharyya (2022), which keeps a queue."""
+"""Two policies that queue a clique which halves each component, and then play that queue.
+
+``choo`` is the policy of Choo, Shiragur and Bhattacharyya (2022), as their program runs it.
+``separator`` is our own variant. Its cliques are minimal, which makes it the stronger of the two.
+"""
 
 import random
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
 from itertools import permutations
 from math import factorial, prod
 from typing import cast
@@ -18,8 +22,10 @@ from causal_verify.graphs.bits import (
     adjacency_of,
     ceil_div,
     components,
+    is_clique,
     mask_of,
     members,
+    neighbourhood,
 )
 from causal_verify.graphs.graph import KnowledgeGraph, unknown_pairs
 from causal_verify.limits import check_limits
@@ -28,74 +34,67 @@ from causal_verify.policies.custom import Chances, MemoryPolicy
 Queue = tuple[VertexSet, ...]
 
 
-def separators(adjacency: Adjacency, component: VertexSet) -> list[VertexSet]:
-    """The minimal cliques whose removal leaves pieces of at most half the vertices."""
-    half, found = component.bit_count() // 2, list[VertexSet]()
-    level = [(0, component)]
-    while level:
-        smaller, level = level, []
-        for clique, candidates in smaller:
-            for vertex in members(candidates):
-                check_limits()
-                candidates ^= 1 << vertex
-                grown = clique | 1 << vertex
-                if any(not known & ~grown for known in found):
-                    continue
-                if all(p.bit_count() <= half for p, _ in components(adjacency, component & ~grown)):
-                    found.append(grown)
-                else:
-                    level.append((grown, candidates & adjacency[vertex]))
-    if not found:
-        raise InputError("the policy separator needs unknown edges that form a chordal graph")
-    return found
+def _open_edges(graph: KnowledgeGraph) -> tuple[list[VertexSet], VertexSet]:
+    """The graph of unknown edges, and the vertices that they touch."""
+    adjacency = adjacency_of(len(graph.nodes), unknown_pairs(graph))
+    return adjacency, mask_of(vertex for vertex, row in enumerate(adjacency) if row)
 
 
-def labelled_sets(vertices: Sequence[Vertex], max_size: int | None) -> Queue:
-    """One set for each digit and value of labels in which every value is about as frequent."""
-    count = len(vertices)
-    if count == 1:
-        return (mask_of(vertices),)
-    base = max(2, ceil_div(count, max_size or count))
-    sets, unit = [], 1
-    while unit < count:
-        # Adding the last digit to the others keeps the labels distinct, and balances them.
-        digits = [(index // unit + index * (unit > 1)) % base for index in range(count)]
-        sets += [
-            mask_of(v for v, d in zip(vertices, digits, strict=True) if d == x) for x in range(base)
-        ]
-        unit *= base
-    return tuple(sets)
+class QueuePolicy(MemoryPolicy):
+    """The memory of such a policy is its queue. The order of the queued vertices is a tie."""
 
+    @abstractmethod
+    def separators(self, adjacency: Adjacency, component: VertexSet) -> dict[VertexSet, Fraction]:
+        """The chance of each clique that may be queued for one component."""
 
-class Separator(MemoryPolicy):
-    """The choice among the separators, and the order of their vertices, are its ties."""
+    @abstractmethod
+    def digits(self, count: int, base: int, unit: int) -> list[int]:
+        """One digit of the labels of so many vertices. ``unit`` is its power of the base."""
 
-    name = "separator"
+    def some_separator(
+        self, adjacency: Adjacency, component: VertexSet, rng: random.Random
+    ) -> VertexSet:
+        return rng.choice(list(self.separators(adjacency, component)))
 
-    def _open(self, graph: KnowledgeGraph) -> tuple[list[VertexSet], VertexSet]:
-        adjacency = adjacency_of(len(graph.nodes), unknown_pairs(graph))
-        return adjacency, mask_of(vertex for vertex, row in enumerate(adjacency) if row)
+    def labelled_sets(self, vertices: Sequence[Vertex]) -> Queue:
+        """One set for each digit and value of the labels, which cut every edge among them."""
+        count = len(vertices)
+        base = max(2, ceil_div(count, self.max_size or count))
+        sets: dict[tuple[int, int], VertexSet] = defaultdict(int)
+        unit = 1
+        while unit < count:
+            for vertex, digit in zip(vertices, self.digits(count, base, unit), strict=True):
+                sets[unit, digit] |= 1 << vertex
+            unit *= base
+        return self._in_turn(sets) or (mask_of(vertices),)
 
-    def _chosen(self, adjacency: Adjacency, touched: VertexSet) -> list[list[VertexSet]]:
+    @abstractmethod
+    def _in_turn(self, sets: dict[tuple[int, int], VertexSet]) -> Queue:
+        """The sets in the order of play. Each comes with its digit's unit and value."""
+
+    def _not_chordal(self) -> InputError:
+        return InputError(f"the policy {self.name} needs unknown edges that form a chordal graph")
+
+    def _components(self, adjacency: Adjacency, touched: VertexSet) -> list[VertexSet]:
         """With one target the components do not affect each other, so they are taken in turn."""
         parts = [part for part, _ in components(adjacency, touched)]
-        return [separators(adjacency, part) for part in parts[: 1 if self.max_size == 1 else None]]
+        return parts[:1] if self.max_size == 1 else parts
 
     def _queues(self, adjacency: Adjacency, touched: VertexSet) -> Iterator[tuple[Queue, Fraction]]:
-        options = self._chosen(adjacency, touched)
-        for cliques in lazy_product([partial(iter, found) for found in options]):
-            chance = Fraction(1, prod(map(len, options)))
+        options = [self.separators(adjacency, c) for c in self._components(adjacency, touched)]
+        for picks in lazy_product([found.items().__iter__ for found in options]):
+            queued = sum(clique for clique, _ in picks)
+            chance = prod((chance for _, chance in picks), start=Fraction(1))
             if self.max_size == 1:
-                yield cliques, chance
+                yield (queued,), chance
                 continue
-            vertices = members(sum(cliques))
-            chance /= factorial(len(vertices))
-            for order in permutations(vertices):
+            chance /= factorial(queued.bit_count())
+            for order in permutations(members(queued)):
                 check_limits()
-                yield labelled_sets(order, self.max_size), chance
+                yield self.labelled_sets(order), chance
 
     def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
-        adjacency, touched = self._open(graph)
+        adjacency, touched = _open_edges(graph)
         waiting = tuple(targets for targets in cast(Queue, memory or ()) if targets & touched)
         chances: Chances = defaultdict(Fraction)
         for queue, chance in (
@@ -113,9 +112,117 @@ class Separator(MemoryPolicy):
     def draw(
         self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
     ) -> tuple[VertexSet, Hashable]:
-        adjacency, touched = self._open(graph)
-        if self.max_size == 1 or any(targets & touched for targets in cast(Queue, memory or ())):
-            return super().draw(graph, memory, rng)
-        vertices = members(sum(map(rng.choice, self._chosen(adjacency, touched))))
-        first, *rest = labelled_sets(rng.sample(vertices, len(vertices)), self.max_size)
-        return first, tuple(rest)
+        adjacency, touched = _open_edges(graph)
+        if not any(targets & touched for targets in cast(Queue, memory or ())):
+            parts = self._components(adjacency, touched)
+            queued = sum(self.some_separator(adjacency, part, rng) for part in parts)
+            order = rng.sample(members(queued), queued.bit_count())
+            if self.max_size != 1:
+                first, *rest = self.labelled_sets(order)
+                return first, tuple(rest)
+            memory = (queued,)
+        return super().draw(graph, memory, rng)
+
+
+class Separator(QueuePolicy):
+    """Queues any minimal clique whose removal leaves pieces of at most half the vertices."""
+
+    name = "separator"
+
+    def separators(self, adjacency: Adjacency, component: VertexSet) -> dict[VertexSet, Fraction]:
+        half, found = component.bit_count() // 2, list[VertexSet]()
+        level = [(0, component)]
+        while level:
+            smaller, level = level, []
+            for clique, candidates in smaller:
+                for vertex in members(candidates):
+                    check_limits()
+                    candidates ^= 1 << vertex
+                    grown = clique | 1 << vertex
+                    if any(not known & ~grown for known in found):
+                        continue
+                    if _heavy_piece(adjacency, component & ~grown, half):
+                        level.append((grown, candidates & adjacency[vertex]))
+                    else:
+                        found.append(grown)
+        if not found:
+            raise self._not_chordal()
+        return dict.fromkeys(found, Fraction(1, len(found)))
+
+    def digits(self, count: int, base: int, unit: int) -> list[int]:
+        # Adding the last digit to the others keeps the labels distinct, and balances them.
+        return [(index // unit + index * (unit > 1)) % base for index in range(count)]
+
+    def _in_turn(self, sets: dict[tuple[int, int], VertexSet]) -> Queue:
+        return tuple(sets[key] for key in sorted(sets))
+
+    def draw(
+        self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
+    ) -> tuple[VertexSet, Hashable]:
+        """With one target, one draw decides the clique and the vertex, as users' seeds expect."""
+        return (MemoryPolicy if self.max_size == 1 else QueuePolicy).draw(self, graph, memory, rng)
+
+
+class Choo(QueuePolicy):
+    """Queues the clique of Gilbert, Rose and Edenbrandt (1984), which need not be minimal.
+
+    A lexicographic breadth-first search visits vertices until no component of the others holds
+    more than half of the graph. The clique is the last vertex with its visited neighbours. Only
+    visits inside that *heavy* component matter, and the search's next one there is any vertex
+    that is adjacent to all the neighbours of the component. So the orders need not be listed.
+
+    On the path A - B - C, a search from A leaves B and C together, visits B, and queues both
+    A and B. A search from B queues B alone.
+    """
+
+    name = "choo"
+
+    def _visits(self, adjacency: Adjacency, heavy: VertexSet) -> tuple[VertexSet, Sequence[Vertex]]:
+        """The visited neighbours of the heavy component, and its vertices that can come next."""
+        check_limits()
+        visited = neighbourhood(adjacency, heavy) & ~heavy
+        tied = [vertex for vertex in members(heavy) if not visited & ~adjacency[vertex]]
+        if not tied or not is_clique(adjacency, visited):
+            raise self._not_chordal()
+        return visited, tied
+
+    def separators(self, adjacency: Adjacency, component: VertexSet) -> dict[VertexSet, Fraction]:
+        found: dict[VertexSet, Fraction] = defaultdict(Fraction)
+        half, heavies = component.bit_count() // 2, {component: Fraction(1)}
+        while heavies:
+            earlier, heavies = heavies, defaultdict(Fraction)
+            for heavy, chance in earlier.items():
+                visited, tied = self._visits(adjacency, heavy)
+                for vertex in tied:
+                    if rest := _heavy_piece(adjacency, heavy ^ 1 << vertex, half):
+                        heavies[rest] += chance / len(tied)
+                    else:
+                        found[visited | 1 << vertex] += chance / len(tied)
+        return dict(found)
+
+    def some_separator(
+        self, adjacency: Adjacency, component: VertexSet, rng: random.Random
+    ) -> VertexSet:
+        heavy = component
+        while heavy:
+            visited, tied = self._visits(adjacency, heavy)
+            last = 1 << rng.choice(tied)
+            heavy = _heavy_piece(adjacency, heavy ^ last, component.bit_count() // 2)
+        return visited | last
+
+    def digits(self, count: int, base: int, unit: int) -> list[int]:
+        """These are the balanced labels of Shanmugam et al. (2015), Lemma 1, counted from 1."""
+        left_over = count % (unit * base)
+        in_cycles, stretch = count - left_over, ceil_div(left_over, base)
+        plain = [place // unit % base for place in range(1, in_cycles + 1)]
+        plain += [place // stretch for place in range(1, left_over + 1)]
+        # The vertices after the last whole run of this digit move on to the next value.
+        return [digit + (index >= count - count % unit) for index, digit in enumerate(plain)]
+
+    def _in_turn(self, sets: dict[tuple[int, int], VertexSet]) -> Queue:
+        return tuple(reversed(sets.values()))
+
+
+def _heavy_piece(adjacency: Adjacency, vertices: VertexSet, half: int) -> VertexSet:
+    """The component of these vertices that has more than ``half`` of them, or 0."""
+    return next((p for p, _ in components(adjacency, vertices) if p.bit_count() > half), 0)

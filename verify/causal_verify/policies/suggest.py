@@ -26,7 +26,7 @@ from causal_verify.policies.published import (
     Shanmugam,
 )
 from causal_verify.policies.rivals import Colouring, MaxCut, OptSingle
-from causal_verify.policies.separator import Separator
+from causal_verify.policies.separator import Choo, Separator
 
 POLICIES: dict[str, Callable[[int | None], Policy | MemoryPolicy]] = {
     "optinter": OptInter,
@@ -41,6 +41,7 @@ POLICIES: dict[str, Callable[[int | None], Policy | MemoryPolicy]] = {
     "shanmugam": Shanmugam,
     "central": Central,
     "separator": Separator,
+    "choo": Choo,
 }
 
 

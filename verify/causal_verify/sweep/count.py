@@ -11,6 +11,7 @@ from causal_verify.exhaust.tally import Tally
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.compiled import Ints
 from causal_verify.policies.custom import PolicyFunction
+from causal_verify.rules import Rule
 from causal_verify.sweep import kernel
 from causal_verify.sweep.definitions import check_by_definitions
 from causal_verify.sweep.settings import SweepSettings
@@ -46,7 +47,7 @@ def count_graphs(asked: SweepSettings, graphs: Ints, tally: Tally) -> None:
 def _count_verdicts(
     tally: Tally, asked: SweepSettings, graphs: Ints, verdicts: Ints, cliques: Ints
 ) -> None:
-    settled = verdicts == kernel.SOME_SET_WORKS
+    settled = (verdicts == kernel.SOME_SET_WORKS) & Rule.LATER_SETS.applies()
     for clique, count in enumerate(np.bincount(cliques[settled]).tolist()):
         tally.counts[f"optimum:{ceil_log2(clique)}"] += count
     batch = _batch_audit(asked)
@@ -58,7 +59,8 @@ def _count_verdicts(
         tally.counts[f"optimum:{ceil_log2(clique)}"] += 1
         some, works = bool(verdict & kernel.SOME_SET_FAILS), bool(verdict & kernel.SOME_SET_WORKS)
         # After a failed first set the adversary keeps the large clique, which costs a round.
-        loses = some or bool(verdict & kernel.LATER_SET_FAILS)
+        loses = Rule.FAILED_FIRST_SET.applies(some)
+        loses |= Rule.LATER_SETS.applies(verdict & kernel.LATER_SET_FAILS)
         if not loses:
             worst = batch.worst(batch.position(graph))
             require_ordered(optimum=ceil_log2(clique), worst=worst)

@@ -12,6 +12,7 @@ from causal_verify.graphs.compiled import (
     lowest,
     size_of,
 )
+from causal_verify.graphs.switches import applies
 from causal_verify.sweep.leftovers import can_be_left
 
 #: The sets already tried are marked in a table with one entry for each vertex set.
@@ -31,6 +32,8 @@ LATER_SET_FAILS = 16
 #: A set at a still smaller h could fail. Only a full audit can tell.
 LATER_SET_MAY_FAIL = 32
 
+# Cell 0 of ``clock`` numbers the searches, and this one is the switch of the rule Merged ties.
+_MERGED_TIES = 1
 # Rows of the small work table, and of the large one.
 _EARLIER, _CLIQUES, _COUNTS, _WEIGHT, _CODE = range(5)
 _SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_SETS, _SUBGRAPHS = (
@@ -202,7 +205,9 @@ def _first_sets(
                         u = lowest(rest)
                         rest &= rest - 1
                         has_twin |= (graph[u] ^ graph[v]) & vertices == 1 << u | 1 << v
-                    if not has_twin and large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[0]:
+                    if has_twin and applies(clock, _MERGED_TIES):
+                        continue
+                    if large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[0]:
                         large[_SEEN_IN_CLIQUE, chosen | 1 << v] = clock[0]
                         large[_GROWING, growing] = chosen | 1 << v
                         growing += 1
@@ -259,7 +264,9 @@ def _later_sets(
 
 
 @compiled
-def examine(graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int) -> tuple[Ints, Ints]:
+def examine(
+    graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int, clock: Ints
+) -> tuple[Ints, Ints]:
     """Each graph's verdict and clique number.
 
     A connected graph on which a first set fails must have at least ``smallest`` vertices, and
@@ -269,7 +276,7 @@ def examine(graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int) -
     verdicts, clique_numbers = np.zeros(len(graphs), np.int64), np.zeros(len(graphs), np.int64)
     small = np.zeros((5, size), np.int64)
     large = np.zeros((8, 1 << size if with_policy else 1), np.int64)
-    clock, into = np.zeros(1, np.int64), _FIRST_SETS + size * 0
+    into = _FIRST_SETS + size * 0
     for index in range(len(graphs)):
         graph = graphs[index]
         if not _order(graph, small):

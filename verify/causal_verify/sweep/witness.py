@@ -6,10 +6,20 @@ import numpy as np
 
 from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.graphs.compiled import Ints
+from causal_verify.graphs.switches import switches
+from causal_verify.rules import Rule
 from causal_verify.sweep import kernel
 
 # Listing the failures up to this size takes seconds, and spares most tests of subgraphs.
 _LARGEST_TABLED = 11
+
+
+def run_kernel(
+    graphs: Ints, with_policy: bool, suspicious: kernel.Flags, smallest: int
+) -> tuple[Ints, Ints]:
+    clock = np.zeros(2, np.int64)
+    with switches(clock[1:], [Rule.MERGED_TIES]):
+        return kernel.examine(graphs, with_policy, suspicious, smallest, clock)
 
 
 @cache
@@ -21,7 +31,7 @@ def _small_failures(up_to: int) -> tuple[kernel.Flags, int]:
     suspicious = suspicious.copy()
     suspicious[up_to] = False
     for graphs in chordal_graphs(up_to):
-        verdicts, _ = kernel.examine(graphs, True, suspicious, up_to + 1)
+        verdicts, _ = run_kernel(graphs, True, suspicious, up_to + 1)
         for graph in graphs[verdicts & kernel.SOME_SET_FAILS != 0]:
             suspicious[up_to, kernel.sketch(graph, (1 << up_to) - 1)] = True
     clean = smallest == up_to and not suspicious[up_to].any()
@@ -31,4 +41,4 @@ def _small_failures(up_to: int) -> tuple[kernel.Flags, int]:
 def examine(graphs: Ints, with_policy: bool) -> tuple[Ints, Ints]:
     """Each graph's verdict and clique number."""
     tabled = min(graphs.shape[1] - 2, _LARGEST_TABLED) if with_policy else 0
-    return kernel.examine(graphs, with_policy, *_small_failures(tabled))
+    return run_kernel(graphs, with_policy, *_small_failures(tabled))

@@ -12,15 +12,17 @@ from causal_verify.rules import Rule
 
 def least_targets(state: State) -> int:
     """n - r for each chain component: so many single targets are needed, with no search."""
-    Rule.CLIQUE_COUNT.fire(any(part.plain for part in state))
-    return sum(len(part.unknown) - len(part.cliques) for part in state if part.plain)
+    parts = [part for part in state if Rule.CLIQUE_COUNT.applies(part.plain)]
+    return sum(len(part.unknown) - len(part.cliques) for part in parts)
 
 
 def fewest_experiments(state: State, size: int) -> int:
     """What follows from n - r, and from the weight of each part's largest clique."""
     targets, cliques = least_targets(state), [part.clique for part in state if part.plain]
-    rounds = ceil_div(targets, size)
-    while targets + sum(clique_weight(w, rounds) - (w - 1) for w in cliques) > size * rounds:
+    rounds = ceil_div(targets, size) if Rule.WORK.on else 0
+    while Rule.CLIQUE_WEIGHTS.applies(
+        targets + sum(clique_weight(w, rounds) - (w - 1) for w in cliques) > size * rounds
+    ):
         rounds += 1
     return rounds
 

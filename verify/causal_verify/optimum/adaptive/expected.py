@@ -67,9 +67,14 @@ class ExpectedSearch:
 
     def floor(self, state: State) -> Fraction:
         """A lower bound, from what is known so far."""
-        if self.max_size == 1 and len(state) > 1 and in_one_class(state):
+        if self._adds_up(state):
             return sum((self.floor((part,)) for part in state), Fraction(0))
         return Fraction(self._entry(state).total, count_of(state))
+
+    def _adds_up(self, state: State) -> bool:
+        return Rule.SUM_OF_MEANS.applies(
+            self.max_size == 1 and len(state) > 1 and in_one_class(state)
+        )
 
     def _entry(self, state: State) -> _Entry:
         entry = self._entries.get(state)
@@ -82,16 +87,17 @@ class ExpectedSearch:
         if self.max_size is None or not in_one_class(state):
             return 0
         if self.max_size > 1:
-            Rule.WORK_OF_MEANS.fire()
-            return ceil_div(self._work.single_total(state), self.max_size)
+            singly = self._work.single_total(state) if Rule.WORK_OF_MEANS.applies() else 0
+            return ceil_div(singly, self.max_size)
         if len(state) > 1:
-            return self.total(state)
+            return self.total(state) if self._adds_up(state) else 0
         (part,) = state
         if (found := self._by_kernel(part, 0)) is not None:
             return found.total
-        if not isinstance(part, Shape) or not part.plain or part.clique == 2:
+        if not (
+            isinstance(part, Shape) and part.plain and Rule.SOURCE_FLOOR.applies(part.clique > 2)
+        ):
             return 0
-        Rule.SOURCE_FLOOR.fire()
         sources = (1 << vertex for vertex in range(len(part.adjacency)))
         pieces = (part.branching.pieces_after(part.everything, source) for source in sources)
         left = (state_of(part.sub(piece).part for piece in after) for after in pieces)
@@ -124,16 +130,14 @@ class ExpectedSearch:
     def _by_parts(self, state: State) -> _Entry | None:
         if not in_one_class(state):
             return None
-        if self.max_size == 1 and len(state) > 1:
-            Rule.SUM_OF_MEANS.fire()
+        if self._adds_up(state):
             count = count_of(state)
             total = sum(self.total((p,)) * (count // p.count) for p in state)
             return _Entry(total, self.first_moves(state[:1]) + (0,) * (len(state) - 1))
         if self.max_size is None:
             # A part that one experiment always settles rides along with the others for free.
             quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
-            if quick:
-                Rule.QUICK_PARTS.fire()
+            if Rule.QUICK_PARTS.applies(quick):
                 slow = tuple(part for part in state if part not in quick)
                 slow_moves = iter(self.first_moves(slow))
                 moves = tuple(
@@ -155,15 +159,14 @@ class ExpectedSearch:
             if ceiling is not None and self._by_work(state):
                 slack = self._work.slack(state, ceiling)
             for total, moves in self._candidates(state, slack, tried):
-                if ceiling is None or total < ceiling:
-                    total = self._total(state, moves, ceiling)
+                if not Rule.FLOORS.applies(ceiling is not None and total >= ceiling):
+                    total = self._total(state, moves, ceiling if Rule.FLOORS.on else None)
                 lower = min(total, lower or total)
                 if ceiling is not None and total >= ceiling:
-                    Rule.FLOORS.fire()
                     continue
                 require_ordered(floor=known.total, total=total)
                 ceiling, best = total, moves
-                if total == known.total:
+                if Rule.FLOORS.applies(total == known.total):
                     return _Entry(total, best)
             if slack is None or (ceiling is not None and slack >= self._work.slack(state, ceiling)):
                 break
@@ -190,7 +193,7 @@ class ExpectedSearch:
         return sorted(found)
 
     def _by_work(self, state: State) -> bool:
-        return self.max_size not in (1, None) and in_one_class(state)
+        return self.max_size not in (1, None) and in_one_class(state) and Rule.WASTE_OF_MEANS.on
 
     def _total(self, state: State, moves: Moves, ceiling: int | None) -> int:
         """After this first experiment. It is exact if it is below ``ceiling``."""

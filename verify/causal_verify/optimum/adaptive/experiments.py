@@ -1,6 +1,7 @@
 """The experiments worth trying in a state, as one move for each part."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations
 
 from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.limits import check_limits
@@ -26,22 +27,21 @@ def experiments(
     capacity = max_size or sum(len(part.unknown) for part in state)
 
     def extend(start: int, room: int, slack: int, skipped: bool) -> Iterator[Moves]:
-        if room == 0 or start == len(state):
-            if room == 0 or (not skipped and (max_size is None or room <= slack)):
+        if room == 0 or (start and (max_size is None or room <= slack)):
+            wasteful = room and (skipped or start < len(state))
+            if not Rule.UNUSED_ROOM.applies(wasteful):
                 yield tuple(chosen)
-            Rule.UNUSED_ROOM.fire(room and skipped)
-            return
-        for index in range(start, start + 1 if max_size is None else len(state)):
+        # With no size limit there is always room, so no part is passed over.
+        last = start + 1 if max_size is None and Rule.UNUSED_ROOM.on else len(state)
+        for index in range(start, min(last, len(state))) if room else ():
             part = state[index]
             repeated = index > 0 and state[index - 1] is part
-            if repeated and index > start:
-                Rule.EQUAL_PARTS.fire()
+            if repeated and Rule.EQUAL_PARTS.applies(index > start):
                 continue
             for size in _sizes(part, room, max_size):
                 for move, waste in options(part, size, slack):
                     check_limits()
-                    if repeated and move > chosen[index - 1]:
-                        Rule.EQUAL_PARTS.fire()
+                    if repeated and Rule.EQUAL_PARTS.applies(move > chosen[index - 1]):
                         continue
                     chosen[index] = move
                     yield from extend(
@@ -52,6 +52,23 @@ def experiments(
     yield from extend(0, capacity, capacity if slack is None else slack, skipped=False)
     if not in_one_class(state):
         yield (0,) * len(state)
+
+
+def every_experiment(state: State, max_size: int | None) -> Iterator[Moves]:
+    """All experiments, with no use of symmetry, which one experiment of a batch would break."""
+    targets = [
+        (place, vertex)
+        for place, part in enumerate(state)
+        for twins in part.twins
+        for vertex in twins
+    ]
+    for size in range(state[0].one_class, min(max_size or len(targets), len(targets)) + 1):
+        for chosen in combinations(targets, size):
+            check_limits()
+            moves = [0] * len(state)
+            for place, vertex in chosen:
+                moves[place] |= 1 << vertex
+            yield tuple(moves)
 
 
 def _sizes(part: Part, room: int, max_size: int | None) -> list[int]:

@@ -4,6 +4,8 @@ Most rules for one target assume that every edge counts, and serve only the part
 so. docs/rules.md, "A focus", says which rules carry over.
 """
 
+from functools import partial
+
 from causal_verify.game.focus import FocusedPart, focused
 from causal_verify.game.parts import Embedding, Moves, Part, State, by_serial
 from causal_verify.graphs.bits import (
@@ -17,7 +19,7 @@ from causal_verify.graphs.bits import (
 )
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.optimum.adaptive.by_size import search_for
-from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry
+from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
 from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
 from causal_verify.optimum.adaptive.summing import SummingSearch
@@ -29,7 +31,6 @@ from causal_verify.rules import Rule
 def finishing_move(part: Part, max_size: int | None = None) -> VertexSet | None:
     """The smallest move that cuts every pair that counts, if there is one within the limit."""
     assert part.one_class
-    Rule.LAST_EXPERIMENT.fire()
     pairs, move = focused(part).pairs, 0
     for component, _ in components(pairs, mask_of(v for v, row in enumerate(pairs) if row)):
         side, other = component & -component, 0
@@ -44,16 +45,21 @@ def finishing_move(part: Part, max_size: int | None = None) -> VertexSet | None:
     return move if move.bit_count() <= (max_size or len(pairs)) else None
 
 
+def _finisher(max_size: int | None) -> Finisher | None:
+    return partial(finishing_move, max_size=max_size) if Rule.LAST_EXPERIMENT.applies() else None
+
+
 def _free_clique(part: Part) -> int:
     """The largest clique in which every pair counts, and whose order the adversary may choose."""
     clique = clique_number(focused(part).pairs) if focused(part).base.plain else 2
-    Rule.FOCUSED_CLIQUE.fire(clique > 2)
-    return clique
+    return clique if Rule.FOCUSED_CLIQUE.applies(clique > 2) else 2
 
 
 def _cover_size(part: Part) -> int:
     """Of some cover of the pairs that count, which need not form a chordal graph."""
     pairs = focused(part).pairs
+    if not Rule.COVER.applies():
+        return len(pairs)
     cover = chordal_vertex_cover(pairs, part.allowed)
     if cover is None:
         cover = neighbourhood(pairs, ~part.allowed & (1 << len(pairs)) - 1)
@@ -64,24 +70,25 @@ def _cover_size(part: Part) -> int:
 
 class FocusedUnlimited(UnlimitedSearch):
     def __init__(self) -> None:
-        super().__init__(finishing_move)
+        super().__init__(_finisher(None))
 
-    def _first_bounds(self, state: State) -> Entry:
-        (part,) = state
-        plan = colouring_plan(focused(part).pairs, part.allowed)
-        return Entry(ceil_log2(_free_clique(part)), len(plan), (plan[0],))
+    def _part_bounds(self, part: Part) -> Entry:
+        pairs, lower = focused(part).pairs, ceil_log2(_free_clique(part))
+        if not Rule.PLAN.applies():
+            return Entry(lower, len(pairs))
+        plan = colouring_plan(pairs, part.allowed)
+        return Entry(lower, len(plan), (plan[0],))
 
 
 class FocusedSingles(SummingSearch):
     def __init__(self) -> None:
-        super().__init__(lambda part: finishing_move(part, 1))
+        super().__init__(_finisher(1))
 
     def locate(self, part: Part) -> tuple[SingleTargetSearch, int, Embedding] | None:
         """The search for whole shapes calls this with those too."""
         return super().locate(part.base if isinstance(part, FocusedPart) and part.whole else part)
 
-    def _first_bounds(self, state: State) -> Entry:
-        (part,) = state
+    def _part_bounds(self, part: Part) -> Entry:
         return Entry(_free_clique(part) - 1, _cover_size(part))
 
 
@@ -121,6 +128,4 @@ def focused_search(max_size: int | None, one_class: bool) -> AdaptiveSearch:
         return FocusedUnlimited()
     if max_size == 1:
         return FocusedSingles()
-    return LimitedSearch(
-        max_size, lambda part: finishing_move(part, max_size), FocusedSingles(), FocusedUnlimited()
-    )
+    return LimitedSearch(max_size, _finisher(max_size), FocusedSingles(), FocusedUnlimited())

@@ -62,7 +62,6 @@ class GreedySearch:
         """The start of a strategy, if one is found."""
         check_limits()
         if not pieces:
-            Rule.BACKLOG.fire(len(backlog) > 1)
             fits = len(backlog) <= rounds and sum(backlog[:1]) <= self._size * rounds
             return () if fits else None
         if (win := self.won(pieces, backlog, rounds)) is not None:
@@ -76,7 +75,7 @@ class GreedySearch:
         for moves, outcomes in islice(hopeful, self._width.experiments):
             order = sorted(outcomes, key=lambda left: -sum(map(self._value, left)))
             if all(self.first_moves(o, outcomes[o], rounds - 1) is not None for o in order):
-                Rule.ONE_BY_ONE.fire()
+                Rule.ONE_BY_ONE.applies()
                 self._won.setdefault((pieces, rounds), []).append((backlog, moves))
                 return moves
         self._lost.setdefault((pieces, rounds), []).append(backlog)
@@ -124,7 +123,8 @@ class GreedySearch:
             home = next((part for part in parts if part.mask >> vertex & 1), None)
             watch, works = (False, False) if home is None else self._use(home, vertex)
             watched = Move((*move.watched, vertex), move.removed)
-            longer = watched if watch else Move(move.watched, move.removed | 1 << vertex)
+            removed = Move(move.watched, move.removed | 1 << vertex)
+            longer = removed if Rule.REMOVAL.applies(not watch) else watched
             if works:
                 yield longer
             else:

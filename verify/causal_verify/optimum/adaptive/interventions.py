@@ -77,15 +77,13 @@ class InterventionBound:
 
         def promising(prefix: VertexSet) -> bool:
             spare = most + size - prefix.bit_count()
-            if any(
+            uneven = any(
                 (c & prefix).bit_count() > most or (c & ~prefix).bit_count() > spare
                 for c in cliques
-            ):
-                Rule.WHOLE_CLIQUES.fire()
+            )
+            if Rule.WHOLE_CLIQUES.applies(uneven):
                 return False
-            wasteful = self.waste(part, prefix) > slack
-            Rule.WASTE.fire(wasteful)
-            return not wasteful
+            return not Rule.WASTE.applies(self.waste(part, prefix) > slack)
 
         for move in part.moves(size, promising):
             yield move, self.waste(part, move)

@@ -14,12 +14,18 @@ from causal_verify.graphs.compiled import (
     next_clique,
     size_of,
 )
+from causal_verify.graphs.switches import applies
+from causal_verify.rules import Rule
 
 #: A row of a record has one more bit, for whether its vertex is allowed.
 MAX_VERTICES = 62
 #: Every total must stay below this.
 NEVER = 1 << 62
-ALLOWED, GRAPH, STOP, ROOM, TOP, FREE, SETS, LEAVES, FLOORS = range(64, 73)
+ALLOWED, GRAPH, STOP, ROOM, TOP, FREE, SETS = range(64, 71)
+#: The switches of the rules, in the order of ``RULES``.
+RULES = (Rule.LEAVES, Rule.FLOORS, Rule.SOURCE_FLOOR, Rule.TWINS)
+SWITCHES = _LEAVES = 71
+_FLOORS, _SOURCE_FLOOR, _TWINS = range(72, 75)
 #: The vertices of the set last put in order, their colours, and its rows in that order.
 ORDER, _COLOURS, _FORM, HEADER = 128, 192, 256, 320
 #: The regions: from sets to records, from forms to records, the records, and a stack.
@@ -128,7 +134,8 @@ def _next_target(table: Ints, cell: int, candidates: int) -> tuple[int, int]:
     rest = candidates
     while rest:
         vertex, rest = lowest(rest), rest & rest - 1
-        if not (table[vertex] ^ table[target]) & cell & ~(1 << vertex | 1 << target):
+        alike = not (table[vertex] ^ table[target]) & cell & ~(1 << vertex | 1 << target)
+        if vertex == target or (alike and applies(table, _TWINS)):
             candidates ^= 1 << vertex
     return target, candidates
 
@@ -157,8 +164,7 @@ def search(table: Ints, cell: int, ceiling: int) -> int:
                 target, candidates = _next_target(table, cell, candidates)
             around, parents, total = table[target] & cell, cell & 0, table[record + COUNT]
             is_leaf = not around & (around - 1) and size_of(cell) > 2
-            if is_leaf and around & table[ALLOWED] and not counting:
-                table[LEAVES] += 1
+            if is_leaf and around & table[ALLOWED] and not counting and applies(table, _LEAVES):
                 continue
             while True:
                 start, family = table[TOP], parents | 1 << target
@@ -186,18 +192,22 @@ def search(table: Ints, cell: int, ceiling: int) -> int:
             # Small upstream pieces first, since they are quick to make exact.
             for size in range(2, size_of(cell)):
                 for at in range(base, table[TOP], 3):
-                    if total < best and size_of(table[at]) == size:
-                        ways, used = table[at + 1], table[at + 2]
-                        piece = search(table, table[at], used + (best - total - 1) // ways + 1)
+                    if size_of(table[at]) == size:
+                        ways, used, enough = table[at + 1], table[at + 2], NEVER
+                        if applies(table, _FLOORS):
+                            if total >= best:
+                                continue
+                            enough = used + (best - total - 1) // ways + 1
+                        piece = search(table, table[at], enough)
                         if table[STOP]:
                             return 0
                         total += ways * (table[piece + TOTAL] - used)
             table[TOP], lower = base, min(lower, total)
-            table[FLOORS] += total >= best and not counting
             if total < best:
                 best, winner = total, target
         if counting:
-            table[record + COUNT], table[record + TOTAL], counting = count, max(count, floor), False
+            floor = floor if floor > count and applies(table, _SOURCE_FLOOR) else count
+            table[record + COUNT], table[record + TOTAL], counting = count, floor, False
             continue
         table[record + TOTAL] = lower
         if winner >= 0:

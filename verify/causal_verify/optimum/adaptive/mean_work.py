@@ -24,8 +24,7 @@ class MeanWork:
         def promising(prefix: VertexSet) -> bool:
             alone = (1 << vertex for vertex in members(prefix))
             wasteful = any(self._waste(part, move) > slack for move in (*alone, prefix))
-            Rule.WASTE_OF_MEANS.fire(wasteful)
-            return not wasteful
+            return not Rule.WASTE_OF_MEANS.applies(wasteful)
 
         return ((move, self._waste(part, move)) for move in part.moves(size, promising))
 

@@ -12,6 +12,7 @@ from causal_verify.graphs.bits import Vertex, VertexSet, mask_of
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.backlog import Backlog, backlog_of, both, harder, served
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
+from causal_verify.rules import Rule
 
 
 class Move(NamedTuple):
@@ -39,7 +40,7 @@ class Piece(NamedTuple):
         """Whether one target in each of so many experiments settles it."""
         if self.mask.bit_count() > rounds + 1 and self.counted() > rounds:
             return False
-        return self.search.within(self.mask, rounds)
+        return Rule.BACKLOG.applies(self.search.within(self.mask, rounds))
 
     def parts(self, mask: VertexSet) -> list["Piece"]:
         """The components of a subset that have an edge."""

@@ -5,13 +5,12 @@ docs/rules.md, "Rounds", proves each rule used here.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, combinations
+from itertools import accumulate
 
 from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.game.focus import after_batch, focused
 from causal_verify.game.parts import Moves, State, in_one_class
-from causal_verify.limits import check_limits
-from causal_verify.optimum.adaptive.experiments import experiments
+from causal_verify.optimum.adaptive.experiments import every_experiment, experiments
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.rules import Rule
@@ -65,12 +64,11 @@ class RoundsSearch:
             return self._plan(state, limit)
         if not self._adaptive.within(state, limit):
             return None
-        if rounds >= limit:
-            Rule.ENOUGH_ROUNDS.fire(limit > 1)
+        if Rule.ENOUGH_ROUNDS.applies(rounds >= limit):
             return [self._adaptive.first_moves(state, limit)]
         if one_class and (plan := self._plan(state, limit)) is not None:
             return plan
-        if one_class and self._size == 1 and len(state) > 1:
+        if Rule.SUM_OF_ROUNDS.applies(one_class and self._size == 1 and len(state) > 1):
             return self._part_by_part(state, rounds, limit)
         return next(
             (
@@ -85,7 +83,6 @@ class RoundsSearch:
         )
 
     def _part_by_part(self, state: State, rounds: int, limit: int) -> Batch | None:
-        Rule.SUM_OF_ROUNDS.fire()
         values = [self.value((part,), rounds) for part in state]
         if sum(values) > limit:
             return None
@@ -119,13 +116,12 @@ class RoundsSearch:
         def promising(batch: Batch) -> bool:
             left = limit - len(batch)
             hopeful = all(self._adaptive.within(s, left) for s in after_batch(state, batch))
-            Rule.HOPELESS_BATCHES.fire(not hopeful)
-            return hopeful
+            return not Rule.HOPELESS_BATCHES.applies(not hopeful)
 
         yield from filter(promising, ([moves] for moves in experiments(state, self._size)))
         if longest < 2:
             return
-        singles = [moves for moves in self._every_experiment(state) if promising([moves])]
+        singles = [moves for moves in every_experiment(state, self._size) if promising([moves])]
         level = [(place, [moves]) for place, moves in enumerate(singles)]
         for _ in range(longest - 1):
             earlier, level = level, []
@@ -134,19 +130,3 @@ class RoundsSearch:
                     if promising(longer := [*batch, singles[place]]):
                         level.append((place, longer))
                         yield longer
-
-    def _every_experiment(self, state: State) -> Iterator[Moves]:
-        """Symmetry is not used: one experiment of a batch breaks it for the others."""
-        targets = [
-            (place, vertex)
-            for place, part in enumerate(state)
-            for twins in part.twins
-            for vertex in twins
-        ]
-        for size in range(state[0].one_class, min(self._size or len(targets), len(targets)) + 1):
-            for chosen in combinations(targets, size):
-                check_limits()
-                moves = [0] * len(state)
-                for place, vertex in chosen:
-                    moves[place] |= 1 << vertex
-                yield tuple(moves)

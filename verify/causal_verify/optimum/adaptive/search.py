@@ -78,8 +78,13 @@ class AdaptiveSearch:
         return entry
 
     def _first_bounds(self, state: State) -> Entry:
+        if len(state) == 1:
+            return self._part_bounds(state[0])
+        return Entry(1, sum(self.bounds((part,))[1] for part in state))
+
+    def _part_bounds(self, part: Part) -> Entry:
         # One target a step settles a class, and observing once more settles anything.
-        return Entry(1, sum(min(part.count - 1, len(part.unknown) + 1) for part in state))
+        return Entry(1, min(part.count - 1, len(part.unknown) + 1))
 
     def _search(self, state: State, limit: int) -> Moves | None:
         if limit == 1 and self._finisher is not None and len(state) == 1:

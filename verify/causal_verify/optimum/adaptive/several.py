@@ -51,17 +51,18 @@ class LimitedSearch(AdaptiveSearch):
         return [self.greedy, *(GreedySearch(self._size, wide, self.greedy) for wide in WIDTHS[1:])]
 
     def quick_lower(self, state: State) -> int:
-        return ceil_div(self.singles.bounds(state)[0], self._size)
+        return ceil_div(self.singles.bounds(state)[0], self._size) if Rule.WORK.on else 0
 
     def _first_bounds(self, state: State) -> Entry:
         assert in_one_class(state)
-        level = self._unlimited.bounds(state)[0]
+        lower = self._unlimited.bounds(state)[0]
         values = [self.singles.part_value(part) for part in state]
-        lower = max(level, ceil_div(sum(values), self._size))
-        upper = max(ceil_div(sum(values), self._size), *values)
-        Rule.WORK.fire(lower > level)
-        while lower < upper and self.work.needed(state, lower) > self._size * lower:
-            Rule.CLIQUE_WEIGHTS.fire()
+        shared = ceil_div(sum(values), self._size)
+        lower = shared if Rule.WORK.applies(shared > lower) else lower
+        upper = max(shared, *values) if Rule.SCHEDULE.applies(len(state) > 1) else sum(values)
+        while lower < upper and Rule.CLIQUE_WEIGHTS.applies(
+            self.work.needed(state, lower) > self._size * lower
+        ):
             lower += 1
         return Entry(lower, upper)
 
@@ -86,7 +87,10 @@ class LimitedSearch(AdaptiveSearch):
 
     def tree(self, state: State) -> TreeSearch | None:
         """If the state is one tree with nothing forbidden."""
-        if len(state) > 1 or not is_unrestricted(part := state[0]) or part.clique > 2:
+        part = state[0]
+        if not (
+            len(state) == 1 and is_unrestricted(part) and part.clique == 2 and Rule.HARD_SUBTREES.on
+        ):
             return None
         if part not in self._trees:
             self._trees[part] = TreeSearch(part.unknown, self._size)
@@ -95,18 +99,15 @@ class LimitedSearch(AdaptiveSearch):
     def _search(self, state: State, limit: int) -> Moves | None:
         values = [self.singles.part_value(part) for part in state]
         order = sorted(range(len(state)), key=lambda index: -values[index])
-        assert sum(values) <= self._size * limit
-        if values[order[0]] <= limit:
-            Rule.SCHEDULE.fire()
+        room = self._size * limit - sum(values)
+        if sum(values) <= limit or Rule.SCHEDULE.applies(max(values) <= limit and room >= 0):
             return self._filled(state, [0] * len(state), order)
         if limit == 1 and self._finisher is not None and len(state) == 1:
             return super()._search(state, limit)
         if (tree := self.tree(state)) is not None:
             move = tree.first_move((1 << len(state[0].unknown)) - 1, limit)
             return None if move is None else (move,)
-        fully = partial(
-            self._every_experiment, state, limit, order, self._size * limit - sum(values)
-        )
+        fully = partial(self._every_experiment, state, limit, order, room)
         if len(state[order[0]].unknown) < _FEWEST_FOR_GREEDY:
             return fully()
         # Either search can be the quick one by far, and only the full one can say no.
@@ -119,13 +120,13 @@ class LimitedSearch(AdaptiveSearch):
     def _every_experiment(
         self, state: State, limit: int, order: list[int], room: int
     ) -> Moves | None:
-        if len(state) > 1 and not self.within((state[order[0]],), limit):
-            Rule.HARDEST_PART.fire()
+        if len(state) > 1 and Rule.HARDEST_PART.applies(not self.within((state[order[0]],), limit)):
             return None
         ordered, options = tuple(state[at] for at in order), partial(self.work.options, limit - 1)
         # No move wastes less than the room that it cannot fill, or more than all of it.
         unfilled = max(0, self._size - sum(len(part.unknown) for part in state))
-        for slack in range(unfilled, min(room, self._size) + 1):
+        slacks = range(unfilled, min(room, self._size) + 1) if Rule.WASTE.on else [self._size]
+        for slack in slacks:
             for moves in experiments(ordered, self._size, options, slack):
                 by_index = dict(zip(order, moves, strict=True))
                 attempt = tuple(by_index[index] for index in range(len(state)))
@@ -137,7 +138,7 @@ class LimitedSearch(AdaptiveSearch):
         """The state in the relaxed game: its large parts by their place, and the backlog."""
         large, backlog = {}, Backlog()
         for place, part in enumerate(state):
-            if (value := self.singles.part_value(part)) <= limit:
+            if Rule.BACKLOG.applies((value := self.singles.part_value(part)) <= limit):
                 backlog = both(backlog, backlog_of(value))
             elif (located := self.singles.locate(part)) is not None:
                 large[place] = Piece(*located[:2])
@@ -146,7 +147,7 @@ class LimitedSearch(AdaptiveSearch):
         return large, backlog
 
     def _greedily(self, greedy: GreedySearch, state: State, limit: int) -> Moves | None:
-        if (relaxed := self.relaxed(state, limit)) is None:
+        if not Rule.ONE_BY_ONE.on or (relaxed := self.relaxed(state, limit)) is None:
             return None
         large, backlog = relaxed
         pieces: Pieces = in_order(list(large.values()))

@@ -98,37 +98,37 @@ class SingleTargetSearch:
             return SetEntry(0, 0, -1, mask)
         ends = sum([(adjacency[v] & mask).bit_count() for v in vertices])
         any_target = lowest(mask & self.allowed)
-        if ends == size * (size - 1):
+        if size == 2 or Rule.CLIQUE.applies(ends == size * (size - 1)):
             assert (mask & ~self.allowed).bit_count() < 2
-            Rule.CLIQUE.fire(size > 2)
             return SetEntry(size - 1, size - 1, any_target, mask)
-        if ends == 2 * (size - 1) and not mask & ~self.allowed:
-            Rule.TREE.fire()
+        if Rule.TREE.applies(ends == 2 * (size - 1) and not mask & ~self.allowed):
             value, target = tree_search(adjacency, mask)
             return SetEntry(value, value, target, mask)
-        if (recalled := self._recall(mask)) is not None:
-            Rule.SMALL_SHAPES.fire()
+        if (recalled := self._recall(mask)) is not None and Rule.SMALL_SHAPES.applies():
             return recalled
-        if universal := self.universal(mask):
-            Rule.UNIVERSAL_VERTEX.fire()
-            value = universal.bit_count() + sum(map(self.value, self._parts(mask, universal)))
-            return SetEntry(value, value, lowest(universal), mask)
+        lower, core, universal = 1, mask, self.universal(mask)
+        if Rule.UNIVERSAL_VERTEX.applies(universal and universal != mask):
+            lower = universal.bit_count() + sum(map(self.value, self._parts(mask, universal)))
+            if Rule.REMOVAL.applies():
+                return SetEntry(lower, lower, lowest(universal), mask)
         convex = self.subgraphs.is_convex(mask)
-        Rule.CONVEX_SETS.fire(convex and mask != self.subgraphs.everything)
-        roots = []
+        cut_down, roots = Rule.CONVEX_SETS.applies(convex), []
         for clique in self.subgraphs.cliques(mask):
-            value, (parts, known) = clique.bit_count() - 1, self._around(clique)
-            for whole in parts if convex else self._parts(mask, clique):
+            value = clique.bit_count() - 1 if Rule.CLIQUE.on else 1
+            parts, known = self._around(clique)
+            for whole in parts if cut_down else self._parts(mask, clique):
                 part = whole & mask
                 if part & (part - 1):
                     below = known.get(part)
                     value += self._branch_value(part, clique) if below is None else below
             roots.append((value, clique))
         roots.sort(reverse=True)
-        lower, core = roots[0]
-        cover = self.subgraphs.cover(mask, self.allowed)
+        if Rule.CORE.applies(roots[0][0] >= lower):
+            lower, core = roots[0]
+        cover = mask & self.allowed
+        if Rule.COVER.applies():
+            cover = self.subgraphs.cover(mask, self.allowed)
         require_ordered(core=lower, cover=cover.bit_count())
-        Rule.COVER.fire(cover.bit_count() == lower)
         return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
 
     def universal(self, mask: VertexSet) -> VertexSet:
@@ -189,18 +189,17 @@ class SingleTargetSearch:
         Vertices far from the core could be targeted in any order, which a search of the whole
         graph would have to rule out one order at a time.
         """
-        inside = [core for core in self._learned if not core & ~mask] if entry.convex else []
+        learned = self._learned if entry.convex and Rule.LEARNED_CORE.on else ()
+        inside = [core for core in learned if not core & ~mask]
         for core in heapq.nlargest(_LEARNED_TRIED, inside, key=self._learned.__getitem__):
-            if self._lift(mask, entry, core) > limit:
-                Rule.LEARNED_CORE.fire()
+            if Rule.LEARNED_CORE.applies(self._lift(mask, entry, core) > limit):
                 return
         core = entry.core
-        while core != mask and core & (core - 1):
+        while Rule.GROWN_CORE.applies(core != mask and core & (core - 1)):
             allowance = limit - self.after(mask, core)
             if not self.within(core, allowance):
                 self._lift(mask, entry, self.entry(core).core)
                 self._lift(mask, entry, core)
-                Rule.GROWN_CORE.fire()
                 return
             # A larger core can give a weaker bound, and then proves nothing.
             if self.entry(core).lower == allowance:
@@ -217,10 +216,9 @@ class SingleTargetSearch:
 
     def _lift(self, mask: VertexSet, entry: SetEntry, core: VertexSet) -> int:
         """The lower bound that follows if ``core`` comes first."""
-        value = self.entry(core).lower + self.after(mask, core)
+        value = self.entry(core).lower + self.after(mask, core) if Rule.CORE.on else 0
         if value > entry.lower:
             require_ordered(core=value, strategy=entry.upper)
-            Rule.CORE.fire()
             entry.lower, entry.core = value, core
         return value
 
@@ -232,8 +230,7 @@ class SingleTargetSearch:
             tight.append(entry.core)
         guards = [self._guard(mask, core, limit) for core in dict.fromkeys(tight)]
         for target in self._candidates(mask, entry):
-            if not all(self._progresses(guard, target) for guard in guards):
-                Rule.TIGHT_CORE.fire()
+            if Rule.TIGHT_CORE.applies(not all(self._progresses(g, target) for g in guards)):
                 continue
             side = self._refutation(mask, target, limit)
             if side is None:
@@ -304,8 +301,7 @@ class SingleTargetSearch:
         twins: set[int] = set()
         for vertex in members(mask & self.allowed):
             around = adjacency[vertex] & mask
-            if around in twins or around | 1 << vertex in twins:
-                Rule.TWINS.fire()
+            if (around in twins or around | 1 << vertex in twins) and Rule.TWINS.applies():
                 continue
             twins.update((around, around | 1 << vertex))
             heaviest = 0
@@ -328,12 +324,11 @@ class SingleTargetSearch:
         yield candidates.likely, limit
         for closure, unions in candidates.closures().items():
             few = list(islice(unions, _FEW_UNIONS))
-            if (
+            if Rule.CLOSED_PARENTS.applies(
                 len(few) == _FEW_UNIONS
                 and not candidates.any_forbidden
                 and self._hard_side(mask, target, limit - 1, [closure]) is None
             ):
-                Rule.CLOSED_PARENTS.fire()
                 yield [closure], limit - 1
             else:
                 yield chain(few, unions), limit
@@ -349,14 +344,14 @@ class SingleTargetSearch:
     def _hard_side(
         self, mask: VertexSet, target: Vertex, limit: int, outcomes: Iterable[VertexSet]
     ) -> VertexSet | None:
-        convex, around = self.entry(mask).convex, self.adjacency[target] & mask
-        sides = []
+        cut_down = Rule.CONVEX_SETS.applies(self.entry(mask).convex)
+        around, sides = self.adjacency[target] & mask, []
         # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
         for parents in outcomes:
             check_limits()
             side, allowance, family = parents, limit - 1, parents | 1 << target
             parts, known = self._around(family)
-            for whole in parts if convex else self._parts(mask, family):
+            for whole in parts if cut_down else self._parts(mask, family):
                 part = whole & mask
                 if not part & around:
                     side |= part

@@ -7,9 +7,9 @@ import numpy as np
 from causal_verify.errors import OutOfBudget, require_ordered
 from causal_verify.game.shapes import Shape
 from causal_verify.graphs.bits import Vertex
+from causal_verify.graphs.switches import switches
 from causal_verify.limits import check_limits, memory_left_mb
 from causal_verify.optimum.adaptive import mean_kernel as kernel
-from causal_verify.rules import Rule
 
 _FIRST_ROOM = 1 << 18
 _POLL_SECONDS = 0.02
@@ -52,18 +52,17 @@ class CompiledMeans:
         """The record, or 0 if the table is too small."""
         table = self._table
         table[: len(shape.adjacency)], table[kernel.ALLOWED] = shape.adjacency, shape.allowed
-        table[[kernel.STOP, kernel.SETS, kernel.LEAVES, kernel.FLOORS]] = 0
+        table[[kernel.STOP, kernel.SETS]] = 0
         table[kernel.GRAPH] += 1
         table[kernel.TOP] = kernel.HEADER + kernel.STACK * table[kernel.ROOM]
         # Compiled code cannot look at the clock, so this thread does and sets a flag.
-        self._running = self._thread.submit(kernel.search, table, shape.everything, ceiling)
-        try:
-            self._wait()
-        except BaseException:
-            table[kernel.STOP] = kernel.CANCELLED
-            raise
-        Rule.LEAVES.fire(table[kernel.LEAVES])
-        Rule.FLOORS.fire(table[kernel.FLOORS])
+        with switches(table[kernel.SWITCHES :][: len(kernel.RULES)], kernel.RULES):
+            self._running = self._thread.submit(kernel.search, table, shape.everything, ceiling)
+            try:
+                self._wait()
+            except BaseException:
+                table[kernel.STOP] = kernel.CANCELLED
+                raise
         return 0 if table[kernel.STOP] else self._running.result()
 
     def _wait(self) -> None:

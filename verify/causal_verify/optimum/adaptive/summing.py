@@ -13,6 +13,10 @@ from causal_verify.rules import Rule
 _LARGEST_SHARING = 10
 
 
+def _adds_up(state: State) -> bool:
+    return len(state) < 2 or Rule.SUM.applies()
+
+
 class SummingSearch(AdaptiveSearch):
     """With one target an experiment, the values of the parts of a class add up."""
 
@@ -37,7 +41,7 @@ class SummingSearch(AdaptiveSearch):
 
     def _recall(self, host: Shape, mask: VertexSet) -> SetEntry | None:
         """Small shapes share most of their subgraphs, so each is solved in one of them only."""
-        if len(host.adjacency) > _LARGEST_SHARING:
+        if len(host.adjacency) > _LARGEST_SHARING or not Rule.SMALL_SHAPES.on:
             return None
         part, vertices = host.sub(mask)
         located = self.locate(part)
@@ -49,7 +53,8 @@ class SummingSearch(AdaptiveSearch):
 
     def bounds(self, state: State) -> tuple[int, int]:
         assert in_one_class(state)
-        Rule.SUM.fire(len(state) > 1)
+        if not _adds_up(state):
+            return super().bounds(state)
         lower = upper = 0
         for part in state:
             located = self.locate(part)
@@ -67,13 +72,15 @@ class SummingSearch(AdaptiveSearch):
         self._turns.take(lambda: self.within(state, limit))
 
     def value(self, state: State) -> int:
-        return sum(self.part_value(part) for part in state)
+        return sum(map(self.part_value, state)) if _adds_up(state) else super().value(state)
 
     def part_value(self, part: Part) -> int:
         located = self.locate(part)
         return located[0].value(located[1]) if located else super().value((part,))
 
     def within(self, state: State, limit: int) -> bool:
+        if not _adds_up(state):
+            return super().within(state, limit)
         lower, upper = self.bounds(state)
         if not lower <= limit < upper:
             return upper <= limit
@@ -85,6 +92,8 @@ class SummingSearch(AdaptiveSearch):
         return super().within((largest,), limit)
 
     def first_moves(self, state: State, limit: int) -> Moves:
+        if not _adds_up(state):
+            return super().first_moves(state, limit)
         self.within(state, limit)
         index = max(range(len(state)), key=lambda i: len(state[i].unknown))
         return tuple(self.part_move(part) if i == index else 0 for i, part in enumerate(state))
@@ -97,11 +106,9 @@ class SummingSearch(AdaptiveSearch):
         search, mask, placed = located
         return restrict(1 << search.entry(mask).target, placed.vertices)
 
-    def _first_bounds(self, state: State) -> Entry:
-        (part,) = state
+    def _part_bounds(self, part: Part) -> Entry:
         assert part.one_class
         lower = 1
-        if isinstance(part, Shape):
+        if isinstance(part, Shape) and Rule.NAMED_SOURCE.applies():
             lower = max(1, *(self.value(rest) for rest in part.rooted_states()))
-            Rule.NAMED_SOURCE.fire(lower > 1)
         return Entry(lower, len(part.unknown) - 1)

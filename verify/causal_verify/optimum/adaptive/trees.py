@@ -92,7 +92,7 @@ class TreeSearch:
 
         Without those vertices no such subtree is left, unless they are too many for one experiment.
         """
-        Rule.HARD_SUBTREES.fire()
+        Rule.HARD_SUBTREES.applies()
         easy = 2 * (self._size + 1) ** rounds - 1
         parent = _parents(self._adjacency, mask, root)
         hard: dict[Vertex, VertexSet] = {}

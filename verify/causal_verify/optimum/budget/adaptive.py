@@ -4,7 +4,7 @@ States are of focused parts. docs/rules.md, "A budget", proves each rule used he
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -22,10 +22,9 @@ Left = int | Fraction
 
 def untouched(state: State, targets: int | None) -> int:
     """The pairs that stay open in the parts that so many targets cannot reach."""
-    if targets is None or len(state) <= targets:
+    if targets is None or not Rule.UNTOUCHED_PARTS.applies(len(state) > targets):
         return 0
     assert all(part.one_class for part in state)
-    Rule.UNTOUCHED_PARTS.fire()
     return sum(sorted([focused(part).open for part in state])[: len(state) - targets])
 
 
@@ -40,7 +39,18 @@ def _usable_experiments(state: State, size: int | None) -> Iterator[Moves]:
             yield tuple(chosen.get(place, 0) for place in range(len(state)))
 
 
+def left_after(state: State, batch: Sequence[Moves], mean: bool) -> Left:
+    """The pairs that a batch of experiments leaves open, on average or at worst."""
+    outcomes = after_batch(state, batch)
+    if mean:
+        return Fraction(sum(dags * open_pairs(s) for s, dags in outcomes.items()), count_of(state))
+    return max(map(open_pairs, outcomes))
+
+
 class BudgetSearch(ABC):
+    #: Whether the open pairs are counted on average, and not at worst.
+    mean = False
+
     def __init__(self, max_size: int | None) -> None:
         self.max_size = max_size
         self._last: dict[tuple[Part, int], tuple[Left, VertexSet]] = {}
@@ -56,8 +66,7 @@ class BudgetSearch(ABC):
         """Ever better first experiments, each with what it achieves. The last is the best."""
         if budget == 1:
             yield self.last_experiment(state, self.max_size)
-        elif self.max_size is None and len(state) > 1:
-            Rule.SEPARATE_BUDGETS.fire()
+        elif Rule.SEPARATE_BUDGETS.applies(self.max_size is None and len(state) > 1):
             best = [self.best((part,), budget) for part in state]
             yield sum(left for left, _ in best), tuple(move for _, (move,) in best)
         else:
@@ -71,7 +80,8 @@ class BudgetSearch(ABC):
         """The best move of at most this size."""
         if (part, size) not in self._last:
             best: tuple[Left, VertexSet] = focused(part).open, 0
-            if part.one_class and (move := finishing_move(part, size)) is not None and size:
+            move = finishing_move(part, size) if part.one_class and size else None
+            if move is not None and Rule.LAST_EXPERIMENT.applies():
                 best = 0, move
             elif size:
                 best = self._last_move(part, size - 1)
@@ -83,7 +93,9 @@ class BudgetSearch(ABC):
 
     def last_experiment(self, state: State, size: int | None) -> tuple[Left, Moves]:
         """What it leaves adds over the parts, so only the room has to be shared out."""
-        Rule.SHARED_ROOM.fire(len(state) > 1)
+        if len(state) > 1 and not Rule.SHARED_ROOM.applies():
+            tried = [(0,) * len(state), *_usable_experiments(state, size)]
+            return min((left_after(state, [moves], self.mean), moves) for moves in tried)
         if size is None:
             each = [self._last_move(part, len(part.unknown)) for part in state]
             return sum(left for left, _ in each), tuple(move for _, move in each)
@@ -103,6 +115,8 @@ class BudgetSearch(ABC):
 
 
 class MeanBudget(BudgetSearch):
+    mean = True
+
     def __init__(self, max_size: int | None) -> None:
         super().__init__(max_size)
         self._values: dict[tuple[State, int], Left] = {}
@@ -147,8 +161,8 @@ class WorstBudget(BudgetSearch):
 
     def left_by(self, part: FocusedPart, move: VertexSet, best: Left) -> Left:
         hub = part.hub
-        if hub and not move >> hub.vertex & 1 and sum(hub.branches[move.bit_count() :]) >= best:
-            Rule.FORCED_TARGET.fire()
+        missed = sum(hub.branches[move.bit_count() :]) if hub and not move >> hub.vertex & 1 else 0
+        if Rule.FORCED_TARGET.applies(missed >= best):
             return best
         return part.most_left(move)
 
@@ -177,7 +191,7 @@ class WorstBudget(BudgetSearch):
         if entry.lower <= most < entry.upper:
             if self._hopeless(state, (0,) * len(state), budget, targets, 0, most):
                 entry.lower = most + 1
-            elif budget == 1 or (targets is None and len(state) > 1):
+            elif budget == 1 or Rule.SEPARATE_BUDGETS.applies(targets is None and len(state) > 1):
                 exact = self.last_experiment(state, targets) if budget == 1 else None
                 left, entry.moves = exact or self.best(state, budget)
                 require_ordered(lower=entry.lower, left=left, upper=entry.upper)
@@ -209,8 +223,7 @@ class WorstBudget(BudgetSearch):
                 outcomes = after_batch(tuple(p for p, _ in told), [tuple(m for _, m in told)])
                 rest = targets - spent - (not moves[place] >> hub.vertex & 1)
                 hopeless = rest < 0 or not self._all_within(outcomes, min(budget, rest), rest, most)
-                Rule.FORCED_TARGET.fire(hopeless)
-                return hopeless
+                return Rule.FORCED_TARGET.applies(hopeless)
         return False
 
     def _all_within(

@@ -5,14 +5,13 @@ sizes, and those are packed into the experiments.
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
-from causal_verify.game.focus import focused, open_pairs
 from causal_verify.game.parts import Moves, Part, State
 from causal_verify.graphs.bits import VertexSet, mask_of
 from causal_verify.limits import check_limits
-from causal_verify.optimum.budget.adaptive import Left
+from causal_verify.optimum.adaptive.experiments import every_experiment
+from causal_verify.optimum.budget.adaptive import Left, left_after
 from causal_verify.rules import Rule
 
 #: The room that each move takes, largest first.
@@ -25,7 +24,10 @@ class FixedBudget:
         self._tables: dict[tuple[Part, int], dict[_Sizes, tuple[Left, tuple[VertexSet, ...]]]] = {}
 
     def best(self, state: State, budget: int) -> tuple[Left, list[Moves]]:
-        Rule.PACKED_PLANS.fire(len(state) > 1)
+        if not Rule.PACKED_PLANS.applies():
+            tried = [(0,) * len(state), *every_experiment(state, self._size)]
+            plans = map(list, combinations_with_replacement(tried, budget))
+            return min((left_after(state, plan, self._mean), plan) for plan in plans)
         packed: dict[_Sizes, tuple[Left, list[Moves]]] = {(0,) * budget: (0, [()] * budget)}
         for part in state:
             earlier, packed = packed, {}
@@ -57,12 +59,6 @@ class FixedBudget:
             if load + sizes[len(taken)] <= (self._size or 0):
                 yield from self._places(loads, sizes, (*taken, step))
 
-    def _left(self, part: Part, moves: tuple[VertexSet, ...]) -> Left:
-        outcomes = focused(part).after(moves)
-        if self._mean:
-            return Fraction(sum(dags * open_pairs(s) for s, dags in outcomes.items()), part.count)
-        return max(map(open_pairs, outcomes))
-
     def _table(self, part: Part, length: int) -> dict[_Sizes, tuple[Left, tuple[VertexSet, ...]]]:
         """For each list of sizes up to this length, the best moves."""
         if (part, length) not in self._tables:
@@ -71,7 +67,8 @@ class FixedBudget:
             settled = any(not left and max(s) <= smallest for s, (left, _) in table.items())
             for moves in () if settled else combinations(self._moves(part, length), length):
                 check_limits()
-                sizes, left = tuple(map(self._room, moves)), self._left(part, moves)
+                sizes = tuple(map(self._room, moves))
+                left = left_after((part,), [(move,) for move in moves], self._mean)
                 if sizes not in table or left < table[sizes][0]:
                     table[sizes] = left, moves
             self._tables[part, length] = table

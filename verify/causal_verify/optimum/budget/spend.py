@@ -178,8 +178,7 @@ def _curve(budget: Budget, problem: Problem) -> Iterator[Budget]:
     budget = replace(budget, upper=curve[0], curve=curve[:], next=[], lower=number(0))
     yield (budget := replace(budget, plan=[] if budget.fixed else None))
     complete, spender = _quick_plan(problem), _Spender(budget, problem)
-    if complete is not None and len(complete) <= budget.experiments:
-        Rule.PLAN.fire()
+    if complete is not None and Rule.PLAN.applies(len(complete) <= budget.experiments):
         curve[len(complete) :] = [number(0)] * (len(curve) - len(complete))
         budget = spender.planned(replace(budget, upper=number(0), curve=curve[:]), complete)
     elif problem.hypotheses.one_class:

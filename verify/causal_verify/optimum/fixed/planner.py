@@ -15,6 +15,7 @@ from causal_verify.graphs.reading import Dag
 from causal_verify.limits import check_limits
 from causal_verify.optimum.fixed.codes import Plan
 from causal_verify.progress import announce
+from causal_verify.rules import Rule
 from causal_verify.solvers.engines import solver_for
 
 Costs = Mapping[Vertex, int]
@@ -87,7 +88,8 @@ class Planner:
 
     def formula(self, length: int) -> PlanFormula:
         formula = PlanFormula(self.vertices, length, self.max_size, check_limits)
-        formula.sort_experiments()
+        if Rule.CODES.applies(length > 1):
+            formula.sort_experiments()
         for condition in self.conditions:
             formula.require(condition)
         return formula

@@ -84,19 +84,24 @@ class SeparationPlanner(Planner):
         assert self.fallback is not None, "an edge joins two forbidden vertices"
         if self.engine == "auto":
             bounds.offer(self.fallback)
-            largest = max((clique.bit_count() for clique in self.cliques), default=0)
-            bounds.lower = max(bounds.lower, ceil_log2(largest))
+        if Rule.CODES.applies(self.edges):
+            self._bound_by_codes()
         if size is None or not self.edges:
             return
-        bounds.lower = max(bounds.lower, ceil_div(self.cover.bit_count(), size))
-        apart = self._disjoint_cliques()
-        while sum(clique_weight(count, bounds.lower) for count in apart) > size * bounds.lower:
-            Rule.CODES.fire()
-            bounds.lower += 1
         for length in range(bounds.lower, self.cover.bit_count() + 1):
             if (plan := spread(self.adjacency, self.cover, length, size)) is not None:
                 bounds.offer(plan)
                 break
+
+    def _bound_by_codes(self) -> None:
+        bounds, size = self.bounds, self.max_size
+        if self.engine == "auto":
+            bounds.lower = max(bounds.lower, ceil_log2(max(map(int.bit_count, self.cliques))))
+        if size is not None:
+            bounds.lower = max(bounds.lower, ceil_div(self.cover.bit_count(), size))
+            apart = self._disjoint_cliques()
+            while sum(clique_weight(count, bounds.lower) for count in apart) > size * bounds.lower:
+                bounds.lower += 1
 
     def _disjoint_cliques(self) -> list[int]:
         sizes, used = [], 0
@@ -124,17 +129,15 @@ class SeparationPlanner(Planner):
     def cheapest(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
         if len({costs[v] for v in self.vertices}) == 1:
             plan = spread(self.adjacency, self.cover, length, self.max_size)
-            if plan is not None:
-                Rule.SPREAD_COVER.fire()
+            if plan is not None and Rule.SPREAD_COVER.applies():
                 return plan, True
         parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
         by_weights = self.max_size is None and self.engine == "auto" and len(parts) == 1
-        if by_weights and self._chordal_cover is not None:
+        if by_weights and self._chordal_cover is not None and Rule.CODE_WEIGHTS.applies():
             return self._cheapest_by_weights(length, costs, engine)
-        if self.max_size is not None or len(parts) < 2:
+        if not Rule.SEPARATE_COSTS.applies(self.max_size is None and len(parts) > 1):
             return super().cheapest(length, costs, engine)
         # With no size limit the components do not compete, and equal ones are solved once.
-        Rule.SEPARATE_COSTS.fire()
         solved: dict[object, tuple[Plan, bool]] = {}
         plan = [0] * length
         for at in parts:
@@ -150,7 +153,6 @@ class SeparationPlanner(Planner):
     def _cheapest_by_weights(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
         """On a chordal graph only the number of uses of each vertex has to be chosen."""
         assert self.max_size is None and self._chordal_cover is not None
-        Rule.CODE_WEIGHTS.fire()
         largest = max(map(int.bit_count, self.cliques))
         capacities = [1]
         while capacities[-1] < largest and len(capacities) <= length:
@@ -173,6 +175,6 @@ class SeparationPlanner(Planner):
         return self._without_idle_step(plan), found.proved
 
     def _tighten(self, formula: PlanFormula) -> None:
-        for clique in self.cliques:
+        for clique in self.cliques if Rule.CODES.applies() else ():
             uses = [row[v] for row in formula.rows for v in members(clique & self.allowed)]
             formula.at_least(uses, clique_weight(clique.bit_count(), len(formula.rows)))
