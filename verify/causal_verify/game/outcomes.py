@@ -52,6 +52,7 @@ class OutcomeFold(Generic[T]):
         self._branch_values: dict[tuple[Branch, VertexSet], T] = {}
 
     def of(self, piece: VertexSet, move: VertexSet) -> T:
+        check_limits()
         fold, leaf = self._fold, self._leaf
         if len(self._growths) + len(self._branch_values) > _MOST_KEPT:
             self._growths.clear()

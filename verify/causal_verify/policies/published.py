@@ -122,6 +122,7 @@ class Entropy(_OneVertex):
 
 
 def _largest_branch(part: Part, vertex: Vertex, tree: VertexSet) -> int:
+    check_limits()
     branches = components(part.unknown, tree & ~(1 << vertex))
     return max((branch.bit_count() for branch, _ in branches), default=0)
 
@@ -141,7 +142,6 @@ class Shanmugam(_OneVertex):
         for one, other in combinations(classes, 2):
             for tree, _ in components(part.unknown, one | other):
                 for vertex in members(tree):
-                    check_limits()
                     # The vertex itself would add one for each colour, to every score alike.
                     scores[vertex] += tree.bit_count() - 1 - _largest_branch(part, vertex, tree)
         return list(scores.values())

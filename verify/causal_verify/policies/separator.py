@@ -225,4 +225,5 @@ class Choo(QueuePolicy):
 
 def _heavy_piece(adjacency: Adjacency, vertices: VertexSet, half: int) -> VertexSet:
     """The component of these vertices that has more than ``half`` of them, or 0."""
+    check_limits()
     return next((p for p, _ in components(adjacency, vertices) if p.bit_count() > half), 0)

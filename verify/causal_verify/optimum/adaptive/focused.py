@@ -18,6 +18,7 @@ from causal_verify.graphs.bits import (
     neighbourhood,
 )
 from causal_verify.graphs.chordal import chordal_vertex_cover
+from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
 from causal_verify.optimum.adaptive.several import LimitedSearch
@@ -33,11 +34,11 @@ def finishing_move(part: Part, max_size: int | None = None) -> VertexSet | None:
     assert part.one_class
     pairs, move = focused(part).pairs, 0
     for component, _ in components(pairs, mask_of(v for v, row in enumerate(pairs) if row)):
-        side, other = component & -component, 0
-        while side | other != component:
-            side, other = other | neighbourhood(pairs, side), side
-            if side & other:
-                return None
+        side = newest = component & -component
+        other = 0
+        while newest := neighbourhood(pairs, newest) & ~side & ~other:
+            check_limits()
+            side, other = other | newest, side
         usable = [s for s in (side, other) if not s & ~part.allowed]
         if not usable or neighbourhood(pairs, side) & side or neighbourhood(pairs, other) & other:
             return None
