@@ -1,46 +1,16 @@
 """What the numba kernels share. A graph is a row of neighbour sets, one for each vertex."""
 
-import hashlib
-import pickle
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from causal_verify.graphs.kernel_cache import guard_cache
+
 Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., object])
-
-
-class _CheckedCache:
-    """Stands in for numba's cache files. What is damaged, or cannot be kept, is compiled again."""
-
-    def __init__(self, files: Any) -> None:
-        self._files = files
-
-    def flush(self) -> None:
-        with suppress(OSError):
-            self._files.flush()
-
-    def load(self, key: object) -> Any:
-        try:
-            if (stored := self._files.load(key)) is None:
-                return None
-            # Damaged machine code could crash, or compute something else.
-            digest, data = stored
-            if digest == hashlib.sha256(data).digest():
-                return pickle.loads(data)
-        # Unpickling a damaged file raises nearly every kind of error.
-        except Exception:
-            self.flush()
-        return None
-
-    def save(self, key: object, code: object) -> None:
-        data = self._files._dump(code)
-        with suppress(Exception):
-            self._files.save(key, (hashlib.sha256(data).digest(), data))
 
 
 def compiled(function: F, **options: Any) -> F:
@@ -51,16 +21,7 @@ def compiled(function: F, **options: Any) -> F:
     except RuntimeError:
         # There is no writable folder for the cache, so each run compiles afresh.
         return cast(F, numba.njit(nogil=True, **options)(function))
-    cache = kernel._cache
-    cache._cache_file = _CheckedCache(cache._cache_file)
-    # numba looks for its folder again before each save, and by then it may be gone or full.
-    save = cache.save_overload
-
-    def save_if_possible(signature: object, code: object) -> None:
-        with suppress(OSError):
-            save(signature, code)
-
-    cache.save_overload = save_if_possible
+    guard_cache(kernel)
     return cast(F, kernel)
 
 
