@@ -10,7 +10,7 @@ import traceback
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -19,6 +19,7 @@ from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.graphs.bits import VertexSet
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.policies.base import draw
+from causal_verify.policies.printing import prints_to_stderr
 
 #: Takes the graph and the size limit, and if it names them, ``memory``, ``rng`` and ``forbid``.
 #: Returns a set of names, or a list of sets or of Options.
@@ -63,6 +64,11 @@ def describe_error(error: BaseException) -> str:
     )
 
 
+def is_users_policy(policy: str | PolicyFunction) -> bool:
+    """Tell a function, or a ``module:function``, from the name of a built-in policy."""
+    return not isinstance(policy, str) or ":" in policy
+
+
 def load_function(spec: str) -> PolicyFunction:
     """``module:function``, looked up in the working folder too."""
     module, _, attribute = spec.rpartition(":")
@@ -70,7 +76,7 @@ def load_function(spec: str) -> PolicyFunction:
     if (folder := os.path.abspath(folder)) not in sys.path:
         sys.path.insert(0, folder)
     try:
-        with redirect_stdout(sys.stderr):
+        with prints_to_stderr():
             function: PolicyFunction = getattr(importlib.import_module(module), attribute)
     except (Exception, SystemExit) as error:
         raise InputError(f"--policy {spec}: {describe_error(error)}") from error
@@ -135,7 +141,7 @@ class CustomPolicy(MemoryPolicy):
         offered = {"memory": memory, "rng": rng, "forbid": self._forbid}
         extras = {name: value for name, value in offered.items() if name in self._extras}
         try:
-            with redirect_stdout(sys.stderr):
+            with prints_to_stderr():
                 options = _options(self.function(graph, self.max_size, **extras))
         except OutOfBudget:
             raise
