@@ -9,6 +9,7 @@ import workers
 from causal_verify.cli.main import main
 from causal_verify.exhaust import pool
 from causal_verify.limits import collect_rarely
+from causal_verify.processes import Helper
 
 # Brute force keeps millions of objects, and collecting them took a fifth of the time.
 collect_rarely()
@@ -22,6 +23,12 @@ def _kept_workers():
     workers.stop_all()
     # pytest would spend seconds collecting what the tests have cached.
     gc.freeze()
+
+
+@pytest.fixture
+def fresh_workers(monkeypatch):
+    """Each run starts workers of its own, as it does for a user."""
+    monkeypatch.setattr(pool, "Helper", Helper)
 
 
 @pytest.fixture

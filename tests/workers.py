@@ -5,6 +5,9 @@ Commands that run in a process of their own still start and stop their workers f
 
 import os
 import sys
+import time
+
+import pytest
 
 from causal_verify.processes import Helper
 
@@ -20,17 +23,8 @@ class _KeptHelper(Helper):
         self.surroundings = _surroundings()
         super().__init__(module)
 
-    def send(self, *arguments):
-        self.answered = False
-        super().send(*arguments)
-
-    def receive(self):
-        answer = super().receive()
-        self.answered = answer is not None
-        return answer
-
     def stop(self):
-        if self.answered:
+        if self._last_answer.done() and self._last_answer.result() is not None:
             _idle.append(self)
         else:
             super().stop()
@@ -43,6 +37,14 @@ def kept_or_new(module):
             return worker
         Helper.stop(worker)
     return _KeptHelper(module)
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.02)
+    pytest.fail("waited in vain")
 
 
 def stop_all():

@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -15,14 +14,7 @@ import pytest
 
 import causal_verify as cv
 from support import COMMAND, ROOT
-
-
-def wait_until(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.02)
-    pytest.fail("waited in vain")
+from workers import wait_until
 
 
 def test_graphs_from_a_file(cli):

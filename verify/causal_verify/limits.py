@@ -5,17 +5,21 @@ They are ambient because cached helpers deep inside a search must honour them to
 
 import gc
 import math
-import resource
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
 from time import monotonic
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from causal_verify.checker import clock
 from causal_verify.errors import InputError, OutOfBudget
+
+if TYPE_CHECKING:
+    import psutil
 
 R = TypeVar("R")
 DEFAULT_MEMORY_MB = 4096
@@ -34,14 +38,23 @@ class _Limits:
 _current: ContextVar[_Limits | None] = ContextVar("limits", default=None)
 
 
-def resident_mb(process: int | None = None) -> float:
-    """Resident memory now; where the system does not say, our own peak so far."""
+@lru_cache(maxsize=1)
+def _process(pid: int) -> "psutil.Process":
+    """Finding a process costs more than asking for its memory, so the last one is kept."""
+    import psutil
+
+    return psutil.Process(pid)
+
+
+def resident_mb(pid: int | None = None) -> float:
+    """Return the present memory of a process, by default this one, or 0 if it cannot be seen."""
+    # The import is late, so that --help does not wait for it.
+    import psutil
+
     try:
-        with open(f"/proc/{process or 'self'}/statm", "rb") as status:
-            return int(status.read().split()[1]) * resource.getpagesize() / 2**20
-    except OSError:
-        unit = 2**20 if sys.platform == "darwin" else 2**10
-        return 0 if process else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        return _process(pid or os.getpid()).memory_info().rss / 2**20
+    except (psutil.Error, OSError):
+        return 0
 
 
 def collect_rarely() -> None:
@@ -57,8 +70,8 @@ def limited(seconds: float | None, memory_mb: float | None = None) -> Iterator[N
     if memory_mb is not None and not memory_mb > 0:
         raise InputError(f"--memory-limit must be a positive number of MB, not {memory_mb}")
     outer = _current.get()
-    deadline = math.inf if seconds is None else monotonic() + seconds
     peak_mb = resident_mb() + (memory_mb or DEFAULT_MEMORY_MB)
+    deadline = math.inf if seconds is None else monotonic() + seconds
     if outer is not None:
         deadline = min(deadline, outer.deadline)
         peak_mb = min(peak_mb, outer.peak_mb) if memory_mb else outer.peak_mb

@@ -1,5 +1,6 @@
 """Checks of the options that many commands share. A message names the flag."""
 
+import os
 from collections.abc import Sequence
 
 from causal_verify.errors import InputError
@@ -8,6 +9,18 @@ from causal_verify.errors import InputError
 def require_choice(option: str, value: str, choices: Sequence[str]) -> None:
     if value not in choices:
         raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def require_path(option: str, value: object, wanted: str) -> None:
+    """Refuse what cannot name a file or a folder. ``wanted`` says what the path should lead to."""
+    if value is None:
+        return
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise InputError(
+            f"{option} must be the path of {wanted}, not an object of type {type(value).__name__}"
+        )
+    if "\0" in os.fsdecode(value):
+        raise InputError(f"{option} must be the path of {wanted}, and a path has no null character")
 
 
 def require_count(option: str, value: int | None, least: int, most: int | None = None) -> None:

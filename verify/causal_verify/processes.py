@@ -1,66 +1,143 @@
-"""Helper processes: starting Python with our own import path."""
+"""Helper processes, which answer pickled questions and end with the process that started them.
+
+Windows has no process groups and cannot wait for several pipes at once. So on every system, a
+thread waits for each answer, and psutil finds the processes to watch and to end.
+"""
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
-from typing import IO
+from typing import Any
 
-_START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+import psutil
+
+from causal_verify.limits import resident_mb
+
+# Ctrl-C reaches every process of a terminal, but it is for the parent to stop its helpers.
+_START = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+)
+_SIGKILL = 9
 _PR_SET_PDEATHSIG = 1
+_SECONDS_BETWEEN_LOOKS_AT_PARENT = 0.2
+
+
+def _family(pid: int) -> list[psutil.Process]:
+    """List the descendants of a process and then the process itself, or nothing if it is gone."""
+    try:
+        process = psutil.Process(pid)
+        return [*process.children(recursive=True), process]
+    except psutil.Error:
+        return []
+
+
+def _kill_family(pid: int) -> None:
+    for process in _family(pid):
+        with suppress(psutil.Error):
+            process.kill()
 
 
 class Helper:
-    """Runs ``serve()`` of a module, and exchanges pickles with it."""
+    """A Python process with our import path, which runs ``serve()`` of a module."""
 
     def __init__(self, module: str) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"{_START}from {module} import serve; serve()"],
+        program = f"{_START}from {module} import serve; serve()"
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", program, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,
         )
-        assert self.process.stdin is not None and self.process.stdout is not None
-        self.inbox, self.outbox = self.process.stdin, self.process.stdout
-        self.send(sys.path)
+        assert self._process.stdin is not None and self._process.stdout is not None
+        self._inbox, self._outbox = self._process.stdin, self._process.stdout
+        self._last_answer: Future[object] = Future()
+        self._last_answer.set_result(None)
+        self._send(sys.path)
 
-    def send(
-        self, message: object, dump: Callable[[object, IO[bytes]], None] = pickle.dump
-    ) -> None:
+    def _send(self, message: object) -> None:
         # A dead process is reported when its answer is read.
-        with suppress(BrokenPipeError):
-            dump(message, self.inbox)
-            self.inbox.flush()
+        with suppress(OSError):
+            pickle.dump(message, self._inbox)
+            self._inbox.flush()
 
-    def receive(self) -> object:
-        """None if the process has died."""
-        try:
-            return pickle.load(self.outbox)
-        except (EOFError, pickle.UnpicklingError):
-            return None
+    def ask(self, question: object) -> Future[object]:
+        """Send a question without waiting. The answer is None if the process has died."""
+        answer = self._last_answer = Future()
+
+        def exchange() -> None:
+            try:
+                self._send(question)
+                answer.set_result(pickle.load(self._outbox))
+            except (EOFError, pickle.UnpicklingError):
+                answer.set_result(None)
+            except Exception as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=exchange, daemon=True).start()
+        return answer
+
+    def resident_mb(self) -> float:
+        # In a virtual environment on Windows, our child only launches the real Python.
+        return sum(resident_mb(process.pid) for process in _family(self._process.pid))
 
     def fate(self) -> str:
-        status = self.process.wait()
+        status = self._process.wait()
         if status >= 0:
             return f"ended with exit status {status}"
-        cause = ", as happens when memory runs out" * (status == -signal.SIGKILL)
+        cause = ", as happens when memory runs out" * (status == -_SIGKILL)
         return f"was killed by signal {-status}{cause}"
 
     def stop(self) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        with suppress(BrokenPipeError):
-            self.inbox.close()
-        self.outbox.close()
+        # Once a process has been waited for, its id may belong to another.
+        if self._process.poll() is None:
+            _kill_family(self._process.pid)
+            self._process.kill()
+        self._process.wait()
+        # Closing a pipe would block for as long as a thread is reading from it.
+        self._last_answer.add_done_callback(lambda _: self._close_pipes())
+
+    def _close_pipes(self) -> None:
+        with suppress(OSError):
+            self._inbox.close()
+        self._outbox.close()
+
+
+def _wait_and_end(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_SECONDS_BETWEEN_LOOKS_AT_PARENT)
+    _kill_family(os.getpid())
+
+
+def watch_parent() -> None:
+    """End this helper, and all that it has started, soon after its parent has ended."""
+    threading.Thread(target=_wait_and_end, args=(int(sys.argv.pop()),), daemon=True).start()
+
+
+def answer_questions(answer_to: Callable[[Any], object]) -> None:
+    """Run a helper's side of ``Helper.ask``, until the parent is gone."""
+    # Whatever a user's function prints must not end up among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            pickle.dump(answer_to(pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()
 
 
 def die_with_parent() -> None:
-    """For a helper whose native code lets no thread watch its parent. Only Linux offers this."""
+    """Stand in for ``watch_parent`` in a helper whose native code blocks all other threads.
+
+    Only Linux offers this. Elsewhere such a helper ends when the native code returns.
+    """
     if sys.platform == "linux":
         import ctypes
 
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)

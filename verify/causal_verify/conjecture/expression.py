@@ -88,6 +88,8 @@ class Expression:
             raise self._error_at(reason + hint, column - 1, column) from None
         #: The kinds of quantity that it may ask for, as far as they decide which are compiled.
         self.uses: set[Quantity] = set()
+        #: The policies that it may audit, each with whether it has a size limit there.
+        self.audits: set[tuple[str, bool]] = set()
         self._check(self._tree, 0)
         if condition and not _is_truth(self._tree):
             raise self._error(
@@ -133,7 +135,9 @@ class Expression:
             hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(known)}"
             raise self._error(f"unknown name; {hint}", head)
         if head.id not in _FUNCTIONS:
-            _, size, rounds = self._arguments(node)
+            policy, size, rounds = self._arguments(node)
+            if policy is not None:
+                self.audits.add((policy, size is not None))
             plain = isinstance(size, ast.Constant) and size.value == 1
             self.uses.add(Quantity(head.id, 1 if plain else None, None if rounds is None else 1))
             for argument in filter(None, (size, rounds)):

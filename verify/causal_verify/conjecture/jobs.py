@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from causal_verify.conjecture.exact import in_order, to_text
 from causal_verify.conjecture.terms import Batch, Term
+from causal_verify.exhaust.corrections import Correction
 from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
 
@@ -18,18 +19,29 @@ _MOST_TIES = 200
 
 @dataclass(frozen=True)
 class _TermJob(Job):
+    #: Folders hold this name, so it must never change.
+    stored_name: ClassVar[str]
     terms: Sequence[Term]
     where: Term | None
 
     def settings(self) -> dict[str, object]:
         return {
-            "job": type(self).__name__,
+            "job": self.stored_name,
             "expressions": [term.identity() for term in self.terms],
             "where": self.where and self.where.identity(),
         }
 
+    def _all_terms(self) -> list[Term]:
+        return [*self.terms, *filter(None, [self.where])]
+
+    def users_functions(self) -> list[str]:
+        return sorted({name for term in self._all_terms() for name in term.users_functions()})
+
+    def corrections(self) -> list[Correction]:
+        return [found for term in self._all_terms() for found in term.corrections()]
+
     def _is_compiled(self, size: int) -> bool:
-        return all(term.is_compiled(size) for term in filter(None, [*self.terms, self.where]))
+        return all(term.is_compiled(size) for term in self._all_terms())
 
     def shard_count(self, size: int) -> int:
         return 1 << max(0, 3 * size - 28 if self._is_compiled(size) else 2 * size - 12)
@@ -61,6 +73,8 @@ def _show_sparsest(graphs: "Ints", kind: str, tally: Tally) -> None:
 
 
 class ConjectureJob(_TermJob):
+    stored_name = "ConjectureJob"
+
     def count(self, graphs: "Ints", tally: Tally) -> None:
         batch = Batch(graphs)
         for value, places in self.terms[0].groups(batch, self._selected(batch, tally)):
@@ -73,6 +87,7 @@ class ConjectureJob(_TermJob):
 
 @dataclass(frozen=True)
 class SurveyJob(_TermJob):
+    stored_name = "SurveyJob"
     #: Whether each graph gets a row of its own.
     table: bool
 

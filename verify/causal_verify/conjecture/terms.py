@@ -3,9 +3,8 @@
 import hashlib
 import inspect
 import numbers
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +12,14 @@ from causal_verify.conjecture.calculator import calculator, compiled_columns, fo
 from causal_verify.conjecture.exact import Number, simplest
 from causal_verify.conjecture.expression import Expression, Needed, Quantity
 from causal_verify.errors import Contradiction, InputError
+from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.limits import EXHAUSTED, check_limits
-from causal_verify.policies.custom import describe_error
+from causal_verify.policies.custom import describe_error, is_users_policy
+from causal_verify.policies.printing import prints_to_stderr
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
@@ -39,12 +40,21 @@ class Term:
         self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
 
     def identity(self) -> str:
-        """A function is known by its source too, so that a folder notices an edit."""
+        """Return the term as a folder's settings hold it. Equal text need not be equal code."""
         if not isinstance(self._given, Expression):
             with suppress(OSError, TypeError):
                 source = inspect.getsource(self._given).encode()
                 return f"{self.name} {hashlib.sha256(source).hexdigest()[:12]}"
         return self.name
+
+    def users_functions(self) -> list[str]:
+        if not isinstance(self._given, Expression):
+            return [self.name]
+        return sorted(policy for policy, _ in self._given.audits if is_users_policy(policy))
+
+    def corrections(self) -> list[Correction]:
+        audits = sorted(self._given.audits) if isinstance(self._given, Expression) else []
+        return [found for audit in audits for found in corrections_of_audit(*audit)]
 
     def is_compiled(self, size: int) -> bool:
         given = self._given
@@ -74,7 +84,7 @@ class Term:
     def _called(self, function: Callable[[KnowledgeGraph], Any], adjacency: Adjacency) -> Number:
         graph = graph6.lettered(adjacency)
         try:
-            with redirect_stdout(sys.stderr):
+            with prints_to_stderr():
                 value = function(graph)
         except (*EXHAUSTED, Contradiction):
             raise

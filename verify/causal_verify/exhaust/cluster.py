@@ -1,28 +1,61 @@
 """The same shards on a Dask scheduler, which reruns those of a worker that dies."""
 
+import asyncio
+import logging
 import math
 import time
 import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from causal_verify.errors import InputError
+from causal_verify.exhaust.parcel import answer_to, parcel_of, tally_in
 from causal_verify.exhaust.shards import Shard
 from causal_verify.exhaust.tally import Tally
 from causal_verify.limits import check_limits, seconds_left
 
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 60
+_SECONDS_WITHOUT_REPLY = 60
 _SHARDS_IN_FLIGHT = 256
 
 
-def _run_remotely(shard: Shard) -> Tally:
-    from causal_verify.exhaust.graphs import run_shard
+@contextmanager
+def _talking_to(client: Any, address: str) -> Iterator[None]:
+    """Blame the scheduler for a call that fails because the connection to it is lost."""
+    try:
+        yield
+    except Exception as error:
+        # Which error Dask raises depends on its version, and on when it noticed the loss.
+        if client.status == "running" and not isinstance(error, OSError):
+            raise
+        check_limits()
+        raise InputError(
+            f"lost the connection to the Dask scheduler at {address}; with --out, the same "
+            "command resumes once it is back"
+        ) from error
 
-    return run_shard(shard)
+
+@contextmanager
+def _without_reconnection_logs() -> Iterator[None]:
+    """Drop the tracebacks that Dask logs while it tries to reconnect. We report the loss once."""
+
+    def is_wanted(record: logging.LogRecord) -> bool:
+        error = record.exc_info and record.exc_info[1]
+        return not isinstance(error, OSError | asyncio.CancelledError)
+
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+    for logger in loggers:
+        logger.addFilter(is_wanted)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(is_wanted)
 
 
 class _Staffing:
@@ -38,7 +71,10 @@ class _Staffing:
         if now < self._next_look:
             return
         self._next_look = now + 1
-        if self._client.nthreads():
+        with _talking_to(self._client, self._address):
+            patience = max(0.1, min(_SECONDS_WITHOUT_REPLY, seconds_left()))
+            workers = self._client.nthreads(callback_timeout=patience)
+        if workers:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = now
@@ -63,21 +99,24 @@ def run_on_cluster(
     except (OSError, ValueError) as error:
         check_limits()
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _without_reconnection_logs(), client:
         running: dict[Any, Shard] = {}
         staffing = _Staffing(client, address)
         while True:
             for shard in islice(shards, _SHARDS_IN_FLIGHT - len(running)):
-                running[client.submit(_run_remotely, shard, pure=False)] = shard
+                with _talking_to(client, address):
+                    running[client.submit(answer_to, parcel_of(shard), pure=False)] = shard
             if not running:
                 return
             check_limits()
             finished = [future for future in running if future.done()]
             for future in finished:
                 try:
-                    yield running.pop(future), future.result()
+                    with _talking_to(client, address):
+                        answer = future.result()
                 except (distributed.KilledWorker, CancelledError) as error:
                     raise InputError(f"the cluster at {address} lost a shard: {error}") from None
+                yield running.pop(future), tally_in(answer)
             if not finished:
                 staffing.check()
                 time.sleep(0.05)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from causal_verify.errors import InputError
+from causal_verify.exhaust.corrections import REVISION
 from causal_verify.exhaust.shards import Shard
 from causal_verify.exhaust.tally import Tally
 from causal_verify.storage import PathLike, make_folder, write_atomically
@@ -20,10 +21,28 @@ def _digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def _doubt_about(stored: dict[str, Any], shard: Shard) -> str | None:
+    """Say why an undamaged shard with the right settings must still be computed again, if so."""
+    # The stored names count too, since a function can be named like a built-in policy or quantity.
+    if names := shard.job.users_functions() or stored.get("users_functions"):
+        return (
+            f"computing every shard again, since your own code ({', '.join(names)}), or something "
+            "that it reads, may have changed since they were stored"
+        )
+    for fault in shard.job.corrections():
+        if stored.get("revision", 0) < fault.revision and shard.nodes >= fault.from_nodes:
+            return (
+                f"computing the shards of {fault.from_nodes} or more vertices again, since the "
+                f"release that stored them had a fault in its {fault.subject}"
+            )
+    return None
+
+
 class Folder:
     def __init__(self, path: PathLike) -> None:
         self.path = make_folder(path)
         self.settings = self._stored_settings()
+        self._notes: set[str] = set()
 
     def _stored_settings(self) -> dict[str, Any] | None:
         file = self.path / _SETTINGS
@@ -66,7 +85,13 @@ class Folder:
         return self.path / f"shard-{shard.nodes}-{shard.index}.json"
 
     def save(self, shard: Shard, tally: Tally) -> None:
-        content = {"version": VERSION, "task": self._identity(shard), "tally": tally.to_json()}
+        content = {
+            "version": VERSION,
+            "revision": REVISION,
+            "users_functions": shard.job.users_functions(),
+            "task": self._identity(shard),
+            "tally": tally.to_json(),
+        }
         write_atomically(
             self._file(shard), json.dumps(content | {"sha256": _digest(content)}) + "\n"
         )
@@ -74,6 +99,11 @@ class Folder:
     def save_summary(self, result: dict[str, Any]) -> None:
         summary = {"format": FORMAT, "version": VERSION, **result}
         write_atomically(self.path / "summary.json", json.dumps(summary, indent=1) + "\n")
+
+    def _note_once(self, note: str) -> None:
+        if note not in self._notes:
+            self._notes.add(note)
+            warnings.warn(note, stacklevel=3)
 
     def load(self, shard: Shard) -> Tally | None:
         file = self._file(shard)
@@ -83,6 +113,9 @@ class Folder:
             content = json.loads(file.read_bytes())
             if content.pop("sha256") == _digest(content):
                 if content["task"] == self._identity(shard):
+                    if doubt := _doubt_about(content, shard):
+                        self._note_once(f"{self.path}: {doubt}")
+                        return None
                     return Tally.from_json(content["tally"])
                 if content["task"] | {"graphs": None} == self._identity(shard) | {"graphs": None}:
                     raise InputError(

@@ -19,7 +19,8 @@ def find_geng() -> str | None:
                 trial = subprocess.run([name, "-cTq", "4"], capture_output=True, timeout=10)
             except (OSError, subprocess.TimeoutExpired):
                 continue
-            if trial.returncode == 0 and trial.stdout:
+            # Batches are cut by the length of a line, which Windows' line ends would change.
+            if trial.returncode == 0 and trial.stdout and b"\r" not in trial.stdout:
                 return name
     return None
 

@@ -1,5 +1,6 @@
 """One job on every graph: which shards are left, who runs them, and what they add up to."""
 
+import os
 import sys
 import zlib
 from collections.abc import Generator, Iterator
@@ -9,10 +10,11 @@ from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.exhaust.cluster import run_on_cluster
 from causal_verify.exhaust.folder import Folder
 from causal_verify.exhaust.geng import find_geng
+from causal_verify.exhaust.parcel import refuse_endless_workers
 from causal_verify.exhaust.pool import run_locally, usable_cores
 from causal_verify.exhaust.shards import MAX_NODES, Job, Shard, file_shards, generated_shards
 from causal_verify.exhaust.tally import Tally
-from causal_verify.options import require_choice, require_count
+from causal_verify.options import require_choice, require_count, require_path
 from causal_verify.storage import PathLike
 
 GENERATORS = ("auto", "geng", "built-in")
@@ -33,12 +35,15 @@ class Run:
         scheduler: str | None = None,
         progress: bool = False,
     ) -> None:
+        refuse_endless_workers()
+        require_path("--graphs", graphs, "a file of graph6 lines")
+        require_path("--out", out, "a folder")
         if (nodes is None) == (graphs is None):
             raise InputError("give either --nodes or --graphs")
         require_count("--nodes", nodes, 2, MAX_NODES)
         require_count("--jobs", jobs, 1)
         require_choice("--generator", generator, GENERATORS)
-        self.folder = None if out is None else Folder(out)
+        self.folder = None if out is None else Folder(os.fsdecode(out))
         self.generator = "file" if nodes is None else self._chosen(generator)
         if self.folder is not None:
             self.folder.claim(job.settings() | {"generator": self.generator})
@@ -79,7 +84,7 @@ class Run:
             unit="shard",
             disable=not self._progress,
             leave=False,
-            mininterval=0.1 if sys.stderr.isatty() else 10,
+            mininterval=0.1 if self._progress and sys.stderr.isatty() else 10,
         )
         with bar, closing(self._results()) as results:
             for shard, tally in results:

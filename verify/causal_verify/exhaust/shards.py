@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from causal_verify.errors import InputError
+from causal_verify.exhaust.corrections import Correction
 from causal_verify.exhaust.tally import Tally
 from causal_verify.formats import graph6
 from causal_verify.limits import check_limits
@@ -30,6 +31,14 @@ class Job(ABC):
     @abstractmethod
     def settings(self) -> dict[str, object]:
         """What a folder must have been made with, for its shards to serve this job."""
+
+    @abstractmethod
+    def users_functions(self) -> list[str]:
+        """Name the user's functions that the job can call. With any, no stored shard is reused."""
+
+    @abstractmethod
+    def corrections(self) -> list[Correction]:
+        """List the faults of earlier releases that can have changed this job's counts."""
 
     @abstractmethod
     def shard_count(self, size: int) -> int:

@@ -4,17 +4,16 @@ It cannot be interrupted, and a deep clique tree overflows its stack. So a large
 in a process of its own, with a large stack, which is killed when time or memory runs out.
 """
 
-import pickle
-import select
 import sys
 import threading
 
 from causal_verify.errors import OutOfBudget
 from causal_verify.graphs.bits import Edge
-from causal_verify.limits import check_limits, memory_left_mb, resident_mb
+from causal_verify.limits import check_limits, memory_left_mb
 
 _MOST_EDGES_IN_PROCESS = 1500
-_STACK_BYTES = 1 << 29
+#: Windows allows only the second size.
+_STACK_BYTES, _SMALLER_STACK_BYTES = 512 << 20, 255 << 20
 _POLL_SECONDS = 0.05
 
 
@@ -27,16 +26,18 @@ def _count(edges: list[Edge]) -> int:
 def count_orientations(edges: list[Edge]) -> int:
     if len(edges) <= _MOST_EDGES_IN_PROCESS:
         return _count(edges)
+    from concurrent.futures import wait
+
     from causal_verify.processes import Helper
 
     helper, room = Helper(__name__), memory_left_mb()
     try:
-        helper.send(edges)
-        while not select.select([helper.outbox], [], [], _POLL_SECONDS)[0]:
+        answer = helper.ask(edges)
+        while not wait([answer], _POLL_SECONDS).done:
             check_limits()
-            if resident_mb(helper.process.pid) > room:
+            if helper.resident_mb() > room:
                 raise OutOfBudget("out of memory (see --memory-limit)")
-        count = helper.receive()
+        count = answer.result()
         if not isinstance(count, int):
             raise OutOfBudget(f"the process that counts the DAGs {helper.fate()}")
         return count
@@ -45,14 +46,13 @@ def count_orientations(edges: list[Edge]) -> int:
 
 
 def serve() -> None:
-    from causal_verify.processes import die_with_parent
-
-    def answer() -> None:
-        pickle.dump(_count(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
-        sys.stdout.flush()
+    from causal_verify.processes import answer_questions, die_with_parent
 
     die_with_parent()
     # The library hands the count over as decimal digits.
     sys.set_int_max_str_digits(0)
-    threading.stack_size(_STACK_BYTES)
-    threading.Thread(target=answer).start()
+    try:
+        threading.stack_size(_STACK_BYTES)
+    except ValueError:
+        threading.stack_size(_SMALLER_STACK_BYTES)
+    threading.Thread(target=answer_questions, args=(_count,)).start()

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
+from causal_verify.policies.custom import is_users_policy
 from causal_verify.policies.suggest import policy_named
 from causal_verify.sweep.settings import SweepSettings
 
@@ -20,6 +22,12 @@ class SweepJob(Job):
         asked = self.asked
         name = policy_named(asked.policy, asked.max_size).name
         return {"method": asked.method, "max_size": asked.max_size, "policy": name}
+
+    def users_functions(self) -> list[str]:
+        return [str(self.settings()["policy"])] if is_users_policy(self.asked.policy) else []
+
+    def corrections(self) -> list[Correction]:
+        return corrections_of_audit(self.asked.policy, self.asked.max_size is not None)
 
     def shard_count(self, size: int) -> int:
         return 1 << max(0, 3 * (size - 10) if self.asked.is_compiled(size) else 2 * (size - 6))

@@ -95,7 +95,8 @@ def sweep_graphs(
     jobs : int, optional
         Worker processes. By default, one for each core.
     out : path, optional
-        A folder that keeps each finished shard, so that the same call resumes.
+        A folder that keeps each finished shard, so that the same call resumes. With a policy of
+        your own, every shard is computed again.
     scheduler : str, optional
         The address of a Dask scheduler to run the shards on.
     time_limit : float, optional

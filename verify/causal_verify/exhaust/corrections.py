@@ -1,0 +1,27 @@
+"""Faults of earlier releases that can have reached the shards of a folder.
+
+Each shard is stored with ``REVISION``; those of release 0.1.0 have none, and count as revision 0.
+To retire more shards, raise it, add a ``Correction``, and return that from ``Job.corrections``.
+"""
+
+from typing import NamedTuple
+
+REVISION = 1
+#: Release 0.1.0's audit of OPTINTER with no size limit is not trusted from this many vertices on.
+OPTINTER_AUDIT_SUSPECT_FROM = 9
+
+
+class Correction(NamedTuple):
+    #: The first revision without the fault.
+    revision: int
+    #: Shards of graphs with fewer vertices were not affected.
+    from_nodes: int
+    #: What was wrong, in words that fit into a note.
+    subject: str
+
+
+def corrections_of_audit(policy: object, has_size_limit: bool) -> list[Correction]:
+    """Return the corrections that apply to the exact audit of a policy."""
+    if has_size_limit or policy not in ("optinter", "optinter-post"):
+        return []
+    return [Correction(1, OPTINTER_AUDIT_SUSPECT_FROM, f"audit of {policy} with no size limit")]
