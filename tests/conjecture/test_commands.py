@@ -50,6 +50,18 @@ def test_all_and_where(cli):
     assert "No graph" in cli(*options[:-1], "--where", "clique > 9").out
 
 
+def test_a_verdict_says_which_graphs_it_covers(cli):
+    options = "--graphs", "graph.txt", "--report", "r.html"
+    run = cli("conjecture", "edges < 2", *options, graph="D~{\nC~\n")
+    for text in (run.out, Path("r.html").read_text()):
+        assert "4 vertices and 6 edges. No smaller graph of the file fails" in text
+        assert "smallest" not in text
+    assert cv.check_conjecture("edges < 2", graphs="graph.txt").smallest is False
+    assert "all 2 graphs of the file." in cli("conjecture", "edges > 2", *options[:2]).out
+    run = cli("conjecture", "edges < 2", "--nodes", 4, "--where", "clique > 2")
+    assert "The smallest counterexample where clique > 2 has 3 vertices and 3 edges." in run.out
+
+
 def test_functions_stand_in_for_text():
     factor = 2
     result = cv.check_conjecture(
@@ -85,7 +97,8 @@ def test_a_graph_that_ran_out_is_not_counted_as_holding(tmp_path):
     result = cv.check_conjecture(claim, 3, out=tmp_path)
     assert (result.status, [row.unknown for row in result.rows]) == ("unknown", [0, 1])
     assert not (tmp_path / "shard-3-0.json").exists()
-    result = cv.check_conjecture(claim, 4, out=tmp_path)
+    with pytest.warns(UserWarning, match="every shard again"):
+        result = cv.check_conjecture(claim, 4, out=tmp_path)
     assert (result.status, result.smallest) == ("fails", False)
     assert cv.check_conjecture("nodes > 0", 3, where=claim).status == "unknown"
     assert cv.survey_graphs(claim, 3).status == "unknown"

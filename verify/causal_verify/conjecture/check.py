@@ -42,10 +42,12 @@ class Conjecture(Drawn):
     graph: KnowledgeGraph | None = None
     #: The quantities of the counterexample that the claim looked at.
     values: dict[str, int | Fraction | str] = field(default_factory=dict)
-    #: Whether no counterexample has fewer vertices, or as many and fewer edges.
+    #: Whether it is proved that no OME that meets the condition fails with fewer vertices, or with
+    #: as many and fewer edges. The graphs of a file never prove that.
     smallest: bool | None = None
     stopped: str | None = None
     _known: dict[Quantity, Number] = field(default_factory=dict, repr=False)
+    _from_file: bool = field(default=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return as_json(self)
@@ -78,13 +80,14 @@ def check_conjecture(
     all : bool
         Go on past the first size that fails.
     graphs : path, optional
-        A file of graph6 lines to use instead of ``nodes``.
+        A file of graph6 lines to use instead of ``nodes``. Smaller counterexamples may then exist.
     generator : {"auto", "geng", "built-in"}
         What lists the graphs.
     jobs : int, optional
         Worker processes. By default, one for each core.
     out : path, optional
-        A folder that keeps each finished shard, so that the same call resumes.
+        A folder that keeps each finished shard, so that the same call resumes. With a function of
+        your own, every shard is computed again.
     scheduler : str, optional
         The address of a Dask scheduler to run the shards on.
     time_limit : float, optional
@@ -162,12 +165,13 @@ def _verdict(
         where=where.name if where else None,
         rows=rows,
         stopped=stopped,
+        _from_file=run.generator == "file",
     )
     failing = next((row.nodes for row in rows if row.violations), None)
     if failing is None:
         return result
     code = run.tallies[failing].examples[VIOLATION].graph6
-    checked = all(map(run.is_complete, range(2, failing + 1)))
+    checked = not result._from_file and all(map(run.is_complete, range(2, failing + 1)))
     return replace(
         result,
         status="fails",

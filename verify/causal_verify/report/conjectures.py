@@ -12,10 +12,11 @@ def verdict(result: Conjecture) -> str:
     sizes = [row.nodes for row in result.rows]
     span = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else "".join(map(str, sizes))
     where = f" where {result.where}" if result.where else ""
+    scope = "of the file" if result._from_file else f"with {span} vertices"
     if result.status == "holds" and not graphs:
-        return f"No graph with {span} vertices meets the condition, so it holds for want of a case."
+        return f"No graph {scope} meets the condition, so it holds for want of a case."
     if result.status == "holds":
-        return f"It holds on all {graphs:,} graphs with {span} vertices{where}."
+        return f"It holds on all {graphs:,} graphs {scope}{where}."
     if result.graph is None:
         checked = sum(row.graphs for row in result.rows if row.complete)
         return (
@@ -24,7 +25,12 @@ def verdict(result: Conjecture) -> str:
         )
     size = f"{len(result.graph.nodes)} vertices and {counted(len(result.graph.edges), 'edge')}"
     if result.smallest:
-        return f"It fails. The smallest counterexample has {size}."
+        return f"It fails. The smallest counterexample{where} has {size}."
+    if result._from_file and not result.stopped:
+        return (
+            f"It fails on a graph with {size}. No smaller graph of the file{where} fails, but one "
+            "outside the file may."
+        )
     return f"It fails on a graph with {size}. A smaller one may exist ({result.stopped})."
 
 
