@@ -32,6 +32,7 @@ class Model:
         self.reading = one_of(claim, "reading", "dag", "ome", "knowledge")
         self.oracle = one_of(claim, "oracle", "independence", "adjacency")
         self.variables = frozenset(self.nodes)
+        require(len(self.variables) == len(self.nodes), "a variable is listed twice")
         self.forbidden = self.names(claim.get("forbid"))
         self.allowed = sorted(self.variables - self.forbidden)
         limit = claim.get("max_size", 0)

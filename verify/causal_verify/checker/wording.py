@@ -1,15 +1,16 @@
 """A claim's graph in words that no name can disguise, and its comparison with a given graph."""
 
-import json
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from causal_verify.checker.basics import require
+from causal_verify.checker.basics import Rejected, T, require
+from causal_verify.checker.clock import tick
 from causal_verify.checker.model import Model
 
 _EDGES_SHOWN = 60
+#: Every character but printable ASCII and the letters of Latin-1, and also quotes and backslashes.
+_ESCAPED = re.compile(r'["\\]|[^ -~\xc0-\xd6\xd8-\xf6\xf8-\xff]')
 
 
 class GivenGraph(NamedTuple):
@@ -18,15 +19,24 @@ class GivenGraph(NamedTuple):
     reading: str | None
 
 
+def _escape(match: re.Match[str]) -> str:
+    tick()
+    if match[0] in '"\\':
+        return "\\" + match[0]
+    # JSON's escapes would write a character above U+FFFF just like two lone surrogates.
+    code = ord(match[0])
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
 def quoted(name: str) -> str:
-    """Apart from letters and digits, only ASCII is shown: a symbol could pass for a quote."""
-    if re.fullmatch(r"\w+(?:\.\w+)*", name, re.ASCII):
+    """Write a name so that it can be mistaken neither for another name nor for the text around it.
+
+    Letters of other scripts are escaped too, since some look like Latin letters or like quotes,
+    some are blank, and some reverse the direction of the line.
+    """
+    if re.fullmatch(r"\w++(?:\.\w++)*+", name, re.ASCII):
         return name
-    shown = (
-        c if unicodedata.category(c) in ("Lu", "Ll", "Lo", "Nd") else json.dumps(c)[1:-1]
-        for c in name
-    )
-    return '"' + "".join(shown) + '"'
+    return '"' + _ESCAPED.sub(_escape, name) + '"'
 
 
 def edge_text(edge: Sequence[str]) -> str:
@@ -49,20 +59,21 @@ def setting(claim: Any, model: Model, confirmed: bool) -> str:
     )
 
 
-def _texts(edges: Iterable[Sequence[str]]) -> set[str]:
+def _edge_set(edges: Iterable[Sequence[str]]) -> set[tuple[str, str, str]]:
     return {
-        edge_text((b, mark, a) if mark in ("--", "??") and b < a else (a, mark, b))
-        for a, mark, b in edges
+        (b, mark, a) if mark in ("--", "??") and b < a else (a, mark, b) for a, mark, b in edges
     }
 
 
+def _require_equal(what: str, claimed: set[T], given: set[T], text: Callable[[T], str]) -> None:
+    for fault, extra in (("only it has", claimed - given), ("it lacks", given - claimed)):
+        if extra:
+            first = min(map(text, extra))
+            raise Rejected(f"the claim is about another graph: {fault} the {what} {first}")
+
+
 def require_same_graph(claimed: GivenGraph, given: GivenGraph) -> None:
-    """The order of variables and edges does not matter."""
-    start = "the claim is about another graph"
-    for what, ours, theirs in (
-        ("variable", set(map(quoted, claimed.nodes)), set(map(quoted, given.nodes))),
-        ("edge", _texts(claimed.edges), _texts(given.edges)),
-    ):
-        require(ours <= theirs, f"{start}: only it has the {what} {min(ours - theirs, default='')}")
-        require(theirs <= ours, f"{start}: it lacks the {what} {min(theirs - ours, default='')}")
+    """Compare the names and edges themselves, in any order, and never their printed forms."""
+    _require_equal("variable", set(claimed.nodes), set(given.nodes), quoted)
+    _require_equal("edge", _edge_set(claimed.edges), _edge_set(given.edges), edge_text)
     require(given.reading in (None, claimed.reading), f"the claim reads it as {claimed.reading}")
