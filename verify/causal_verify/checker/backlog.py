@@ -13,6 +13,7 @@ from typing import Any
 from causal_verify.checker.basics import number, require, typed
 from causal_verify.checker.chains import Chains
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import Names
 
 Backlog = tuple[int, ...]
@@ -69,6 +70,7 @@ class Backlogs:
         rounds: int,
     ) -> bool:
         """Whether ``rounds`` experiments do, after these targets and ``room`` for the backlog."""
+        rely_on(Lemma.BACKLOG)
         served = _each(lambda now, later: max(now - room, later), backlog, backlog[1:])
         outcomes = {_NONE: tuple(work for work in served if work)}
         for piece, watched in played:
@@ -77,6 +79,7 @@ class Backlogs:
 
     def _is_won(self, large: Large, backlog: Backlog, size: int, rounds: int) -> bool:
         if not large:
+            rely_on(Lemma.SCHEDULE)
             return len(backlog) <= rounds and sum(backlog[:1]) <= size * rounds
         wins = self._won.get((size, rounds, large), ())
         return any(_each(max, won, backlog) == won for won in wins)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from causal_verify.checker.basics import require
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.targets import Target
@@ -23,6 +24,7 @@ from causal_verify.checker.undirected import (
 def chain_components(model: Model, dag: Dag) -> list[Names]:
     """The hypotheses are the product of these pieces, since ``dag`` leaves each of them free."""
     known, parents = model.known, model.parents_in(dag)
+    rely_on(Lemma.PARTS)
     found = with_an_edge(known.unknown)
     for piece in found:
         require(not any(known.parents[v] & piece for v in piece), "a component has an arc inside")
@@ -66,6 +68,7 @@ class Chains:
         return (with_an_edge(outcome.unknown) for outcome in known.outcomes(targets))
 
     def target(self, piece: Names, name: str) -> Target:
+        rely_on(Lemma.PARTS)
         return Target(self.around, self._after, piece, name)
 
     def _after(self, first: Names, rest: Names) -> list[Names]:

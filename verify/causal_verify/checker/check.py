@@ -12,6 +12,7 @@ from causal_verify.checker.basics import (
     typed,
 )
 from causal_verify.checker.folkman import check_folkman
+from causal_verify.checker.lemmas import Lemma, Theorem, recording
 from causal_verify.checker.lower import check_lower, ways_to_tell
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.runs import POLICIES, check_run, unknown_edges
@@ -36,27 +37,24 @@ class Verdict:
 
 def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> Verdict:
     """With ``given``, a claim about any other graph is rejected."""
-    trusted: list[str] = []
     said: list[str] = []
     try:
         claim, proof = field(content, "claim", dict), field(content, "proof", dict)
         kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman", "several")
         checks = {"folkman": check_folkman, "several": _check_several}
-        checks.get(kind, _check_game)(claim, proof, given, trusted, said)
+        with recording() as used:
+            checks.get(kind, _check_game)(claim, proof, given, said)
     except Rejected as rejection:
         return Verdict(False, " ".join(said) or None, str(rejection), [])
-    return Verdict(
-        True, " ".join(said), None, ["this checker, and Python", *dict.fromkeys(trusted)]
-    )
+    trusted = [str(fact) for fact in (*Theorem, *Lemma) if fact in used]
+    return Verdict(True, " ".join(said), None, ["this checker, and Python", *trusted])
 
 
 def truth_in(claim: Any, model: Model) -> Dag | None:
     return model.hypothesis(claim.get("truth")) if claim.get("goal") == "known-truth" else None
 
 
-def _check_several(
-    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
-) -> None:
+def _check_several(claim: Any, proof: Any, given: GivenGraph | None, said: list[str]) -> None:
     claims, proofs = field(claim, "claims", list), field(proof, "proofs", list)
     require(
         0 < len(claims) == len(proofs) == field(claim, "value", int), "'value' counts the claims"
@@ -65,12 +63,10 @@ def _check_several(
         one_of(inner, "kind", "experiments", "policy")
         require(inner.get("graph") == claims[0].get("graph"), "the claims are about several graphs")
         said.append(f"({place})")
-        _check_game(inner, typed(its_proof, dict, "a proof"), given, trusted, said)
+        _check_game(inner, typed(its_proof, dict, "a proof"), given, said)
 
 
-def _check_game(
-    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
-) -> None:
+def _check_game(claim: Any, proof: Any, given: GivenGraph | None, said: list[str]) -> None:
     model, plain = Model(claim), claim["kind"] == "experiments"
     goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth"] * plain)
     status = one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)
@@ -90,7 +86,6 @@ def _check_game(
             f"No number of experiments {'identifies the DAG' if model.focus is None else 'does'}."
         )
         require(not ways_to_tell(model, proof.get("pair"), truth), "the pair can be told apart")
-        trusted.append("the lemma on which experiments tell two DAGs apart")
         return
     value = number(claim.get("value"), "'value'", 0, 10**18)
     optimum = (
@@ -103,13 +98,13 @@ def _check_game(
         freedom = ", free to take any colouring with the fewest colours," * (policy == "colouring")
         said.append(f"The policy {policy}{freedom} can take {value} or more.")
         require(value > optimum, "the run is no longer than the optimum")
-        check_run(model, proof.get("run"), policy, value, trusted)
+        check_run(model, proof.get("run"), policy, value)
     if claim["kind"] == "bound":
         said.append("That is above the bound ceil(log2 w).")
         largest = max(map(len, maximal_cliques(unknown_edges(model, model.dags), model.variables)))
         require(value > (largest - 1).bit_length(), "the optimum is not above the bound")
     if status != "impossible":
-        check_upper(model, proof.get("upper"), optimum, goal, truth, trusted)
+        check_upper(model, proof.get("upper"), optimum, goal, truth)
     if status != "feasible":
         least = optimum + (status == "impossible")
-        check_lower(model, proof.get("lower"), least, goal, truth, trusted)
+        check_lower(model, proof.get("lower"), least, goal, truth)

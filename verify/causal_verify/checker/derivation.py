@@ -5,6 +5,7 @@ bounds one state under one size limit, by one of a few lemmas (docs/certificates
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from causal_verify.checker.basics import (
@@ -39,6 +40,7 @@ class Derivation:
         self.size = model.max_size or ANY_SIZE
         #: The bound proved so far for a size limit and a state.
         self.proved: dict[tuple[int, State], int] = {}
+        self.is_complete = cache(partial(is_clique, self.around))
         self._numbers: dict[object, int] = {}
         self._shapes: dict[Names, int] = {}
         self._same: dict[int, int] = {}
@@ -62,7 +64,7 @@ class Derivation:
         return piece
 
     def _key(self, piece: Names) -> object:
-        complete = is_clique(self.around, piece)
+        complete = self.is_complete(piece)
         return (len(piece), len(piece & self.model.forbidden)) if complete else piece
 
     def _root(self, key: object) -> int:

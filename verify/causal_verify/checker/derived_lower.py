@@ -14,7 +14,8 @@ from causal_verify.checker.basics import (
 )
 from causal_verify.checker.clock import tick
 from causal_verify.checker.derivation import Derivation, pick
-from causal_verify.checker.undirected import Names, is_clique
+from causal_verify.checker.lemmas import Lemma, rely_on
+from causal_verify.checker.undirected import Names
 
 
 def _clique_weight(vertices: int, rounds: int) -> float:
@@ -36,18 +37,38 @@ class LowerBound(Derivation):
 
     def _singles(self, piece: Names) -> int:
         """The experiments that a piece needs at least, with one target each."""
-        least = len(piece) - 1 if is_clique(self.around, piece) else 1
+        least = len(piece) - 1 if self.is_complete(piece) else 1
         return max(least, self.proved.get((1, self.state([piece])), 0))
+
+    def _cite_work(self, pieces: Sequence[Names], size: int) -> None:
+        """Record the lemmas by which the pieces' ``_singles`` add up to a bound on their state."""
+        if any(len(piece) > 2 and self.is_complete(piece) for piece in pieces):
+            rely_on(Lemma.CLIQUE)
+        if len(pieces) > 1:
+            rely_on(Lemma.SUM)
+        if size > 1:
+            rely_on(Lemma.WORK)
 
     def _outlasts(self, pieces: Sequence[Names], size: int, rounds: int) -> bool:
         """Whether so many experiments are too few."""
+        if rounds == 0:
+            return bool(pieces)
+        if self.proved.get((size, self.state(pieces)), 0) > rounds:
+            return True
+        singles = list(map(self._singles, pieces))
         work = sum(
-            _clique_weight(len(piece), rounds)
-            if is_clique(self.around, piece)
-            else self._singles(piece)
-            for piece in pieces
+            _clique_weight(len(piece), rounds) if self.is_complete(piece) else single
+            for piece, single in zip(pieces, singles, strict=True)
         )
-        return work > size * rounds or self.proved.get((size, self.state(pieces)), 0) > rounds
+        if work < math.inf:
+            self._cite_work(pieces, size)
+            if sum(singles) <= size * rounds:
+                rely_on(Lemma.CLIQUE_WEIGHTS)
+        else:
+            rely_on(Lemma.CLIQUE)
+            if len(pieces) > 1:
+                rely_on(Lemma.HARDEST_PART)
+        return work > size * rounds
 
     def _left(self, listed: Any, pieces: Sequence[Names]) -> list[list[Names]]:
         """What the adversary leaves open of each piece."""
@@ -64,7 +85,10 @@ class LowerBound(Derivation):
             universal = frozenset(v for v in piece if len(piece - self.around[v]) == 1)
             require(universal < piece, "the piece is a clique")
             require(piece.isdisjoint(self.model.forbidden), "the piece has a forbidden vertex")
-            least = len(universal) + sum(map(self._singles, self.without(piece, universal)))
+            rest = self.without(piece, universal)
+            rely_on(Lemma.UNIVERSAL_VERTEX)
+            self._cite_work(rest, size)
+            least = len(universal) + sum(map(self._singles, rest))
             require(least >= value, "the piece is too easy without its universal vertices")
         elif lemma == "restriction":
             left = [piece for inside in self._left(step.get("left"), pieces) for piece in inside]
@@ -95,6 +119,8 @@ class LowerBound(Derivation):
         The reply to a set also serves each larger set that adds no vertex of that reply.
         """
         twins = [self.chains.twins(piece, self.model.forbidden) for piece in pieces]
+        if len(set(step["state"])) < len(pieces):
+            rely_on(Lemma.EQUAL_PARTS)
         replies = []
         for listed in field(step, "replies", list):
             left = self._reply(listed, pieces, size, rounds)
@@ -105,6 +131,8 @@ class LowerBound(Derivation):
             shares = defaultdict(list)
             for place, vertex in targets:
                 shares[place].append(twins[place][vertex])
+                if twins[place][vertex] != vertex:
+                    rely_on(Lemma.TWINS)
             return tuple(sorted((step["state"][p], *sorted(s)) for p, s in shares.items()))
 
         answered, asked = set(), {kind([])}
@@ -122,4 +150,7 @@ class LowerBound(Derivation):
             if len(targets) < size and surplus <= size - len(targets):
                 free = ((p, v) for p, piece in met for v in piece - shares[p] if v in twins[p])
                 asked.update(kind([*targets, target]) for target in free)
+            elif len(targets) < size:
+                rely_on(Lemma.WASTE)
+                self._cite_work([piece for _, piece in met], size)
         require(asked <= answered, "an experiment has no reply")

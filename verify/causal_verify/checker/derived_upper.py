@@ -13,6 +13,7 @@ from causal_verify.checker.basics import (
 )
 from causal_verify.checker.clock import tick
 from causal_verify.checker.derivation import ANY_SIZE, Derivation, State
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.model import Model
 from causal_verify.checker.undirected import NOTHING, Names
 
@@ -21,7 +22,7 @@ class UpperBound(Derivation):
     def __init__(self, model: Model, proof: Any) -> None:
         super().__init__(model, proof)
         self._outcomes: dict[tuple[Names, Names], set[State]] = {}
-        self._backlogs = Backlogs(self.chains, lambda piece: self._single(*self.state([piece])))
+        self._backlogs = Backlogs(self.chains, lambda p: self._cited_single(*self.state([p])))
 
     def check(self, value: int) -> None:
         barred = self.model.forbidden
@@ -34,14 +35,26 @@ class UpperBound(Derivation):
         """Targeting all vertices but one settles a piece."""
         return self.proved.get((1, (shape,)), len(self.example[shape]) - 1)
 
+    def _cited_single(self, shape: int) -> int:
+        """Give the same bound as ``_single``, to a caller whose conclusion rests on it."""
+        if (1, (shape,)) not in self.proved:
+            rely_on(Lemma.CLIQUE if self.is_complete(self.example[shape]) else Lemma.COVER)
+        return self._single(shape)
+
     def _at_most(self, state: State, size: int) -> float:
         """The hardest pieces are played first."""
+        if size == ANY_SIZE and len(state) > 1:
+            rely_on(Lemma.SIDE_BY_SIDE)
+            return max(self._at_most((shape,), size) for shape in state)
         singles = list(map(self._single, state))
-        if size == ANY_SIZE:
-            alone = [self.proved.get((size, (shape,)), math.inf) for shape in state]
-            return max(map(min, singles, alone), default=0)
         scheduled = max([-(-sum(singles) // size), *singles])
-        return min(scheduled, self.proved.get((size, state), math.inf))
+        if (proved := self.proved.get((size, state), math.inf)) <= scheduled:
+            return proved
+        if len(state) > 1:
+            rely_on(Lemma.SUM if size == 1 else Lemma.SCHEDULE)
+        for shape in state:
+            self._cited_single(shape)
+        return scheduled
 
     def take(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
         lemma = one_of(step, "lemma", "plan", "experiment", "removal", "backlog", "waiting")
@@ -56,6 +69,7 @@ class UpperBound(Derivation):
             (removed,) = self.targets(step.get("targets"), pieces, len(piece))
             rest = self._at_most(self.state(self.without(piece, removed)), 1)
             require(len(removed) + rest <= value, "the rest of the piece may take too long")
+            rely_on(Lemma.REMOVAL)
         elif lemma == "plan":
             self._check_plan(field(step, "plan", list), pieces, size, value)
         else:
@@ -68,6 +82,7 @@ class UpperBound(Derivation):
     def _check_plan(self, listed: list[Any], pieces: list[Names], size: int, value: int) -> None:
         plan = [self.targets(experiment, pieces, size) for experiment in listed]
         require(len(plan) <= value, f"the plan has more than {value} experiments")
+        rely_on(Lemma.PLAN, Lemma.SEPARATION)
         for place, piece in enumerate(pieces):
             uses = defaultdict(list)
             for turn, shares in enumerate(plan):
@@ -80,6 +95,10 @@ class UpperBound(Derivation):
         listed, backlog = field(step, "targets", list), backlog_in(step.get("backlog"))
         deleted = field(step, "removed", list)
         shares = self.targets(listed + deleted, pieces, size)
+        if listed or deleted:
+            rely_on(Lemma.ONE_BY_ONE)
+        if deleted:
+            rely_on(Lemma.REMOVAL)
         played: list[tuple[Names, Sequence[str]]] = []
         for place, removed in enumerate(self.targets(deleted, pieces, size)):
             watched = [self.model.nodes[vertex] for at, vertex in listed if at == place]

@@ -9,6 +9,7 @@ from typing import Any
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.clauses import Clauses
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.rup import require_refutation
 from causal_verify.checker.wording import GivenGraph, require_same_graph
 
@@ -118,9 +119,7 @@ def _named(nodes: int, edges: list[list[int]], given: GivenGraph) -> GivenGraph:
     return GivenGraph(names, [(names[u], "--", names[v]) for u, v in edges], given.reading)
 
 
-def check_folkman(
-    claim: Any, proof: Any, given: GivenGraph | None, trusted: list[str], said: list[str]
-) -> None:
+def check_folkman(claim: Any, proof: Any, given: GivenGraph | None, said: list[str]) -> None:
     question, status = question_in(claim), one_of(claim, "status", "found", "none")
     nodes = question["nodes"]
     said.append(
@@ -145,10 +144,6 @@ def check_folkman(
     formula = folkman_formula(colourings=field(proof, "colourings", list), **question)
     require_refutation(formula.clauses, proof.get("drat"))
     if question["chordal"]:
-        trusted.append("symmetry breaking: a chordal graph can be numbered in elimination order")
-        trusted.append("the degree lemma: a vertex of small degree can lose its edges")
+        rely_on(Lemma.SMALL_DEGREE)
     else:
-        trusted.append("symmetry breaking: some numbering has a lexicographically greatest matrix")
-        trusted.append(
-            "the saturation lemma: edges can be added until each would make a banned clique"
-        )
+        rely_on(Lemma.SATURATION, Lemma.ROW_ORDER)

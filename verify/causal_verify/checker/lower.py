@@ -6,13 +6,12 @@ from typing import Any
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.clauses import Clauses
 from causal_verify.checker.derived_lower import LowerBound
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.rup import require_refutation
 
 
-def check_lower(
-    model: Model, proof: Any, value: int, goal: str, truth: Dag | None, trusted: list[str]
-) -> None:
+def check_lower(model: Model, proof: Any, value: int, goal: str, truth: Dag | None) -> None:
     """Fewer than ``value`` experiments are not enough."""
     if value == 0:
         return
@@ -20,19 +19,13 @@ def check_lower(
     kind = one_of(proof, "kind", *(adaptive if goal == "adaptive" else ["drat"]))
     if kind == "derivation":
         LowerBound(model, proof).check(value)
-        trusted.append("the lemmas on restrictions, replies, universal vertices and clique weights")
     elif kind == "clique":
         _check_clique(model, proof, value)
-        trusted.append(
-            "the clique lemma: an experiment at best halves a clique whose order is free"
-        )
     elif kind == "adversary":
         _check_adversary(model, proof, value)
     else:
         formula = plan_formula(model, proof.get("pairs"), value - 1, truth)
         require_refutation(formula.clauses, proof.get("drat"))
-        trusted.append("the lemma on which experiments tell two DAGs apart")
-        trusted.append("symmetry breaking: the experiments of a fixed plan can be sorted")
 
 
 def clique_rounds(size: int, max_size: int | None) -> int:
@@ -51,6 +44,7 @@ def _check_clique(model: Model, proof: Any, value: int) -> None:
     above = {parents[vertex] - clique for vertex in clique}
     require(len(above) == 1, "the clique's vertices have different parents outside it")
     require(clique_rounds(len(clique), model.max_size) >= value, "the clique is too small")
+    rely_on(Lemma.PARTS, Lemma.CLIQUE)
 
 
 def _check_adversary(model: Model, proof: Any, value: int) -> None:
@@ -81,6 +75,7 @@ def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[
     dags = [model.hypothesis(text) for text in typed(pair, list, "a pair of DAGs")]
     require(len(dags) == 2 and model.differ(dags), "a pair does not hold two different DAGs")
     require(truth is None or truth in dags, "a pair does not hold the true DAG")
+    rely_on(Lemma.TELLING_APART)
     ways = []
     for dag, other in (dags, dags[::-1]):
         parents = model.parents_in(dag)
@@ -103,6 +98,7 @@ def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Cl
     for row in rows if model.max_size is not None else ():
         formula.at_most(list(row.values()), model.max_size or 0)
     for row, following in pairwise(rows):
+        rely_on(Lemma.CODES)
         formula.no_smaller(list(row.values()), list(following.values()))
     for ways in conditions:
         formula.add(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Set
 from copy import copy
 
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Theorem, rely_on
 from causal_verify.checker.undirected import NOTHING, Around, Names, is_clique
 
 Arc = tuple[str, str]
@@ -13,6 +14,7 @@ class Known:
     """``unknown`` are the edges with no direction yet. None may end up in a v-structure."""
 
     def __init__(self, adjacent: Around) -> None:
+        rely_on(Theorem.MEEK_SOUND)
         self.adjacent = adjacent
         self.unknown: dict[str, Names] = {v: frozenset(adjacent[v]) for v in adjacent}
         self.parents = dict.fromkeys(adjacent, NOTHING)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from causal_verify.checker.basics import field, number, require, typed
 from causal_verify.checker.chains import Chains
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import (
@@ -84,6 +85,8 @@ def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
     if turn.max_size is not None:
         return allows(list(half), targets)
     # With no size limit, components share nothing but h.
+    if len(pieces) > 1:
+        rely_on(Lemma.PROFILES)
     inside = [targets & piece for piece in pieces]
     return sum(map(len, inside)) == len(targets) and all(map(allows, groups, inside))
 
@@ -168,6 +171,7 @@ class _Closed:
     """Follows a run inside one class by Meek's rules, which find every arc that is implied."""
 
     def __init__(self, known: Known) -> None:
+        rely_on(Theorem.MEEK_COMPLETE)
         self._known, self.unknown, self._chains = known, known.unknown, Chains(known.unknown)
         self._home = {v: piece for piece in with_an_edge(self.unknown) for v in piece}
 
@@ -186,7 +190,7 @@ class _Closed:
         return _Closed(self._known.given(shown))
 
 
-def check_run(model: Model, proof: Any, policy: str, value: int, trusted: list[str]) -> None:
+def check_run(model: Model, proof: Any, policy: str, value: int) -> None:
     truth = model.hypothesis(field(proof, "dag", str))
     sets = [model.experiment(targets) for targets in field(proof, "sets", list)]
     require(not model.forbidden, "a policy knows nothing of forbidden variables")
@@ -200,5 +204,3 @@ def check_run(model: Model, proof: Any, policy: str, value: int, trusted: list[s
         turn = Turn(now.unknown, model.max_size, now.gains, hint)
         require(POLICIES[policy](turn, targets), f"{policy} cannot choose step {step}")
         now = now.after(targets, truth)
-    if not listed:
-        trusted.append("Meek's (1995) theorem that his four rules find every implied arc")

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from causal_verify.checker.clock import tick
+from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import NOTHING, Around, Names, components, maximal_cliques
 
 Hosts = frozenset[Names]
@@ -42,6 +43,11 @@ class Target:
     def _maximal(self) -> Hosts:
         return frozenset(maximal_cliques(self._around, self.near))
 
+    def _skip_by(self, lemma: Lemma) -> None:
+        """Record why outcomes are left out. None are if no two neighbours are adjacent."""
+        if any(len(host) > 1 for host in self._maximal):
+            rely_on(lemma)
+
     def _hosts(self, cliques: Iterable[Names]) -> dict[Names, Hosts]:
         return {c: frozenset(host for host in self._maximal if c <= host) for c in cliques}
 
@@ -57,6 +63,7 @@ class Target:
 
     def widest(self) -> Iterator[list[Names]]:
         """Every outcome is a restriction of one of these."""
+        self._skip_by(Lemma.SHARED_PARENTS)
         yield from map(self.left, self._maximal)
         singles = self._hosts(frozenset([vertex]) for vertex in self.near)
         for parents, hosts in self._shared_unions(singles).items():
@@ -71,6 +78,10 @@ class Target:
             frozenset(vertex for vertex in self.near if not far.isdisjoint(around[vertex]))
             for far in components(around, self._far)
         )
+        self._skip_by(Lemma.WORST_PARENTS)
+        if separators:
+            # A union with a single host is tried only as that whole host.
+            self._skip_by(Lemma.SHARED_PARENTS)
         met: set[Hosts] = set()
         for own in separators.values():
             tick()
@@ -81,4 +92,6 @@ class Target:
             if bound(self.left(closure)) + 1 > most:
                 inside = {s: own for s, own in separators.items() if s <= closure}
                 tried += [union for union, of in self._shared_unions(inside).items() if of == hosts]
+            else:
+                rely_on(Lemma.CLOSED_PARENTS)
         return all(bound(self.left(parents)) <= most for parents in tried)

@@ -4,30 +4,28 @@ from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.derived_upper import UpperBound
+from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import Names
 from causal_verify.checker.wording import edge_text
 
 
-def check_upper(
-    model: Model, proof: Any, value: int, goal: str, truth: Dag | None, trusted: list[str]
-) -> None:
+def check_upper(model: Model, proof: Any, value: int, goal: str, truth: Dag | None) -> None:
     kind = one_of(proof, "kind", "plan", "cuts", *["strategy", "derivation"] * (goal == "adaptive"))
     plain = model.focus is None or (kind != "derivation" and (kind != "cuts" or truth is None))
     require(plain, "this kind of proof does not go with a focus")
     if kind == "derivation":
         UpperBound(model, proof).check(value)
-        trusted.append(
-            "the lemmas on the outcomes of an experiment, on removal and on several pieces"
-        )
         return
     if kind == "strategy":
         _check_strategy(model, field(proof, "states", list), value)
         return
     plan = [model.experiment(targets) for targets in field(proof, "plan", list)]
     require(len(plan) <= value, f"the plan has more than {value} experiments")
+    if goal == "adaptive":
+        rely_on(Lemma.PLAN)
     if kind == "cuts":
-        _check_cuts(model, plan, truth, trusted)
+        _check_cuts(model, plan, truth)
         model.hypothesis(proof.get("dag"))
         return
     groups = [model.dags]
@@ -40,7 +38,7 @@ def check_upper(
     require(not confused, "the plan does not tell two of the DAGs apart")
 
 
-def _check_cuts(model: Model, plan: list[Names], truth: Dag | None, trusted: list[str]) -> None:
+def _check_cuts(model: Model, plan: list[Names], truth: Dag | None) -> None:
     """For classes too large to list. A cut edge shows its direction, so the rest must be fixed."""
     unknown = model.known.unknown
     uses: dict[str, list[int]] = {name: [] for name in model.nodes}
@@ -56,8 +54,12 @@ def _check_cuts(model: Model, plan: list[Names], truth: Dag | None, trusted: lis
         ):
             covered = truth is None or parents[a] - {b} == parents[b] - {a}
             require(not covered, f"the plan does not cut the edge {edge_text((a, '--', b))}")
-    if truth is not None:
-        trusted.append("Chickering's (1995) theorem that covered edge reversals connect a class")
+    if truth is None:
+        rely_on(Lemma.SEPARATION)
+    else:
+        rely_on(Lemma.COVERED_EDGES, Theorem.CHICKERING)
+    if model.focus is not None:
+        rely_on(Lemma.FOCUS)
 
 
 def _check_strategy(model: Model, states: list[Any], value: int) -> None:

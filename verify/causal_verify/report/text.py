@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from causal_verify.checker.lemmas import Lemma
 from causal_verify.graphs.graph import quoted
 
 if TYPE_CHECKING:
@@ -253,4 +254,8 @@ def hunt(result: Hunt) -> str:
 def verdict(result: Verdict) -> str:
     lines = [f"Claim: {result.claim}"] if result.claim else []
     lines.append("Valid." if result.valid else f"Rejected: {result.reason}.")
-    return "\n".join(lines + [f"Trusted: {item}." for item in result.trusted])
+    titles = set(Lemma)
+    lines += [f"Trusted: {item}." for item in result.trusted if item not in titles]
+    if lemmas := [item for item in result.trusted if item in titles]:
+        lines.append(f"Trusted: from docs/rules.md, {'; '.join(lemmas)}.")
+    return "\n".join(lines)
