@@ -60,3 +60,14 @@ def test_a_variable_cannot_be_listed_twice():
     content = json.loads(LOOKALIKE.read_bytes())
     content["claim"]["graph"]["nodes"].append("A")
     assert check_content(content).reason == "a variable is listed twice"
+
+
+def test_an_export_does_not_label_a_variable_with_another_name(cli, tmp_path):
+    text = (FAULTS.parent / "certificates-1" / "fixed.json").read_text()
+    last = json.dumps(max(json.loads(text)["claim"]["graph"]["nodes"]))
+    path = tmp_path / "proof.json"
+    path.write_bytes(text.replace(last, '"\ud83c\udf21"').encode(errors="surrogatepass"))
+    assert cli("check", path).status == 0
+    run = cli("export", "certificate", path, "--prefix", "x")
+    assert run.status == 2
+    assert r'the name "\ud83c\udf21"' in run.err

@@ -81,6 +81,17 @@ def test_the_checker_lists_the_hypotheses_and_what_they_share(rng):
         assert shared == frozenset.intersection(*case.dags)
 
 
+@seeded(40)
+def test_an_experiment_splits_the_dags_as_the_definition_does(rng):
+    case = Case(rng)
+    graph = {"nodes": case.nodes, "edges": list(map(list, case.edges))}
+    model = Model({"graph": graph, "forbid": [], **case.settings})
+    game = brute.Game(case.nodes, case.dags, oracle=model.oracle)
+    for targets in model.experiments():
+        groups = model.split(case.dags, targets).values()
+        assert set(map(frozenset, groups)) == set(map(frozenset, game.split(case.dags, targets)))
+
+
 @seeded(60)
 def test_outcomes_and_restrictions_follow_the_definitions(rng):
     drawn = Drawn(rng, rng.randint(4, 7), parts=0)

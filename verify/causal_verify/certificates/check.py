@@ -1,36 +1,41 @@
 """``check``: verify a certificate file, if asked against the graph that it should be about."""
 
-import json
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from causal_verify.checker.basics import FORMAT, VERSIONS
+from causal_verify.certificates.loading import load_certificate
 from causal_verify.checker.check import Verdict, check_content
 from causal_verify.checker.wording import GivenGraph
-from causal_verify.errors import InputError
-from causal_verify.limits import limited
-from causal_verify.storage import PathLike, read_bytes
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
+from causal_verify.storage import PathLike
 
 if TYPE_CHECKING:
     from causal_verify.formats.objects import GraphLike
 
 
-MAX_CERTIFICATE_MB = 200
+#: A proof can be exponentially harder to find or to check than it is long, so the wait is never
+#: endless by default. Writing includes checking, so one figure serves both.
+DEFAULT_SECONDS = 300
 
 
-def load_certificate(path: PathLike) -> dict[str, Any]:
-    data = read_bytes(path, MAX_CERTIFICATE_MB)
-    try:
-        content = json.loads(data)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not a whole JSON file: {error}") from None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not a causal-verify certificate")
-    if type(content.get("version")) is not int or content["version"] not in VERSIONS:
-        found = str(content.get("version"))[:20]
-        raise InputError(
-            f"{path} has format version {found}; this causal-verify reads up to {VERSIONS[-1]}"
-        )
-    return content
+@contextmanager
+def limited_by_default(time_limit: float | None) -> Iterator[None]:
+    """Limit work on a certificate. The default applies only if no caller has set a time limit."""
+    by_default = time_limit is None and seconds_left() == math.inf
+    with limited(DEFAULT_SECONDS if by_default else time_limit):
+        try:
+            yield
+        except EXHAUSTED as error:
+            reason = why_stopped(error)
+            if by_default and not seconds_left():
+                reason += (
+                    f" after the default of {DEFAULT_SECONDS} s; "
+                    "raise it with --time-limit, or time_limit in Python"
+                )
+            raise OutOfBudget(reason) from None
 
 
 def check_certificate(
@@ -51,7 +56,7 @@ def check_certificate(
     reading : {"dag", "ome", "knowledge"}, optional
         With ``graph``, reject the claim unless it reads the graph in this way.
     time_limit : float, optional
-        Seconds, after which ``OutOfBudget`` is raised.
+        Seconds, 300 by default, after which ``OutOfBudget`` is raised.
 
     Returns
     -------
@@ -64,7 +69,7 @@ def check_certificate(
     InputError
         If the file is no certificate at all.
     OutOfBudget
-        If time runs out.
+        If time or memory runs out.
 
     Examples
     --------
@@ -75,7 +80,7 @@ def check_certificate(
     """
     if graph is None and reading is not None:
         raise InputError("--as goes with --graph")
-    with limited(time_limit):
+    with limited_by_default(time_limit):
         content, given = load_certificate(path), None
         if graph is not None:
             from causal_verify.formats.objects import as_graph

@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 from causal_encodings.cnf import to_dimacs
 from causal_encodings.dags import encode_dags
 from causal_encodings.formula import Formula
-from causal_verify.certificates.check import load_certificate
+from causal_verify.certificates.check import limited_by_default
+from causal_verify.certificates.loading import MAX_CERTIFICATE_MB, load_certificate
 from causal_verify.certificates.proofs import as_formula, checked_refutation
 from causal_verify.checker.check import check_content, truth_in
+from causal_verify.checker.clauses import Clauses
 from causal_verify.checker.folkman import folkman_formula, question_in
 from causal_verify.checker.lower import plan_formula
 from causal_verify.checker.model import Model
+from causal_verify.checker.wording import quoted
 from causal_verify.errors import InputError
 from causal_verify.formats.refusals import listing
 from causal_verify.formats.results import Experiment
@@ -122,6 +125,23 @@ def _rests_on_drat(claim: dict[str, Any]) -> bool:
     )
 
 
+def _labels(clauses: Clauses, path: PathLike) -> dict[int, list[str | int]]:
+    """Say what the variables stand for. A long name is repeated for each step, which adds up."""
+    labels: dict[int, list[str | int]] = {}
+    room = MAX_CERTIFICATE_MB * 2**20
+    for name, number in clauses.names.items():
+        check_limits()
+        if name[0] in ("edge", "target"):
+            labels[number] = list(name)
+            room -= len(text := json.dumps(name))
+            if room < 0:
+                raise InputError(f"{path}: its variables' labels exceed {MAX_CERTIFICATE_MB} MB")
+            if json.loads(text) != labels[number]:
+                raise InputError(f"{path}: JSON would turn the name {quoted(name[2])} into another")
+    return labels
+
+
+@limited_by_default(time_limit=None)
 def from_certificate(path: PathLike, prefix: str) -> list[str]:
     """The formula is rebuilt from the claim, just as the checker does."""
     content = load_certificate(path)
@@ -136,6 +156,6 @@ def from_certificate(path: PathLike, prefix: str) -> list[str]:
         model, proof = Model(claim), proof["lower"]
         length = claim["value"] - (claim["status"] == "optimal")
         clauses = plan_formula(model, proof["pairs"], length, truth_in(claim, model))
-    labels = {n: list(name) for name, n in clauses.names.items() if name[0] in ("edge", "target")}
+    labels = _labels(clauses, path)
     files = {"cnf": to_dimacs(as_formula(clauses), labels), "drat": "\n".join(proof["drat"]) + "\n"}
     return _write(prefix, files, labels)

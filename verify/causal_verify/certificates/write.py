@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from causal_verify.audit.audit import Audit, audit_policy
-from causal_verify.certificates.check import MAX_CERTIFICATE_MB
+from causal_verify.certificates.check import limited_by_default
+from causal_verify.certificates.loading import MAX_CERTIFICATE_MB
 from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
 from causal_verify.checker.basics import FORMAT, VERSIONS
 from causal_verify.checker.check import check_content
@@ -19,13 +20,9 @@ from causal_verify.formats import graph6
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import as_options, known_arcs, with_pairs
 from causal_verify.hunt.result import Hunt
-from causal_verify.limits import limited, seconds_left
 from causal_verify.optimum.problem import Problem
 from causal_verify.optimum.solve import Solution, solve, solved
 from causal_verify.storage import PathLike, write_atomically
-
-# A proof can be exponentially harder than its answer, so the wait is never endless by default.
-_DEFAULT_SECONDS = 300
 
 Content = tuple[dict[str, Any], dict[str, Any]]
 
@@ -68,8 +65,7 @@ def write_certificate(
     # An audit that ran out of time later on still has its loss.
     if result.status == "unknown" and not (isinstance(result, Audit) and result.witness):
         raise NoCertificate("the answer is unknown")
-    unlimited = time_limit is None and seconds_left() == float("inf")
-    with limited(_DEFAULT_SECONDS if unlimited else time_limit):
+    with limited_by_default(time_limit):
         text = json.dumps(content_of(result))
         if len(text) > MAX_CERTIFICATE_MB * 2**20:
             raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")

@@ -6,7 +6,7 @@ docs/rules.md proves Backlog and One by one.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise, zip_longest
+from itertools import pairwise, starmap, zip_longest
 from operator import add
 from typing import Any
 
@@ -32,7 +32,8 @@ def backlog_in(listed: Any) -> Backlog:
 
 
 def _each(combine: Callable[[int, int], int], first: Backlog, second: Backlog) -> Backlog:
-    return tuple(combine(a, b) for a, b in zip_longest(first, second, fillvalue=0))
+    tick()
+    return tuple(starmap(combine, zip_longest(first, second, fillvalue=0)))
 
 
 def _large(pieces: Iterable[Names]) -> Large:
@@ -42,7 +43,6 @@ def _large(pieces: Iterable[Names]) -> Large:
 def _together(first: Outcomes, second: Outcomes) -> Outcomes:
     joined: Outcomes = {}
     for large, backlog in first.items():
-        tick()
         for more, other in second.items():
             key = large or more
             if large and more:

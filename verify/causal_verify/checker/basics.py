@@ -2,6 +2,8 @@
 
 from typing import Any, TypeVar
 
+from causal_verify.checker.clock import tick
+
 T = TypeVar("T")
 FORMAT = "causal-verify certificate"
 #: Version 2 only adds kinds of proof, so one checker serves both.
@@ -18,6 +20,7 @@ def require(condition: object, reason: str) -> None:
 
 
 def typed(value: Any, kind: type[T], what: str) -> T:
+    tick()
     if type(value) is not kind:
         raise Rejected(f"{what} is missing, or is not of type {kind.__name__}")
     return value
@@ -28,7 +31,8 @@ def field(record: Any, key: str, kind: type[T]) -> T:
 
 
 def number(value: Any, what: str, least: int, most: int) -> int:
-    require(least <= typed(value, int, what) <= most, f"{what} is not between {least} and {most}")
+    if not least <= typed(value, int, what) <= most:
+        raise Rejected(f"{what} is not between {least} and {most}")
     return int(value)
 
 

@@ -7,7 +7,7 @@ the orientations of its edges that have no cycle and no v-structure.
 from collections.abc import Iterator, Sequence
 
 from causal_verify.checker.basics import require
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import SMALL, tick
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
@@ -44,9 +44,11 @@ class Chains:
         Such a DAG is built from its end: take off a piece, or another vertex, whose remaining
         neighbours form a clique and are adjacent to all of it.
         """
-        around, left = self.around, set(whole)
+        around, left, listed = self.around, set(whole), sum(map(len, pieces))
+        if listed > len(whole):
+            return False
         block = {vertex: piece for piece in pieces for vertex in piece}
-        if len(block) < sum(map(len, pieces)) or not block.keys() <= whole:
+        if len(block) < listed or not block.keys() <= whole:
             return False
         waiting = set(whole)
         while waiting:
@@ -80,6 +82,8 @@ class Chains:
             unknown = {vertex: set(rest & self.around[vertex]) for vertex in rest}
             arcs = [(a, b) for a in first for b in rest & self.around[a]]
             for a, b in arcs:
+                if len(unknown[b]) > SMALL:
+                    tick()
                 for c in unknown[b] - self.around[a]:
                     unknown[b].remove(c)
                     unknown[c].remove(b)

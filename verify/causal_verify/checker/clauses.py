@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from causal_verify.checker.basics import require
+from causal_verify.checker.basics import Rejected
 from causal_verify.checker.clock import tick
 
 MAX_LITERALS = 20_000_000
@@ -16,13 +16,19 @@ class Clauses:
         self._literals = 0
 
     def var(self, *name: Any) -> int:
+        tick()
         return self.names.setdefault(name, len(self.names) + 1)
 
     def add(self, literals: Iterable[int]) -> None:
         tick()
         self.clauses.append(list(dict.fromkeys(literals)))
         self._literals += len(self.clauses[-1])
-        require(self._literals <= MAX_LITERALS, f"the formula exceeds {MAX_LITERALS:,} literals")
+        self.require_room(0)
+
+    def require_room(self, literals: int) -> None:
+        """Refuse a formula that is sure to get so many more literals, before they are made."""
+        if self._literals + literals > MAX_LITERALS:
+            raise Rejected(f"the formula exceeds {MAX_LITERALS:,} literals")
 
     def both(self, *literals: int) -> int:
         """A variable that is true exactly when all the literals are."""

@@ -4,7 +4,8 @@ A *state* is several pieces played as separate games, one experiment serving all
 bounds one state under one size limit, by one of a few lemmas (docs/certificates.md).
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ from causal_verify.checker.basics import (
     typed,
 )
 from causal_verify.checker.chains import Chains, chain_components
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced
 from causal_verify.checker.model import Model
 from causal_verify.checker.undirected import Names, components, is_clique
 
@@ -79,15 +80,18 @@ class Derivation:
             self.example[self._shapes[piece]] = piece
         return self._shapes[piece]
 
-    def state(self, pieces: Iterable[Names]) -> State:
-        return tuple(sorted(map(self._shape, pieces)))
+    def state(self, pieces: Sequence[Names]) -> State:
+        return tuple(sorted(map(self._shape, paced(pieces))))
 
     def listed(self, indices: Any) -> list[Names]:
         return [pick(self.pieces, i, "a piece's number") for i in typed(indices, list, "a state")]
 
-    def targets(self, listed: Any, pieces: Sequence[Names], size: int) -> list[Names]:
-        """An experiment is a list of [place in the state, vertex]. Returns each piece's share."""
-        shares: list[set[str]] = [set() for _ in pieces]
+    def targets(self, listed: Any, pieces: Sequence[Names], size: int) -> dict[int, Names]:
+        """Read an experiment, a list of [place in the state, vertex], as each place's share.
+
+        Places with no target are left out, so that the work does not grow with the state.
+        """
+        shares: dict[int, set[str]] = defaultdict(set)
         require(len(typed(listed, list, "an experiment")) <= size, "a set is above the size limit")
         for target in listed:
             require(len(typed(target, list, "a target")) == 2, "a target does not have two parts")
@@ -95,7 +99,7 @@ class Derivation:
             require(vertex in pick(pieces, target[0], "a place"), "a target is not in its piece")
             require(vertex not in self.model.forbidden, "a target is forbidden")
             shares[target[0]].add(vertex)
-        return list(map(frozenset, shares))
+        return {place: frozenset(share) for place, share in shares.items()}
 
     def only(self, pieces: list[Names], size: int) -> Names:
         require(len(pieces) == size == 1, "this lemma is for one piece and single targets")
@@ -106,7 +110,6 @@ class Derivation:
 
     def follow(self) -> None:
         for count, step in enumerate(self.steps, 1):
-            tick()
             try:
                 limit = typed(step, dict, "a step").get("max_size", 0)
                 size = ANY_SIZE if limit is None else number(limit, "'max_size'", 1, ANY_SIZE)

@@ -12,7 +12,7 @@ from causal_verify.checker.basics import (
     require,
     typed,
 )
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.derivation import Derivation, pick
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import Names
@@ -55,7 +55,7 @@ class LowerBound(Derivation):
             return bool(pieces)
         if self.proved.get((size, self.state(pieces)), 0) > rounds:
             return True
-        singles = list(map(self._singles, pieces))
+        singles = list(map(self._singles, paced(pieces)))
         work = sum(
             _clique_weight(len(piece), rounds) if self.is_complete(piece) else single
             for piece, single in zip(pieces, singles, strict=True)
@@ -110,15 +110,18 @@ class LowerBound(Derivation):
         replies = [self._reply(r, pieces, size, rounds) for r in field(step, "replies", list)]
         require(len(replies) > size, "one experiment can touch every reply")
         for inside in zip(*replies, strict=True):
-            vertices = list(chain(*chain(*inside)))
-            require(len(set(vertices)) == len(vertices), "two replies share a vertex")
+            taken: set[str] = set()
+            for piece in chain(*inside):
+                require(taken.isdisjoint(piece), "two replies share a vertex")
+                taken |= piece
 
     def _check_replies(self, step: Any, pieces: list[Names], size: int, rounds: int) -> None:
         """Each experiment cuts no edge of some reply, and so shows nothing about it.
 
         The reply to a set also serves each larger set that adds no vertex of that reply.
         """
-        twins = [self.chains.twins(piece, self.model.forbidden) for piece in pieces]
+        twins_in = {p: self.chains.twins(p, self.model.forbidden) for p in paced(set(pieces))}
+        twins = [twins_in[piece] for piece in paced(pieces)]
         if len(set(step["state"])) < len(pieces):
             rely_on(Lemma.EQUAL_PARTS)
         replies = []
@@ -128,6 +131,7 @@ class LowerBound(Derivation):
 
         def kind(targets: Iterable[tuple[int, str]]) -> object:
             """The same for two sets that swapping twins or equal pieces turns into each other."""
+            tick()
             shares = defaultdict(list)
             for place, vertex in targets:
                 shares[place].append(twins[place][vertex])
@@ -137,18 +141,19 @@ class LowerBound(Derivation):
 
         answered, asked = set(), {kind([])}
         for answer in field(step, "answers", list):
-            tick()
             require(len(typed(answer, list, "an answer")) == 2, "an answer lacks two parts")
-            shares = self.targets(answer[0], pieces, size)
+            shares = defaultdict(frozenset, self.targets(answer[0], pieces, size))
             left, surplus = pick(replies, answer[1], "a reply's number")
             met = [(p, piece) for p, inside in enumerate(left) for piece in inside]
             uncut = all(piece <= shares[p] or piece.isdisjoint(shares[p]) for p, piece in met)
             require(uncut, "an experiment cuts an edge of its reply")
-            targets = [(place, vertex) for place, share in enumerate(shares) for vertex in share]
+            targets = [(place, vertex) for place, share in shares.items() for vertex in share]
             answered.add(kind(targets))
             # A further target takes at most one from the single-target values.
             if len(targets) < size and surplus <= size - len(targets):
-                free = ((p, v) for p, piece in met for v in piece - shares[p] if v in twins[p])
+                free = (
+                    (p, v) for p, piece in paced(met) for v in piece - shares[p] if v in twins[p]
+                )
                 asked.update(kind([*targets, target]) for target in free)
             elif len(targets) < size:
                 rely_on(Lemma.WASTE)

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import tee
 from typing import Any
 
 from causal_verify.checker.backlog import Backlogs, backlog_in
@@ -11,7 +12,7 @@ from causal_verify.checker.basics import (
     one_of,
     require,
 )
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.derivation import ANY_SIZE, Derivation, State
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.model import Model
@@ -21,7 +22,7 @@ from causal_verify.checker.undirected import NOTHING, Names
 class UpperBound(Derivation):
     def __init__(self, model: Model, proof: Any) -> None:
         super().__init__(model, proof)
-        self._outcomes: dict[tuple[Names, Names], set[State]] = {}
+        self._outcomes: dict[tuple[Names, Names], Iterator[State]] = {}
         self._backlogs = Backlogs(self.chains, lambda p: self._cited_single(*self.state([p])))
 
     def check(self, value: int) -> None:
@@ -33,13 +34,14 @@ class UpperBound(Derivation):
 
     def _single(self, shape: int) -> int:
         """Targeting all vertices but one settles a piece."""
-        return self.proved.get((1, (shape,)), len(self.example[shape]) - 1)
+        most = len(self.example[shape]) - 1
+        return min(most, self.proved.get((1, (shape,)), most))
 
     def _cited_single(self, shape: int) -> int:
         """Give the same bound as ``_single``, to a caller whose conclusion rests on it."""
-        if (1, (shape,)) not in self.proved:
+        if (value := self._single(shape)) != self.proved.get((1, (shape,))):
             rely_on(Lemma.CLIQUE if self.is_complete(self.example[shape]) else Lemma.COVER)
-        return self._single(shape)
+        return value
 
     def _at_most(self, state: State, size: int) -> float:
         """The hardest pieces are played first."""
@@ -66,7 +68,7 @@ class UpperBound(Derivation):
             require(enough, "no step covers the large pieces with the rest as their backlog")
         elif lemma == "removal":
             piece = self.only(pieces, size)
-            (removed,) = self.targets(step.get("targets"), pieces, len(piece))
+            removed = self.targets(step.get("targets"), pieces, len(piece)).get(0, NOTHING)
             rest = self._at_most(self.state(self.without(piece, removed)), 1)
             require(len(removed) + rest <= value, "the rest of the piece may take too long")
             rely_on(Lemma.REMOVAL)
@@ -80,15 +82,16 @@ class UpperBound(Derivation):
         self.proved[key] = min(value, self.proved.get(key, value))
 
     def _check_plan(self, listed: list[Any], pieces: list[Names], size: int, value: int) -> None:
-        plan = [self.targets(experiment, pieces, size) for experiment in listed]
-        require(len(plan) <= value, f"the plan has more than {value} experiments")
+        require(len(listed) <= value, f"the plan has more than {value} experiments")
+        uses: dict[tuple[int, str], list[int]] = defaultdict(list)
+        for turn, experiment in enumerate(listed):
+            for place, share in self.targets(experiment, pieces, size).items():
+                for vertex in share:
+                    uses[place, vertex].append(turn)
         rely_on(Lemma.PLAN, Lemma.SEPARATION)
-        for place, piece in enumerate(pieces):
-            uses = defaultdict(list)
-            for turn, shares in enumerate(plan):
-                for vertex in shares[place]:
-                    uses[vertex].append(turn)
-            cut = all(uses[a] != uses[b] for a in piece for b in piece & self.around[a])
+        for place, piece in enumerate(paced(pieces)):
+            edges = ((a, b) for a in paced(piece) for b in piece & self.around[a])
+            cut = all(uses.get((place, a)) != uses.get((place, b)) for a, b in edges)
             require(cut, "the plan leaves an edge uncut")
 
     def _check_backlog(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
@@ -100,33 +103,65 @@ class UpperBound(Derivation):
         if deleted:
             rely_on(Lemma.REMOVAL)
         played: list[tuple[Names, Sequence[str]]] = []
-        for place, removed in enumerate(self.targets(deleted, pieces, size)):
-            watched = [self.model.nodes[vertex] for at, vertex in listed if at == place]
-            played += [(rest, watched) for rest in self.without(pieces[place], removed)]
-            played += [(uncut, ()) for uncut in self.without(shares[place], NOTHING)]
-        room = size - sum(map(len, shares))
+        removed, watched = self.targets(deleted, pieces, size), defaultdict(list)
+        for place, vertex in listed:
+            watched[place].append(self.model.nodes[vertex])
+        for place, piece in enumerate(pieces):
+            kept = self.without(piece, removed.get(place, NOTHING))
+            played += [(rest, watched[place]) for rest in kept]
+            played += [(uncut, ()) for uncut in self.without(shares.get(place, NOTHING), NOTHING)]
+        room = size - sum(map(len, shares.values()))
         enough = self._backlogs.are_enough(played, backlog, room, size, value - 1)
         require(enough, f"an outcome may take {value} more experiments")
         self._backlogs.record(pieces, backlog, size, value)
 
     def _leaves_at_most(
-        self, pieces: list[Names], shares: list[Names], size: int, most: int
+        self, pieces: list[Names], shares: dict[int, Names], size: int, most: int
     ) -> bool:
         def bound(left: list[Names]) -> float:
             return self._at_most(self.state(left), size)
 
-        if size == len(pieces) == 1 and shares[0]:
+        if size == len(pieces) == 1 and shares:
             target = self.chains.target(pieces[0], *shares[0])
             if pieces[0].isdisjoint(self.model.forbidden):
                 return target.leaves_at_most(most, bound)
             return all(bound(left) <= most for left in target.widest())
-        states: set[State] = {()}
-        for key in zip(pieces, shares, strict=True):
-            if key not in self._outcomes:
-                self._outcomes[key] = set(map(self.state, self.chains.outcomes(*key)))
-            joined: set[State] = set()
-            for state in states:
-                tick()
-                joined.update(tuple(sorted(state + more)) for more in self._outcomes[key])
-            states = joined
-        return all(self._at_most(state, size) <= most for state in states)
+        return all(self._at_most(state, size) <= most for state in self._after(pieces, shares))
+
+    def _after(self, pieces: list[Names], shares: dict[int, Names]) -> Iterator[State]:
+        """Yield each state that an experiment can leave, as soon as it is found.
+
+        There can be too many to list, and the first that is too hard settles a false step.
+        """
+        played = [(pieces[place], share) for place, share in shares.items()]
+        untouched = self.state([p for place, p in enumerate(pieces) if place not in shares])
+        # Entry i of this stack gives the states after the first i pieces of ``played``.
+        stack: list[Iterator[State]] = [iter([untouched])]
+        seen: set[tuple[int, State]] = set()
+        while stack:
+            tick()
+            state, done = next(stack[-1], None), len(stack) - 1
+            if state is None:
+                stack.pop()
+            elif (done, state := tuple(sorted(state))) not in seen:
+                seen.add((done, state))
+                if done == len(played):
+                    yield state
+                else:
+                    stack.append(map(state.__add__, self._outcomes_of(*played[done])))
+
+    def _outcomes_of(self, piece: Names, share: Names) -> Iterator[State]:
+        """Give the different outcomes in one piece. Each is worked out once, when first needed."""
+        key = piece, share
+        if key not in self._outcomes:
+            self._outcomes[key] = _distinct(map(self.state, self.chains.outcomes(*key)))
+        self._outcomes[key], outcomes = tee(self._outcomes[key])
+        return outcomes
+
+
+def _distinct(states: Iterator[State]) -> Iterator[State]:
+    seen: set[State] = set()
+    for state in states:
+        if state not in seen:
+            seen.add(state)
+            yield state

@@ -1,7 +1,7 @@
 """Claims about Folkman graphs."""
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
 from string import ascii_uppercase
 from typing import Any
@@ -31,13 +31,15 @@ def why_not_folkman(
     def has_clique(vertices: set[int], size: int) -> bool:
         tick()
         later = ({u for u in vertices & around[v] if u > v} for v in vertices)
-        return size == 0 or any(has_clique(rest, size - 1) for rest in later)
+        return size == 0 or (
+            len(vertices) >= size and any(has_clique(rest, size - 1) for rest in later)
+        )
 
-    def can_colour(classes: list[set[int]], v: int) -> bool:
-        return v == nodes or any(
-            can_colour([*classes[:i], classes[i] | {v}, *classes[i + 1 :]], v + 1)
+    def can_colour(classes: list[set[int]], order: list[int]) -> bool:
+        return not order or any(
+            can_colour([*classes[:i], classes[i] | {order[0]}, *classes[i + 1 :]], order[1:])
             for i, part in enumerate(parts)
-            if not has_clique(classes[i] & around[v], part - 1)
+            if not has_clique(classes[i] & around[order[0]], part - 1)
         )
 
     left = set(range(nodes))
@@ -50,7 +52,22 @@ def why_not_folkman(
         if not simplicial:
             return "the graph is not chordal"
         left -= simplicial
-    return "some colouring avoids every clique" if can_colour([set() for _ in parts], 0) else None
+    avoidable = all(can_colour([set() for _ in parts], order) for order in _densest_first(around))
+    return "some colouring avoids every clique" if avoidable else None
+
+
+def _densest_first(around: list[set[int]]) -> list[list[int]]:
+    """List each component with its sparse vertices last, so that a colouring fails early."""
+    left, orders = set(range(len(around))), list[list[int]]()
+    peeled: list[int] = []
+    while left:
+        peeled.append(min(left, key=lambda v: len(around[v] & left)))
+        left.remove(peeled[-1])
+    for v in reversed(peeled):
+        joined = [order for order in orders if not around[v].isdisjoint(order)]
+        orders = [order for order in orders if order not in joined]
+        orders.append([*chain(*joined), v])
+    return orders
 
 
 def question_in(claim: Any) -> dict[str, Any]:
@@ -70,6 +87,10 @@ def folkman_formula(
     """Satisfiable if a Folkman graph exists, by the lemmas that ``check_folkman`` names."""
     require(max(comb(nodes, k) for k in (clique_free, *parts)) < 10**7, "the formula is too large")
     formula, vertices = Clauses(), range(nodes)
+    banned = comb(nodes, clique_free) * comb(clique_free, 2)
+    # Each way in which an edge could complete a banned clique takes a gate of eight literals.
+    gates = 0 if chordal or clique_free == 2 else banned
+    formula.require_room(banned + 8 * gates)
     edge = {
         (u, v): formula.var("edge", min(u, v), max(u, v))
         for u in vertices
@@ -108,7 +129,10 @@ def folkman_formula(
         for vertex, colour in enumerate(colours):
             classes[number(colour, "a colour", 0, len(parts) - 1)].append(vertex)
         formula.add(
-            clique(s) for c, part in zip(classes, parts, strict=True) for s in combinations(c, part)
+            clique(members)
+            for coloured, part in zip(classes, parts, strict=True)
+            if part <= len(coloured)
+            for members in combinations(coloured, part)
         )
     return formula
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.clauses import Clauses
+from causal_verify.checker.clock import paced
 from causal_verify.checker.derived_lower import LowerBound
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.model import Dag, Model
@@ -79,12 +80,11 @@ def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[
     ways = []
     for dag, other in (dags, dags[::-1]):
         parents = model.parents_in(dag)
-        for a, head in sorted(dag - other):
+        for a, head in paced(sorted(dag - other)):
             ways.append(([a] if (head, a) in other else [], head))
-            for b in sorted(parents[head] - {a}):
-                if model.oracle == "independence":
-                    ways.append(([b] if (a, b) in dag else [a] if (b, a) in dag else [], head))
-    return [(inside, spared) for inside, spared in ways if model.forbidden.isdisjoint(inside)]
+            for b in sorted(parents[head] - {a}) if model.oracle == "independence" else ():
+                ways.append(([b] if (a, b) in dag else [a] if (b, a) in dag else [], head))
+    return [way for way in paced(ways) if model.forbidden.isdisjoint(way[0])]
 
 
 def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Clauses:
@@ -92,7 +92,7 @@ def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Cl
     require(length <= len(model.nodes) + 1, "no plan needs to be that long")
     conditions = [ways_to_tell(model, pair, truth) for pair in typed(pairs, list, "'pairs'")]
     # A variable that no way needs as a target is best left alone.
-    useful = sorted({v for ways in conditions for inside, _ in ways for v in inside})
+    useful = sorted({v for ways in conditions for inside, _ in paced(ways) for v in inside})
     formula = Clauses()
     rows = [{v: formula.var("target", step, v) for v in useful} for step in range(length)]
     for row in rows if model.max_size is not None else ():
@@ -103,7 +103,7 @@ def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Cl
     for ways in conditions:
         formula.add(
             formula.both(*(row[v] for v in inside), *([-row[spared]] if spared in row else []))
-            for inside, spared in ways
+            for inside, spared in paced(ways)
             for row in rows
         )
     return formula

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Set
 from copy import copy
 
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.lemmas import Theorem, rely_on
 from causal_verify.checker.undirected import NOTHING, Around, Names, is_clique
 
@@ -31,7 +31,7 @@ class Known:
             tail = pending.pop()
             arcs = [
                 arc
-                for other in known.unknown[tail]
+                for other in paced(known.unknown[tail])
                 for arc in ((tail, other), (other, tail))
                 if known._forced(*arc)
             ]
@@ -71,6 +71,7 @@ class Known:
         """An experiment shows the direction of each edge with exactly one end among its targets."""
         pending = [self]
         while pending:
+            tick()
             known = pending.pop()
             edge = next(known.cut(targets), None)
             if edge is None:

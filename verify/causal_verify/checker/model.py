@@ -1,13 +1,14 @@
 """The hypotheses and experiments of a claim, straight from the definitions."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Set
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.meek import Arc, Known
 from causal_verify.checker.undirected import Names, around_of
 
@@ -17,12 +18,23 @@ MAX_DAGS = 100_000
 _SIGNS = {"->": ">", "--": "><", "~>": ">.", "??": "><."}
 
 
-def v_structures(arcs: Iterable[Arc], skeleton: Any) -> frozenset[tuple[str, str, str]]:
-    parents: dict[str, list[str]] = {}
-    for tail, head in sorted(arcs):
-        parents.setdefault(head, []).append(tail)
-    triples = ((a, b, c) for c, tails in parents.items() for a, b in combinations(tails, 2))
-    return frozenset((a, b, c) for a, b, c in triples if (a, b) not in skeleton)
+def _colliding(arcs: Iterable[Arc], skeleton: Set[Arc]) -> Dag:
+    """Find the arcs that are in some v-structure.
+
+    With the skeleton they stand for the v-structures, which can be quadratically many: two of
+    these arcs with one head form one exactly if their tails are not adjacent.
+    """
+    parents: dict[str, list[str]] = defaultdict(list)
+    for tail, head in arcs:
+        parents[head].append(tail)
+    found = []
+    for head, tails in parents.items():
+        for a in paced(tails) if len(tails) > 1 else ():
+            for b in tails:
+                if a != b and ((a, b) if a < b else (b, a)) not in skeleton:
+                    found.append((a, head))
+                    break
+    return frozenset(found)
 
 
 class Model:
@@ -40,7 +52,6 @@ class Model:
         marks = {"dag": ["->"], "ome": ["->", "--"], "knowledge": list(_SIGNS)}[self.reading]
         self.signs: dict[Arc, str] = {}
         for edge in field(graph, "edges", list):
-            tick()
             require(len(typed(edge, list, "an edge")) == 3, "an edge does not have three parts")
             a, mark, b = edge
             require(len(self.names([a, b])) == 2 and mark in marks, "an edge is not allowed here")
@@ -67,9 +78,9 @@ class Model:
         require(names <= self.variables, "a set names a variable that the graph does not have")
         return names
 
-    def differ(self, dags: Iterable[Dag]) -> bool:
+    def differ(self, dags: Collection[Dag]) -> bool:
         """Whether they disagree on a pair that counts."""
-        return len({dag if self.focus is None else dag & self.focus for dag in dags}) > 1
+        return len({dag if self.focus is None else dag & self.focus for dag in paced(dags)}) > 1
 
     def experiment(self, value: Any) -> Names:
         targets = self.names(value)
@@ -82,10 +93,11 @@ class Model:
             yield from map(frozenset, combinations(self.allowed, size))
 
     def parents_in(self, arcs: Iterable[Arc]) -> dict[str, Names]:
-        parents: dict[str, list[str]] = {name: [] for name in self.nodes}
+        """A variable with no parent gets an entry only on demand, as a file can name many."""
+        parents: dict[str, list[str]] = defaultdict(list)
         for tail, head in arcs:
             parents[head].append(tail)
-        return {name: frozenset(tails) for name, tails in parents.items()}
+        return defaultdict(frozenset, {name: frozenset(tails) for name, tails in parents.items()})
 
     def _collides(self, arc: Arc, parents: dict[str, Names]) -> bool:
         tick()
@@ -112,7 +124,7 @@ class Model:
         if (dag, targets) not in self._shown:
             arcs = [arc for arc in dag if arc[1] not in targets]
             skeleton = frozenset((min(arc), max(arc)) for arc in arcs)
-            colliders = v_structures(arcs, skeleton) if self.oracle == "independence" else None
+            colliders = _colliding(arcs, skeleton) if self.oracle == "independence" else None
             if len(self._shown) > MAX_DAGS:
                 self._shown.clear()
             self._shown[dag, targets] = skeleton, colliders
@@ -143,7 +155,9 @@ class Model:
 
     @cached_property
     def dags(self) -> list[Dag]:
-        start = self.parents_in(self.fixed) if self.reading == "knowledge" else self.known.parents
+        start = self.parents_in(
+            self.fixed if self.reading == "knowledge" else _arcs(self.known.parents)
+        )
         require(self._admits(_arcs(start)), "no DAG fits the graph")
         edges = [(a, b) for a, b in self.signs if a not in start[b] and b not in start[a]]
         found, pending = [], [(0, start)]

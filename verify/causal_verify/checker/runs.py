@@ -1,15 +1,15 @@
 """A policy's run: on the given DAG, each set is one that the policy may choose."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from causal_verify.checker.basics import field, number, require, typed
 from causal_verify.checker.chains import Chains
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
-from causal_verify.checker.meek import Known
+from causal_verify.checker.meek import Arc, Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import (
     NOTHING,
@@ -33,7 +33,11 @@ class Turn(NamedTuple):
 
 
 def unknown_edges(model: Model, dags: list[Dag]) -> Around:
-    return around_of(model.nodes, frozenset().union(*dags) - dags[0].intersection(*dags))
+    tick()
+    varying = set[Arc]()
+    for dag in paced(dags):
+        varying |= dag ^ dags[0]
+    return around_of(model.nodes, varying)
 
 
 def _edges_in(around: Around, vertices: Names) -> int:
@@ -76,7 +80,7 @@ def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
             if not free or len(chosen) == turn.max_size or len(clique - chosen) <= half[clique]:
                 return pick_clique(phase, chosen)
             still_open = unresolved(phase, start)
-            counter = {v: sum(v in other for other in still_open) for v in free}
+            counter = {v: sum(v in other for other in still_open) for v in paced(free)}
             tied = [v for v in free & wanted if counter[v] == max(counter.values())]
             return any(pick_vertex(phase, clique, start, chosen | {v}) for v in tied)
 
@@ -92,9 +96,10 @@ def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
 
 
 def _max_cut_allows(turn: Turn, targets: Names) -> bool:
-    def cut(chosen: Any) -> int:
+    def cut(chosen: Iterable[str]) -> int:
         tick()
-        return sum(len(turn.unknown[vertex] - set(chosen)) for vertex in chosen)
+        inside = set(chosen)
+        return sum(len(turn.unknown[vertex] - inside) for vertex in inside)
 
     room = turn.max_size or len(turn.unknown)
     best = {0: 0}

@@ -9,7 +9,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from causal_verify.checker.basics import Rejected, require, typed
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import SMALL, tick
+
+#: DIMACS literals have 32 bits. Converting a very long one would take quadratic time.
+_LONGEST_LITERAL = len(str(-(2**31)))
+#: A line is split and converted with no look at the clock.
+_LONGEST_LINE = 10_000_000
 
 
 class _Propagator:
@@ -68,6 +73,9 @@ class _Propagator:
                     if -clause[place] not in true:
                         clause[1], clause[place] = clause[place], false
                         watching[clause[1]].append(clause)
+                        # One propagation can scan a long clause once for each of its literals.
+                        if place > SMALL:
+                            tick()
                         break
                 else:
                     kept.append(clause)
@@ -80,13 +88,20 @@ class _Propagator:
 
 
 def require_refutation(clauses: Iterable[Sequence[int]], proof: Any) -> None:
+    lines = [
+        typed(line, str, "a line of the proof") for line in typed(proof, list, "the DRAT proof")
+    ]
     formula = _Propagator()
     for clause in clauses:
         tick()
         formula.add(clause)
-    for index, line in enumerate(typed(proof, list, "the DRAT proof"), 1):
+    for index, line in enumerate(lines, 1):
         tick()
-        words = typed(line, str, "a line of the proof").split()
+        if len(line) > _LONGEST_LINE:
+            raise Rejected(f"line {index} of the DRAT proof exceeds {_LONGEST_LINE:,} characters")
+        words = line.split()
+        if max(map(len, words), default=0) > _LONGEST_LITERAL:
+            raise Rejected(f"line {index} of the DRAT proof has a literal that is too long")
         deletes = words[:1] == ["d"]
         try:
             *literals, end = map(int, words[deletes:])

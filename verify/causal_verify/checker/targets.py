@@ -5,10 +5,10 @@ neighbours that hold it. docs/rules.md proves Shared parents, Worst parents and 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import NOTHING, Around, Names, components, maximal_cliques
 
@@ -30,14 +30,14 @@ class Target:
         """The pieces of one outcome. What hangs on the parents alone stays open with them."""
         if not parents:
             return list(self._downstream)
-        branch, upstream = self._branch[min(parents)], parents
+        branch, upstream = self._branch[min(parents)], set(parents)
         left = list(self._downstream - Counter(self._after(self._alone, branch)))
-        for rest in components(self._around, branch - parents):
+        for rest in paced(components(self._around, branch - parents)):
             if rest.isdisjoint(self.near):
                 upstream |= rest
             else:
                 left += self._after(parents | self._alone, rest)
-        return [*left, upstream] if len(upstream) > 1 else left
+        return [*left, frozenset(upstream)] if len(upstream) > 1 else left
 
     @cached_property
     def _maximal(self) -> Hosts:
@@ -48,8 +48,8 @@ class Target:
         if any(len(host) > 1 for host in self._maximal):
             rely_on(lemma)
 
-    def _hosts(self, cliques: Iterable[Names]) -> dict[Names, Hosts]:
-        return {c: frozenset(host for host in self._maximal if c <= host) for c in cliques}
+    def _hosts(self, cliques: Collection[Names]) -> dict[Names, Hosts]:
+        return {c: frozenset(host for host in self._maximal if c <= host) for c in paced(cliques)}
 
     def _shared_unions(self, blocks: dict[Names, Hosts]) -> dict[Names, Hosts]:
         """The empty union, and those with two or more hosts."""
@@ -65,8 +65,8 @@ class Target:
         """Every outcome is a restriction of one of these."""
         self._skip_by(Lemma.SHARED_PARENTS)
         yield from map(self.left, self._maximal)
-        singles = self._hosts(frozenset([vertex]) for vertex in self.near)
-        for parents, hosts in self._shared_unions(singles).items():
+        singles = self._hosts([frozenset([vertex]) for vertex in self.near])
+        for parents, hosts in paced(self._shared_unions(singles).items()):
             uses = Counter(vertex for host in hosts for vertex in host - parents)
             if all(any(uses[vertex] > 1 for vertex in host - parents) for host in hosts):
                 yield self.left(parents)
@@ -75,8 +75,10 @@ class Target:
         """With one target an experiment and none forbidden. ``bound`` must not be too low."""
         around = self._around
         separators = self._hosts(
-            frozenset(vertex for vertex in self.near if not far.isdisjoint(around[vertex]))
-            for far in components(around, self._far)
+            {
+                frozenset(vertex for vertex in self.near if not far.isdisjoint(around[vertex]))
+                for far in paced(components(around, self._far))
+            }
         )
         self._skip_by(Lemma.WORST_PARENTS)
         if separators:
@@ -85,13 +87,14 @@ class Target:
         met: set[Hosts] = set()
         for own in separators.values():
             tick()
-            met |= {both for hosts in (own, *met) if len(both := hosts & own) > 1}
+            met |= {both for hosts in paced((own, *met)) if len(both := hosts & own) > 1}
         tried = [NOTHING, *self._maximal]
-        for hosts in met:
+        for hosts in paced(met):
             closure = self.near.intersection(*hosts)
             if bound(self.left(closure)) + 1 > most:
                 inside = {s: own for s, own in separators.items() if s <= closure}
-                tried += [union for union, of in self._shared_unions(inside).items() if of == hosts]
+                unions = paced(self._shared_unions(inside).items())
+                tried += [union for union, of in unions if of == hosts]
             else:
                 rely_on(Lemma.CLOSED_PARENTS)
         return all(bound(self.left(parents)) <= most for parents in tried)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import SMALL, paced, tick
 
 Names = frozenset[str]
 Around = Mapping[str, Set[str]]
@@ -20,12 +20,16 @@ def around_of(vertices: Iterable[str], edges: Iterable[tuple[str, str]]) -> dict
 def components(around: Around, vertices: Iterable[str]) -> list[Names]:
     tick()
     left, found = set(vertices), []
+    sparse = len(left) // SMALL
     while left:
         component = [left.pop()]
         for vertex in component:
             fresh = left & around[vertex]
             left -= fresh
             component += fresh
+            # A set keeps its table as it empties, and each intersection may scan all of that.
+            if len(left) < sparse:
+                left, sparse = set(left), len(left) // SMALL
         found.append(frozenset(component))
     return found
 
@@ -61,7 +65,7 @@ def maximal_cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
             yield clique
             continue
         pivot = max(candidates | seen, key=lambda vertex: len(candidates & around[vertex]))
-        for vertex in candidates - around[pivot]:
+        for vertex in paced(candidates - around[pivot]):
             pending.append((clique | {vertex}, candidates & around[vertex], seen & around[vertex]))
             candidates.remove(vertex)
             seen.add(vertex)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from causal_verify.checker.basics import field, number, one_of, require, typed
+from causal_verify.checker.clock import paced
 from causal_verify.checker.derived_upper import UpperBound
 from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
 from causal_verify.checker.model import Dag, Model
@@ -46,7 +47,7 @@ def _check_cuts(model: Model, plan: list[Names], truth: Dag | None) -> None:
         for name in targets:
             uses[name].append(step)
     parents = model.parents_in(truth or ())
-    for a, b in model.signs:
+    for a, b in paced(model.signs):
         if (
             b in unknown[a]
             and uses[a] == uses[b]
