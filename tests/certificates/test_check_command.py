@@ -90,3 +90,12 @@ def test_a_proof_that_the_solver_cut_off_is_not_written(cli, monkeypatch):
     run = cli("export", "folkman", "--nodes", 7, "--clique-free", 5, "--proof", "--prefix", "x")
     assert run.status == 4
     assert not list(Path().glob("x.*"))
+
+
+def test_a_long_integer_in_the_given_graph_is_refused(tmp_path):
+    graph = tmp_path / "graph.json"
+    graph.write_text('{"nodes": ["A"], "edges": [], "note": ' + "7" * 200_000 + "}")
+    command = [*COMMAND, "check", FAULTS / "false-fixed.json", "--graph", graph]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode == 2
+    assert "200000 digits" in run.stderr

@@ -11,6 +11,9 @@ from causal_verify.errors import InputError, WorkerDied
 from causal_verify.limits import collect_rarely
 
 ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
+# Reading an integer takes quadratic time and cannot be interrupted, so Python's limit is only
+# raised. A count that has more digits raises it further, in ``plain_json.printable``.
+_MOST_DIGITS = 100_000
 
 
 def _say(message: object) -> None:
@@ -57,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> None:
     collect_rarely()
-    sys.set_int_max_str_digits(0)
+    sys.set_int_max_str_digits(_MOST_DIGITS)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     status = main()
