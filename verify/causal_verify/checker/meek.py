@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Set
 from copy import copy
 
-from causal_verify.checker.clock import tick
+from causal_verify.checker.clock import paced, tick
+from causal_verify.checker.lemmas import Theorem, rely_on
 from causal_verify.checker.undirected import NOTHING, Around, Names, is_clique
 
 Arc = tuple[str, str]
@@ -13,6 +14,7 @@ class Known:
     """``unknown`` are the edges with no direction yet. None may end up in a v-structure."""
 
     def __init__(self, adjacent: Around) -> None:
+        rely_on(Theorem.MEEK_SOUND)
         self.adjacent = adjacent
         self.unknown: dict[str, Names] = {v: frozenset(adjacent[v]) for v in adjacent}
         self.parents = dict.fromkeys(adjacent, NOTHING)
@@ -29,7 +31,7 @@ class Known:
             tail = pending.pop()
             arcs = [
                 arc
-                for other in known.unknown[tail]
+                for other in paced(known.unknown[tail])
                 for arc in ((tail, other), (other, tail))
                 if known._forced(*arc)
             ]
@@ -69,6 +71,7 @@ class Known:
         """An experiment shows the direction of each edge with exactly one end among its targets."""
         pending = [self]
         while pending:
+            tick()
             known = pending.pop()
             edge = next(known.cut(targets), None)
             if edge is None:

@@ -1,14 +1,15 @@
 """A policy's run: on the given DAG, each set is one that the policy may choose."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from causal_verify.checker.basics import field, number, require, typed
 from causal_verify.checker.chains import Chains
-from causal_verify.checker.clock import tick
-from causal_verify.checker.meek import Known
+from causal_verify.checker.clock import paced, tick
+from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
+from causal_verify.checker.meek import Arc, Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import (
     NOTHING,
@@ -32,7 +33,11 @@ class Turn(NamedTuple):
 
 
 def unknown_edges(model: Model, dags: list[Dag]) -> Around:
-    return around_of(model.nodes, frozenset().union(*dags) - dags[0].intersection(*dags))
+    tick()
+    varying = set[Arc]()
+    for dag in paced(dags):
+        varying |= dag ^ dags[0]
+    return around_of(model.nodes, varying)
 
 
 def _edges_in(around: Around, vertices: Names) -> int:
@@ -75,7 +80,7 @@ def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
             if not free or len(chosen) == turn.max_size or len(clique - chosen) <= half[clique]:
                 return pick_clique(phase, chosen)
             still_open = unresolved(phase, start)
-            counter = {v: sum(v in other for other in still_open) for v in free}
+            counter = {v: sum(v in other for other in still_open) for v in paced(free)}
             tied = [v for v in free & wanted if counter[v] == max(counter.values())]
             return any(pick_vertex(phase, clique, start, chosen | {v}) for v in tied)
 
@@ -84,14 +89,17 @@ def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
     if turn.max_size is not None:
         return allows(list(half), targets)
     # With no size limit, components share nothing but h.
+    if len(pieces) > 1:
+        rely_on(Lemma.PROFILES)
     inside = [targets & piece for piece in pieces]
     return sum(map(len, inside)) == len(targets) and all(map(allows, groups, inside))
 
 
 def _max_cut_allows(turn: Turn, targets: Names) -> bool:
-    def cut(chosen: Any) -> int:
+    def cut(chosen: Iterable[str]) -> int:
         tick()
-        return sum(len(turn.unknown[vertex] - set(chosen)) for vertex in chosen)
+        inside = set(chosen)
+        return sum(len(turn.unknown[vertex] - inside) for vertex in inside)
 
     room = turn.max_size or len(turn.unknown)
     best = {0: 0}
@@ -168,6 +176,7 @@ class _Closed:
     """Follows a run inside one class by Meek's rules, which find every arc that is implied."""
 
     def __init__(self, known: Known) -> None:
+        rely_on(Theorem.MEEK_COMPLETE)
         self._known, self.unknown, self._chains = known, known.unknown, Chains(known.unknown)
         self._home = {v: piece for piece in with_an_edge(self.unknown) for v in piece}
 
@@ -186,7 +195,7 @@ class _Closed:
         return _Closed(self._known.given(shown))
 
 
-def check_run(model: Model, proof: Any, policy: str, value: int, trusted: list[str]) -> None:
+def check_run(model: Model, proof: Any, policy: str, value: int) -> None:
     truth = model.hypothesis(field(proof, "dag", str))
     sets = [model.experiment(targets) for targets in field(proof, "sets", list)]
     require(not model.forbidden, "a policy knows nothing of forbidden variables")
@@ -200,5 +209,3 @@ def check_run(model: Model, proof: Any, policy: str, value: int, trusted: list[s
         turn = Turn(now.unknown, model.max_size, now.gains, hint)
         require(POLICIES[policy](turn, targets), f"{policy} cannot choose step {step}")
         now = now.after(targets, truth)
-    if not listed:
-        trusted.append("Meek's (1995) theorem that his four rules find every implied arc")
