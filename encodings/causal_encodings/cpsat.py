@@ -36,8 +36,13 @@ class CpSatModel:
 
     def minimise(self, costs: Mapping[int, int]) -> None:
         self.update()
-        variables = [self.variables[variable - 1] for variable in costs]
-        self.model.minimize(cp_model.LinearExpr.weighted_sum(variables, list(costs.values())))
+        # Building a linear expression first would take a second for 200,000 costs.
+        self.model.clear_objective()  # type: ignore[no-untyped-call]
+        charged = sorted(variable for variable, cost in costs.items() if cost)
+        objective = self.model.proto.objective
+        objective.vars.extend([variable - 1 for variable in charged])
+        objective.coeffs.extend([costs[variable] for variable in charged])
+        objective.scaling_factor = 1
 
     def minimise_above(self, costs: Mapping[int, int], unit: int, least: int) -> None:
         """Minimise ``costs``, given the ``least`` sum of their whole units, with small numbers.

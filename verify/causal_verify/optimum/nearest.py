@@ -1,5 +1,6 @@
 """The search behind ``repair``: MaxSAT, with each directed cycle forbidden once it shows up."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
@@ -25,6 +26,16 @@ def short_cycles(arcs: Collection[Edge]) -> list[list[Edge]]:
             cycles.append([(tail, head), *pairwise(nx.shortest_path(graph, head, tail))])
             used.update(cycles[-1])
     return cycles
+
+
+def triangles(edges: Collection[Edge]) -> Iterator[tuple[int, int, int]]:
+    """Each triangle once. Every edge must have its lower vertex first."""
+    higher: defaultdict[int, set[int]] = defaultdict(set)
+    for a, b in edges:
+        higher[a].add(b)
+    for a, b in edges:
+        check_limits()
+        yield from ((a, b, c) for c in sorted(higher[a] & higher[b]))
 
 
 def _cheapest(formula: Formula, costs: dict[int, int]) -> Model:
@@ -57,7 +68,7 @@ def ever_nearer(
     formula = RepairFormula(skeleton, arrows, given, check_limits)
     for arc in known:
         formula.add([formula.arc[arc]])
-    for a, b, c in nx.simple_cycles(nx.Graph(list(skeleton)), length_bound=3):
+    for a, b, c in triangles(skeleton):
         formula.forbid([(a, b), (b, c), (c, a)])
     impossible = sum(triple not in formula.possible for triple in given)
     while True:
