@@ -8,7 +8,7 @@ from typing import Any
 
 from causal_verify.errors import InputError
 from causal_verify.limits import check_limits
-from causal_verify.storage import PathLike, read_bytes
+from causal_verify.storage import PathLike, protect_input, read_bytes
 
 MAX_FILE_MB = 100
 ARRAY = b"\x93NUMPY"
@@ -19,10 +19,24 @@ def source_name(path: PathLike) -> str:
     return "standard input" if path == "-" else str(path)
 
 
+def packing_of(data: bytes) -> str | None:
+    """The name of the standard module that compressed ``data``, if one did."""
+    return next((name for magic, name in _COMPRESSORS.items() if data.startswith(magic)), None)
+
+
+def pack(data: bytes, packing: str | None) -> bytes:
+    return data if packing is None else bytes(import_module(packing).compress(data))
+
+
 def read_unpacked(path: PathLike) -> bytes:
+    """The content of an input file, which no output may replace from now on."""
+    protect_input(path)
+    return unpack(read_bytes(path, MAX_FILE_MB), path)
+
+
+def unpack(data: bytes, path: PathLike) -> bytes:
     """The size limit holds for what a compressed file unpacks to, too."""
-    data = read_bytes(path, MAX_FILE_MB)
-    name = next((name for magic, name in _COMPRESSORS.items() if data.startswith(magic)), None)
+    name = packing_of(data)
     if name is None:
         return data
     module, unpacked = import_module(name), io.BytesIO()

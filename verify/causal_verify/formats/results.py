@@ -1,7 +1,7 @@
 """The results file: the experiments done, and what each showed."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from causal_verify.formats.edgelist import Token, chain, require_version, tokenised
 from causal_verify.formats.packed import source_name
@@ -42,6 +42,8 @@ class Experiment:
     targets: list[str]
     place: str
     findings: list[Finding] = field(default_factory=list)
+    #: The code page that was named for its file, which ``record_next`` then keeps to.
+    _encoding: str | None = field(default=None, repr=False, compare=False)
 
 
 def _targets(tokens: list[Token]) -> list[str]:
@@ -143,5 +145,5 @@ def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment
     >>> read_results("done.txt")[0].targets
     ['A', 'B']
     """
-    source = source_name(path)
-    return parse_results(read_text(path, encoding), source)
+    experiments = parse_results(read_text(path, encoding), source_name(path))
+    return [replace(experiment, _encoding=encoding) for experiment in experiments]

@@ -11,13 +11,13 @@ from causal_verify.formats.packed import read_unpacked, source_name
 from causal_verify.limits import check_limits
 from causal_verify.storage import PathLike
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
     b"\x93NUMPY": "a NumPy array",
@@ -45,10 +45,21 @@ def tidy(text: str) -> str:
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    return tidy(decode_exactly(data, source, encoding)[0])
+
+
+def byte_order_mark(data: bytes) -> bytes:
+    return next((mark for mark in _MARKS if data.startswith(mark)), b"")
+
+
+def decode_exactly(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
+    """The untidied text after any byte-order mark, and its encoding. A mark settles that."""
     for magic, kind in _BINARY.items():
         if data.startswith(magic):
             raise InputError(f"{source} is {kind}, not text; unpack it or save it as text or CSV")
-    encoding = encoding or _marked_encoding(data)
+    mark = byte_order_mark(data)
+    data = data.removeprefix(mark)
+    encoding = _MARKS.get(mark) or encoding or _evident_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -61,15 +72,13 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
                 f"{source}, line {line}: the text is not {encoding or 'UTF-8'}; save it as UTF-8, "
                 "or name its code page, as in --encoding cp1251"
             ) from None
+        encoding = "cp1252"
     if "\x00" in text:
         raise InputError(f"{source} holds binary data, not text")
-    return tidy(text)
+    return text, encoding or "utf-8"
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+def _evident_encoding(data: bytes) -> str | None:
     start = data[:200]
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) // 2 and zeros.count(0) > start.count(0) * 0.9:

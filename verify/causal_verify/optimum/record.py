@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from causal_verify.errors import InputError
+from causal_verify.formats.editing import TextFile
 from causal_verify.formats.results import HEADER, Experiment, parse_results
-from causal_verify.formats.text import read_text
+from causal_verify.formats.text import tidy
 from causal_verify.graphs.graph import KnowledgeGraph, quoted
 from causal_verify.optimum.budget.spend import Budget
 from causal_verify.optimum.solve import Solution
-from causal_verify.storage import PathLike, write_atomically
+from causal_verify.storage import PathLike
 
 _IN_ONE_CLASS = (
     "# Replace each ?? by -> if the second variable responded to the first, and by <- if the two\n"
@@ -28,8 +29,9 @@ def next_experiments(result: Solution | Budget) -> list[list[str]]:
     batch = result.next_round if isinstance(result, Solution) else None
     if batch is not None or result.plan is not None:
         return batch or result.plan or []
-    first = result.strategy.targets if result.strategy else None
-    return [] if first is None else [first]
+    # Asking the strategy instead could start a search, for which there may be no time left.
+    helps = result.upper if isinstance(result, Solution) else result.upper != result.curve[0]
+    return [result.next] if result.next is not None and helps else []
 
 
 def _heading(targets: Sequence[str]) -> str:
@@ -43,13 +45,14 @@ def _written(experiments: Sequence[Experiment]) -> list[str]:
 def _blanks(graph: KnowledgeGraph, targets: Sequence[str], one_class: bool) -> Iterator[str]:
     yield _heading(targets)
     yield _IN_ONE_CLASS if one_class else _ON_KNOWLEDGE
+    chosen = set(targets)
     for a, mark, b in graph.edges:
-        ends = (a in targets) + (b in targets)
+        ends = (a in chosen) + (b in chosen)
         if mark != "->" and (ends == 1 or (ends == 0 and not one_class)):
-            yield "{} ?? {}".format(*map(quoted, (b, a) if b in targets else (a, b)))
+            yield "{} ?? {}".format(*map(quoted, (b, a) if b in chosen else (a, b)))
 
 
-def record_next(result: Solution | Budget, path: PathLike) -> int:
+def record_next(result: Solution | Budget, path: PathLike, *, encoding: str | None = None) -> int:
     r"""Write the results file for the next experiment, or for the whole next batch or plan.
 
     The file holds the results so far, and then each edge to look at with ``??`` for its mark.
@@ -59,7 +62,11 @@ def record_next(result: Solution | Budget, path: PathLike) -> int:
     result : Solution or Budget
         Whose next experiments to write.
     path : path
-        A new file, or the one whose results went into ``result``. Its text is kept.
+        A new file, or the one whose results went into ``result``. It keeps its text,
+        encoding, line ends, packing, permissions and links.
+    encoding : str, optional
+        The code page of a file that is not Unicode. By default, a file that exists has the one
+        that ``read_results`` was given, and a new file is UTF-8.
 
     Returns
     -------
@@ -69,7 +76,7 @@ def record_next(result: Solution | Budget, path: PathLike) -> int:
     Raises
     ------
     InputError
-        If the file holds anything else, or cannot be written.
+        If the file holds anything else, its encoding cannot hold a name, or it cannot be written.
 
     Examples
     --------
@@ -84,18 +91,20 @@ def record_next(result: Solution | Budget, path: PathLike) -> int:
         return 0
     one_class = result.reading != "knowledge"
     added = "\n".join(line for step in batch for line in _blanks(result.graph, step, one_class))
-    text = "\n".join(_written(result._results))
-    if os.path.exists(path):
-        text = read_text(path).rstrip()
-        if text.endswith(added):
-            return len(batch)
-        if not _holds_only(text, result._results):
-            raise InputError(
-                f"{path} exists, and is not the results file that this answer is for; pass it as "
-                "--results too, or name a new file"
-            )
-        text = re.sub(r"\A\s*#\s*causal-verify results, version \d+\n?", "", text)
-    write_atomically(path, "\n".join(filter(None, [HEADER, text, added])) + "\n")
+    if encoding is None and result._results and os.path.isfile(path):
+        encoding = result._results[0]._encoding
+    file = TextFile(path, encoding)
+    if not file.exists:
+        added = "\n".join([*_written(result._results), added])
+    elif tidy(file.text).rstrip().endswith(added):
+        return len(batch)
+    elif not _holds_only(file.text, result._results):
+        raise InputError(
+            f"{path} exists, and is not the results file that this answer is for; pass it as "
+            "--results too, or name a new file"
+        )
+    header = re.match(r"\s*#\s*causal-verify results, version \d+", file.text)
+    file.save(header[0] if header else "", HEADER if header else HEADER + "\n", added + "\n")
     return len(batch)
 
 
