@@ -3,13 +3,19 @@
 import math
 import operator
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
 from functools import cmp_to_key
 from typing import Any
 
+from causal_verify.errors import InputError
+
 #: An int, a Fraction, infinity (a policy that never ends), or an irrational number of SymPy.
 Number = Any
-_MOST_BITS = 100_000
+_MOST_BITS, _HUGE_BITS = 100_000, 64
+#: Converting between a number and its digits takes quadratic time, so their count is limited.
+MOST_DIGITS = 100_000
 
 
 class Undefined(ArithmeticError):
@@ -47,9 +53,18 @@ def sign(value: Number) -> int:
     # SymPy answers only when the digits that it has computed are certain.
     if value.is_positive or value.is_negative:
         return 1 if value.is_positive else -1
-    if value.equals(0):
+    import sympy
+
+    # SymPy gives up after 100 digits, and huge terms can cancel in more than that.
+    bits = max(max(abs(r.p), r.q).bit_length() for r in value.atoms(sympy.Rational) | {sympy.S.One})
+    if bits > _HUGE_BITS:
+        with suppress(sympy.PrecisionExhausted):
+            if estimate := value.evalf(2, maxn=bits + 100, strict=True):
+                return 1 if estimate > 0 else -1
+    # To simplify, SymPy turns a multiple of a logarithm into a power, which would never end.
+    if not (bits > _HUGE_BITS and value.has(sympy.log)) and value.equals(0):
         return 0
-    raise Undefined(f"cannot decide whether {value} is zero")
+    raise Undefined(f"cannot decide whether {'it' if bits > _HUGE_BITS else value} is zero")
 
 
 def compare(left: Number, right: Number) -> int:
@@ -97,7 +112,7 @@ def divide(left: Number, right: Number) -> Number:
 def floor(value: Number) -> Number:
     if _is_plain(value):
         return value if isinstance(value, float) else math.floor(value)
-    guess = int(value.evalf(50 + len(str(int(value.evalf(2))))))
+    guess = int(value.evalf(51 + int(value.evalf(2)).bit_length() // 3))
     return next(
         whole for whole in (guess + 1, guess, guess - 1, guess - 2) if compare(whole, value) <= 0
     )
@@ -121,7 +136,7 @@ def power(base: Number, exponent: Number) -> Number:
 
 def log2(value: Number) -> Number:
     if sign(value) <= 0:
-        raise Undefined(f"log2({value}) has no value")
+        raise Undefined(f"log2({to_text(value)}) has no value")
     if isinstance(value, float):
         return value
     if _is_plain(value):
@@ -137,19 +152,40 @@ def log2(value: Number) -> Number:
     return sum(count * sympy.log(prime) / sympy.log(2) for prime, count in factors)
 
 
+def _too_long() -> InputError:
+    return InputError(f"a value has more than {MOST_DIGITS:,} digits; take its log2 instead")
+
+
+def _checked(number: Decimal) -> Decimal:
+    if abs(number.adjusted()) >= MOST_DIGITS:
+        raise _too_long()
+    return number
+
+
+def _digits(whole: int) -> str:
+    """Decimal is free of Python's limit on printing integers, so that limit can stay in force."""
+    if whole.bit_length() > 4 * MOST_DIGITS:
+        raise _too_long()
+    return str(_checked(Decimal(whole)))
+
+
 def from_text(text: str) -> Number:
     """The inverse of ``to_text``, up to the digits that an irrational number shows."""
     if text in ("True", "False"):
         return text == "True"
-    return (
-        math.inf
-        if text == "inf"
-        else -math.inf
-        if text == "-inf"
-        else simplest(Fraction(text.lstrip("~")))
-    )
+    if text in ("inf", "-inf"):
+        return float(text)
+    above, _, below = text.lstrip("~").partition("/")
+    if max(len(above.lstrip("-")), len(below)) > MOST_DIGITS:
+        raise _too_long()
+    return simplest(Fraction(_checked(Decimal(above))) / Fraction(_checked(Decimal(below or 1))))
 
 
 def to_text(value: Number) -> str:
     """A fraction is ``11/6``. An irrational number is marked, as in ``~1.58496250072116``."""
-    return str(value) if _is_plain(value) else f"~{value.evalf(15)}"
+    if isinstance(value, bool | float):
+        return str(value)
+    if not _is_plain(value):
+        return f"~{value.evalf(15)}"
+    above, below = value.as_integer_ratio()
+    return _digits(above) + (f"/{_digits(below)}" if below != 1 else "")

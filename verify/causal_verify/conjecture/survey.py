@@ -2,8 +2,9 @@
 
 import csv
 import io
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
 from typing import Any, cast
@@ -12,12 +13,17 @@ from causal_verify.conjecture.exact import from_text
 from causal_verify.conjecture.jobs import SurveyJob
 from causal_verify.conjecture.terms import Term, TermLike
 from causal_verify.errors import InputError
+from causal_verify.exhaust.outputs import (
+    policies_in,
+    require_outside_folder,
+    require_spares_policies,
+)
 from causal_verify.exhaust.run import Run
 from causal_verify.exhaust.tally import Tally
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.notebook import Drawn
-from causal_verify.plain_json import as_json
-from causal_verify.storage import PathLike, require_writable, write_atomically
+from causal_verify.plain_json import as_json, printable
+from causal_verify.storage import PathLike, WriteFailed, protect_input, write_atomically
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,9 @@ class SurveyRow:
     unknown: int
     complete: bool
 
+    def __post_init__(self) -> None:
+        printable(*(end for end in (self.min, self.max) if not isinstance(end, str)))
+
 
 @dataclass(frozen=True)
 class Survey(Drawn):
@@ -45,9 +54,17 @@ class Survey(Drawn):
     where: str | None
     rows: list[SurveyRow]
     stopped: str | None
+    #: What became of the table: it is ``complete`` or ``partial``, or an older file was ``kept``.
+    table: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return as_json(self)
+
+
+class SurveyNotSaved(WriteFailed):
+    """A survey has its answer, but one of its files could not be written."""
+
+    survey: Survey
 
 
 def survey_graphs(
@@ -75,7 +92,8 @@ def survey_graphs(
     where : str or function, optional
         Only graphs on which this is true.
     table : path, optional
-        A CSV file to write, with a row for each graph.
+        A CSV file to write, with a row for each graph. An incomplete survey never replaces an
+        existing table, and the ``table`` of the result says what happened.
     graphs : path, optional
         A file of graph6 lines to use instead of ``nodes``.
     generator : {"auto", "geng", "built-in"}
@@ -99,7 +117,8 @@ def survey_graphs(
     Raises
     ------
     InputError
-        If an expression is mistyped, or it or your function has no value on some graph.
+        If an expression is mistyped, or it or your function has no value on some graph, or
+        the table would overwrite an input.
     RuntimeError
         If a worker is killed.
 
@@ -113,8 +132,12 @@ def survey_graphs(
     if not terms:
         raise InputError("give at least one expression")
     condition, stopped = None if where is None else Term(where, condition=True), None
+    if graphs is not None:
+        protect_input(graphs)
+        require_outside_folder("--graphs", graphs, out)
     if table is not None:
-        require_writable(table)
+        require_spares_policies(table, policies_in([where, *(term.name for term in terms)]))
+        require_outside_folder("--table", table, out)
     with limited(time_limit):
         run = Run(
             SurveyJob(terms, condition, table is not None),
@@ -140,11 +163,24 @@ def survey_graphs(
     survey = Survey(
         "unknown" if stopped else "complete", condition.name if condition else None, rows, stopped
     )
-    if table is not None:
-        write_atomically(table, chain([_header(terms)], run.table()))
-    if run.folder is not None and run.finished:
-        run.folder.save_summary(survey.to_dict())
+    try:
+        if table is not None:
+            survey = replace(survey, table=_write_table(table, terms, run, complete=not stopped))
+        if run.folder is not None and run.finished:
+            run.folder.save_summary(survey.to_dict())
+    except WriteFailed as error:
+        failure = SurveyNotSaved(error)
+        failure.survey = survey
+        raise failure from None
     return survey
+
+
+def _write_table(path: PathLike, terms: list[Term], run: Run, complete: bool) -> str:
+    """Write the table unless a better one could be lost, and say what became of it."""
+    if not complete and os.path.isfile(path) and os.path.getsize(path):
+        return "kept"
+    write_atomically(path, chain([_header(terms)], run.table()))
+    return "complete" if complete else "partial"
 
 
 def _header(terms: list[Term]) -> str:

@@ -8,6 +8,7 @@ import networkx as nx
 
 from causal_verify.errors import InputError
 from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.limits import check_limits
 from causal_verify.report.layout import layout
 
 MAX_DRAWN = 400
@@ -34,6 +35,7 @@ class Canvas:
     """
 
     def __init__(self, graph: KnowledgeGraph) -> None:
+        check_limits()
         open_names = {name for a, mark, b in graph.edges if mark != "->" for name in (a, b)}
         whole = len(graph.nodes) <= _WHOLE_UP_TO or not open_names
         self.names = [name for name in graph.nodes if whole or name in open_names]
@@ -48,7 +50,9 @@ class Canvas:
         self._component = {
             v: i for i, part in enumerate(nx.connected_components(skeleton)) for v in part
         }
-        self._at = layout(skeleton, {name: (_width(name), _HEIGHT) for name in self.names})
+        self._at = layout(
+            skeleton, {name: (_width(name), _HEIGHT) for name in self.names}, check_limits
+        )
         self.width = max(x + _width(name) / 2 for name, (x, _) in self._at.items()) + 2 * _MARGIN
         self.height = max(y for _, y in self._at.values()) + _HEIGHT / 2 + 2 * _MARGIN
 
@@ -72,6 +76,7 @@ class Canvas:
             f'<rect x="-{_MARGIN}" y="-{_MARGIN}" width="100%" height="100%" fill="#fff"/>',
         ]
         for a, mark, b in graph.edges:
+            check_limits()
             if self._component.get(a, -1) == self._component.get(b):
                 settled = _KNOWN if mark == "->" else _UNKNOWN
                 parts.append(self._edge(a, mark, b, settled if (a, mark, b) in old else _NEW))
@@ -89,12 +94,14 @@ class Canvas:
     def _bend(self, a: str, b: str) -> complex:
         """The control point of an edge, which swerves if a third label is in its way."""
         start, end = complex(*self._at[a]), complex(*self._at[b])
+        # In a crowd, swerving would only run into the next label.
+        if len(self.names) > _WHOLE_UP_TO:
+            return (start + end) / 2
         length = abs(end - start)
         along = (end - start) / length
         others = [(complex(*at) - start) / along for v, at in self._at.items() if v not in (a, b)]
         in_the_way = [p.imag for p in others if 0 < p.real < length and abs(p.imag) < _CLEARANCE]
-        # In a crowd, swerving would only run into the next label.
-        if not in_the_way or len(self.names) > _WHOLE_UP_TO:
+        if not in_the_way:
             return (start + end) / 2
         return (start + end) / 2 + along * 1j * (
             2.4 * _CLEARANCE * (1 if in_the_way[0] <= 0 else -1)

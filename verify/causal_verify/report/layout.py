@@ -3,28 +3,49 @@
 networkx's better layouts need SciPy and know nothing of label sizes, so this one is our own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
+#: The layout calls this between its steps, and stops if it raises.
+Watch = Callable[[], None]
 _EDGE_LENGTH = 84.0
 _ROW_WIDTH = 900.0
 _GAP = 34.0
 _DENSE = 0.55
 
 
-def _stress(distances: Points) -> Points:
+def _pseudo_inverse(laplacian: Points, watch: Watch) -> Points:
+    """Invert a connected graph's Laplacian by Gauss-Jordan elimination, in steps that can stop.
+
+    NumPy's own routine cannot be interrupted, and its threads take seconds on a busy machine.
+    Adding 1/n to each entry makes the matrix positive definite, so no pivot has to be chosen.
+    """
+    shift = 1 / len(laplacian)
+    matrix = laplacian + shift
+    for k in range(len(matrix)):
+        watch()
+        column = matrix[:, k].copy()
+        matrix[:, k], matrix[k, k] = 0, 1
+        row = matrix[k] / column[k]
+        matrix -= column[:, None] * row
+        matrix[k] = row
+    return matrix - shift
+
+
+def _stress(distances: Points, watch: Watch) -> Points:
     """Stress majorisation (Gansner, Koren and North, 2004), from the best of a few starts."""
     size = len(distances)
     weights = 1 / (distances**2 + np.eye(size)) - np.eye(size)
-    inverse = np.linalg.pinv(np.diag(weights.sum(1)) - weights)
+    inverse = _pseudo_inverse(np.diag(weights.sum(1)) - weights, watch)
     layouts = []
     for seed in range(8 if size < 40 else 2):
         points = np.random.default_rng(seed).normal(size=(size, 2))
         for _ in range(150):
+            watch()
             apart = np.linalg.norm(points[:, None] - points, axis=2) + 1e-9
             pull = weights * distances / apart
             points = inverse @ ((np.diag(pull.sum(1)) - pull) @ points)
@@ -34,17 +55,18 @@ def _stress(distances: Points) -> Points:
     return np.asarray(points @ np.linalg.svd(points, full_matrices=False)[2].T)
 
 
-def _circle(distances: Points) -> Points:
+def _circle(distances: Points, watch: Watch) -> Points:
     """In a dense graph all distances are alike, and only a circle keeps edges off the labels."""
-    size, (x, y) = len(distances), _stress(distances).T
+    size, (x, y) = len(distances), _stress(distances, watch).T
     angles = 2 * np.pi * np.argsort(np.argsort(np.arctan2(y, x))) / size
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) * (0.7 + size / 8))
 
 
-def _separated(points: Points, sizes: Points) -> Points:
+def _separated(points: Points, sizes: Points, watch: Watch) -> Points:
     """Pushes overlapping labels apart, and spreads the drawing if that is not enough."""
     needed = (sizes[:, None] + sizes) / 2 + 12
     for attempt in range(1, 400):
+        watch()
         offset = points[:, None] - points
         closeness = (np.abs(offset) / needed).max(axis=2) + 2 * np.eye(len(points))
         if closeness.min() >= 1:
@@ -56,7 +78,7 @@ def _separated(points: Points, sizes: Points) -> Points:
 
 
 def layout(
-    graph: "nx.Graph[str]", sizes: dict[str, tuple[float, float]]
+    graph: "nx.Graph[str]", sizes: dict[str, tuple[float, float]], watch: Watch = lambda: None
 ) -> dict[str, Sequence[float]]:
     """The centre of each label, with the components packed in rows, largest first."""
     order = {name: index for index, name in enumerate(graph)}
@@ -66,11 +88,15 @@ def layout(
         names = sorted(component, key=order.__getitem__)
         boxes, points = np.array([sizes[name] for name in names]), np.zeros((1, 2))
         if len(names) > 1:
-            hops = dict(nx.all_pairs_shortest_path_length(graph.subgraph(names)))
+            hops = {}
+            for name in names:
+                watch()
+                hops[name] = nx.single_source_shortest_path_length(graph, name)
             distances = np.array([[hops[a][b] for b in names] for a in names], dtype=float)
             scale = max(_EDGE_LENGTH, boxes[:, 0].mean() + 44) * max(1, len(names) / 20) ** 0.5
             dense = len(names) > 5 and (distances == 1).mean() > _DENSE
-            points = _separated((_circle if dense else _stress)(distances) * scale, boxes)
+            points = (_circle if dense else _stress)(distances, watch) * scale
+            points = _separated(points, boxes, watch)
         points -= (points - boxes / 2).min(axis=0)
         width, tall = (points + boxes / 2).max(axis=0)
         if left and left + width > _ROW_WIDTH:

@@ -6,6 +6,7 @@ from itertools import islice
 
 from causal_verify.audit.runs import learned
 from causal_verify.graphs.graph import KnowledgeGraph, quoted
+from causal_verify.limits import check_limits
 from causal_verify.optimum.strategy import Strategy
 
 _MOST_NODES, _MOST_OUTCOMES = 400, 24
@@ -40,9 +41,13 @@ def tree_of(strategy: Strategy) -> Node:
     pending, nodes = deque([(root, strategy)]), 1
     while pending and nodes < _MOST_NODES:
         node, step = pending.popleft()
-        outcomes = list(islice(step.outcomes(), _MOST_OUTCOMES + 1))
+        outcomes = []
+        for after in islice(step.outcomes(), _MOST_OUTCOMES + 1):
+            check_limits()
+            outcomes.append(after)
         node.cut_short = len(outcomes) > _MOST_OUTCOMES
         for after in sorted(outcomes[:_MOST_OUTCOMES], key=lambda after: -after.dags):
+            check_limits()
             node.children.append(Node(_seen(step, after), after.graph, after.dags, after.targets))
             pending.append((node.children[-1], after))
         nodes += len(node.children)

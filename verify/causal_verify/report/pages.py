@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
-from statistics import fmean
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -10,9 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from causal_verify.audit.audit import Audit, audit_policy
 from causal_verify.audit.runs import Step
 from causal_verify.conjecture.check import Conjecture
-from causal_verify.conjecture.exact import from_text
-from causal_verify.conjecture.survey import Survey
+from causal_verify.conjecture.survey import Survey, SurveyRow
 from causal_verify.errors import InputError
+from causal_verify.exhaust.outputs import policies_in, require_spares_policies
 from causal_verify.formats.graph6 import decode, lettered
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.hunt.result import Hunt
@@ -23,8 +22,9 @@ from causal_verify.optimum.solve import Solution
 from causal_verify.optimum.strategy import Strategy
 from causal_verify.report import conjectures, questions, text
 from causal_verify.report.drawing import Canvas, draw, draw_missing
+from causal_verify.report.long_values import abridged, plotted
 from causal_verify.report.outcomes import tree_of
-from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, plan_view, repair_view
+from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, figure, plan_view, repair_view
 from causal_verify.storage import PathLike, write_atomically
 from causal_verify.sweep.sweep import Sweep
 
@@ -39,7 +39,7 @@ def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -
     return [
         (
             step,
-            canvas.svg(step.graph, step.targets, before)
+            figure(canvas.svg, step.graph, step.targets, before)
             if canvas and n < _MOST_STEPS_DRAWN
             else "",
         )
@@ -54,7 +54,7 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     graph, optimal = context.problem.hypotheses.graph, context.optimal
     run, firsts = audit.witness, audit.choices or (audit.witness.steps if audit.witness else [])
     if canvas := canvas_for(graph, view["notes"]):
-        view["picture"] = canvas.svg(graph, firsts[0].targets if firsts else ())
+        view["picture"] = figure(canvas.svg, graph, firsts[0].targets if firsts else ())
     view["wide"] = canvas is not None and canvas.is_wide
     if audit.status != "unknown" and audit.optimum:
         try:
@@ -75,6 +75,10 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
             ],
         )
     return view
+
+
+def _draw_graph6(code: str) -> str:
+    return draw(lettered(decode(code)))
 
 
 def _sweep_view(sweep: Sweep) -> dict[str, Any]:
@@ -99,14 +103,20 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
     return {
         "result": sweep,
         "bad": [any(row.bound_violations for row in rows), any(row.losses for row in rows), False],
-        "plots": [line_plot(series, "vertices", label, log) for series, label, log in plots],
-        "failures": [(failure, draw(failure.graph)) for failure in failures],
+        "plots": [figure(line_plot, series, "vertices", *axis) for series, *axis in plots],
+        "failures": [(failure, figure(_draw_graph6, failure.graph6)) for failure in failures],
     }
 
 
 def _hunt_view(hunt: Hunt) -> dict[str, Any]:
-    view = {"result": hunt, "picture": draw(hunt.graph) if hunt.graph else "", "audit": None}
-    view["missing"] = draw_missing(hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
+    view = {
+        "result": hunt,
+        "picture": figure(draw, hunt.graph) if hunt.graph else "",
+        "audit": None,
+    }
+    view["missing"] = (
+        figure(draw_missing, hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
+    )
     if hunt.kind == "policy" and hunt.graph is not None:
         size, large = hunt.settings["max_size"], len(hunt.graph.nodes) > _LARGEST_FULLY_AUDITED
         audit = audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=large)
@@ -125,32 +135,33 @@ def _conjecture_view(result: Conjecture) -> dict[str, Any]:
         "result": result,
         "verdict": conjectures.verdict(result),
         "table": conjectures.conjecture_table(result),
-        "picture": draw(result.graph) if result.graph else "",
-        "plot": line_plot(series, "vertices", "graphs", log=any(row.graphs for row in result.rows)),
+        "picture": figure(draw, result.graph) if result.graph else "",
+        "plot": figure(
+            line_plot, series, "vertices", "graphs", any(row.graphs for row in result.rows)
+        ),
     }
+
+
+def _rows_with_values(survey: Survey, expression: str) -> list[SurveyRow]:
+    return [row for row in survey.rows if row.expression == expression and row.histogram]
 
 
 def _survey_view(survey: Survey) -> dict[str, Any]:
     from causal_verify.report.plots import histogram_plot, line_plot
 
-    sections = []
-    for expression, table in conjectures.survey_tables(survey).items():
-        rows = [row for row in survey.rows if row.expression == expression and row.histogram]
-        counts = {r.nodes: [(float(from_text(v)), n) for v, n in r.histogram.items()] for r in rows}
-        series = {
-            "greatest": [(size, values[-1][0]) for size, values in counts.items()],
-            "mean": [(size, fmean(*zip(*values, strict=True))) for size, values in counts.items()],
-            "least": [(size, values[0][0]) for size, values in counts.items()],
-        }
+    sections, shown = [], abridged(survey)
+    for expression, table in conjectures.survey_tables(shown).items():
         plots, ends = [], []
-        for last in rows[-1:]:
-            label = f"value on {last.nodes} vertices"
+        if rows := _rows_with_values(survey, expression):
+            last = _rows_with_values(shown, expression)[-1]
+            axis, series, counts = plotted(rows)
+            size = f"on {last.nodes} vertices"
             plots = [
-                line_plot(series, "vertices", "value"),
-                histogram_plot(counts[last.nodes], label),
+                figure(line_plot, series, "vertices", axis),
+                figure(histogram_plot, counts, f"{axis} {size}"),
             ]
             ends = [
-                (f"The {end} {label}: {text.number(value)}", draw(lettered(decode(code))))
+                (f"The {end} value {size}: {text.number(value)}", figure(_draw_graph6, code))
                 for end, value, code in [
                     ("least", last.min, last.min_graph6),
                     ("greatest", last.max, last.max_graph6),
@@ -174,7 +185,7 @@ def write_report(result: Result, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written, or ``result`` is none of these.
+        If the file cannot be written or is an input, or ``result`` is none of these.
 
     Examples
     --------
@@ -183,7 +194,17 @@ def write_report(result: Result, path: PathLike) -> None:
     >>> "It is optimal" in pathlib.Path("page.html").read_text()
     True
     """
+    require_spares_policies(path, _policies_of(result))
     write_atomically(path, _page(result))
+
+
+def _policies_of(result: Result) -> list[str]:
+    """The policies that perhaps only the workers have imported."""
+    if isinstance(result, Conjecture):
+        return policies_in([result.claim, result.where])
+    if isinstance(result, Survey):
+        return policies_in({result.where, *(row.expression for row in result.rows)})
+    return []
 
 
 def for_notebook(item: Result | KnowledgeGraph) -> str | None:

@@ -1,10 +1,11 @@
 """What the pages of ``solve``, ``budget`` and ``repair`` show."""
 
+from collections.abc import Callable
 from typing import Any
 
 from causal_verify.errors import InputError
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
-from causal_verify.limits import EXHAUSTED, limited, why_stopped
+from causal_verify.limits import EXHAUSTED, check_limits, limited, why_stopped
 from causal_verify.optimum.budget.spend import Budget
 from causal_verify.optimum.record import next_experiments
 from causal_verify.optimum.repair import Repair
@@ -18,11 +19,23 @@ SECONDS_FOR_RUNS = 20
 _MOST_DRAWN = 6
 
 
+def figure(make: Callable[..., str], *arguments: Any) -> str:
+    """The SVG that ``make`` returns, or a note in its place once a limit has run out."""
+    try:
+        check_limits()
+        return make(*arguments)
+    except EXHAUSTED as error:
+        return f'<p class="muted">Not drawn: {why_stopped(error)}.</p>'
+
+
 def canvas_for(graph: KnowledgeGraph | None, notes: list[str]) -> Canvas | None:
     try:
         canvas = None if graph is None else Canvas(graph)
     except InputError as error:
         notes.append(f"Not drawn: {error}.")
+        return None
+    except EXHAUSTED as error:
+        notes.append(f"Not drawn: {why_stopped(error)}.")
         return None
     if canvas and canvas.hidden:
         notes.append(f"Not drawn: {canvas.hidden} variables whose edges are all known.")
@@ -40,12 +53,9 @@ def _strategy(result: Solution | Budget) -> Strategy | None:
 
 def plan_view(result: Solution | Budget) -> dict[str, Any]:
     notes: list[str] = []
-    batch, canvas = next_experiments(result), canvas_for(result.graph, notes)
+    batch = next_experiments(result)
     view: dict[str, Any] = {"result": result, "notes": notes, "batch": batch, "wide": False}
     view |= {"picture": "", "plot": "", "table": None, "tree": None, "likeliest": []}
-    if canvas and result.graph:
-        view["picture"] = canvas.svg(result.graph, batch[0] if batch else ())
-        view["wide"] = canvas.is_wide
     if isinstance(result, Solution):
         view["verdict"] = " ".join(
             [questions.solution_verdict(result), "; ".join(result.open_edges)]
@@ -62,8 +72,13 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
             questions.curve_table(result),
         )
         view["plot"] = (
-            line_plot({"open pairs": curve}, "experiments", "open pairs") if curve else ""
+            figure(line_plot, {"open pairs": curve}, "experiments", "open pairs") if curve else ""
         )
+    # The layout comes after the plot, since it can use up all the time that is left.
+    canvas = canvas_for(result.graph, notes)
+    if canvas and result.graph:
+        view["picture"] = figure(canvas.svg, result.graph, batch[0] if batch else ())
+        view["wide"] = canvas.is_wide
     if batch and result.status != "unknown" and (strategy := _strategy(result)):
         try:
             with limited(SECONDS_FOR_RUNS):
@@ -72,7 +87,7 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
             notes.append(f"The outcomes are left out: {why_stopped(error)}.")
         else:
             view["likeliest"] = [
-                (node, canvas.svg(node.graph, node.targets or (), result.graph))
+                (node, figure(canvas.svg, node.graph, node.targets or (), result.graph))
                 for node in tree.children[:_MOST_DRAWN]
                 if canvas
             ]
@@ -82,6 +97,6 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
 def repair_view(result: Repair) -> dict[str, Any]:
     notes: list[str] = []
     canvas = canvas_for(result.graph, notes)
-    picture = canvas.svg(result.graph, (), result._given) if canvas and result.graph else ""
+    picture = figure(canvas.svg, result.graph, (), result._given) if canvas and result.graph else ""
     verdict = questions.repair_verdict(result)
     return {"result": result, "verdict": verdict, "picture": picture, "notes": notes}
