@@ -1,7 +1,6 @@
 """Each command: read the files, call a public function, print the result."""
 
 import json
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -21,6 +20,12 @@ from causal_verify.cli.inputs import (
     question_of,
     results_of,
 )
+from causal_verify.cli.outputs import (
+    Answer,
+    load_report_libraries,
+    require_safe_outputs,
+    write_side_files,
+)
 from causal_verify.errors import InputError
 from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
@@ -29,9 +34,14 @@ from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.plain_json import as_json
 from causal_verify.progress import erase, shown_on_terminal
 from causal_verify.report import questions, text
-from causal_verify.storage import require_writable
+from causal_verify.storage import WriteFailed
 
 _WITH_BOUNDS = ("solve", "budget", "repair", "audit")
+_TABLE_NOTES = {
+    "complete": "Table: {}",
+    "partial": "The table {} is partial: it holds only the values found so far.",
+    "kept": "The table {} is left as it was, because this survey is incomplete.",
+}
 
 
 class Ending(NamedTuple):
@@ -40,10 +50,15 @@ class Ending(NamedTuple):
 
 
 def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
-    # A reader that has gone must not turn a rejection or an unknown into success.
+    """Print the answer, unless the command has printed one already."""
+    if "answered" in options:
+        return
+    line = json.dumps(content) if vars(options).get("json") else readable
+    options.answered = True
     erase()
+    # A reader that has gone must not turn a rejection or an unknown into success.
     with suppress(BrokenPipeError):
-        print(json.dumps(content) if vars(options).get("json") else readable)
+        print(line)
 
 
 def _show_with_input(
@@ -58,31 +73,12 @@ def _show_with_input(
 
 def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Ending:
     """The answer is printed even if a file that goes with it cannot be made."""
-    content, notes, unknown = result.to_dict(), [], result.status == "unknown"
+    answer = Answer(result.to_dict(), [readable], result.status == "unknown")
     try:
-        if getattr(options, "certificate", None):
-            from causal_verify.certificates.proofs import NoCertificate
-
-            try:
-                claim = cv.write_certificate(result, options.certificate)
-                content.update(certificate=options.certificate, certified=claim)
-                notes.append(f"Certificate {options.certificate} proves this, and no more: {claim}")
-            except (NoCertificate, *EXHAUSTED) as error:
-                reason = str(error) if isinstance(error, NoCertificate) else why_stopped(error)
-                unknown |= not isinstance(error, NoCertificate)
-                content.update(certificate=None, no_certificate=reason)
-                notes.append(f"No certificate: {reason}.")
-        if getattr(options, "record", None):
-            count = cv.record_next(result, options.record)
-            content["record"] = options.record if count else None
-            notes.append(f"Fill in {options.record}." if count else "There is nothing to record.")
-        if getattr(options, "report", None):
-            cv.write_report(result, options.report)
-            # What repair prints has to stay an edge list.
-            notes.append("# " * (options.command == "repair") + f"Report: {options.report}")
+        write_side_files(options, result, answer)
     finally:
-        _show(options, content, "\n".join([readable, *notes]))
-    return Ending(unknown, refuted and options.strict)
+        _show(options, answer.content, "\n".join(answer.lines))
+    return Ending(answer.unknown, refuted and options.strict)
 
 
 def _dags(options: Namespace) -> Ending:
@@ -192,13 +188,22 @@ def _conjecture(options: Namespace) -> Ending:
 
 
 def _survey(options: Namespace) -> Ending:
+    from causal_verify.conjecture.survey import SurveyNotSaved
     from causal_verify.report.conjectures import survey
+    from causal_verify.report.long_values import abridged
 
     settings = given_options(
         options, "expressions nodes where table graphs generator jobs out scheduler"
     )
-    result = cv.survey_graphs(progress=True, **settings)
-    return _finish(options, result, survey(result))
+    try:
+        result = cv.survey_graphs(progress=True, **settings)
+    except SurveyNotSaved as error:
+        _show(options, error.survey.to_dict(), survey(abridged(error.survey)))
+        raise
+    lines = [survey(abridged(result))]
+    if result.table is not None:
+        lines.append(_TABLE_NOTES[result.table].format(options.table))
+    return _finish(options, result, "\n".join(lines))
 
 
 def _folkman(options: Namespace) -> dict[str, Any]:
@@ -260,7 +265,6 @@ def _convert(options: Namespace) -> Ending:
 def _export(options: Namespace) -> Ending:
     from causal_verify.certificates import export
 
-    require_writable(f"{options.prefix}.cnf")
     graph = graph_of(options) if "graph" in options else None
     if options.command == "export certificate":
         files = export.from_certificate(options.file, options.prefix)
@@ -295,34 +299,22 @@ _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
 }
 
 
-def _require_safe_outputs(options: Namespace) -> None:
-    given = vars(options)
-    inputs = ("file", "graph", "graphs", "costs", "results", "truth", "start")
-    paths = [given[name] for name in inputs if given.get(name)]
-    if paths.count("-") > 1:
-        raise InputError("only one file can come from standard input")
-    # The results file is the one input that may be added to.
-    added_to = given.get("record") and given["record"] == given.get("results")
-    for name in ("certificate", "report", "table", *["record"] * (not added_to)):
-        if given.get(name):
-            require_writable(given[name])
-            if os.path.realpath(given[name]) in map(os.path.realpath, paths):
-                raise InputError(
-                    f"--{name} {given[name]} would overwrite another file of this command"
-                )
-            paths.append(given[name])
+def _show_unknown(options: Namespace, reason: str) -> None:
+    empty = {"dags": "count", "suggest": "targets", "check": "valid"}.get(options.command, "value")
+    _show(options, {"status": "unknown", empty: None, "stopped": reason}, f"Unknown: {reason}.")
 
 
 def execute(options: Namespace) -> Ending:
-    _require_safe_outputs(options)
     limits = vars(options).get("time_limit"), vars(options).get("memory_limit")
     try:
         with limited(*limits), shown_on_terminal(options.command in _WITH_BOUNDS):
+            require_safe_outputs(options)
+            load_report_libraries(options)
             return _COMMANDS[options.command.split()[0]](options)
     except EXHAUSTED as error:
-        empty = {"dags": "count", "suggest": "targets", "check": "valid"}.get(
-            options.command, "value"
-        )
-        content = {"status": "unknown", empty: None, "stopped": why_stopped(error)}
-        _show(options, content, f"Unknown: {content['stopped']}.")
+        _show_unknown(options, why_stopped(error))
         return Ending(unknown=True)
+    except WriteFailed as error:
+        if vars(options).get("json"):
+            _show_unknown(options, str(error))
+        raise

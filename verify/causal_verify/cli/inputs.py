@@ -10,6 +10,7 @@ import causal_verify as cv
 from causal_verify.formats.refusals import Bidirected
 from causal_verify.formats.results import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.storage import same_file
 
 
 def given_options(options: Namespace, names: str) -> dict[str, Any]:
@@ -52,11 +53,17 @@ def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
     return graph
 
 
+def adds_to_results(options: Namespace) -> bool:
+    """Whether --record names the file of --results."""
+    results, record = vars(options).get("results"), vars(options).get("record")
+    return bool(results and record and results != "-" and same_file(results, record))
+
+
 def results_of(options: Namespace) -> list[Experiment]:
     """Read once, as they may come from a pipe. A file that --record is to start has none."""
     if "done" not in options:
         path = vars(options).get("results")
-        unborn = path and path == vars(options).get("record") and not os.path.exists(path)
+        unborn = adds_to_results(options) and not os.path.exists(options.results)
         options.done = cv.read_results(path, options.encoding) if path and not unborn else []
     return list(options.done)
 

@@ -58,7 +58,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
             "which way a 0/1 matrix points: bnlearn's is row-to-column, pcalg's amat column-to-row"
         ),
     },
-    "--encoding": {"metavar": "NAME", "help": "the code page of a file that is not Unicode"},
+    "--encoding": {"metavar": "NAME", "help": "the code page of files that are not Unicode"},
     "--oracle": _choice("whether experiments show v-structures too", "independence", "adjacency"),
     "--engine": _choice("who does the work", "auto", "sat", "cpsat"),
     "--goal": {
