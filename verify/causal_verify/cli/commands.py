@@ -231,7 +231,9 @@ def _hunt(options: Namespace) -> Ending:
 
 def _check(options: Namespace) -> Ending:
     graph = graph_of(options) if options.graph else None
-    verdict = cv.check_certificate(options.file, graph=graph, reading=options.reading)
+    verdict = cv.check_certificate(
+        options.file, graph=graph, **given_options(options, "reading time_limit")
+    )
     _show_with_input(options, graph, verdict.to_dict(), text.verdict(verdict))
     return Ending(refuted=not verdict.valid)
 

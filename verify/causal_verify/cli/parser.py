@@ -7,7 +7,7 @@ from causal_verify import __version__
 
 _POLICIES = (
     "optinter, optinter-post, colouring, opt-single, max-cut, random, highest-degree, minimax, "
-    "entropy, shanmugam, central, separator, or module:function"
+    "entropy, shanmugam, central, separator, choo, or module:function"
 )
 _FORMATS = (
     "edges, tetrad, tetrad-json, tetrad-xml, matrix, arcs, sif, modelstring, bif, net, dsc, "
@@ -176,7 +176,10 @@ _COMMANDS = {
         f"--nodes --policy --max-size --oracle --clique --first-set --start --seed --tries "
         f"--jobs {_HUNT}",
     ),
-    "check": ("verify a certificate without any search", f"file --{_GRAPH} {_ALWAYS}"),
+    "check": (
+        "verify a certificate without any search",
+        f"file --{_GRAPH} --memory-limit {_ALWAYS}",
+    ),
     "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),
     "convert": ("write a graph in another format", f"{_GRAPH} --to --targets"),
     "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),
@@ -188,7 +191,10 @@ _COMMANDS = {
         "unsatisfiable if there is no such graph",
         f"{_FOLKMAN} --engine --prefix --proof {_ALWAYS}",
     ),
-    "export certificate": ("the formula and proof inside a certificate", "file --prefix --json"),
+    "export certificate": (
+        "the formula and proof inside a certificate",
+        f"file --prefix --memory-limit {_ALWAYS}",
+    ),
 }
 _EXAMPLES = {
     "dags": ["graph.txt --count"],

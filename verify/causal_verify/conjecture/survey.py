@@ -22,6 +22,7 @@ from causal_verify.exhaust.run import Run
 from causal_verify.exhaust.tally import Tally
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.notebook import Drawn
+from causal_verify.options import require_path
 from causal_verify.plain_json import as_json, printable
 from causal_verify.storage import PathLike, WriteFailed, protect_input, write_atomically
 
@@ -132,6 +133,9 @@ def survey_graphs(
     if not terms:
         raise InputError("give at least one expression")
     condition, stopped = None if where is None else Term(where, condition=True), None
+    require_path("--graphs", graphs, "a file of graph6 lines")
+    require_path("--out", out, "a folder")
+    require_path("--table", table, "a CSV file")
     if graphs is not None:
         protect_input(graphs)
         require_outside_folder("--graphs", graphs, out)

@@ -7,7 +7,7 @@ To retire more shards, raise it, add a ``Correction``, and return that from ``Jo
 from typing import NamedTuple
 
 REVISION = 1
-#: Release 0.1.0's audit of OPTINTER with no size limit is not trusted from this many vertices on.
+#: Release 0.1.0 listed OPTINTER's sets with no size limit rightly on every graph that is smaller.
 OPTINTER_AUDIT_SUSPECT_FROM = 9
 
 

@@ -15,7 +15,7 @@ from causal_verify.exhaust.corrections import Correction
 from causal_verify.exhaust.tally import Tally
 from causal_verify.formats import graph6
 from causal_verify.limits import check_limits
-from causal_verify.storage import PathLike
+from causal_verify.storage import PathLike, protect_input
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
@@ -100,6 +100,7 @@ def file_shards(job: Job, path: PathLike) -> Iterator[Shard]:
 
 
 def _numbered_lines(path: PathLike) -> Iterator[tuple[int, str]]:
+    protect_input(path)
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             for number, raw in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 1):

@@ -224,6 +224,8 @@ def sweep_verdict(result: Sweep) -> list[str]:
     graphs = sum(row.graphs for row in result.rows)
     violations = sum(row.bound_violations for row in result.rows)
     losses = sum(row.losses for row in result.rows)
+    if not graphs:
+        return ["Out of time: no graph was checked."]
     return [
         "Eberhardt conjectured, and Hauser and B\u00fchlmann proved, that ceil(log2 w) unlimited "
         "experiments suffice, w being the largest undirected clique. That bound has "
@@ -234,12 +236,16 @@ def sweep_verdict(result: Sweep) -> list[str]:
     ]
 
 
+def failures_heading(result: Sweep) -> str:
+    return "The smallest failing graphs" + " of the file" * (result.generator == "file")
+
+
 def sweep(result: Sweep) -> str:
     lines = [f"Sweep of {result.policy}; {setting('ome', 'independence', result.max_size)}."]
     lines += [OME, *table(*sweep_table(result))]
     failures = [failure for row in result.rows for failure in row.failures][:_MOST_SHOWN]
     if failures:
-        lines += ["", "The smallest failing graphs, fewest edges first. 'audit' reads each line:"]
+        lines += ["", f"{failures_heading(result)}, fewest edges first. 'audit' reads each line:"]
         lines += [f"{item.graph}  # {item.edges} edges; {item.kind}" for item in failures]
     return "\n".join([*lines, "", *sweep_verdict(result)])
 

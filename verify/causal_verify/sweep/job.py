@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
 
+#: On fewer vertices the kernel decides every graph without an audit (docs/rules.md, "Later sets").
+_FIRST_SIZE_AUDITED = 15
+
+
 @dataclass(frozen=True)
 class SweepJob(Job):
     asked: SweepSettings
@@ -27,7 +31,10 @@ class SweepJob(Job):
         return [str(self.settings()["policy"])] if is_users_policy(self.asked.policy) else []
 
     def corrections(self) -> list[Correction]:
-        return corrections_of_audit(self.asked.policy, self.asked.max_size is not None)
+        found = corrections_of_audit(self.asked.policy, self.asked.max_size is not None)
+        if self.asked.is_compiled(_FIRST_SIZE_AUDITED):
+            return [fault._replace(from_nodes=_FIRST_SIZE_AUDITED) for fault in found]
+        return found
 
     def shard_count(self, size: int) -> int:
         return 1 << max(0, 3 * (size - 10) if self.asked.is_compiled(size) else 2 * (size - 6))
