@@ -15,7 +15,7 @@ from causal_verify.game.parents import WorstParents
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, ceil_div, lowest, members, restrict
 from causal_verify.limits import EXHAUSTED, collect_rarely, limited
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.table import policy_named
 from markdown import HERE, table
 
 GRAPHS, SECONDS_TO_SOLVE, SECONDS_TO_PLAY = 3, 60, 6
@@ -208,7 +208,7 @@ def plot(family, rows):
         )
         if lower != upper:
             axes.fill_between(list(lower), list(lower.values()), list(upper.values()), color="0.85")
-        for name, marker, colour in zip(POLICIES, "s^vDP<>x", "01234569", strict=True):
+        for name, marker, colour in zip(POLICIES, "s^vD*P<>x", "012384569", strict=True):
             points = means(rows, name, place)
             axes.plot(
                 list(points),
