@@ -20,7 +20,7 @@ import causal_verify as cv
 import reach
 import reading
 from causal_verify.exhaust.geng import find_geng
-from causal_verify.formats.graph6 import lettered
+from causal_verify.graphs.graph import lettered
 from causal_verify.hunt.seeded import random_chordal
 from measuring import OURS, REFERENCE, ROOT, answer, measure
 

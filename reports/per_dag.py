@@ -7,13 +7,12 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
-from causal_verify.conjecture.calculator import verification_number
-from causal_verify.conjecture.forests import covered_forests, graph_of
 from causal_verify.game.focus import Focus, after_batch, open_pairs
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of, ceil_div, components, edges_of, members
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.graphs.reading import interpret
+from causal_verify.optimum.forests import covered_forests, graph_of, verification_number
 
 
 def forests(graph):

@@ -22,6 +22,5 @@ def test_nothing_released_is_gone(facts, path):
 
 
 def test_every_exported_name_loads():
-    listed = [name for names in cv._MODULES.values() for name in names]
-    assert all(callable(getattr(cv, name)) for name in listed)
-    assert sorted(cv.__all__) == sorted([*listed, "quantities"])
+    assert all(callable(getattr(cv, name)) for name in cv.__all__ if name != "quantities")
+    assert dir(cv) == cv.__all__

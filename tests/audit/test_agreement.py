@@ -10,7 +10,7 @@ from causal_verify.graphs.bits import members
 from causal_verify.graphs.graph import vertices_named
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.base import sorted_among_copies
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.table import policy_named
 from structured import Structured
 from support import FAULTS, seeded
 from switching import answer_of

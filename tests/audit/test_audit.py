@@ -7,13 +7,13 @@ import pytest
 
 import brute
 from causal_verify import InputError, OutOfBudget, as_graph, audit_policy, read_graph, suggest
-from causal_verify.audit.evaluation import StateEvaluation
 from causal_verify.audit.profiles import ProfileEvaluation
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of
+from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import interpret
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.evaluation import StateEvaluation
+from causal_verify.policies.table import policy_named
 from support import (
     EXAMPLES,
     FAULTS,
@@ -222,7 +222,7 @@ def test_a_loss_is_shown_and_certified_before_the_worst_case_is_known(
     def never(_):
         raise OutOfBudget("out of time")
 
-    monkeypatch.setattr("causal_verify.audit.audit.Context.worst", never)
+    monkeypatch.setattr("causal_verify.audit.scoring.Match.worst", never)
     run = cli("audit", FAULTS / name, *options, "--certificate", "loss.json", "--report", "a.html")
     assert run.status == 3
     assert "A losing run, and the optimal one" in Path("a.html").read_text()

@@ -143,7 +143,16 @@ def test_the_checker_loads_no_search_code(tmp_path):
     loaded = subprocess.check_output([sys.executable, "-c", script, path], text=True).split()
     assert not {"pysat", "ortools", "networkx", "numba", "causal_encodings"} & set(loaded)
     ours = {name.split(".")[1] for name in loaded if name.startswith("causal_verify.")}
-    assert ours == {"checker", "certificates", "errors", "limits", "storage"}
+    assert ours == {
+        "api",
+        "checker",
+        "certificates",
+        "errors",
+        "graphs",
+        "limits",
+        "results",
+        "storage",
+    }
     for file in (ROOT / "verify" / "causal_verify" / "checker").glob("*.py"):
         imports = re.findall(r"^\s*(?:from|import) (\S+)", file.read_text(), re.MULTILINE)
         outside = {n.split(".")[0] for n in imports if not n.startswith("causal_verify.checker.")}

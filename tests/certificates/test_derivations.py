@@ -10,10 +10,10 @@ import networkx as nx
 import pytest
 
 import causal_verify as cv
-from causal_verify.certificates.write import content_of
+from causal_verify.api.certify import content_of
 from causal_verify.checker.check import check_content
 from causal_verify.errors import Contradiction
-from causal_verify.formats.graph6 import lettered
+from causal_verify.graphs.graph import lettered
 from causal_verify.optimum.adaptive import several, single, summing
 from support import FAULTS, REFERENCE, THOROUGH, Drawn, dense_adjacency, draws, reference
 

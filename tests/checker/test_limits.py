@@ -10,7 +10,8 @@ import pytest
 
 import causal_verify as cv
 from causal_verify import limits
-from causal_verify.certificates import check, export, loading
+from causal_verify.api import check
+from causal_verify.certificates import export, loading
 from causal_verify.checker import clock
 from causal_verify.checker.basics import FORMAT
 from causal_verify.checker.check import check_content

@@ -14,7 +14,7 @@ import pytest
 import brute
 import causal_verify as cv
 import plain
-from causal_verify.certificates.write import content_of
+from causal_verify.api.certify import content_of
 from causal_verify.checker.basics import Rejected
 from causal_verify.checker.chains import Chains
 from causal_verify.checker.check import check_content

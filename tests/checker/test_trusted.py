@@ -7,12 +7,12 @@ import networkx as nx
 import pytest
 
 import causal_verify as cv
-from causal_verify.certificates.write import content_of
+from causal_verify.api.certify import content_of
 from causal_verify.checker.check import check_content
 from causal_verify.checker.lemmas import Lemma, Theorem
 from causal_verify.checker.targets import Target
 from causal_verify.checker.undirected import cliques
-from causal_verify.formats.graph6 import lettered
+from causal_verify.graphs.graph import lettered
 from causal_verify.optimum.adaptive import several
 from support import FAULTS, PAPER, ROOT, dense_adjacency, draws
 

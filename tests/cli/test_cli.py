@@ -65,7 +65,7 @@ def test_strict(cli):
 
 
 def test_an_internal_error_has_no_traceback(cli, monkeypatch):
-    monkeypatch.setattr("causal_verify.optimum.solve.answer", lambda *_: 1 / 0)
+    monkeypatch.setattr("causal_verify.api.solve.answer", lambda *_: 1 / 0)
     run = cli("solve", "graph.txt", graph=PAPER)
     assert run.status == 4
     assert "Traceback" not in run.err
@@ -177,8 +177,9 @@ def test_exported_proofs_check_elsewhere(cli, command):
     # dratify's handling of RAT steps is unsound, and our proofs need none.
     formula = parse_dimacs(Path("x.cnf").read_text())
     assert check_proof(formula, Path("x.drat").read_text(), check_rat=False).ok
-    if shutil.which("cadical"):
-        assert subprocess.run(["cadical", "-q", "x.cnf"], capture_output=True).returncode == 20
+    if not shutil.which("cadical"):
+        pytest.skip("the proof is right, but there is no CaDiCaL to solve the formula afresh")
+    assert subprocess.run(["cadical", "-q", "x.cnf"], capture_output=True).returncode == 20
 
 
 def test_help_loads_nothing_heavy():

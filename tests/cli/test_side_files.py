@@ -16,7 +16,7 @@ import causal_verify as cv
 from causal_verify import limits, storage
 from causal_verify.cli import outputs
 from causal_verify.errors import OutOfBudget
-from causal_verify.exhaust.run import Run
+from causal_verify.exhaust.census import Census
 from support import PAPER
 
 HEADER = "# causal-verify results, version 2"
@@ -216,14 +216,14 @@ def test_no_function_overwrites_an_input():
 
 
 def test_an_incomplete_survey_keeps_an_existing_table(cli, monkeypatch):
-    def stop_early(run):
-        next(run.sizes())
+    def stop_early(census, until):
+        next(census.sizes())
         raise OutOfBudget("out of time")
 
     survey = ["survey", "edges", "--nodes", 4, "--jobs", 1, "--table"]
     assert cli(*survey, "t.csv", "--json").json["table"] == "complete"
     complete = Path("t.csv").read_text()
-    monkeypatch.setattr(Run, "finish", stop_early)
+    monkeypatch.setattr(Census, "take", stop_early)
     assert "t.csv is left as it was" in cli(*survey, "t.csv").out
     assert Path("t.csv").read_text() == complete
     assert json.loads(cli(*survey, "new.csv", "--json").out)["table"] == "partial"

@@ -6,9 +6,10 @@ import pytest
 
 import causal_verify as cv
 from causal_verify import quantities
+from causal_verify.api.rows import _confirmed
 from causal_verify.checker.check import check_content
 from causal_verify.conjecture import terms
-from causal_verify.conjecture.check import _confirmed
+from causal_verify.conjecture.jobs import ConjectureJob
 from causal_verify.errors import Contradiction
 
 TWICE = "adaptive(1) <= 2 * verification_min(1)"
@@ -113,7 +114,7 @@ def test_out_of_time(cli):
 def test_a_kernel_that_disagrees_with_the_search_is_an_internal_error():
     wrong = cv.Conjecture(status="fails", claim=TWICE, where=None, rows=[], graph6="Bw")
     with pytest.raises(Contradiction):
-        _confirmed(wrong, terms.Term(TWICE), None)
+        _confirmed(wrong, ConjectureJob([terms.Term(TWICE)], None))
 
 
 def test_a_survey_resumes_with_its_table(cli, monkeypatch):

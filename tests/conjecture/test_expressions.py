@@ -4,10 +4,11 @@ import pytest
 
 from causal_verify import InputError
 from causal_verify.conjecture.exact import to_text
-from causal_verify.conjecture.expression import Expression, Needed, Quantity
+from causal_verify.conjecture.expression import Expression, Needed
+from causal_verify.quantities.record import Call
 from support import seeded
 
-KNOWN = {Quantity("nodes"): 6, Quantity("clique"): 3, Quantity("adaptive", 3): 2}
+KNOWN = {Call("nodes"): 6, Call("clique"): 3, Call("adaptive", 3): 2}
 
 
 @pytest.mark.parametrize(

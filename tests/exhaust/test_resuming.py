@@ -11,7 +11,7 @@ import pytest
 import causal_verify as cv
 from causal_verify.conjecture.jobs import ConjectureJob
 from causal_verify.conjecture.terms import Term
-from causal_verify.exhaust import run
+from causal_verify.exhaust import census
 from causal_verify.exhaust.corrections import OPTINTER_AUDIT_SUSPECT_FROM
 from support import ROOT
 
@@ -28,12 +28,12 @@ def sparse(graph):
 @pytest.fixture
 def computed(monkeypatch):
     """The sizes of the shards that go to a worker."""
-    sizes, run_locally = [], run.run_locally
+    sizes, run_locally = [], census.run_locally
 
     def counting(shards, jobs):
         return run_locally((sizes.append(shard.nodes) or shard for shard in shards), 1)
 
-    monkeypatch.setattr(run, "run_locally", counting)
+    monkeypatch.setattr(census, "run_locally", counting)
     return sizes
 
 

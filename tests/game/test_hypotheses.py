@@ -6,12 +6,12 @@ import pytest
 
 import brute
 from causal_verify import InputError, KnowledgeGraph, OutOfBudget, count_dags, list_dags, solve
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.counting import quick_lower_count
 from causal_verify.game.parts import outcomes_of, state_of
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import induced, mask_of
+from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.reading import interpret
 from support import THOROUGH, Case, chordal_adjacency, complete, dag_graph, seeded

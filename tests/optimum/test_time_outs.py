@@ -1,6 +1,5 @@
 """What an answer holds when the search does not finish."""
 
-import math
 import time
 from dataclasses import replace
 from itertools import count
@@ -11,8 +10,8 @@ import pytest
 import causal_verify as cv
 from causal_verify import limits
 from causal_verify.audit.profiles import evaluation_of
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.shapes import Catalogue
+from causal_verify.graphs.graph import lettered
 from causal_verify.limits import check_limits, limited
 from causal_verify.optimum import heuristics
 from causal_verify.optimum.adaptive import several, single_mean
@@ -66,8 +65,8 @@ def test_every_policy_gives_a_true_bound_or_none(rng):
         problem, mean = solution._problem, cv.solve(case.graph, goal="expected", **options).value
         state = problem.searched(problem.position).state
 
-        def play(policy):
-            assert policy.worst(state, math.inf) >= solution.value and policy.mean(state) >= mean
+        def play(policy, figures):
+            assert figures.worst(state) >= solution.value and figures.mean(state) >= mean
 
         heuristics._play_policies(case.max_size, play, 1)
 
@@ -79,7 +78,7 @@ def test_a_search_that_is_stopped_again_and_again_ends_as_it_would_have(rng, mon
     monkeypatch.setattr(several, "_FEWEST_FOR_GREEDY", rng.choice([0, 99]))
     if (kind := rng.choice(["adaptive", "expected", "audit"])) == "audit":
         audit = cv.audit_policy(drawn.graph, worst_only=True, **options)
-        expected, problem = audit.worst, audit._context.problem
+        expected, problem = audit.worst, audit._match.problem
         value = evaluation_of(OptInter(size), one_class=True).worst
     else:
         solution = cv.solve(drawn.graph, goal=kind, **options)

@@ -9,7 +9,7 @@ from causal_verify.game.position import opening
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.base import symmetric_images
 from causal_verify.policies.one_run import one_run
-from causal_verify.policies.optinter import OptInter
+from causal_verify.policies.optinter import OptInter, OptInterPost
 from support import FAULTS, PAPER, Drawn, chordal_edges, complete, seeded
 
 
@@ -20,7 +20,7 @@ def test_optinter_follows_the_paper_on_larger_graphs(rng, post):
     graph = nx.relabel_nodes(nx.Graph(edges), str)
     max_size = rng.choice([None, None, 2, 3, 5])
     hypotheses = interpret(as_graph(graph))
-    start, policy = opening(hypotheses), OptInter(max_size, post)
+    start, policy = opening(hypotheses), (OptInterPost if post else OptInter)(max_size)
     chances = {
         frozenset(hypotheses.names(start.targets(moves))): chance
         for moves, chance in policy.choices(start.state, merge=False)

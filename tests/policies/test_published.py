@@ -12,7 +12,7 @@ import pytest
 
 import brute
 import causal_verify as cv
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.table import policy_named
 from support import PAPER, Case, Drawn, known, seeded
 
 

@@ -11,8 +11,7 @@ import brute
 import plain
 from causal_verify import as_graph, audit_policy, read_graph
 from causal_verify.audit import longest
-from causal_verify.audit.batch import BatchAudit
-from causal_verify.audit.evaluation import StateEvaluation
+from causal_verify.audit.chordal import SHARED, Searches
 from causal_verify.audit.longest import OptInterEvaluation
 from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.audit.one_target import OneTargetWorst
@@ -26,8 +25,9 @@ from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of, maximal_c
 from causal_verify.graphs.reading import interpret, pdag_of
 from causal_verify.hunt.seeded import random_chordal
 from causal_verify.optimum.adaptive.by_size import search_for
+from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.policies.optinter import OptInter
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.table import policy_named
 from causal_verify.rules import Rule
 from firing import compares
 from support import EXAMPLES, PAPER, Drawn, chordal_adjacency
@@ -146,29 +146,25 @@ def test_regret(rng):
     assert optimal.regret(position, targets) == 1 + left - optimal.optimum(position.state)
 
 
-_BATCH = BatchAudit("optinter", 1)
-
-
 @compares(Rule.POLICY_BOUND)
 def test_a_policy_bounds_the_optimum(rng):
     adjacency = chordal_adjacency(rng, rng.randint(6, 9), 4)
-    position = _BATCH.position(adjacency)
-    optimum = _BATCH.optimum_given(position, _BATCH.worst(position))
+    graph = SHARED.of(adjacency)
+    optimum = graph.optimum_given(1, graph.worst("optinter", 1))
     assert optimum == plain.single_target(adjacency, -1)
 
 
 @pytest.mark.parametrize("figure", ["worst", "luckiest"])
 def test_a_policy_that_beats_the_optimum_is_an_internal_error(cli, monkeypatch, figure):
-    monkeypatch.setattr(f"causal_verify.audit.evaluation.Evaluation.{figure}", lambda *_: 1)
+    monkeypatch.setattr(f"causal_verify.policies.evaluation.Evaluation.{figure}", lambda *_: 1)
     run = cli("audit", EXAMPLES / "sachs.txt", "--max-size", 2)
     assert (run.status, run.out) == (4, "")
     assert f"optimum = 3 is above {figure} = 1" in run.err
 
 
 def test_a_sweep_does_not_take_a_policys_word_against_a_proved_bound():
-    batch = BatchAudit("optinter", 1)
     with pytest.raises(Contradiction):
-        batch.optimum_given(batch.position(adjacency_of(3, [(0, 1), (1, 2), (0, 2)])), 1)
+        Searches().of(adjacency_of(3, [(0, 1), (1, 2), (0, 2)])).optimum_given(1, 1)
 
 
 def test_a_lower_bound_above_a_plan_is_an_internal_error(cli, monkeypatch):

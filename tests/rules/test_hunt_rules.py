@@ -10,15 +10,15 @@ import pytest
 
 import brute
 from causal_verify import read_graph
-from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.chordal import SHARED
 from causal_verify.checker.folkman import why_not_folkman
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of, ceil_log2, clique_number, edges_of, induced
+from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.bound import _may_exceed
 from causal_verify.hunt.colourings import free_colouring
-from causal_verify.hunt.folkman import Question, Search
+from causal_verify.hunt.folkman import FolkmanQuestion, Search
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
@@ -65,7 +65,7 @@ def test_folkman_formulas_lose_no_graph():
     removed = Counter()
     for rng in draws("folkman", CASES):
         parts = rng.choices([2, 2, 3, 4], k=rng.randint(1, 3))
-        asked = Question(rng.randint(2, 7), parts, rng.randint(2, 6), rng.random() < 0.5)
+        asked = FolkmanQuestion(rng.randint(2, 7), parts, rng.randint(2, 6), rng.random() < 0.5)
         graphs = arrowing(tuple(sorted(parts)))
         exists = any(
             size == asked.nodes and clique < asked.clique_free and chordal >= asked.chordal
@@ -90,7 +90,7 @@ def around_a_failing_graph(rng):
 
 @pytest.mark.seeded
 def test_the_kernel_misses_no_later_loss():
-    batch, seen = BatchAudit("optinter", None), Counter()
+    seen = Counter()
     unfiltered = np.ones((kernel.MAX_POLICY_VERTICES + 1, kernel.SKETCHES), np.bool_), 2
     for rng in draws("later", CASES):
         glued = rng.random() < 0.3
@@ -99,7 +99,7 @@ def test_the_kernel_misses_no_later_loss():
         )
         (verdict,), (clique,) = examine(np.array([row]), True)
         assert verdict == run_kernel(np.array([row]), True, *unfiltered)[0][0]
-        loses = batch.worst(batch.position(row)) > ceil_log2(int(clique))
+        loses = SHARED.of(row).worst("optinter", None) > ceil_log2(int(clique))
         if not verdict & kernel.LATER_SET_MAY_FAIL:
             assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
         seen[int(verdict)] += 1

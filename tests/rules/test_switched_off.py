@@ -8,30 +8,29 @@ import numpy as np
 import pytest
 
 import causal_verify as cv
-from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.chordal import Searches
 from causal_verify.audit.optimal import OptimalPolicy
-from causal_verify.conjecture.calculator import extreme_dag
-from causal_verify.conjecture.expression import Quantity
-from causal_verify.conjecture.kernels import single_target
 from causal_verify.errors import OutOfBudget
 from causal_verify.exhaust.tally import Tally
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, edges_of, induced, mask_of, members
 from causal_verify.graphs.chordal import arcs_in_search_order
+from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.bound import exceeds_the_bound
-from causal_verify.hunt.folkman import Question, Search
+from causal_verify.hunt.folkman import FolkmanQuestion, Search
 from causal_verify.optimum.adaptive import expected
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
 from causal_verify.optimum.adaptive.single_mean import CompiledMeans
+from causal_verify.optimum.forests import extreme_dag
 from causal_verify.optimum.problem import Problem, pairs_in_focus
 from causal_verify.policies import selection
-from causal_verify.policies.optinter import OptInter
+from causal_verify.policies.table import policy_named
+from causal_verify.quantities.kernels import single_target
 from causal_verify.rules import Rule
 from causal_verify.sweep.count import count_graphs
 from causal_verify.sweep.settings import SweepSettings
@@ -116,7 +115,7 @@ def test_many_small_graphs(rng):
 @switches_off(Rule.ONE_APART)
 def test_the_compiled_single_target(rng):
     graph = structured(rng, rng.randint(12, 16), rng.randint(2, 6))
-    return len(graph), graph, lambda: single_target(np.array([graph])).tolist()
+    return len(graph), graph, lambda: single_target(np.array([graph]))["adaptive"].tolist()
 
 
 @switches_off(Rule.CLIQUE, Rule.NAMED_SOURCE, Rule.PLAN, Rule.SIDE_BY_SIDE, Rule.SUM)
@@ -264,8 +263,8 @@ def test_costs(rng):
 @switches_off(Rule.COVERED_FORESTS)
 def test_verification_numbers(rng):
     graph = structured(rng, rng.randint(12, 14), rng.choice([2, 3, 3]))
-    quantity = Quantity(rng.choice(["verification_min", "verification_max"]), rng.choice([1, 2]))
-    return len(graph), (graph, quantity), lambda: extreme_dag(quantity, graph)[0]
+    size, end = rng.choice([1, 2]), rng.choice([min, max])
+    return len(graph), (graph, size, end), lambda: extreme_dag(graph, size, end)[0]
 
 
 def some_edges(rng, drawn):
@@ -327,15 +326,16 @@ def up_to_twins(shape, move):
 
 @switches_off(Rule.INDEPENDENT_GROUPS, Rule.MERGED_TIES, cases=300)
 def test_the_chances_of_optinters_first_sets(rng):
-    graph, post = structured(rng, rng.randint(12, 30), rng.randint(4, 8)), rng.random() < 0.5
+    graph = structured(rng, rng.randint(12, 30), rng.randint(4, 8))
+    policy = rng.choice(["optinter", "optinter-post"])
 
     def ask():
         shape, chances = Catalogue().chordal(graph), Counter()
-        for (move,), chance in OptInter(None, post).choices((shape,)):
+        for (move,), chance in policy_named(policy, None).choices((shape,)):
             chances[up_to_twins(shape, move)] += chance
         return chances
 
-    return len(graph), (lettered(graph), post), ask
+    return len(graph), (lettered(graph), policy), ask
 
 
 def test_groups_that_share_a_chosen_vertex_would_be_caught(monkeypatch):
@@ -413,8 +413,8 @@ def test_a_policy_as_an_upper_bound(rng):
     graph, size = structured(rng, rng.randint(12, 20), rng.randint(3, 5)), rng.choice([1, 2])
 
     def ask():
-        batch = BatchAudit("optinter", size)
-        return batch.optimum_given(position := batch.position(graph), batch.worst(position))
+        chordal = Searches().of(graph)
+        return chordal.optimum_given(size, chordal.worst("optinter", size))
 
     return len(graph), (graph, size), ask
 
@@ -443,5 +443,5 @@ def test_the_hunt_for_the_bound(rng):
 @switches_off(Rule.ROW_ORDER, Rule.SATURATION, Rule.SMALL_DEGREE)
 def test_folkman_formulas(rng):
     parts = rng.choices([2, 2, 3], k=rng.randint(2, 3))
-    asked = Question(rng.randint(5, 8), parts, rng.randint(3, 5), rng.random() < 0.4)
+    asked = FolkmanQuestion(rng.randint(5, 8), parts, rng.randint(3, 5), rng.random() < 0.4)
     return asked.nodes, asked, lambda: Search(asked).run() is not None

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 
 import brute
-from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.chordal import SHARED
 from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import (
@@ -59,11 +59,10 @@ def test_verdicts_on_eleven_vertices(rng):
     verdicts, cliques = examine(graphs, True)
     unusual = np.flatnonzero(verdicts != kernel.SOME_SET_WORKS).tolist()
     assert unusual
-    batch = BatchAudit("optinter", None)
     for index in unusual + rng.sample(range(len(graphs)), 100):
         row, verdict = graphs[index].tolist(), verdicts[index]
         assert verdict & (kernel.SOME_SET_FAILS | kernel.SOME_SET_WORKS) == first_set_verdict(row)
-        loses = batch.worst(batch.position(row)) > ceil_log2(int(cliques[index]))
+        loses = SHARED.of(row).worst("optinter", None) > ceil_log2(int(cliques[index]))
         assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
 
 

@@ -1,128 +1,77 @@
 """Exact, checkable answers about the experiments that identify a causal DAG.
 
-The names in ``__all__`` are the public interface. The modules behind them may change.
+The names that are imported below are the public interface. The modules behind them may change.
 """
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from causal_verify import quantities
-    from causal_verify.audit.audit import Audit, audit_policy
-    from causal_verify.certificates.check import check_certificate
-    from causal_verify.certificates.write import write_certificate
-    from causal_verify.checker.check import Verdict
-    from causal_verify.claims.reproduce import reproduce
-    from causal_verify.conjecture.check import Conjecture, check_conjecture
-    from causal_verify.conjecture.omes import list_omes
-    from causal_verify.conjecture.survey import Survey, survey_graphs
-    from causal_verify.errors import InputError, OutOfBudget
-    from causal_verify.formats.costs import read_costs
-    from causal_verify.formats.files import format_graph, read_graph
-    from causal_verify.formats.objects import as_graph
-    from causal_verify.formats.results import parse_results, read_results
-    from causal_verify.graphs.graph import KnowledgeGraph
-    from causal_verify.hunt.bound import hunt_bound
-    from causal_verify.hunt.folkman import hunt_folkman
-    from causal_verify.hunt.policy import hunt_policy
-    from causal_verify.hunt.result import Hunt
-    from causal_verify.optimum.budget.spend import Budget, spend_budget
-    from causal_verify.optimum.dags import count_dags, list_dags
-    from causal_verify.optimum.record import record_next
-    from causal_verify.optimum.repair import Repair, repair_graph
-    from causal_verify.optimum.solve import Solution, solve
-    from causal_verify.optimum.strategy import Strategy
-    from causal_verify.policies.custom import Option
-    from causal_verify.policies.suggest import suggest
-    from causal_verify.report.pages import write_report
-    from causal_verify.sweep.sweep import Sweep, sweep_graphs
-
 __version__ = "0.1.0"
 
-# Names load on first use: --help stays quick, and the checker never loads a search.
-_MODULES = {
-    "audit.audit": ["Audit", "audit_policy"],
-    "checker.check": ["Verdict"],
-    "certificates.check": ["check_certificate"],
-    "certificates.write": ["write_certificate"],
-    "claims.reproduce": ["reproduce"],
-    "conjecture.check": ["Conjecture", "check_conjecture"],
-    "conjecture.omes": ["list_omes"],
-    "conjecture.survey": ["Survey", "survey_graphs"],
-    "policies.custom": ["Option"],
-    "errors": ["InputError", "OutOfBudget"],
-    "formats.costs": ["read_costs"],
-    "formats.files": ["format_graph", "read_graph"],
-    "formats.objects": ["as_graph"],
-    "formats.results": ["parse_results", "read_results"],
-    "graphs.graph": ["KnowledgeGraph"],
-    "hunt.bound": ["hunt_bound"],
-    "hunt.folkman": ["hunt_folkman"],
-    "hunt.policy": ["hunt_policy"],
-    "hunt.result": ["Hunt"],
-    "optimum.dags": ["count_dags", "list_dags"],
-    "optimum.budget.spend": ["Budget", "spend_budget"],
-    "optimum.record": ["record_next"],
-    "optimum.repair": ["Repair", "repair_graph"],
-    "optimum.solve": ["Solution", "solve"],
-    "optimum.strategy": ["Strategy"],
-    "policies.suggest": ["suggest"],
-    "report.pages": ["write_report"],
-    "sweep.sweep": ["Sweep", "sweep_graphs"],
-}
+if TYPE_CHECKING:
+    from causal_verify import quantities as quantities
+    from causal_verify.api import KnowledgeGraph as KnowledgeGraph
+    from causal_verify.api.audit import audit_policy as audit_policy
+    from causal_verify.api.budget import spend_budget as spend_budget
+    from causal_verify.api.certify import write_certificate as write_certificate
+    from causal_verify.api.check import check_certificate as check_certificate
+    from causal_verify.api.dags import count_dags as count_dags
+    from causal_verify.api.dags import list_dags as list_dags
+    from causal_verify.api.every_graph import check_conjecture as check_conjecture
+    from causal_verify.api.every_graph import list_omes as list_omes
+    from causal_verify.api.every_graph import survey_graphs as survey_graphs
+    from causal_verify.api.every_graph import sweep_graphs as sweep_graphs
+    from causal_verify.api.hunts import hunt_bound as hunt_bound
+    from causal_verify.api.hunts import hunt_folkman as hunt_folkman
+    from causal_verify.api.hunts import hunt_policy as hunt_policy
+    from causal_verify.api.reading import as_graph as as_graph
+    from causal_verify.api.reading import format_graph as format_graph
+    from causal_verify.api.reading import parse_results as parse_results
+    from causal_verify.api.reading import read_costs as read_costs
+    from causal_verify.api.reading import read_graph as read_graph
+    from causal_verify.api.reading import read_results as read_results
+    from causal_verify.api.repair import repair_graph as repair_graph
+    from causal_verify.api.solve import solve as solve
+    from causal_verify.api.suggest import suggest as suggest
+    from causal_verify.api.writing import record_next as record_next
+    from causal_verify.api.writing import write_report as write_report
+    from causal_verify.checker.check import Verdict as Verdict
+    from causal_verify.claims.reproduce import reproduce as reproduce
+    from causal_verify.errors import InputError as InputError
+    from causal_verify.errors import OutOfBudget as OutOfBudget
+    from causal_verify.policies.custom import Option as Option
+    from causal_verify.results.audit import Audit as Audit
+    from causal_verify.results.every_graph import Conjecture as Conjecture
+    from causal_verify.results.every_graph import Hunt as Hunt
+    from causal_verify.results.every_graph import Survey as Survey
+    from causal_verify.results.every_graph import Sweep as Sweep
+    from causal_verify.results.plans import Budget as Budget
+    from causal_verify.results.plans import Repair as Repair
+    from causal_verify.results.plans import Solution as Solution
+    from causal_verify.results.strategy import Strategy as Strategy
 
-__all__ = [
-    "Audit",
-    "Budget",
-    "Conjecture",
-    "Hunt",
-    "InputError",
-    "KnowledgeGraph",
-    "Option",
-    "OutOfBudget",
-    "Repair",
-    "Solution",
-    "Strategy",
-    "Survey",
-    "Sweep",
-    "Verdict",
-    "as_graph",
-    "audit_policy",
-    "check_certificate",
-    "check_conjecture",
-    "count_dags",
-    "format_graph",
-    "hunt_bound",
-    "hunt_folkman",
-    "hunt_policy",
-    "list_dags",
-    "list_omes",
-    "parse_results",
-    "quantities",
-    "read_costs",
-    "read_graph",
-    "read_results",
-    "record_next",
-    "repair_graph",
-    "reproduce",
-    "solve",
-    "spend_budget",
-    "suggest",
-    "survey_graphs",
-    "sweep_graphs",
-    "write_certificate",
-    "write_report",
-]
+else:
 
-if not TYPE_CHECKING:
+    @cache
+    def _homes() -> dict[str, str]:
+        """Read the module of each public name from the imports above."""
+        import ast
+
+        block = next(
+            s for s in ast.parse(__loader__.get_source(__name__)).body if type(s) is ast.If
+        )
+        return {alias.name: line.module for line in block.body for alias in line.names}
 
     def __getattr__(name: str) -> object:
-        if name == "quantities":
+        """Load a name on first use, so that --help is quick and the checker loads no search."""
+        if name == "__all__":
+            return sorted(_homes())
+        if name not in _homes():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if _homes()[name] == __name__:
             return import_module(f"{__name__}.{name}")
-        for module, names in _MODULES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{module}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_homes()[name]), name)
 
     def __dir__() -> list[str]:
-        return __all__
+        return sorted(_homes())

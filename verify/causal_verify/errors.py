@@ -1,7 +1,10 @@
 """The errors that callers are meant to catch, and the one that they should never see."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
+
+_MOST_SHOWN = 20
 
 
 class InputError(ValueError):
@@ -18,6 +21,12 @@ class WorkerDied(RuntimeError):
 
 class Contradiction(RuntimeError):
     """Two results cannot both be right. That is a fault of ours, and never an answer."""
+
+
+def listing(items: Sequence[str]) -> str:
+    """Join items for a message, and cut a long list short."""
+    more = f" and {len(items) - _MOST_SHOWN} more" if len(items) > _MOST_SHOWN else ""
+    return ", ".join(items[:_MOST_SHOWN]) + more
 
 
 def require_ordered(**figures: float | Fraction | None) -> None:

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from time import monotonic
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from causal_verify.checker import clock
 from causal_verify.errors import InputError, OutOfBudget
@@ -21,7 +21,6 @@ from causal_verify.errors import InputError, OutOfBudget
 if TYPE_CHECKING:
     import psutil
 
-R = TypeVar("R")
 DEFAULT_MEMORY_MB = 4096
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
 _SHORTEST_TURN = 0.001
@@ -118,6 +117,26 @@ def why_stopped(error: BaseException) -> str:
     return str(error) if isinstance(error, OutOfBudget) else "the search grew too deep"
 
 
+@dataclass
+class Attempt:
+    #: Why a limit ended the work, or None if it finished.
+    stopped: str | None = None
+
+
+@contextmanager
+def attempt(seconds: float | None = None, memory_mb: float | None = None) -> Iterator[Attempt]:
+    """Limit the enclosed work, and go on after it if a limit ends it.
+
+    The work must write each thing that it has proved into a record of the caller's as it goes.
+    """
+    outcome = Attempt()
+    with limited(seconds, memory_mb):
+        try:
+            yield outcome
+        except EXHAUSTED as error:
+            outcome.stopped = why_stopped(error)
+
+
 class Turns:
     """Time for tasks that take turns and keep what they learn. It grows whenever one runs out."""
 
@@ -134,14 +153,3 @@ class Turns:
             self.seconds *= 1.3
             return False
         return True
-
-
-def last_in_time(results: Iterator[R], stopped: Callable[[R, str], R]) -> R:
-    """The last of ever better ``results``. If a limit ends them, what ``stopped`` makes of it."""
-    result = next(results)
-    try:
-        for result in results:  # noqa: B007
-            pass
-    except EXHAUSTED as error:
-        return stopped(result, why_stopped(error))
-    return result

@@ -1,9 +1,12 @@
 """Checks of the options that many commands share. A message names the flag."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from causal_verify.errors import InputError
+
+T = TypeVar("T")
 
 
 def require_choice(option: str, value: str, choices: Sequence[str]) -> None:
@@ -21,6 +24,13 @@ def require_path(option: str, value: object, wanted: str) -> None:
         )
     if "\0" in os.fsdecode(value):
         raise InputError(f"{option} must be the path of {wanted}, and a path has no null character")
+
+
+def as_list(option: str, values: Iterable[T] | None) -> list[T]:
+    """Take None as no values, and a string as one value and not as its letters."""
+    if values is not None and not isinstance(values, Iterable):
+        raise InputError(f"{option} must be a list, not an object of type {type(values).__name__}")
+    return [] if values is None else [values] if isinstance(values, str) else list(values)  # type: ignore[list-item]
 
 
 def require_count(option: str, value: int | None, least: int, most: int | None = None) -> None:

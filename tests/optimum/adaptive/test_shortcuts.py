@@ -7,9 +7,9 @@ import pytest
 
 import plain
 from causal_verify import solve
-from causal_verify.formats.graph6 import lettered
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of
+from causal_verify.graphs.graph import lettered
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.fixed.codes import clique_weight
 from support import chordal_adjacency, complete, seeded

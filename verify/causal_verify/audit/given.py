@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from causal_verify.audit.evaluation import Evaluation, Mean
-from causal_verify.audit.runs import Move
+from causal_verify.audit.runs import Transition
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
+from causal_verify.policies.evaluation import Evaluation, Mean
 
 
 class GivenSets:
@@ -58,7 +58,7 @@ class GivenSets:
             for following, ways in self._after(position, step)
         )
 
-    def worst_moves(self, position: Position) -> list[Move]:
+    def worst_moves(self, position: Position) -> list[Transition]:
         moves = []
         for step, targets in enumerate(self._sets):
             if position.state:

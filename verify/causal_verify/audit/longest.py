@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
-from causal_verify.audit.evaluation import StateEvaluation
 from causal_verify.audit.one_target import OneTargetWorst
 from causal_verify.game.parts import Part, State
 from causal_verify.game.position import Position
 from causal_verify.game.shapes import Shape, is_unrestricted, shape_of
 from causal_verify.graphs.bits import Vertex, VertexSet, expand, mask_of, restrict
 from causal_verify.limits import check_limits
+from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.policies.optinter import OptInter
 from causal_verify.rules import Rule
 

@@ -10,7 +10,6 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple, cast
 
-from causal_verify.audit.evaluation import Evaluation, Mean, Option
 from causal_verify.errors import InputError
 from causal_verify.game.parts import Embedding, Part
 from causal_verify.game.position import Position
@@ -18,6 +17,7 @@ from causal_verify.graphs.bits import VertexSet, members, restrict
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.limits import check_limits
 from causal_verify.policies.custom import MemoryPolicy
+from causal_verify.policies.evaluation import Evaluation, Mean, Tie
 from causal_verify.policies.separator import Queue, QueuePolicy
 
 _MOST_IDLE_MEMORIES = 300
@@ -71,9 +71,9 @@ class MemoryEvaluation(Evaluation[Hashable]):
                 [after.remembering(memory) for after in position.outcomes(targets)],
             )
 
-    def _explore(self, situation: Hashable) -> Iterator[Option[Hashable]]:
+    def _explore(self, situation: Hashable) -> Iterator[Tie[Hashable]]:
         for _, chance, following in self._steps(self._positions[situation]):
-            yield Option(chance, dict.fromkeys(map(self.situation, following), 1))
+            yield Tie(chance, dict.fromkeys(map(self.situation, following), 1))
 
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
         """On the way to a loop, useless steps are taken first."""

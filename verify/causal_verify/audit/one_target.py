@@ -4,15 +4,15 @@ It takes, in any largest clique, any vertex that lies in the most relevant cliqu
 proves Tree cover and Bridges.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 from causal_verify.game.outcomes import target_outcomes
 from causal_verify.game.shapes import Shape, is_unrestricted
-from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, lowest, mask_of, members
+from causal_verify.graphs.bits import Vertex, VertexSet, lowest, members
 from causal_verify.limits import check_limits
+from causal_verify.policies.selection import first_picks
 from causal_verify.rules import Rule
 
 _IMPOSSIBLE = -(10**9)
@@ -58,7 +58,7 @@ class OneTargetWorst:
     def steps(self, mask: VertexSet) -> Iterator[tuple[Vertex, VertexSet, list[VertexSet]]]:
         """Each tied target with each of its outcomes: what is upstream, and the pieces below."""
         cliques = list(self._subgraphs.cliques(mask))
-        for target in members(_targets(cliques, max(map(int.bit_count, cliques)))):
+        for target in members(first_picks(cliques)):
             for upstream, below in target_outcomes(self._graph, mask, target):
                 yield target, upstream, below
 
@@ -131,15 +131,3 @@ def _keeping(upstream: VertexSet, hanging: list[_Hanging]) -> tuple[VertexSet, i
         else:
             dropped += behind.cut
     return left, dropped
-
-
-def _targets(cliques: list[VertexSet], largest: int) -> VertexSet:
-    half = 1 << ceil_log2(largest) - 1
-    counters = Counter(
-        v for clique in cliques if clique.bit_count() > half for v in members(clique)
-    )
-    tied = 0
-    for vertices in (members(clique) for clique in cliques if clique.bit_count() == largest):
-        highest = max([counters[vertex] for vertex in vertices])
-        tied |= mask_of(vertex for vertex in vertices if counters[vertex] == highest)
-    return tied

@@ -13,7 +13,6 @@ from functools import cache, reduce
 from itertools import zip_longest
 from typing import Any
 
-from causal_verify.audit.evaluation import Evaluation, Mean, StateEvaluation
 from causal_verify.audit.longest import OptInterEvaluation
 from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.errors import require_ordered
@@ -25,6 +24,7 @@ from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import MemoryPolicy
+from causal_verify.policies.evaluation import Evaluation, Mean, StateEvaluation
 from causal_verify.policies.optinter import OptInter
 from causal_verify.policies.separator import QueuePolicy
 from causal_verify.rules import Rule
@@ -65,6 +65,8 @@ def _either(left: Weights, right: Weights) -> Weights:
 
 
 class ProfileEvaluation(StateEvaluation):
+    policy: Policy
+
     def __init__(self, policy: Policy) -> None:
         assert policy.max_size is None and policy.part_by_part
         super().__init__(policy)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.audit.evaluation import Evaluation
 from causal_verify.audit.optimal import OptimalPolicy
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, members
@@ -15,6 +14,7 @@ from causal_verify.graphs.graph import (
     quoted,
     with_pairs,
 )
+from causal_verify.policies.evaluation import Evaluation
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Run:
     optimal_steps: list[Step]
 
 
-Move = tuple[Position, VertexSet, Position]
+Transition = tuple[Position, VertexSet, Position]
 
 
 def _names(position: Position, targets: VertexSet) -> list[str]:
@@ -61,7 +61,7 @@ def learned(before: Position, after: Position) -> list[str]:
     ]
 
 
-def _step(move: Move, optimal: OptimalPolicy) -> Step:
+def _step(move: Transition, optimal: OptimalPolicy) -> Step:
     before, targets, after = move
     regret = optimal.regret(before, targets)
     return Step(_names(before, targets), learned(before, after), after.count, regret, after.graph)
@@ -71,7 +71,7 @@ def long_run(
     evaluation: Evaluation[Any],
     optimal: OptimalPolicy,
     start: Position,
-    given: list[Move],
+    given: list[Transition],
     rounds: float,
 ) -> Run:
     """One that ``reaches`` so many. ``given`` are its first steps, if not the policy's own."""
@@ -86,7 +86,9 @@ def long_run(
     return run_of(moves, optimal, start, loop)
 
 
-def run_of(moves: list[Move], optimal: OptimalPolicy, start: Position, loop: bool = False) -> Run:
+def run_of(
+    moves: list[Transition], optimal: OptimalPolicy, start: Position, loop: bool = False
+) -> Run:
     truth = (moves[-1][2] if moves else start).some_dag()
     steps = [_step(move, optimal) for move in moves]
     better = next(

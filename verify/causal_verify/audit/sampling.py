@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
 
-from causal_verify.audit.runs import Move
+from causal_verify.audit.runs import Transition
 from causal_verify.game.parts import Outcome, Part
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
@@ -55,8 +55,8 @@ def _drawn_outcome(part: Part, move: VertexSet, rng: random.Random) -> Outcome:
     return outcomes[bisect(sizes, rng.randrange(sizes[-1]))]
 
 
-def _run(policy: Policy | MemoryPolicy, position: Position, rng: random.Random) -> list[Move]:
-    moves: list[Move] = []
+def _run(policy: Policy | MemoryPolicy, position: Position, rng: random.Random) -> list[Transition]:
+    moves: list[Transition] = []
     useless = 0
     while position.state and useless < _MOST_USELESS_STEPS:
         check_limits()
@@ -76,9 +76,9 @@ def _run(policy: Policy | MemoryPolicy, position: Position, rng: random.Random) 
 
 def sample_runs(
     policy: Policy | MemoryPolicy, start: Position, runs: int, seed: int
-) -> tuple[Sampled, list[Move]]:
+) -> tuple[Sampled, list[Transition]]:
     """The figures, and the longest run that ended."""
-    rng, lengths, longest = random.Random(seed), [], list[Move]()
+    rng, lengths, longest = random.Random(seed), [], list[Transition]()
     # The two generators must not run in step, or the policy would know the DAG.
     with _seeded_globals(rng.getrandbits(64)):
         for _ in range(runs):

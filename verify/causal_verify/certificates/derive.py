@@ -18,7 +18,7 @@ from causal_verify.optimum.adaptive.single import SingleTargetSearch
 from causal_verify.optimum.adaptive.summing import SummingSearch
 
 #: The graph's own vertices, in the order in which a certificate lists them.
-Piece = tuple[Vertex, ...]
+ListedPiece = tuple[Vertex, ...]
 
 
 def confirm(holds: bool) -> None:
@@ -40,9 +40,9 @@ class Derivation:
         self.steps: list[dict[str, Any]] = []
         #: The bound that the steps prove, for a state or for the key of a piece.
         self.proved: dict[object, int] = {}
-        self._numbers: dict[Piece, int] = {}
+        self._numbers: dict[ListedPiece, int] = {}
         self._placements = dict(reversed(start.placed))
-        self._homes: dict[Part, Piece] = {}
+        self._homes: dict[Part, ListedPiece] = {}
         #: For each search, the graph's vertex behind each of its own.
         self.vertices: dict[SingleTargetSearch, Sequence[int]] = {}
         for part, vertices in start.placed:
@@ -52,11 +52,11 @@ class Derivation:
     def content(self) -> dict[str, Any]:
         return {"kind": "derivation", "pieces": list(self._numbers), "steps": self.steps}
 
-    def number(self, piece: Piece) -> int:
+    def number(self, piece: ListedPiece) -> int:
         return self._numbers.setdefault(piece, len(self._numbers))
 
     def add(
-        self, lemma: str, size: int | None, state: Iterable[Piece], value: int, **more: Any
+        self, lemma: str, size: int | None, state: Iterable[ListedPiece], value: int, **more: Any
     ) -> None:
         numbers = list(map(self.number, state))
         self.steps.append(
@@ -69,7 +69,7 @@ class Derivation:
         assert located is not None
         return located[:2]
 
-    def home(self, part: Part) -> Piece:
+    def home(self, part: Part) -> ListedPiece:
         """The copy of a shape that steps speak of: the one whose single-target value is known."""
         if part not in self._homes:
             located = self.singles.locate(part)
@@ -80,7 +80,7 @@ class Derivation:
             self.number(self._homes[part])
         return self._homes[part]
 
-    def piece(self, search: SingleTargetSearch, mask: VertexSet) -> tuple[Piece, object]:
+    def piece(self, search: SingleTargetSearch, mask: VertexSet) -> tuple[ListedPiece, object]:
         """A vertex set of a search, and a key that it shares with sets that need no own step.
 
         Trees are listed outwards from a leaf, in which order all paths of a length look alike.
@@ -99,14 +99,14 @@ class Derivation:
             key = tuple(counts)
         return tuple(vertices[vertex] for vertex in order), key
 
-    def is_settled(self, piece: Piece, key: object, enough: Callable[[int], bool]) -> bool:
+    def is_settled(self, piece: ListedPiece, key: object, enough: Callable[[int], bool]) -> bool:
         """Whether an earlier step has a bound for this key that is ``enough``."""
         if key in self.proved and enough(self.proved[key]):
             self.number(piece)
             return True
         return False
 
-    def inside(self, shape: Shape, mask: VertexSet) -> tuple[Part, Piece]:
+    def inside(self, shape: Shape, mask: VertexSet) -> tuple[Part, ListedPiece]:
         """A set in a shape's home, in an order that shows it to be a copy of its own shape."""
         part, vertices = shape.sub(mask)
         piece = tuple(map(self.home(shape).__getitem__, vertices))

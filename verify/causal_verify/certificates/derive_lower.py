@@ -22,7 +22,7 @@ from causal_verify.graphs.bits import (
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.adaptive.several import LimitedSearch
-from causal_verify.optimum.adaptive.single import Pieces, SingleTargetSearch
+from causal_verify.optimum.adaptive.single import Restriction, SingleTargetSearch
 from causal_verify.optimum.adaptive.trees import hard_halves
 
 #: For each state that a move can leave, the vertex sets of one outcome that does.
@@ -134,7 +134,7 @@ class _Lower(Derivation):
             self.add("replies", 1, state, least, **self._single_replies(search, mask, least - 1))
         self.proved[key] = least
 
-    def _single_reply(self, search: SingleTargetSearch, pieces: Pieces, least: int) -> _Reply:
+    def _single_reply(self, search: SingleTargetSearch, pieces: Restriction, least: int) -> _Reply:
         """Only as much is proved of the pieces as their total needs."""
         spare, masks = sum(value for _, value in pieces) - least, []
         confirm(spare >= 0)

@@ -2,14 +2,18 @@
 
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from causal_encodings.cnf import to_dimacs
 from causal_encodings.dags import encode_dags
 from causal_encodings.formula import Formula
-from causal_verify.certificates.check import limited_by_default
-from causal_verify.certificates.loading import MAX_CERTIFICATE_MB, load_certificate
+from causal_verify.certificates.loading import (
+    MAX_CERTIFICATE_MB,
+    limited_by_default,
+    load_certificate,
+)
 from causal_verify.certificates.proofs import as_formula, checked_refutation
 from causal_verify.checker.check import check_content, truth_in
 from causal_verify.checker.clauses import Clauses
@@ -17,11 +21,8 @@ from causal_verify.checker.folkman import folkman_formula, question_in
 from causal_verify.checker.lower import plan_formula
 from causal_verify.checker.model import Model
 from causal_verify.checker.wording import quoted
-from causal_verify.errors import InputError
-from causal_verify.formats.refusals import listing
-from causal_verify.formats.results import Experiment
-from causal_verify.game.evidence import with_results
-from causal_verify.graphs.graph import KnowledgeGraph, edge_text, vertices_named
+from causal_verify.errors import InputError, listing
+from causal_verify.graphs.graph import KnowledgeGraph, edge_text
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.folkman import Search, question_of
 from causal_verify.limits import check_limits
@@ -45,22 +46,15 @@ def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
     return Source(formula, {number: ["arc", names[u], names[v]] for (u, v), number in arcs.items()})
 
 
-def plan_source(
-    graph: KnowledgeGraph,
-    length: int,
-    forbid: Iterable[str] = (),
-    *,
-    reading: str | None = None,
-    oracle: str = "independence",
-    max_size: int | None = None,
-    results: Sequence[Experiment] = (),
-) -> Source:
+def plan_source(problem: Problem, length: int) -> Source:
+    problem, hypotheses, graph = (
+        replace(problem, engine="sat"),
+        problem.hypotheses,
+        problem.hypotheses.graph,
+    )
     require_count("--length", length, 0)
-    require_count("--max-size", max_size, 1)
     if length > len(graph.nodes) + 1:
         raise InputError(f"--length {length}: no plan needs more than {len(graph.nodes) + 1} here")
-    hypotheses = with_results(interpret(graph, reading, oracle), results)
-    problem = Problem(hypotheses, max_size, "sat", vertices_named(graph, forbid, "--forbid"))
     if barred := [edge_text(hypotheses.graph, pair) for pair in problem.open_pairs()]:
         warnings.warn(
             f"no plan of any length exists: with these variables forbidden, {listing(barred)} can "

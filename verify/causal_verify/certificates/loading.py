@@ -2,15 +2,20 @@
 
 import json
 import json.scanner
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from causal_verify.checker.basics import FORMAT, VERSIONS
-from causal_verify.errors import InputError
-from causal_verify.limits import check_limits
+from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.limits import EXHAUSTED, check_limits, limited, seconds_left, why_stopped
 from causal_verify.storage import PathLike, read_bytes
 
 MAX_CERTIFICATE_MB = 200
+#: A proof can be exponentially harder to find or to check than it is long, so the wait is never
+#: endless by default. Writing includes checking, so one figure serves both.
+DEFAULT_SECONDS = 300
 #: No field holds more than 19 digits, and converting a very long integer takes quadratic time.
 _MOST_DIGITS = 100
 #: The fast parser cannot be interrupted, and reads this many values in well under a second.
@@ -59,3 +64,20 @@ def load_certificate(path: PathLike) -> dict[str, Any]:
         found = f"format version {version}" if type(version) is int else "no whole format version"
         raise InputError(f"{path} has {found}; this causal-verify reads up to {VERSIONS[-1]}")
     return content
+
+
+@contextmanager
+def limited_by_default(time_limit: float | None) -> Iterator[None]:
+    """Limit work on a certificate. The default applies only if no caller has set a time limit."""
+    by_default = time_limit is None and seconds_left() == math.inf
+    with limited(DEFAULT_SECONDS if by_default else time_limit):
+        try:
+            yield
+        except EXHAUSTED as error:
+            reason = why_stopped(error)
+            if by_default and not seconds_left():
+                reason += (
+                    f" after the default of {DEFAULT_SECONDS} s; "
+                    "raise it with --time-limit, or time_limit in Python"
+                )
+            raise OutOfBudget(reason) from None

@@ -5,31 +5,30 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
-from causal_verify.audit.audit import Audit, audit_policy
-from causal_verify.audit.batch import BatchAudit
+from causal_verify.api.audit import audit_policy
+from causal_verify.api.dags import count_dags
+from causal_verify.api.every_graph import sweep_graphs
+from causal_verify.api.hunts import hunt_bound, hunt_folkman, hunt_policy
+from causal_verify.api.solve import solve
+from causal_verify.audit.chordal import SHARED
 from causal_verify.claims.simulation import PAIRS, SampledRow, class_of, simulate
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.exhaust.generator import chordal_graphs
-from causal_verify.formats.graph6 import lettered
 from causal_verify.formats.objects import as_graph
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import edges_of, maximal_cliques
-from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, lettered, vertices_named
 from causal_verify.graphs.reading import ORACLES, interpret
-from causal_verify.hunt.bound import hunt_bound
-from causal_verify.hunt.folkman import hunt_folkman
-from causal_verify.hunt.policy import hunt_policy
-from causal_verify.hunt.result import Hunt
-from causal_verify.optimum.dags import count_dags
-from causal_verify.optimum.solve import Solution, solve
-from causal_verify.sweep.sweep import Sweep, sweep_graphs
+from causal_verify.results.audit import Audit
+from causal_verify.results.every_graph import Hunt, Sweep
+from causal_verify.results.plans import Solution
 
 HOLDS, FAILS, DEPENDS = "holds", "fails", "depends on the reading"
 _EXAMPLE = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"
 _FIVE_CYCLE = "A -- B; B -- C; C -- D; D -- E; E -- A"
 _FIXED_UP_TO, _SWEPT_UP_TO, _SMALL_UP_TO, _CHAINS_UP_TO = 12, 10, 8, 32
 
-Finding = tuple[str, str]
+Judgement = tuple[str, str]
 R = TypeVar("R", Audit, Hunt, Solution, Sweep)
 
 
@@ -80,17 +79,17 @@ class Evidence:
 class Check(NamedTuple):
     source: str
     claim: str
-    compute: Callable[[Evidence], Finding]
+    compute: Callable[[Evidence], Judgement]
 
 
 CHECKS: list[Check] = []
 
 
-def _claim(source: str, claim: str) -> Callable[[Callable[[Evidence], Finding]], None]:
+def _claim(source: str, claim: str) -> Callable[[Callable[[Evidence], Judgement]], None]:
     return lambda compute: CHECKS.append(Check(source, claim, compute))
 
 
-def _unknown_graphs(goal: str, largest: int) -> Finding:
+def _unknown_graphs(goal: str, largest: int) -> Judgement:
     sizes = range(2, largest + 1)
     optima = [_optimum(_complete(size, "??"), goal=goal) for size in sizes]
     holds = optima == [size.bit_length() for size in sizes]
@@ -98,23 +97,23 @@ def _unknown_graphs(goal: str, largest: int) -> Finding:
 
 
 @_claim("Theorem 1.1", "With nothing known, the worst case takes floor(log2 N) + 1 experiments")
-def _theorem(_: Evidence) -> Finding:
+def _theorem(_: Evidence) -> Judgement:
     return _unknown_graphs("adaptive", 5)
 
 
 @_claim("Theorem 1.1", "The same number serves when the experiments are fixed in advance")
-def _theorem_for_plans(_: Evidence) -> Finding:
+def _theorem_for_plans(_: Evidence) -> Judgement:
     return _unknown_graphs("fixed", _FIXED_UP_TO)
 
 
 @_claim("Section 1.3", "The example stands for 12 of the 29,281 DAGs on five variables")
-def _example_size(_: Evidence) -> Finding:
+def _example_size(_: Evidence) -> Judgement:
     counts = count_dags(_EXAMPLE), count_dags(_complete(5, "??"))
     return _verdict(counts == (12, 29281)), "Counted: {} of {:,}.".format(*counts)
 
 
 @_claim("Section 1.3", "X singles out two DAGs; V, W and Y single out some, and Z none")
-def _example_targets(_: Evidence) -> Finding:
+def _example_targets(_: Evidence) -> Judgement:
     graph = as_graph(_EXAMPLE)
     start = opening(interpret(graph))
     alone = {
@@ -126,7 +125,7 @@ def _example_targets(_: Evidence) -> Finding:
 
 
 @_claim("Section 1.3", "No single experiment is enough; OPTINTER picks W or X and needs two")
-def _example_optimum(_: Evidence) -> Finding:
+def _example_optimum(_: Evidence) -> Judgement:
     audit = _settled(audit_policy(_EXAMPLE))
     firsts = sorted("".join(choice.targets) for choice in audit.choices)
     return _verdict(audit.optimum == audit.worst == 2 and firsts == ["W", "X"]), (
@@ -136,7 +135,7 @@ def _example_optimum(_: Evidence) -> Finding:
 
 
 @_claim("Conjecture 2.1", "On an OME, ceil(log2 w) experiments are sufficient and necessary")
-def _conjecture(evidence: Evidence) -> Finding:
+def _conjecture(evidence: Evidence) -> Judgement:
     rows = evidence.sweep.rows
     violations = sum(row.bound_violations for row in rows)
     return _verdict(violations == 0), (
@@ -146,7 +145,7 @@ def _conjecture(evidence: Evidence) -> Finding:
 
 
 @_claim("Section 2", "The five-cycle breaks the bound, but is no OME")
-def _five_cycle(_: Evidence) -> Finding:
+def _five_cycle(_: Evidence) -> Judgement:
     optima = [_optimum(_FIVE_CYCLE, reading="knowledge", oracle=oracle) for oracle in ORACLES]
     try:
         in_class = count_dags(_FIVE_CYCLE, reading="ome")
@@ -159,13 +158,13 @@ def _five_cycle(_: Evidence) -> Finding:
 
 
 @_claim("Theorem 2.2", "Some graph with largest clique 3 keeps a triangle on one side of any set")
-def _folkman_graph(_: Evidence) -> Finding:
+def _folkman_graph(_: Evidence) -> Judgement:
     hunt = _settled(hunt_folkman(parts=(3, 3), clique_free=4, nodes=14))
     return _verdict(hunt.status == "found"), f"The hunt on 14 vertices ends with: {hunt.status}."
 
 
 @_claim("Section 2", "If every set leaves too much on one side, the graph breaks the bound")
-def _folkman_argument(_: Evidence) -> Finding:
+def _folkman_argument(_: Evidence) -> Judgement:
     graph = _settled(hunt_bound(nodes=7, oracle="adjacency", clique=4)).graph
     assert graph is not None
     independence, adjacency = (_optimum(graph, reading="knowledge", oracle=o) for o in ORACLES)
@@ -176,7 +175,7 @@ def _folkman_argument(_: Evidence) -> Finding:
 
 
 @_claim("Section 2", "Folkman graphs are not OMEs (stated as a hope)")
-def _no_chordal_folkman(_: Evidence) -> Finding:
+def _no_chordal_folkman(_: Evidence) -> Judgement:
     hunts = [
         _settled(hunt_folkman(parts=(size, size), clique_free=size + 1, nodes=16, chordal=True))
         for size in (3, 4)
@@ -188,7 +187,7 @@ def _no_chordal_folkman(_: Evidence) -> Finding:
 
 
 @_claim("Sections 3 and 6", "OPTINTER's experiments meet the bound")
-def _optinter(evidence: Evidence) -> Finding:
+def _optinter(evidence: Evidence) -> Judgement:
     losing = [row for row in evidence.sweep.rows if row.losses]
     if not losing:
         return HOLDS, f"It meets the bound on every OME with up to {_SWEPT_UP_TO} vertices."
@@ -199,7 +198,7 @@ def _optinter(evidence: Evidence) -> Finding:
 
 
 @_claim("Section 4", "On sampled DAGs with 12 variables, OPTINTER stays within the bound")
-def _simulation(evidence: Evidence) -> Finding:
+def _simulation(evidence: Evidence) -> Judgement:
     rows = evidence.simulation
     return _verdict(all(row.maximum <= row.bound for row in rows)), (
         f"Sampled, with seed {evidence.seed}: over {sum(row.samples for row in rows):,} DAGs the "
@@ -209,12 +208,12 @@ def _simulation(evidence: Evidence) -> Finding:
 
 
 @_claim("Section 4", "Twelve variables have 55 possible edges")
-def _pairs(_: Evidence) -> Finding:
+def _pairs(_: Evidence) -> Judgement:
     return _verdict(len(PAIRS) == 55), f"They have {len(PAIRS)}."
 
 
 @_claim("Section 4", "With two edges deleted from a complete DAG, the OME has no clique of 11")
-def _no_clique_of_eleven(_: Evidence) -> Finding:
+def _no_clique_of_eleven(_: Evidence) -> Judgement:
     cliques = [class_of(dag).clique for dag in combinations(PAIRS, len(PAIRS) - 2)]
     count = cliques.count(11)
     return _verdict(count == 0), f"{count} of the {len(cliques):,} ways to delete them leave one."
@@ -223,7 +222,7 @@ def _no_clique_of_eleven(_: Evidence) -> Finding:
 @_claim(
     "Section 5", "On a chain, single targets need log2 N experiments, and OPTINTER may take N/2"
 )
-def _chains(_: Evidence) -> Finding:
+def _chains(_: Evidence) -> Judgement:
     chains = {
         size: KnowledgeGraph((str(v), "--", str(v + 1)) for v in range(size - 1))
         for size in range(2, _CHAINS_UP_TO + 1)
@@ -250,9 +249,8 @@ def _best_sum(cliques: Sequence[int], shared: int) -> int:
 @_claim(
     "Section 5", "With single targets, the sum of |C| - 1 over non-overlapping cliques suffices"
 )
-def _clique_sum(_: Evidence) -> Finding:
-    batch, sentences, holds = BatchAudit("optinter", 1), [], []
-    optima = [(graph, batch.optimum(batch.position(graph))) for graph in _small_omes()]
+def _clique_sum(_: Evidence) -> Judgement:
+    optima, sentences, holds = [(g, SHARED.of(g).optimum(1)) for g in _small_omes()], [], []
     for shared, meaning in enumerate(("vertex-disjoint", "edge-disjoint")):
         sums = [_best_sum(maximal_cliques(g, (1 << len(g)) - 1), shared) for g, _ in optima]
         over = [
@@ -271,7 +269,7 @@ def _clique_sum(_: Evidence) -> Finding:
 
 
 @_claim("Section 5", "OPTINTER's sets are not the smallest possible")
-def _not_smallest(_: Evidence) -> Finding:
+def _not_smallest(_: Evidence) -> Judgement:
     for graph in map(lettered, _small_omes()):
         audit = _settled(audit_policy(graph))
         size = min(len(choice.targets) for choice in audit.choices)
@@ -284,7 +282,7 @@ def _not_smallest(_: Evidence) -> Finding:
 
 
 @_claim("Section 5", "A maximum cut in place of OPTINTER might not meet the bound")
-def _max_cut(_: Evidence) -> Finding:
+def _max_cut(_: Evidence) -> Judgement:
     graph = _settled(hunt_policy(nodes=_SMALL_UP_TO, policy="max-cut")).graph
     if graph is None:
         return FAILS, f"It meets the bound on every OME with up to {_SMALL_UP_TO} vertices."

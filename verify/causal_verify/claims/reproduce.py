@@ -9,7 +9,7 @@ from typing import Any
 from causal_verify.claims.checks import CHECKS, Evidence
 from causal_verify.claims.simulation import SampledRow
 from causal_verify.limits import EXHAUSTED, check_limits, limited, why_stopped
-from causal_verify.plain_json import as_json
+from causal_verify.results.base import as_json
 from causal_verify.storage import PathLike, make_folder, write_atomically
 
 FORMAT = "causal-verify claims"

@@ -21,19 +21,19 @@ from causal_verify.cli.inputs import (
     results_of,
 )
 from causal_verify.cli.outputs import (
-    Answer,
+    Printout,
     load_report_libraries,
     require_safe_outputs,
     write_side_files,
 )
 from causal_verify.errors import InputError
-from causal_verify.formats.summary import summarise
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
 from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
-from causal_verify.plain_json import as_json
 from causal_verify.progress import erase, shown_on_terminal
-from causal_verify.report import questions, text
+from causal_verify.report import text
+from causal_verify.results.base import as_json
+from causal_verify.results.reading import summarise
 from causal_verify.storage import WriteFailed
 
 _WITH_BOUNDS = ("solve", "budget", "repair", "audit")
@@ -73,7 +73,7 @@ def _show_with_input(
 
 def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Ending:
     """The answer is printed even if a file that goes with it cannot be made."""
-    answer = Answer(result.to_dict(), [readable], result.status == "unknown")
+    answer = Printout(result.to_dict(), [readable], result.status == "unknown")
     try:
         write_side_files(options, result, answer)
     finally:
@@ -119,6 +119,8 @@ def _dags(options: Namespace) -> Ending:
 
 
 def _solve(options: Namespace) -> Ending:
+    from causal_verify.report import questions
+
     graph = graph_of(options)
     solution = cv.solve(
         graph,
@@ -131,6 +133,8 @@ def _solve(options: Namespace) -> Ending:
 
 
 def _budget(options: Namespace) -> Ending:
+    from causal_verify.report import questions
+
     graph = graph_of(options)
     budget = cv.spend_budget(
         graph, **question_of(options, graph), **given_options(options, "experiments fixed mean")
@@ -139,6 +143,8 @@ def _budget(options: Namespace) -> Ending:
 
 
 def _repair(options: Namespace) -> Ending:
+    from causal_verify.report import questions
+
     graph = imperfect_graph(options)
     repair = cv.repair_graph(graph, results=results_of(options), reading=options.reading)
     return _finish(options, repair, questions.repair(repair))
@@ -170,11 +176,22 @@ def _audit(options: Namespace) -> Ending:
     return _finish(options, audit, text.audit(audit), refuted=audit.witness is not None)
 
 
+def _on_every_graph(
+    options: Namespace, function: Callable[..., Any], own: str, readable: Callable[[Any], str]
+) -> Any:
+    """Call the function with its ``own`` options and those of its scope. Nothing found is lost."""
+    from causal_verify.api.every_graph import NotSaved
+
+    try:
+        scope = "nodes graphs generator jobs out scheduler"
+        return function(progress=True, **given_options(options, f"{own} {scope}"))
+    except NotSaved as error:
+        _show(options, error.result.to_dict(), readable(error.result))
+        raise
+
+
 def _sweep(options: Namespace) -> Ending:
-    settings = given_options(
-        options, "nodes graphs method max_size policy generator jobs out scheduler"
-    )
-    sweep = cv.sweep_graphs(progress=True, **settings)
+    sweep = _on_every_graph(options, cv.sweep_graphs, "method max_size policy", text.sweep)
     refuted = any(row.bound_violations or row.losses for row in sweep.rows)
     return _finish(options, sweep, text.sweep(sweep), refuted)
 
@@ -182,28 +199,16 @@ def _sweep(options: Namespace) -> Ending:
 def _conjecture(options: Namespace) -> Ending:
     from causal_verify.report.conjectures import conjecture
 
-    settings = given_options(options, "claim nodes where all graphs generator jobs out scheduler")
-    result = cv.check_conjecture(progress=True, **settings)
+    result = _on_every_graph(options, cv.check_conjecture, "claim where all", conjecture)
     return _finish(options, result, conjecture(result), refuted=result.status == "fails")
 
 
 def _survey(options: Namespace) -> Ending:
-    from causal_verify.conjecture.survey import SurveyNotSaved
     from causal_verify.report.conjectures import survey
-    from causal_verify.report.long_values import abridged
 
-    settings = given_options(
-        options, "expressions nodes where table graphs generator jobs out scheduler"
-    )
-    try:
-        result = cv.survey_graphs(progress=True, **settings)
-    except SurveyNotSaved as error:
-        _show(options, error.survey.to_dict(), survey(abridged(error.survey)))
-        raise
-    lines = [survey(abridged(result))]
-    if result.table is not None:
-        lines.append(_TABLE_NOTES[result.table].format(options.table))
-    return _finish(options, result, "\n".join(lines))
+    result = _on_every_graph(options, cv.survey_graphs, "expressions where table", survey)
+    notes = [_TABLE_NOTES[result.table].format(options.table)] if result.table else []
+    return _finish(options, result, "\n".join([survey(result), *notes]))
 
 
 def _folkman(options: Namespace) -> dict[str, Any]:
@@ -265,6 +270,7 @@ def _convert(options: Namespace) -> Ending:
 
 
 def _export(options: Namespace) -> Ending:
+    from causal_verify.api.question import Question
     from causal_verify.certificates import export
 
     graph = graph_of(options) if "graph" in options else None
@@ -276,8 +282,8 @@ def _export(options: Namespace) -> Ending:
         elif options.command == "export dags":
             source = export.dags_source(graph, options.reading)
         else:
-            forbid = all_names(options.forbid, graph)
-            source = export.plan_source(graph, options.length, forbid, **game_of(options))
+            question = Question(graph, forbid=all_names(options.forbid, graph), **game_of(options))
+            source = export.plan_source(question.problem(), options.length)
         files = export.write_formula(source, options.prefix, options.engine, options.proof)
     _show_with_input(options, graph, {"files": files}, "\n".join(f"Wrote {file}" for file in files))
     return Ending()

@@ -8,7 +8,7 @@ from typing import Any
 
 import causal_verify as cv
 from causal_verify.formats.refusals import Bidirected
-from causal_verify.formats.results import Experiment
+from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.storage import same_file
 
@@ -46,10 +46,13 @@ def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
     """A repair also settles the reading."""
     if path is not None or not options.repair:
         return _read(options, path)
-    from causal_verify.optimum.repair import graph_to_use
+    from causal_verify.api.question import Question
 
-    given = imperfect_graph(options)
-    graph, options.reading = graph_to_use(given, options.reading, results_of(options), repair=True)
+    question = Question(
+        imperfect_graph(options), options.reading, results=results_of(options), repair=True
+    )
+    graph = question.given
+    options.reading = question.reading
     return graph
 
 

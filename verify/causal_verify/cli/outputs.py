@@ -40,7 +40,7 @@ def require_safe_outputs(options: Namespace) -> None:
         protect_input("-")
     if not (outputs := _outputs(options)) and not given.get("out"):
         return
-    from causal_verify.exhaust.outputs import (
+    from causal_verify.api.guards import (
         policies_in,
         require_outside_folder,
         require_spares_policies,
@@ -72,7 +72,7 @@ def load_report_libraries(options: Namespace) -> None:
 
 
 @dataclass
-class Answer:
+class Printout:
     """What a command will print, to which each file adds what became of it."""
 
     content: dict[str, Any]
@@ -80,7 +80,7 @@ class Answer:
     unknown: bool
 
 
-def write_side_files(options: Namespace, result: Any, answer: Answer) -> None:
+def write_side_files(options: Namespace, result: Any, answer: Printout) -> None:
     """Write the files that the options ask for. The search may have used up its limits."""
     given = vars(options)
     if given.get("certificate"):
@@ -92,7 +92,7 @@ def write_side_files(options: Namespace, result: Any, answer: Answer) -> None:
         Context().run(_report, options, result, answer, seconds_left() + _EXTRA_SECONDS_FOR_PAGE)
 
 
-def _certify(options: Namespace, result: Any, answer: Answer) -> None:
+def _certify(options: Namespace, result: Any, answer: Printout) -> None:
     from causal_verify.certificates.proofs import NoCertificate
 
     try:
@@ -107,7 +107,7 @@ def _certify(options: Namespace, result: Any, answer: Answer) -> None:
         answer.lines.append(f"Certificate {options.certificate} proves this, and no more: {claim}")
 
 
-def _record(options: Namespace, result: Any, answer: Answer) -> None:
+def _record(options: Namespace, result: Any, answer: Printout) -> None:
     answer.content["record"] = None
     if cv.record_next(result, options.record, encoding=options.encoding):
         answer.content["record"] = options.record
@@ -116,7 +116,7 @@ def _record(options: Namespace, result: Any, answer: Answer) -> None:
         answer.lines.append("There is nothing to record.")
 
 
-def _report(options: Namespace, result: Any, answer: Answer, seconds: float) -> None:
+def _report(options: Namespace, result: Any, answer: Printout, seconds: float) -> None:
     try:
         with limited(seconds, vars(options).get("memory_limit")):
             cv.write_report(result, options.report)

@@ -5,17 +5,14 @@ import difflib
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
 
 from causal_verify.conjecture import exact
 from causal_verify.conjecture.exact import Number, Undefined
 from causal_verify.errors import InputError
-from causal_verify.policies.suggest import POLICIES
+from causal_verify.policies.table import POLICIES
+from causal_verify.quantities.record import CATALOGUE, Call
 
 _LONGEST, _DEEPEST = 2000, 100
-COUNTS = ("nodes", "edges", "dags", "bound", "clique", "cliques")
-OPTIMA = ("adaptive", "fixed", "expected", "verification_min", "verification_max")
-FIGURES = ("worst", "luckiest", "mean")
 _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "min": exact.least,
     "max": exact.greatest,
@@ -49,25 +46,10 @@ _HINTS: dict[type, str] = {
 }
 
 
-class Quantity(NamedTuple):
-    name: str
-    size: int | None = None
-    rounds: int | None = None
-    policy: str | None = None
-
-    def __str__(self) -> str:
-        if self.name in COUNTS:
-            return self.name
-        arguments = [f'"{self.policy}"'] if self.policy else []
-        arguments += [str(self.size)] if self.size else []
-        arguments += [f"rounds={self.rounds}"] if self.rounds else []
-        return f"{self.name}({', '.join(arguments)})"
-
-
 class Needed(Exception):
     """The value depends on a quantity that is not known yet."""
 
-    def __init__(self, quantity: Quantity) -> None:
+    def __init__(self, quantity: Call) -> None:
         self.quantity = quantity
 
 
@@ -87,7 +69,7 @@ class Expression:
             reason = str(getattr(error, "msg", "cannot read this")).partition(". ")[0]
             raise self._error_at(reason + hint, column - 1, column) from None
         #: The kinds of quantity that it may ask for, as far as they decide which are compiled.
-        self.uses: set[Quantity] = set()
+        self.uses: set[Call] = set()
         #: The policies that it may audit, each with whether it has a size limit there.
         self.audits: set[tuple[str, bool]] = set()
         self._check(self._tree, 0)
@@ -129,7 +111,7 @@ class Expression:
     def _check_name(self, node: ast.Name | ast.Call) -> list[ast.expr]:
         """Returns the arguments that are expressions themselves."""
         head = node.func if isinstance(node, ast.Call) else node
-        known = [*COUNTS, *OPTIMA, *FIGURES, *_FUNCTIONS]
+        known = [*CATALOGUE, *_FUNCTIONS]
         if not isinstance(head, ast.Name) or head.id not in known:
             close = difflib.get_close_matches(getattr(head, "id", "").lower(), known, n=1)
             hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(known)}"
@@ -139,7 +121,7 @@ class Expression:
             if policy is not None:
                 self.audits.add((policy, size is not None))
             plain = isinstance(size, ast.Constant) and size.value == 1
-            self.uses.add(Quantity(head.id, 1 if plain else None, None if rounds is None else 1))
+            self.uses.add(Call(head.id, 1 if plain else None, None if rounds is None else 1))
             for argument in filter(None, (size, rounds)):
                 if isinstance(argument, ast.Constant):
                     self._whole(argument.value, argument)
@@ -162,10 +144,11 @@ class Expression:
         """A quantity's policy, size limit and rounds."""
         name = _name_of(node)
         arguments, keywords = (node.args, node.keywords) if isinstance(node, ast.Call) else ([], [])
-        if name in COUNTS and isinstance(node, ast.Call):
+        parameters = CATALOGUE[name].parameters
+        if not parameters and isinstance(node, ast.Call):
             raise self._error(f"{name} takes no brackets", node)
         policy = None
-        if name in FIGURES:
+        if "policy" in parameters:
             policy = getattr(arguments[0], "value", None) if arguments else None
             if not isinstance(policy, str):
                 raise self._error(f'name the policy in quotes, as in {name}("optinter", 1)', node)
@@ -177,7 +160,7 @@ class Expression:
         given = dict(zip(["k"], arguments, strict=False))
         for keyword in keywords:
             key = "k" if keyword.arg == "max_size" else keyword.arg or ""
-            if key in given or key not in ("k", "rounds")[: 1 + (name == "adaptive")]:
+            if key in given or key == "policy" or key not in parameters:
                 raise self._error(f"{name} cannot take this argument", keyword)
             given[key] = keyword.value
         given = {key: at for key, at in given.items() if getattr(at, "value", 0) is not None}
@@ -188,11 +171,11 @@ class Expression:
             raise self._error(f"this must be a whole number of at least 1, not {value}", node)
         return value
 
-    def value(self, known: Mapping[Quantity, Number]) -> Number:
+    def value(self, known: Mapping[Call, Number]) -> Number:
         """Raises Needed for the first quantity that it lacks, and InputError if it has no value."""
         return self._value(self._tree, known)
 
-    def _value(self, node: ast.expr, known: Mapping[Quantity, Number]) -> Number:
+    def _value(self, node: ast.expr, known: Mapping[Call, Number]) -> Number:
         def of(child: ast.expr) -> Number:
             return self._value(child, known)
 
@@ -229,7 +212,7 @@ class Expression:
         assert isinstance(node, ast.Name | ast.Call)
         policy, *limits = self._arguments(node)
         size, rounds = (None if at is None else self._whole(of(at), at) for at in limits)
-        quantity = Quantity(_name_of(node), size, rounds, policy)
+        quantity = Call(_name_of(node), size, rounds, policy)
         if quantity not in known:
             raise Needed(quantity)
         return known[quantity]

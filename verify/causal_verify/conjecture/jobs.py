@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from causal_verify.conjecture.exact import in_order, to_text
-from causal_verify.conjecture.terms import Batch, Term
+from causal_verify.conjecture.terms import GraphBatch, Term
 from causal_verify.exhaust.corrections import Correction
 from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
@@ -49,7 +49,7 @@ class _TermJob(Job):
     def lines_a_shard(self, size: int) -> int:
         return 50_000 if self._is_compiled(size) else 100
 
-    def _selected(self, batch: Batch, tally: Tally) -> "Ints":
+    def _selected(self, batch: GraphBatch, tally: Tally) -> "Ints":
         """The places of the graphs that meet the condition."""
         import numpy as np
 
@@ -76,7 +76,7 @@ class ConjectureJob(_TermJob):
     stored_name = "ConjectureJob"
 
     def count(self, graphs: "Ints", tally: Tally) -> None:
-        batch = Batch(graphs)
+        batch = GraphBatch(graphs)
         for value, places in self.terms[0].groups(batch, self._selected(batch, tally)):
             if value is None:
                 tally.counts["unknown"] += len(places)
@@ -99,7 +99,7 @@ class SurveyJob(_TermJob):
 
         from causal_verify.exhaust.graph6_lines import encode_graph6
 
-        batch = Batch(graphs)
+        batch = GraphBatch(graphs)
         selected = self._selected(batch, tally)
         cells = np.full((len(self.terms), len(graphs) * self.table), "", object)
         for number, term in enumerate(self.terms):

@@ -8,18 +8,18 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from causal_verify.conjecture.calculator import calculator, compiled_columns, forget, is_compiled
+from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.exact import Number, simplest
-from causal_verify.conjecture.expression import Expression, Needed, Quantity
+from causal_verify.conjecture.expression import Expression, Needed
 from causal_verify.errors import Contradiction, InputError
 from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.pool import require_picklable
-from causal_verify.formats import graph6
 from causal_verify.graphs.bits import Adjacency
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.limits import EXHAUSTED, check_limits
 from causal_verify.policies.custom import describe_error, is_users_policy
 from causal_verify.policies.printing import prints_to_stderr
+from causal_verify.quantities.record import Call
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
@@ -58,15 +58,15 @@ class Term:
 
     def is_compiled(self, size: int) -> bool:
         given = self._given
-        return isinstance(given, Expression) and all(is_compiled(q, size) for q in given.uses)
+        return isinstance(given, Expression) and all(call.kernel(size) for call in given.uses)
 
-    def groups(self, batch: "Batch", places: "Ints") -> Iterator[Group]:
+    def groups(self, batch: "GraphBatch", places: "Ints") -> Iterator[Group]:
         """Graphs stay together until a quantity tells them apart, so each is asked only once."""
         given = self._given
         if not isinstance(given, Expression):
             yield from batch.split(places, lambda graph: self._called(given, graph))
             return
-        pending: list[tuple[dict[Quantity, Number], Ints]] = [({}, places)] if len(places) else []
+        pending: list[tuple[dict[Call, Number], Ints]] = [({}, places)] if len(places) else []
         while pending:
             known, here = pending.pop()
             try:
@@ -78,11 +78,11 @@ class Term:
                     else:
                         pending.append((known | {needed.quantity: value}, alike))
             except InputError as error:
-                graph = graph6.lettered(batch.graphs[here[0]].tolist())
+                graph = lettered(batch.graphs[here[0]].tolist())
                 raise InputError(f"on the graph {graph}: {error}") from None
 
     def _called(self, function: Callable[[KnowledgeGraph], Any], adjacency: Adjacency) -> Number:
-        graph = graph6.lettered(adjacency)
+        graph = lettered(adjacency)
         try:
             with prints_to_stderr():
                 value = function(graph)
@@ -97,45 +97,49 @@ class Term:
         finite = isinstance(value, float) and abs(value) < float("inf")
         return simplest(Fraction(str(value))) if finite else simplest(value)
 
-    def values_on(self, adjacency: Adjacency) -> tuple[Number, dict[Quantity, Number]]:
+    def values_on(self, adjacency: Adjacency) -> tuple[Number, dict[Call, Number]]:
         """The value on one graph and the quantities behind it, found without the kernels."""
-        known: dict[Quantity, Number] = {}
+        known: dict[Call, Number] = {}
         if not isinstance(self._given, Expression):
             return self._called(self._given, adjacency), known
         while True:
             try:
                 return self._given.value(known), known
             except Needed as needed:
-                known[needed.quantity] = calculator().value(needed.quantity, adjacency)
+                known[needed.quantity] = needed.quantity.searched(adjacency)
 
 
-class Batch:
+class GraphBatch:
     """Graphs of one size, and the quantities that have been asked of them."""
 
     def __init__(self, graphs: "Ints") -> None:
         self.graphs = graphs
-        self._columns: dict[Quantity, Ints] = {}
-        self._searched: dict[tuple[Quantity, tuple[int, ...]], Number] = {}
+        #: What the kernels have found, by the name of the quantity; -1 where they have not run.
+        self._columns: dict[str, Ints] = {}
+        self._searched: dict[tuple[Call, tuple[int, ...]], Number] = {}
 
-    def by(self, quantity: Quantity, places: "Ints") -> Iterator[Group]:
+    def by(self, quantity: Call, places: "Ints") -> Iterator[Group]:
         import numpy as np
 
-        if not is_compiled(quantity, self.graphs.shape[1]):
+        name, kernel = quantity.name, quantity.kernel(self.graphs.shape[1])
+        if kernel is None:
             return self.split(places, lambda graph: self._search(quantity, graph))
-        if quantity not in self._columns or (self._columns[quantity][places] < 0).any():
-            for found, values in compiled_columns(quantity, self.graphs[places]).items():
+        if name not in self._columns or (self._columns[name][places] < 0).any():
+            from causal_verify.quantities import kernels
+
+            for found, values in getattr(kernels, kernel)(self.graphs[places]).items():
                 self._columns.setdefault(found, np.full(len(self.graphs), -1))[places] = values
-        values = self._columns[quantity][places]
+        values = self._columns[name][places]
         order = np.argsort(values, kind="stable")
         distinct, starts = np.unique(values[order], return_index=True)
         return zip(distinct.tolist(), np.split(places[order], starts[1:]), strict=True)
 
-    def _search(self, quantity: Quantity, graph: Adjacency) -> Number:
+    def _search(self, quantity: Call, graph: Adjacency) -> Number:
         if (key := (quantity, tuple(graph))) not in self._searched:
             try:
-                self._searched[key] = calculator().value(quantity, graph)
+                self._searched[key] = quantity.searched(graph)
             except InputError as error:
-                raise InputError(f"{quantity} of {graph6.lettered(graph)}: {error}") from None
+                raise InputError(f"{quantity} of {lettered(graph)}: {error}") from None
         return self._searched[key]
 
     def split(self, places: "Ints", value_of: Callable[[Adjacency], Number]) -> Iterator[Group]:
@@ -146,7 +150,7 @@ class Batch:
             try:
                 value = value_of(graph)
             except EXHAUSTED:
-                forget()
+                SHARED.forget()
                 check_limits()
                 value = None
             groups.setdefault(value, []).append(place)

@@ -8,11 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from causal_verify.formats.refusals import (
-    circle_marks,
-    latent_variables,
-    listing,
-)
+from causal_verify.errors import listing
+from causal_verify.formats.refusals import circle_marks, latent_variables
 from causal_verify.formats.rows import is_blank, number
 from causal_verify.graphs.graph import GraphBuilder, quoted
 

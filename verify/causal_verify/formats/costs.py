@@ -3,9 +3,9 @@
 import re
 from decimal import Decimal, InvalidOperation
 
+from causal_verify.errors import listing
 from causal_verify.formats.attributes import plain_word
 from causal_verify.formats.packed import source_name
-from causal_verify.formats.refusals import listing
 from causal_verify.formats.rows import Row, delimiter_of, is_blank, read_rows, without_title
 from causal_verify.formats.text import read_text
 from causal_verify.graphs.graph import GraphBuilder, quoted
@@ -106,32 +106,7 @@ def _amount(number: str, sign: str | None, builder: GraphBuilder, line: int) -> 
 
 
 def read_costs(path: PathLike, encoding: str | None = None) -> dict[str, Decimal]:
-    r"""Read a table of variables and their costs, for ``solve``.
-
-    Parameters
-    ----------
-    path : path
-        The table. It needs a header only if it has further columns of numbers.
-    encoding : str, optional
-        The code page of a file that is not Unicode.
-
-    Returns
-    -------
-    dict from str to Decimal
-        The cost of each variable.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
-    Examples
-    --------
-    >>> import pathlib
-    >>> _ = pathlib.Path("costs.csv").write_text("gene,cost\nRaf,$2.50")
-    >>> read_costs("costs.csv")
-    {'Raf': Decimal('2.50')}
-    """
+    """Read a table of variables and their costs."""
     builder, text = GraphBuilder(source_name(path)), read_text(path, encoding)
     header, name, cost, rows = _layout(without_title(read_rows(text, builder)), builder)
     found, unpriced = [], []

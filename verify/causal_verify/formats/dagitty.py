@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from causal_verify.formats.refusals import circle_marks, latent_variables, listing
+from causal_verify.errors import listing
+from causal_verify.formats.refusals import circle_marks, latent_variables
 from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits

@@ -13,7 +13,7 @@ from causal_verify.formats.text import Lines
 from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits
 
-Attributes = dict[str, str]
+DotAttributes = dict[str, str]
 _TOKEN = re.compile(
     r"""(?:\s++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*
     (?:(?P<sign>->|--|[{}\[\];,=:+])|"(?P<text>(?:[^"\\]|\\.)*)"|(?P<html><)
@@ -27,20 +27,20 @@ _DEEPEST = 100
 class DotEdge(NamedTuple):
     tail: str
     head: str
-    attributes: Attributes
+    attributes: DotAttributes
     line: int
 
 
 class _Defaults(NamedTuple):
     """``node [...]`` and ``edge [...]`` stay in force to the end of their scope."""
 
-    node: Attributes
-    edge: Attributes
+    node: DotAttributes
+    edge: DotAttributes
 
 
 class DotGraph:
     def __init__(self, text: str, start: int, builder: GraphBuilder) -> None:
-        self.nodes: dict[str, Attributes] = {}
+        self.nodes: dict[str, DotAttributes] = {}
         self.edges: list[DotEdge] = []
         self._builder, self._tokens = builder, self._tokenised(text, start)
         self._kind, self._word, self._line = next(self._tokens)
@@ -96,7 +96,7 @@ class DotGraph:
             parts.append(self._take())
         return "".join(parts)
 
-    def _attributes(self) -> Attributes:
+    def _attributes(self) -> DotAttributes:
         attributes = {}
         while self._sign("["):
             while not self._sign("]"):

@@ -208,36 +208,7 @@ def read_graph(
     matrix: str | None = None,
     encoding: str | None = None,
 ) -> KnowledgeGraph:
-    r"""Read a graph file in any of the formats of docs/formats.md.
-
-    Parameters
-    ----------
-    path : path
-        The file, or ``-`` for standard input.
-    format : str, optional
-        By default the content decides.
-    matrix : {"row-to-column", "column-to-row"}, optional
-        Which way an asymmetric 0/1 matrix points.
-    encoding : str, optional
-        The code page of a file that is not Unicode.
-
-    Returns
-    -------
-    KnowledgeGraph
-        A ``UserWarning`` names what was guessed or not used.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
-    Examples
-    --------
-    >>> import pathlib
-    >>> _ = pathlib.Path("arcs.csv").write_text("from,to\nrain,wet")
-    >>> print(read_graph("arcs.csv"))
-    rain -> wet
-    """
+    """Read a graph file, which may be packed, in the format given or else recognised."""
     source, data = source_name(path), read_unpacked(path)
     if not data.startswith(ARRAY):
         return parse_graph(
@@ -250,29 +221,6 @@ def read_graph(
 
 
 def format_graph(graph: KnowledgeGraph, format: str = "edges") -> str:
-    """Write a graph as text that ``read_graph`` reads back.
-
-    Parameters
-    ----------
-    graph : KnowledgeGraph
-        The graph.
-    format : {"edges", "json", "dot", "tetrad"}
-        The format.
-
-    Returns
-    -------
-    str
-        The content of the file.
-
-    Raises
-    ------
-    InputError
-        If Tetrad's format cannot hold an edge or a name.
-
-    Examples
-    --------
-    >>> format_graph(KnowledgeGraph([("A", "--", "B")]), "tetrad").splitlines()[-1]
-    '1. A --- B'
-    """
+    """Write a graph as text that ``read_graph`` reads back."""
     require_choice("the format to write", format, list(_WRITERS))
     return _WRITERS[format](graph)

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from math import isqrt
-from string import ascii_uppercase
 
-from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, edges_of, members
-from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, KnowledgeGraph
+from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, members
+from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, letters
 from causal_verify.limits import check_limits
 
 HEADER = ">>graph6<<"
@@ -51,17 +50,6 @@ def _edges(line: str) -> Iterator[Edge]:
             yield place - v * (v - 1) // 2, v
 
 
-def _letters(size: int) -> list[str]:
-    return list(ascii_uppercase[:size]) if size <= 26 else [f"V{v + 1}" for v in range(size)]
-
-
-def lettered(adjacency: Adjacency) -> KnowledgeGraph:
-    """The graph with undirected edges, on A, B, C and so on."""
-    names = _letters(len(adjacency))
-    edges = [(names[u], "--", names[v]) for u, v in sorted(edges_of(adjacency))]
-    return KnowledgeGraph(edges, names)
-
-
 def read(text: str, builder: GraphBuilder) -> None:
     lines = text.strip().removeprefix(HEADER).split()
     if len(lines) > 1:
@@ -69,7 +57,7 @@ def read(text: str, builder: GraphBuilder) -> None:
     if not lines or (size := size_of(lines[0])) is None:
         raise builder.error("this is not graph6", 1)
     builder.require_room((len(lines[0]) - lines[0].count("?")) - 4, size)
-    names = _letters(size)
+    names = letters(size)
     for name in names:
         builder.node(name)
     edges = []

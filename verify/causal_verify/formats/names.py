@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from causal_verify.formats.refusals import listing
+from causal_verify.errors import listing
 from causal_verify.graphs.graph import GraphBuilder
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2212\ufe63\uff0d", "-"))

@@ -21,31 +21,7 @@ GraphLike = Any
 
 
 def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
-    """Turn a file, text or another library's object into a graph.
-
-    Parameters
-    ----------
-    graph : object
-        A ``KnowledgeGraph``, a path, text in any format, a list of edges, a graph of networkx,
-        pgmpy, pywhy-graphs, igraph or causal-learn, an array of NumPy or SciPy, or a data frame.
-    matrix : {"row-to-column", "column-to-row"}, optional
-        Which way an asymmetric 0/1 matrix points.
-
-    Returns
-    -------
-    KnowledgeGraph
-        With names as strings. A ``UserWarning`` names what was guessed or not used.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
-    Examples
-    --------
-    >>> print(as_graph([("A", "B"), ("B", "A"), ("B", "C")]))
-    A -- B; B -> C
-    """
+    """Turn a path, text or another library's object into a graph."""
     if isinstance(graph, KnowledgeGraph):
         return graph
     if isinstance(graph, os.PathLike):

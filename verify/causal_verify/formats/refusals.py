@@ -2,15 +2,8 @@
 
 from collections.abc import Sequence
 
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, listing
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted
-
-_MOST_SHOWN = 20
-
-
-def listing(items: Sequence[str]) -> str:
-    more = f" and {len(items) - _MOST_SHOWN} more" if len(items) > _MOST_SHOWN else ""
-    return ", ".join(items[:_MOST_SHOWN]) + more
 
 
 class Bidirected(InputError):

@@ -1,18 +1,18 @@
 """The results file: the experiments done, and what each showed."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from causal_verify.errors import listing
 from causal_verify.formats.edgelist import Token, chain, require_version, tokenised
 from causal_verify.formats.packed import source_name
-from causal_verify.formats.refusals import listing
 from causal_verify.formats.text import read_text, tidy
-from causal_verify.graphs.graph import GraphBuilder, quoted
+from causal_verify.graphs.findings import NO_EDGE, Experiment, Finding
+from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.storage import PathLike
 
 VERSION = 2
 HEADER = f"# causal-verify results, version {VERSION}"
-NO_EDGE = "no edge"
 _MARKS = ("->", "<-", "--", "||", "??", NO_EDGE)
 #: Other ways to start an experiment: "Experiment 2:", and the lines that ``solve`` prints.
 _HEADING = re.compile(
@@ -21,29 +21,6 @@ _HEADING = re.compile(
     |\d+[.)][ \t]*(?=\{))(?![^\n;#]*(?:->|<-|--|\|\|))(?:[ \t]*observe\ only)?""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )
-
-
-@dataclass(frozen=True)
-class Finding:
-    a: str
-    #: ``->`` a causes b; ``--`` adjacent during the experiment; ``||`` not adjacent during it;
-    #: ``no edge`` neither causes the other directly.
-    mark: str
-    b: str
-    place: str
-
-    def __str__(self) -> str:
-        a, b = quoted(self.a), quoted(self.b)
-        return f"{NO_EDGE} {a}, {b}" if self.mark == NO_EDGE else f"{a} {self.mark} {b}"
-
-
-@dataclass(frozen=True)
-class Experiment:
-    targets: list[str]
-    place: str
-    findings: list[Finding] = field(default_factory=list)
-    #: The code page that was named for its file, which ``record_next`` then keeps to.
-    _encoding: str | None = field(default=None, repr=False, compare=False)
 
 
 def _targets(tokens: list[Token]) -> list[str]:
@@ -60,31 +37,7 @@ def _targets(tokens: list[Token]) -> list[str]:
 
 
 def parse_results(text: str, source: str = "results") -> list[Experiment]:
-    """Read the experiments that are done, and what each showed, from text.
-
-    Parameters
-    ----------
-    text : str
-        Lines such as ``experiment A, B``, each followed by findings such as ``A -> C``.
-    source : str
-        What error messages call the text.
-
-    Returns
-    -------
-    list of experiments
-        Each has its ``targets`` and ``findings``. Pass the list as ``results``.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
-    Examples
-    --------
-    >>> import causal_verify as cv
-    >>> cv.solve("A -- B; B -- C", results=parse_results("experiment A; A -> B")).value
-    0
-    """
+    """Read the experiments of a results file from its text. Messages call it ``source``."""
     builder = GraphBuilder(source)
     require_version(text, builder, VERSION)
     experiments: list[Experiment] = []
@@ -119,31 +72,6 @@ def _no_edge(tokens: list[Token]) -> list[tuple[str, str, str]]:
 
 
 def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment]:
-    r"""Read a results file, as ``parse_results`` reads text.
-
-    Parameters
-    ----------
-    path : path
-        The file, or ``-`` for standard input.
-    encoding : str, optional
-        The code page of a file that is not Unicode.
-
-    Returns
-    -------
-    list of experiments
-        Each has its ``targets`` and ``findings``. Pass the list as ``results``.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
-    Examples
-    --------
-    >>> import pathlib
-    >>> _ = pathlib.Path("done.txt").write_text("experiment A, B\nA -> C")
-    >>> read_results("done.txt")[0].targets
-    ['A', 'B']
-    """
+    """Read a results file. Each experiment remembers the code page, for adding to the file."""
     experiments = parse_results(read_text(path, encoding), source_name(path))
     return [replace(experiment, _encoding=encoding) for experiment in experiments]

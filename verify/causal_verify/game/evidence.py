@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from causal_verify.errors import InputError
-from causal_verify.formats.refusals import listing
-from causal_verify.formats.results import NO_EDGE, Experiment, Finding
+from causal_verify.errors import InputError, listing
 from causal_verify.graphs.bits import Edge, VertexSet, lowest
+from causal_verify.graphs.findings import NO_EDGE, Experiment, Finding
 from causal_verify.graphs.graph import (
     ABSENT,
     BACKWARD,

@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from string import ascii_uppercase
 from typing import TYPE_CHECKING
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.bits import Edge, VertexSet
+from causal_verify.graphs.bits import Adjacency, Edge, VertexSet, edges_of
 from causal_verify.limits import check_limits
-from causal_verify.notebook import Drawn
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -62,7 +62,7 @@ class Origin:
     repairs: list[str] | None = None
 
 
-class KnowledgeGraph(Drawn):
+class KnowledgeGraph:
     """What is known about each pair of variables. Two graphs are equal if they say the same.
 
     Parameters
@@ -154,6 +154,17 @@ class KnowledgeGraph(Drawn):
     @cached_property
     def _index(self) -> dict[str, int]:
         return {name: vertex for vertex, name in enumerate(self._names)}
+
+
+def letters(size: int) -> list[str]:
+    return list(ascii_uppercase[:size]) if size <= 26 else [f"V{v + 1}" for v in range(size)]
+
+
+def lettered(adjacency: Adjacency) -> KnowledgeGraph:
+    """The graph with undirected edges, on A, B, C and so on."""
+    names = letters(len(adjacency))
+    edges = [(names[u], "--", names[v]) for u, v in sorted(edges_of(adjacency))]
+    return KnowledgeGraph(edges, names)
 
 
 def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGraph:

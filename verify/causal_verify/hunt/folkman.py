@@ -1,7 +1,7 @@
 """``hunt folkman``: a SAT solver proposes graphs, and each colouring found refutes one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import comb
 
@@ -10,7 +10,7 @@ from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.errors import Contradiction, InputError, OutOfBudget
 from causal_verify.graphs.bits import adjacency_of, edges_of
 from causal_verify.hunt.colourings import free_colouring
-from causal_verify.hunt.result import Hunt, found, size_text
+from causal_verify.hunt.quarry import Quarry
 from causal_verify.limits import check_limits, limited
 from causal_verify.options import require_count
 from causal_verify.rules import Rule
@@ -22,7 +22,7 @@ _FIRST_SLICE_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
-class Question:
+class FolkmanQuestion:
     nodes: int
     parts: Sequence[int]
     clique_free: int
@@ -31,7 +31,7 @@ class Question:
 
 def question_of(
     parts: Sequence[int], clique_free: int | None, nodes: int, chordal: bool
-) -> Question:
+) -> FolkmanQuestion:
     if not parts:
         raise InputError("--parts needs at least one clique size")
     for part in parts:
@@ -47,13 +47,13 @@ def question_of(
             f"the formula would need {needed:,} clique variables, more than the limit of "
             f"{_MOST_CLIQUE_VARIABLES:,}; lower --nodes"
         )
-    return Question(nodes, list(parts), clique_free, chordal)
+    return FolkmanQuestion(nodes, list(parts), clique_free, chordal)
 
 
 class Search:
     """Can be stopped by a time limit and run again, keeping all that it has learned."""
 
-    def __init__(self, question: Question, cycle: int = 1, cycles: int = 0) -> None:
+    def __init__(self, question: FolkmanQuestion, cycle: int = 1, cycles: int = 0) -> None:
         self.question, self.cycle, self.cycles = question, cycle, cycles
         self.colourings: list[list[int]] = []
 
@@ -92,7 +92,7 @@ class Search:
         return None
 
 
-def _symmetric_searches(question: Question) -> list[Search]:
+def _symmetric_searches(question: FolkmanQuestion) -> list[Search]:
     """Automorphisms with cycles of one length and few fixed vertices, fewest orbits first."""
     nodes = question.nodes
     shapes = [(cycle, nodes // cycle) for cycle in range(3, nodes + 1) if nodes % cycle <= 3]
@@ -100,7 +100,7 @@ def _symmetric_searches(question: Question) -> list[Search]:
     return [] if question.chordal else [Search(question, *shape) for shape in shapes]
 
 
-def _decide(question: Question, complete: Search) -> tuple[Search, list[int] | None]:
+def _decide(question: FolkmanQuestion, complete: Search) -> tuple[Search, list[int] | None]:
     """The searches take turns, in ever longer slices. Only the complete one can say no."""
     symmetric, seconds = _symmetric_searches(question), _FIRST_SLICE_SECONDS
     while symmetric:
@@ -118,71 +118,18 @@ def _decide(question: Question, complete: Search) -> tuple[Search, list[int] | N
     return complete, complete.run()
 
 
-def hunt_folkman(
-    *,
-    parts: Sequence[int] = (3, 3),
-    clique_free: int | None = None,
-    nodes: int,
-    chordal: bool = False,
-    time_limit: float | None = None,
-) -> Hunt:
-    """Find a graph with no large clique in which every vertex colouring gives a colour its clique.
-
-    Parameters
-    ----------
-    parts : sequence of int
-        For each colour, the size of its clique.
-    clique_free : int, optional
-        The size of the clique that the graph may not have; by default one more than the largest
-        part.
-    nodes : int
-        The number of vertices, 40 at most.
-    chordal : bool
-        Only graphs that can be components of an equivalence class.
-    time_limit : float, optional
-        Seconds, after which the status is ``unknown``.
-
-    Returns
-    -------
-    Hunt
-        Its ``status`` is ``found``, ``none`` or ``unknown``.
-
-    Raises
-    ------
-    InputError
-        If an option is not allowed, or the formula would be too large.
-
-    Examples
-    --------
-    >>> hunt_folkman(parts=[2, 2], clique_free=3, nodes=5).status
-    'found'
-    """
-    question = question_of(parts, clique_free, nodes, chordal)
-    complete = Search(question)
-    hunt = Hunt(
-        kind="folkman",
-        reading="ome" if chordal else "knowledge",
-        question=f"a {'chordal ' if chordal else ''}graph on {nodes} vertices with no "
-        f"K{question.clique_free}, in which every colouring gives some colour its clique of size "
-        + ", ".join(map(str, parts)),
-        settings=vars(question).copy(),
-        _colourings=complete.colourings,
-    )
-    try:
-        with limited(time_limit):
-            search, graph = _decide(question, complete)
-            if graph is not None:
-                return _confirmed(hunt, search, graph)
-    except OutOfBudget as error:
-        return replace(hunt, summary=f"{error}, with no graph found or ruled out.")
-    summary = f"a complete search with {len(complete.colourings)} colourings leaves no graph."
-    return replace(hunt, status="none", search="complete", none_up_to=nodes, summary=summary)
-
-
-def _confirmed(hunt: Hunt, search: Search, graph: list[int]) -> Hunt:
-    fault = why_not_folkman(edges=edges_of(graph), **vars(search.question))
-    if fault is not None:
+def hunt_for_folkman(quarry: Quarry, complete: Search) -> None:
+    """Decide the question of the complete search, whose colourings then prove a ``none``."""
+    asked = complete.question
+    search, graph = _decide(asked, complete)
+    if graph is None:
+        quarry.search, quarry.none_up_to = "complete", asked.nodes
+        quarry.none(
+            f"a complete search with {len(complete.colourings)} colourings leaves no graph."
+        )
+        return
+    if (fault := why_not_folkman(edges=edges_of(graph), **vars(asked))) is not None:
         raise Contradiction(f"the search found a graph that fails its check: {fault}")
     how = f"imposed automorphism, {search.cycles} x {search.cycle}" if search.cycles else "complete"
-    summary = f"{size_text(graph)}, checked again by separate code (search: {how})."
-    return found(replace(hunt, search=how), graph, summary)
+    quarry.search = how
+    quarry.found(graph, f", checked again by separate code (search: {how}).")

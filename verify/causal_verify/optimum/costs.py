@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
 
 from causal_verify.errors import InputError, require_ordered
-from causal_verify.graphs.bits import Vertex, members
+from causal_verify.graphs.bits import members
 from causal_verify.graphs.graph import quoted, vertices_named
 from causal_verify.limits import EXHAUSTED, limited
 from causal_verify.optimum.fixed.codes import Plan
 from causal_verify.optimum.fixed.planner import Costs
-from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.problem import Price, Problem
 from causal_verify.rules import Rule
 
-Price = int | float | Decimal
 _MOST_DECIMALS = 6
 _HIGHEST_PRICE = 10**9
 # Preferring few interventions must not hold up an answer whose length is already proved.
@@ -25,14 +25,22 @@ class PricedPlan:
     plan: Plan
     cost: int
     proved: bool
+    #: The user's prices were multiplied by this, to make them whole.
+    scale: int = 1
+
+
+class Prices(NamedTuple):
+    """The user's prices as integers, and the factor by which they were scaled."""
+
+    costs: Costs
+    scale: int
 
 
 def total_cost(plan: Plan, costs: Costs) -> int:
     return sum(costs[vertex] for targets in plan for vertex in members(targets))
 
 
-def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> tuple[Costs, int]:
-    """The prices as integers, and the factor by which they were scaled."""
+def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> Prices:
     graph, exact = problem.hypotheses.graph, {}
     for name, price in prices.items():
         (vertex,) = members(vertices_named(graph, [name], "--costs"))
@@ -55,7 +63,7 @@ def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> tuple[Costs, i
     scale = 1
     while any(value * scale % 1 for value in exact.values()):
         scale *= 10
-    return {vertex: Vertex(value * scale) for vertex, value in exact.items()}, scale
+    return Prices({vertex: int(value * scale) for vertex, value in exact.items()}, scale)
 
 
 def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
@@ -65,7 +73,7 @@ def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
     if not best.proved:
         try:
             with limited(_TIE_BREAK_SECONDS):
-                found = _cheapest(problem, len(plan), costs)
+                found = _cheapest(problem, len(plan), Prices(costs, 1))
         except EXHAUSTED:
             return best
         if found.cost <= best.cost:
@@ -77,27 +85,27 @@ def _engine(problem: Problem) -> str:
     return "cpsat" if problem.engine == "auto" else problem.engine
 
 
-def _cheapest(problem: Problem, length: int, costs: Costs) -> PricedPlan:
-    plan, proved = problem.planner.cheapest(length, costs, _engine(problem))
-    return PricedPlan(plan, total_cost(plan, costs), proved)
+def _cheapest(problem: Problem, length: int, prices: Prices) -> PricedPlan:
+    plan, proved = problem.planner.cheapest(length, prices.costs, _engine(problem))
+    return PricedPlan(plan, total_cost(plan, prices.costs), proved, prices.scale)
 
 
 def trade_off(
-    problem: Problem, costs: Costs, shortest: int, longest: int | None
+    problem: Problem, prices: Prices, shortest: int, longest: int | None
 ) -> Iterator[PricedPlan]:
     """Each plan that is cheaper than all shorter ones, until no length is cheaper."""
-    yield (last := _cheapest(problem, shortest, costs))
+    yield (last := _cheapest(problem, shortest, prices))
     if last.cost == 0 or shortest == longest:
         return
     # Observing once and targeting each variable alone shows all that can be shown.
     floor, enough = 0, len(problem.planner.vertices) + 1
     if Rule.LEAST_COST.applies():
-        plan, proved = problem.planner.least_cost(costs, _engine(problem))
-        floor, enough = total_cost(plan, costs) if proved else 0, len(plan)
+        plan, proved = problem.planner.least_cost(prices.costs, _engine(problem))
+        floor, enough = total_cost(plan, prices.costs) if proved else 0, len(plan)
     for length in range(shortest + 1, min(longest or enough, enough) + 1):
         require_ordered(least_cost=floor, cost=last.cost)
         if last.cost == floor:
             return
-        found = _cheapest(problem, length, costs)
+        found = _cheapest(problem, length, prices)
         if found.cost < last.cost or not found.proved:
             yield (last := found)

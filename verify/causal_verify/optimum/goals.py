@@ -1,237 +1,111 @@
-"""Runs the search for one goal, and keeps what was proved if a limit ends it."""
+"""The goals of ``solve``, one record for each, and the steps that all of them share."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from typing import Literal, NamedTuple
 
-from causal_verify.errors import require_ordered
-from causal_verify.game.parts import Moves, State
-from causal_verify.game.position import Position
-from causal_verify.graphs.bits import VertexSet
-from causal_verify.limits import EXHAUSTED, Turns, seconds_left, why_stopped
-from causal_verify.optimum.adaptive.by_size import fewest_experiments, search_for
-from causal_verify.optimum.adaptive.expected import ExpectedSearch
-from causal_verify.optimum.adaptive.focused import FocusedUnlimited, WholeSearch, focused_search
-from causal_verify.optimum.adaptive.rounds import RoundsSearch
-from causal_verify.optimum.adaptive.search import AdaptiveSearch
-from causal_verify.optimum.fixed.codes import Plan
-from causal_verify.optimum.heuristics import PolicyPlay, with_policies_at_half_time
+from causal_verify.errors import OutOfBudget, require_ordered
+from causal_verify.graphs.bits import ceil_log2
+from causal_verify.limits import attempt
+from causal_verify.optimum.answer import Answer
+from causal_verify.optimum.closing import close_adaptive, close_expected, close_fixed
+from causal_verify.optimum.costs import fewest_interventions, trade_off, whole_costs
 from causal_verify.optimum.problem import Problem
-from causal_verify.optimum.strategy import Chooser, Strategy, View, following, in_one_batch
-from causal_verify.progress import announce
-from causal_verify.rules import Rule
-
-GOALS = ("adaptive", "fixed", "expected", "known-truth")
 
 
-@dataclass
-class Answer:
-    lower: int | Fraction = 0
-    upper: int | Fraction | None = None
-    method: str = ""
-    #: Whichever of these is set achieves ``upper``, starting with the experiment ``first``.
-    plan: Plan | None = None
-    strategy: Strategy | None = None
-    first: VertexSet | None = None
-    #: With rounds, the whole first batch.
-    batch: Plan | None = None
-    stopped: str | None = None
-
-    def decides(self, limit: int | None) -> bool:
-        if limit is None:
-            return self.lower == self.upper
-        return self.lower > limit or (self.upper is not None and self.upper <= limit)
+class Goal(NamedTuple):
+    name: str
+    #: How the fewest experiments are counted, in the words of the manual and of the verdict.
+    meaning: str
+    manner: str
+    #: Closes the bounds in the answer, or stops once they show whether the limit can be met.
+    search: Callable[[Problem, int | None, Answer], None]
+    #: The options of ``solve`` that go with this goal and not with every goal.
+    options: tuple[str, ...] = ()
+    #: What a certificate shows of the upper bound; None if the goal has no certificate.
+    proof: Literal["strategy", "plan"] | None = None
+    #: The type of its values.
+    number: Callable[[int | Fraction], int | Fraction] = int
 
 
-def answer(problem: Problem, goal: str, limit: int | None = None) -> Answer:
-    """The problem must be identifiable. With ``limit``, only that question is settled."""
-    found = Answer()
-    try:
-        if goal == "adaptive" and problem.rounds is not None:
-            _in_rounds(problem, problem.rounds, limit, found)
-        elif goal == "adaptive":
-            _adaptive(problem, limit, problem.search, found, problem.searched)
-        elif goal == "expected":
-            _expected(problem, limit, found)
-        else:
-            _fixed(problem, limit, found)
-    except EXHAUSTED as error:
-        found.stopped = why_stopped(error)
-    require_ordered(lower=found.lower, upper=found.upper)
+#: The default is the first goal that takes the costs, if any are given.
+GOALS = {
+    goal.name: goal
+    for goal in [
+        Goal(
+            "adaptive",
+            "In the worst case, each chosen after seeing the last",
+            "at worst, each chosen after the last",
+            close_adaptive,
+            options=("rounds",),
+            proof="strategy",
+        ),
+        Goal(
+            "fixed",
+            "As one sequence, chosen in advance",
+            "chosen in advance",
+            close_fixed,
+            options=("costs",),
+            proof="plan",
+        ),
+        Goal(
+            "expected",
+            "On average over equally likely hypotheses, chosen adaptively",
+            "on average",
+            close_expected,
+            number=Fraction,
+        ),
+        Goal(
+            "known-truth",
+            "If one given DAG is true",
+            "to single out the given DAG",
+            close_fixed,
+            options=("costs", "truth"),
+            proof="plan",
+        ),
+    ]
+}
+
+
+def answer(problem: Problem, goal: Goal) -> Answer:
+    """Answer the whole question. If a limit ends the work, the answer holds what was proved."""
+    found, longest = Answer(), problem.max_length
+    with attempt() as work:
+        prices = None if problem.prices is None else whole_costs(problem, problem.prices)
+        found.bound = ceil_log2(problem.hypotheses.clique)
+        found.open_pairs = problem.open_pairs()
+        if found.open_pairs:
+            found.status = "impossible"
+            return found
+        # The trade-off between length and cost starts at the shortest plan, whatever the limit.
+        close(problem, goal, longest if prices is None else None, found)
+        if not found.decides(longest):
+            return found
+        too_long = longest is not None and found.lower > longest
+        found.status = "optimal" if longest is None else "impossible" if too_long else "feasible"
+        found.stopped = None
+        if found.plan is None or too_long:
+            return found
+        if prices is None:
+            found.best = fewest_interventions(problem, found.plan)
+            return found
+        plans = found.tradeoff = []
+        for plan in trade_off(problem, prices, len(found.plan), longest):
+            plans.append(plan)
+            found.best = plans[0] if longest is None else min(plans, key=lambda plan: plan.cost)
+        if not all(plan.proved for plan in plans):
+            raise OutOfBudget("out of time")
+    if work.stopped:
+        found.status, found.stopped = "unknown", work.stopped
     return found
 
 
-def _fixed(problem: Problem, limit: int | None, found: Answer) -> None:
-    planner = problem.planner
-    found.method = planner.method
-    try:
-        planner.shorten(limit)
-    finally:
-        found.lower, found.plan = planner.bounds.lower, planner.best_known()
-        if found.plan is not None:
-            found.upper, found.first = len(found.plan), next(iter(found.plan), None)
-
-
-def _bounds_from_plans(problem: Problem, found: Answer) -> None:
-    """A fixed plan is a strategy, and a strategy of one experiment is a fixed plan."""
-    if not Rule.PLAN.applies():
-        found.lower = min(1, problem.open_count)
-        return
-    planner = problem.planner
-    found.method = f"a fixed plan ({planner.method}) meets the lower bound"
-    try:
-        planner.bound_strategies()
-    finally:
-        found.lower, plan = min(planner.bounds.lower, 2), planner.best_known()
-        if plan is not None:
-            found.upper, found.first = len(plan), next(iter(plan), None)
-            found.strategy = Strategy(lambda: problem.position, following(plan), problem.view)
-
-
-def _adaptive(
-    problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer, view: View
-) -> None:
-    _bounds_from_plans(problem, found)
-    if problem.engine == "auto" and problem.hypotheses.one_class and not problem.partial:
-        state = problem.position.state
-        found.lower = max(found.lower, search_for(None, True).bounds(state)[0])
-        if problem.max_size is not None:
-            found.lower = max(found.lower, fewest_experiments(state, problem.max_size))
-    if found.decides(limit):
-        return
-    found.method, state = "game search", view(problem.position).state
-
-    def with_policy(policy: PolicyPlay) -> None:
-        worst = policy.worst(state, math.inf if found.upper is None else float(found.upper))
-        _follow(policy, worst if worst == math.inf else int(worst), problem, view, found)
-
-    close = partial(_close_bounds, problem, limit, search, found, view)
-    with_policies_at_half_time(close, with_policy, problem.max_size)
-
-
-def _follow(
-    policy: PolicyPlay, upper: float | Fraction, problem: Problem, view: View, found: Answer
-) -> None:
-    if isinstance(upper, int | Fraction) and (found.upper is None or upper < found.upper):
-        require_ordered(lower=found.lower, policy=upper)
-        _play(policy.moves, problem, view, found)
-        found.upper = upper
-
-
-def _play(moves: Callable[[State], Moves], problem: Problem, view: View, found: Answer) -> None:
-    def rule(position: Position, depth: int, batches: int) -> Plan:
-        return [position.targets(moves(position.state))]
-
-    (found.first,) = rule(view(problem.position), 0, 0)
-    found.strategy = Strategy(lambda: problem.position, rule, view)
-
-
-def _close_bounds(
-    problem: Problem, limit: int | None, search: AdaptiveSearch, found: Answer, view: View
-) -> None:
-    if found.decides(limit):
-        return
-    state = view(problem.position).state
-    found.lower = max(found.lower, search.quick_lower(state))
-    while True:
-        announce("Experiments", found.lower, found.upper)
-        lower, upper = search.bounds(state)
-        found.lower = max(found.lower, lower)
-        require_ordered(lower=found.lower, upper=min(upper, found.upper or upper))
-        if found.upper is None or upper < found.upper:
-            _adopt(search, problem.position, view, upper, found)
-        if found.decides(limit):
-            return
-        assert found.upper is not None
-        announce("Experiments", found.lower, found.upper)
-        if limit is None:
-            search.tighten(state, int(found.lower), int(found.upper))
-        else:
-            search.within(state, limit)
-
-
-def _adopt(search: AdaptiveSearch, start: Position, view: View, upper: int, found: Answer) -> None:
-    def rule(position: Position, depth: int, batches: int) -> Plan:
-        exact = found.lower == found.upper == upper and depth > 0
-        limit = search.value(position.state) if exact else upper - depth
-        return [position.targets(search.first_moves(position.state, limit))]
-
-    (found.first,) = rule(view(start), 0, 0)
-    found.upper, found.strategy = upper, Strategy(lambda: start, rule, view)
-
-
-def _in_rounds(problem: Problem, rounds: int, limit: int | None, found: Answer) -> None:
-    """The value lies between the adaptive optimum and the fixed one."""
-
-    def take(batch: Plan, upper: int, rule: Chooser) -> None:
-        found.batch, found.first, found.upper = batch, next(iter(batch), None), upper
-        found.strategy = Strategy(lambda: problem.position, rule, problem.view)
-
-    def take_plan() -> None:
-        if (plan := problem.planner.best_known()) is not None:
-            take(plan, len(plan), in_one_batch(plan))
-
-    one_class = problem.hypotheses.one_class
-    free = (focused_search if problem.partial else WholeSearch)(problem.max_size, one_class)
-    found.method, relaxed = f"a fixed plan ({problem.planner.method})", Answer()
-    try:
-        if rounds == 1:
-            problem.planner.shorten(limit)
-        else:
-            _adaptive(problem, limit, free, relaxed, problem.view)
-    finally:
-        found.lower = problem.planner.bounds.lower if rounds == 1 else relaxed.lower
-        take_plan()
-    if found.decides(limit):
-        return
-    found.method, start = "game search over batches", problem.view(problem.position)
-    search = RoundsSearch(free)
-    while not found.decides(limit):
-        announce(f"Experiments in {rounds} rounds", found.lower, found.upper)
-        total = int(found.lower) if limit is None else limit
-        if not search.within(start.state, rounds, total):
-            found.lower = total + 1
-            continue
-
-        def rule(position: Position, depth: int, batches: int, total: int = total) -> Plan:
-            exact = limit is None and depth > 0
-            most = search.value(position.state, rounds - batches) if exact else total - depth
-            batch = search.first_batch(position.state, rounds - batches, most)
-            return list(map(position.targets, batch))
-
-        take(rule(start, 0, 0), total, rule)
-
-
-def _expected(problem: Problem, limit: int | None, found: Answer) -> None:
-    try:
-        _bounds_from_plans(problem, found)
-    finally:
-        found.lower = min(found.lower, 1)
-    if found.decides(limit):
-        return
-    found.method = "game search"
-    announce("Experiments on average", found.lower, found.upper)
-    search = ExpectedSearch(problem.max_size, FocusedUnlimited() if problem.partial else None)
-    state = problem.searched(problem.position).state
-
-    def exactly() -> None:
-        found.lower = max(found.lower, search.floor(state))
-        if not found.decides(limit):
-            mean = search.value(state)
-            require_ordered(lower=found.lower, mean=mean, upper=found.upper)
-            _play(search.first_moves, problem, problem.searched, found)
-            found.lower = found.upper = mean
-
-    def with_policy(policy: PolicyPlay) -> None:
-        _follow(policy, policy.mean(state), problem, problem.searched, found)
-
-    if seconds_left() < math.inf:
-        # The best worst case is far quicker to find, and bounds the mean if time runs out.
-        worst = replace(found)
-        close = partial(_close_bounds, problem, None, problem.search, worst, problem.searched)
-        Turns(seconds_left() / 10).take(close)
-        found.upper, found.first, found.strategy = worst.upper, worst.first, worst.strategy
-    # This search has no upper bound of its own before it ends, so a policy is worth waiting for.
-    with_policies_at_half_time(exactly, with_policy, problem.max_size, shares=(0.2, 0.7))
+def close(problem: Problem, goal: Goal, limit: int | None, found: Answer) -> None:
+    """Run the search of a goal. The allowed experiments must be able to settle the problem."""
+    found.method = ""
+    with attempt() as work:
+        goal.search(problem, limit, found)
+    found.stopped = work.stopped
+    require_ordered(lower=found.lower, upper=found.upper)
+    found.lower = goal.number(found.lower)
+    found.upper = None if found.upper is None else goal.number(found.upper)

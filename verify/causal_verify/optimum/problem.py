@@ -1,8 +1,9 @@
 """One question to answer: the hypotheses, the limits on experiments, and the engine."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 from causal_verify.errors import InputError
@@ -31,6 +32,8 @@ from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
 from causal_verify.rules import Rule
 
+Price = int | float | Decimal
+
 
 def pairs_in_focus(
     hypotheses: Hypotheses, variables: Iterable[str], edges: Iterable[Sequence[str]]
@@ -55,6 +58,8 @@ def pairs_in_focus(
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The one typed question that the core is asked. Its searches are made on first use."""
+
     hypotheses: Hypotheses
     max_size: int | None = None
     engine: str = "auto"
@@ -64,6 +69,10 @@ class Problem:
     #: If given, only these unknown edges count.
     focus: Adjacency | None = None
     rounds: int | None = None
+    #: If given, the question is only whether so many experiments are enough.
+    max_length: int | None = None
+    #: What each use of a variable as a target costs, by its name.
+    prices: Mapping[str, Price] | None = None
 
     @property
     def counted(self) -> Adjacency:

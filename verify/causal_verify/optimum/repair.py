@@ -1,19 +1,15 @@
-"""``repair``: the nearest valid class, with the findings of experiments above the graph."""
+"""The nearest valid class, with the findings of experiments above the graph."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from math import comb
-from typing import Any
 
 from causal_encodings.repair import VStructure, v_structures
-from causal_verify.errors import Contradiction, InputError, OutOfBudget
-from causal_verify.formats.objects import GraphLike, as_graph
-from causal_verify.formats.refusals import Bidirected
-from causal_verify.formats.results import Experiment
-from causal_verify.formats.summary import Input, summarise
+from causal_verify.errors import Contradiction, InputError
 from causal_verify.game.evidence import findings_by_pair, with_results
 from causal_verify.graphs.bits import Edge, adjacency_of
+from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import (
     ABSENT,
     BACKWARD,
@@ -32,103 +28,26 @@ from causal_verify.graphs.graph import (
 )
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.reading import default_reading, interpret, require_readable
-from causal_verify.limits import last_in_time, limited
-from causal_verify.notebook import Drawn
-from causal_verify.plain_json import as_json
 from causal_verify.progress import announce
 
 MOST_TRIPLES = 200_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Repair(Drawn):
-    """The fields are those of ``repair --json``; docs/commands.md describes them."""
+@dataclass
+class Nearest:
+    """What is proved so far about the nearest valid class. The rest is set once it is found."""
 
-    status: str
-    changed: int | None = None
+    #: At least so many v-structures must change.
     lower: int = 0
+    changed: int | None = None
     changes: list[str] = field(default_factory=list)
     graph: KnowledgeGraph | None = None
-    #: How to read ``graph``.
     reading: str | None = None
-    input: Input | None = field(default=None, repr=False)
-    stopped: str | None = None
-    _given: KnowledgeGraph | None = field(default=None, repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return as_json(self)
 
 
-def repair_graph(
-    graph: GraphLike,
-    *,
-    results: Iterable[Experiment] = (),
-    reading: str | None = None,
-    matrix: str | None = None,
-    time_limit: float | None = None,
-) -> Repair:
-    """Find the valid class that is nearest to a graph, and that agrees with every finding.
-
-    Parameters
-    ----------
-    graph : KnowledgeGraph, path, text or another library's graph
-        Anything that ``as_graph`` takes, and here it may have bidirected edges.
-    results : iterable of experiments
-        Findings, from ``read_results`` or ``parse_results``. They overrule the graph.
-    reading : {"dag", "ome"}, optional
-        Which DAGs the graph stands for, if it is valid. By default its kinds of edge decide.
-    matrix : {"row-to-column", "column-to-row"}, optional
-        Which way an asymmetric 0/1 matrix points.
-    time_limit : float, optional
-        Seconds, after which the status is ``unknown``.
-
-    Returns
-    -------
-    Repair
-        Its ``graph`` can go to any other function, and ``changes`` lists what is different.
-
-    Raises
-    ------
-    InputError
-        If the graph cannot be read, or the findings contradict each other.
-
-    Examples
-    --------
-    >>> repair = repair_graph("A -> B; B <-> C; D -> C")
-    >>> repair.status, repair.changed
-    ('optimal', 1)
-    """
-
-    def stages(repair: Repair) -> Iterator[Repair]:
-        yield repair
-        try:
-            given = as_graph(graph, matrix=matrix)
-        except Bidirected as refusal:
-            given = refusal.graph
-        yield (repair := replace(repair, input=summarise(given, reading), _given=given))
-        yield from _repaired(repair, given, reading, list(results))
-
-    with limited(time_limit):
-        return last_in_time(
-            stages(Repair(status="unknown")), lambda repair, why: replace(repair, stopped=why)
-        )
-
-
-def graph_to_use(
-    graph: GraphLike, reading: str | None, results: Sequence[Experiment], repair: bool
-) -> tuple[KnowledgeGraph, str | None]:
-    """The graph and its reading for a command that may be asked to repair it first."""
-    if not repair:
-        return as_graph(graph), reading
-    found = repair_graph(graph, results=results, reading=reading)
-    if found.graph is None:
-        raise OutOfBudget(f"{found.stopped} while repairing the graph")
-    return found.graph, reading if found.graph is found._given else None
-
-
-def _repaired(
-    repair: Repair, graph: KnowledgeGraph, reading: str | None, results: Sequence[Experiment]
-) -> Iterator[Repair]:
+def find_nearest(
+    graph: KnowledgeGraph, reading: str | None, results: Sequence[Experiment], found: Nearest
+) -> None:
     require_readable(graph, reading)
     findings, both_ways = findings_by_pair(graph, results), origin_of(graph).bidirected
     meant = reading or default_reading(graph)
@@ -138,7 +57,7 @@ def _repaired(
     except InputError:
         valid = False
     if valid:
-        yield replace(repair, status="optimal", changed=0, graph=graph, reading=meant)
+        found.changed, found.graph, found.reading = 0, graph, meant
         return
     if meant == "knowledge":
         raise error_in(graph, "only a class can be repaired, and this is read as a knowledge graph")
@@ -152,7 +71,7 @@ def _repaired(
     before = v_structures(arrows, pairs_of(graph))
     for lower, dag in ever_nearer(skeleton, known, arrows, before):
         announce("V-structures to change", lower)
-        yield (repair := replace(repair, lower=lower))
+        found.lower = lower
         if dag is not None:
             after = v_structures(dag, skeleton)
             if len(before ^ after) != lower:
@@ -160,15 +79,8 @@ def _repaired(
             result = _class_of(graph, skeleton, [*known, *_arcs_of(after)])
             changes = _changes(graph, result, before, after)
             origin = replace(origin_of(graph), bidirected={}, other_way=None, repairs=changes)
-            result = with_origin(result, origin)
-            yield replace(
-                repair,
-                status="optimal",
-                changed=lower,
-                changes=changes,
-                graph=result,
-                reading="ome",
-            )
+            found.graph, found.reading = with_origin(result, origin), "ome"
+            found.changed, found.changes = lower, changes
 
 
 def _constrained(

@@ -25,7 +25,7 @@ from causal_verify.policies.printing import prints_to_stderr
 #: Returns a set of names, or a list of sets or of Options.
 PolicyFunction = Callable[..., Any]
 #: The chance of each set, together with the memory after it.
-Chances = dict[tuple[VertexSet, Hashable], Fraction]
+ChancesWithMemory = dict[tuple[VertexSet, Hashable], Fraction]
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class MemoryPolicy(ABC):
             raise InputError(f"the policy {self.name} has no rule for forbidden variables")
 
     @abstractmethod
-    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
+    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> ChancesWithMemory:
         """Every tie."""
 
     def draw(
@@ -137,7 +137,9 @@ class CustomPolicy(MemoryPolicy):
     def avoid(self, forbid: Collection[str]) -> None:
         self._forbid = frozenset(forbid)
 
-    def _called(self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random) -> Chances:
+    def _called(
+        self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
+    ) -> ChancesWithMemory:
         offered = {"memory": memory, "rng": rng, "forbid": self._forbid}
         extras = {name: value for name, value in offered.items() if name in self._extras}
         try:
@@ -149,7 +151,7 @@ class CustomPolicy(MemoryPolicy):
             raise InputError(
                 f"the policy {self.name} failed on {graph}: {describe_error(error)}"
             ) from error
-        weights: Chances = defaultdict(Fraction)
+        weights: ChancesWithMemory = defaultdict(Fraction)
         for option in options:
             targets = vertices_named(graph, map(str, option.targets), f"the policy {self.name}")
             if self.max_size is not None and targets.bit_count() > self.max_size:
@@ -165,7 +167,7 @@ class CustomPolicy(MemoryPolicy):
         total = sum(weights.values())
         return {choice: weight / total for choice, weight in weights.items()}
 
-    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
+    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> ChancesWithMemory:
         """An audit is exact only if it sees every tie, so hidden randomness is refused."""
         rng = _UnusedGenerator()
         chances = self._called(graph, memory, rng)

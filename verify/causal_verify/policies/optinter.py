@@ -20,10 +20,14 @@ _Turn = tuple[tuple[int, ...], Phase, list[Clique]]
 
 
 class OptInter(Policy):
-    def __init__(self, max_size: int | None, post: bool = False) -> None:
+    """Steps 1 to 11 of Eberhardt's Algorithm 3.1."""
+
+    name = "optinter"
+    #: Whether step 12 follows.
+    _post = False
+
+    def __init__(self, max_size: int | None) -> None:
         super().__init__(max_size)
-        self.name = "optinter-post" if post else "optinter"
-        self._post, self.part_by_part = post, not post
         self._certain = CERTAIN
         self._phases: dict[tuple[Part, int, bool], list[Phase]] = {}
         self._turns: dict[tuple[Part, int, bool, int], _Turn] = {}
@@ -100,7 +104,7 @@ class OptInter(Policy):
     @cached_property
     def _rough(self) -> "OptInter":
         """The same policy in floating point, which is several times quicker than in fractions."""
-        rough = OptInter(self.max_size, self._post)
+        rough = type(self)(self.max_size)
         rough._certain = cast(Fraction, 1.0)
         return rough
 
@@ -136,3 +140,9 @@ class OptInter(Policy):
         return tuple(
             mask_of(v for v in range(len(part.unknown)) if at + v in chosen) for part, at in placed
         )
+
+
+class OptInterPost(OptInter):
+    """OPTINTER with step 12, which goes on to the smaller cliques of every part."""
+
+    name, _post, part_by_part = "optinter-post", True, False

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from causal_verify.game.parts import T
-from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, members
+from causal_verify.graphs.bits import Vertex, VertexSet, ceil_log2, mask_of, members
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
@@ -90,14 +90,8 @@ class Phase:
                     if added == room or free.bit_count() <= half or not free & ~marks[chosen]:
                         add_chance(finished, chosen, chance)
                         continue
-                    vertices = members(free & ~marks[chosen])
-                    for vertex in vertices:
-                        if vertex not in counters:
-                            counters[vertex] = sum([other >> vertex & 1 for other in unresolved])
-                    highest = max([counters[vertex] for vertex in vertices])
-                    self._pick(
-                        chosen, chance, [v for v in vertices if counters[v] == highest], grown
-                    )
+                    leaders = _leaders(free & ~marks[chosen], unresolved, counters)
+                    self._pick(chosen, chance, leaders, grown)
                 if not (growing := grown):
                     break
         return finished
@@ -193,6 +187,31 @@ def _links(live: VertexSet, chosen: VertexSet, marked: VertexSet) -> VertexSet:
     return live & ~marked
 
 
+def _leaders(
+    free: VertexSet, unresolved: Sequence[VertexSet], counters: dict[Vertex, int]
+) -> list[Vertex]:
+    """Steps 9 and 10: the free vertices in the most unresolved cliques. It fills ``counters``."""
+    vertices = members(free)
+    for vertex in vertices:
+        if vertex not in counters:
+            counters[vertex] = sum([clique >> vertex & 1 for clique in unresolved])
+    highest = max([counters[vertex] for vertex in vertices])
+    return [vertex for vertex in vertices if counters[vertex] == highest]
+
+
+def _clique(mask: VertexSet) -> Clique:
+    return Clique(mask, mask.bit_count(), 1 << ceil_log2(mask.bit_count()) - 1)
+
+
+def first_picks(cliques: Sequence[VertexSet]) -> VertexSet:
+    """Every vertex that some tie makes the very first pick, if nothing is forbidden."""
+    half, counters = _clique(max(cliques, key=int.bit_count)).half, dict[Vertex, int]()
+    masks = [mask for mask in cliques if mask.bit_count() > half]
+    relevant = [Clique(mask, mask.bit_count(), half) for mask in masks]
+    _, tied = Phase(relevant, relevant, {}, 0, CERTAIN).next_cliques(0)
+    return mask_of(vertex for clique in tied for vertex in _leaders(clique.mask, masks, counters))
+
+
 def phases(
     cliques: Sequence[int],
     level: int,
@@ -202,7 +221,7 @@ def phases(
     certain: Fraction = CERTAIN,
 ) -> list[Phase]:
     """Steps 5 to 11, then step 12 if wanted. ``level`` is ceil(log2 w) for the whole graph."""
-    every = [Clique(c, c.bit_count(), 1 << ceil_log2(c.bit_count()) - 1) for c in cliques]
+    every = list(map(_clique, cliques))
     relevant = [clique for clique in every if clique.size > 1 << level - 1]
     others = [clique for clique in every if clique.size <= 1 << level - 1]
     twins: dict[int, int] = {}

@@ -29,7 +29,7 @@ from causal_verify.graphs.bits import (
 )
 from causal_verify.graphs.graph import KnowledgeGraph, unknown_pairs
 from causal_verify.limits import check_limits
-from causal_verify.policies.custom import Chances, MemoryPolicy
+from causal_verify.policies.custom import ChancesWithMemory, MemoryPolicy
 
 Queue = tuple[VertexSet, ...]
 
@@ -93,10 +93,10 @@ class QueuePolicy(MemoryPolicy):
                 check_limits()
                 yield self.labelled_sets(order), chance
 
-    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> Chances:
+    def choices(self, graph: KnowledgeGraph, memory: Hashable) -> ChancesWithMemory:
         adjacency, touched = _open_edges(graph)
         waiting = tuple(targets for targets in cast(Queue, memory or ()) if targets & touched)
-        chances: Chances = defaultdict(Fraction)
+        chances: ChancesWithMemory = defaultdict(Fraction)
         for queue, chance in (
             [(waiting, Fraction(1))] if waiting else self._queues(adjacency, touched)
         ):

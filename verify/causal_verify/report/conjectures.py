@@ -1,8 +1,8 @@
 """The results of ``conjecture`` and ``survey`` as text."""
 
-from causal_verify.conjecture.check import Conjecture
-from causal_verify.conjecture.survey import Survey
+from causal_verify.report.long_values import abridged
 from causal_verify.report.text import counted, number, table
+from causal_verify.results.every_graph import Conjecture, Survey
 
 _MOST_VALUES = 12
 
@@ -74,7 +74,7 @@ def survey_tables(result: Survey) -> dict[str, tuple[list[str], list[list[object
 
 def survey(result: Survey) -> str:
     lines = []
-    for expression, content in survey_tables(result).items():
+    for expression, content in survey_tables(abridged(result)).items():
         lines += [
             expression + (f", where {result.where}" if result.where else ""),
             *table(*content),

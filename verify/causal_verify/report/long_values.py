@@ -6,7 +6,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 
 from causal_verify.conjecture.exact import to_text
-from causal_verify.conjecture.survey import Survey, SurveyRow
+from causal_verify.results.every_graph import Survey, SurveyRow
 
 _LONG_NUMBER = re.compile(r"\d{61,}")
 _DIGITS_AT_EACH_END = 12
@@ -14,7 +14,7 @@ _LARGEST_PLOTTED = 10**12
 # Values that agree in more digits than these would leave a histogram's bins with no width.
 _ROUGH = Context(prec=12, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
 
-Points = list[tuple[float, float]]
+Series = list[tuple[float, float]]
 
 
 def _short(text: str) -> str:
@@ -51,7 +51,7 @@ def _rough(text: str) -> Decimal:
     return _ROUGH.create_decimal(above) / _ROUGH.create_decimal(below or 1)
 
 
-def plotted(rows: list[SurveyRow]) -> tuple[str, dict[str, Points], list[tuple[float, int]]]:
+def plotted(rows: list[SurveyRow]) -> tuple[str, dict[str, Series], list[tuple[float, int]]]:
     """The name of the axis, the greatest, mean and least by size, and the last row's histogram.
 
     If some value is huge, all are plotted by their logarithms.
@@ -64,7 +64,7 @@ def plotted(rows: list[SurveyRow]) -> tuple[str, dict[str, Points], list[tuple[f
         def place(value: Decimal) -> float:
             return float((1 + abs(value)).log10().copy_sign(value) if huge else value)
 
-        series: dict[str, Points] = {"greatest": [], "mean": [], "least": []}
+        series: dict[str, Series] = {"greatest": [], "mean": [], "least": []}
         for size, pairs in counts.items():
             mean = sum((v * n for v, n in pairs), Decimal()) / sum(n for _, n in pairs)
             for points, value in zip(

@@ -7,7 +7,7 @@ from itertools import islice
 from causal_verify.audit.runs import learned
 from causal_verify.graphs.graph import KnowledgeGraph, quoted
 from causal_verify.limits import check_limits
-from causal_verify.optimum.strategy import Strategy
+from causal_verify.results.strategy import Strategy
 
 _MOST_NODES, _MOST_OUTCOMES = 400, 24
 

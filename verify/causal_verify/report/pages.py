@@ -1,37 +1,28 @@
 """One self-contained HTML page for a result."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from causal_verify.audit.audit import Audit, audit_policy
 from causal_verify.audit.runs import Step
-from causal_verify.conjecture.check import Conjecture
-from causal_verify.conjecture.survey import Survey, SurveyRow
 from causal_verify.errors import InputError
-from causal_verify.exhaust.outputs import policies_in, require_spares_policies
-from causal_verify.formats.graph6 import decode, lettered
-from causal_verify.graphs.graph import KnowledgeGraph
-from causal_verify.hunt.result import Hunt
+from causal_verify.formats.graph6 import decode
+from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
-from causal_verify.optimum.budget.spend import Budget
-from causal_verify.optimum.repair import Repair
-from causal_verify.optimum.solve import Solution
-from causal_verify.optimum.strategy import Strategy
+from causal_verify.optimum.play import Play
 from causal_verify.report import conjectures, questions, text
 from causal_verify.report.drawing import Canvas, draw, draw_missing
 from causal_verify.report.long_values import abridged, plotted
 from causal_verify.report.outcomes import tree_of
 from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, figure, plan_view, repair_view
-from causal_verify.storage import PathLike, write_atomically
-from causal_verify.sweep.sweep import Sweep
+from causal_verify.results.audit import Audit
+from causal_verify.results.base import Result
+from causal_verify.results.every_graph import Conjecture, Hunt, Survey, SurveyRow, Sweep
+from causal_verify.results.plans import Budget, Repair, Solution
+from causal_verify.results.strategy import Strategy
 
 _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
-_LARGEST_FULLY_AUDITED = 20
-
-Result = Solution | Budget | Repair | Audit | Sweep | Hunt | Conjecture | Survey
 
 
 def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -> list[Any]:
@@ -49,9 +40,9 @@ def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -
 
 def _audit_view(audit: Audit) -> dict[str, Any]:
     view: dict[str, Any] = {"result": audit, "notes": [], "picture": "", "run": None, "tree": None}
-    if (context := audit._context) is None:
+    if (match := audit._match) is None:
         return view
-    graph, optimal = context.problem.hypotheses.graph, context.optimal
+    graph, optimal = match.problem.hypotheses.graph, match.optimal
     run, firsts = audit.witness, audit.choices or (audit.witness.steps if audit.witness else [])
     if canvas := canvas_for(graph, view["notes"]):
         view["picture"] = figure(canvas.svg, graph, firsts[0].targets if firsts else ())
@@ -59,11 +50,11 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
     if audit.status != "unknown" and audit.optimum:
         try:
             with limited(SECONDS_FOR_RUNS):
-                start = context.problem.position
+                start = match.problem.position
                 view["tree"] = tree_of(
-                    Strategy(lambda: start, lambda at, *_: [optimal.best_set(at)])
+                    Strategy(lambda: start, Play(lambda at, *_: [optimal.best_set(at)]))
                 )
-                run = run if run or audit.sampled else context.longest_run()
+                run = run if run or audit.sampled else match.longest_run()
         except EXHAUSTED as error:
             view["notes"].append(f"Some of the play is left out: {why_stopped(error)}.")
     if run is not None:
@@ -108,19 +99,15 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
     }
 
 
-def _hunt_view(hunt: Hunt) -> dict[str, Any]:
+def _hunt_view(hunt: Hunt, audit: Audit | None) -> dict[str, Any]:
     view = {
         "result": hunt,
         "picture": figure(draw, hunt.graph) if hunt.graph else "",
-        "audit": None,
+        "audit": audit and _audit_view(audit),
     }
     view["missing"] = (
         figure(draw_missing, hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
     )
-    if hunt.kind == "policy" and hunt.graph is not None:
-        size, large = hunt.settings["max_size"], len(hunt.graph.nodes) > _LARGEST_FULLY_AUDITED
-        audit = audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=large)
-        view["audit"] = _audit_view(audit)
     return view
 
 
@@ -172,51 +159,8 @@ def _survey_view(survey: Survey) -> dict[str, Any]:
     return {"result": survey, "sections": sections}
 
 
-def write_report(result: Result, path: PathLike) -> None:
-    """Write one HTML page that needs no network, no scripts and no Graphviz.
-
-    Parameters
-    ----------
-    result : Solution, Budget, Repair, Audit, Sweep, Hunt, Conjecture or Survey
-        What to show.
-    path : path
-        The file to write.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be written or is an input, or ``result`` is none of these.
-
-    Examples
-    --------
-    >>> import causal_verify as cv, pathlib
-    >>> write_report(cv.audit_policy("A -- B"), "page.html")
-    >>> "It is optimal" in pathlib.Path("page.html").read_text()
-    True
-    """
-    require_spares_policies(path, _policies_of(result))
-    write_atomically(path, _page(result))
-
-
-def _policies_of(result: Result) -> list[str]:
-    """The policies that perhaps only the workers have imported."""
-    if isinstance(result, Conjecture):
-        return policies_in([result.claim, result.where])
-    if isinstance(result, Survey):
-        return policies_in({result.where, *(row.expression for row in result.rows)})
-    return []
-
-
-def for_notebook(item: Result | KnowledgeGraph) -> str | None:
-    """A frame keeps the page's styles out of the notebook. What is too large to draw stays text."""
-    if isinstance(item, KnowledgeGraph):
-        canvas = canvas_for(item if item.nodes else None, [])
-        return canvas.svg(item) if canvas else None
-    style = "width: 100%; height: 36rem; border: 0; resize: vertical"
-    return f'<iframe sandbox style="{style}" srcdoc="{escape(_page(item))}"></iframe>'
-
-
-def _page(result: Result) -> str:
+def page(result: Result, audit: Audit | None = None) -> str:
+    """Return the HTML for a result. ``audit`` is that of the graph which a hunt has found."""
     if isinstance(result, Solution | Budget):
         name, view = "plan", plan_view(result)
     elif isinstance(result, Repair):
@@ -230,7 +174,7 @@ def _page(result: Result) -> str:
     elif isinstance(result, Survey):
         name, view = "survey", _survey_view(result)
     elif isinstance(result, Hunt):
-        name, view = "hunt", _hunt_view(result)
+        name, view = "hunt", _hunt_view(result, audit)
     else:
         raise InputError(f"an object of type {type(result).__name__} has no report")
     templates = Environment(

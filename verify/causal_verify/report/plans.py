@@ -6,14 +6,12 @@ from typing import Any
 from causal_verify.errors import InputError
 from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
 from causal_verify.limits import EXHAUSTED, check_limits, limited, why_stopped
-from causal_verify.optimum.budget.spend import Budget
-from causal_verify.optimum.record import next_experiments
-from causal_verify.optimum.repair import Repair
-from causal_verify.optimum.solve import Solution
-from causal_verify.optimum.strategy import Strategy, in_one_batch
+from causal_verify.optimum.play import Play, in_one_batch
 from causal_verify.report import questions
 from causal_verify.report.drawing import Canvas
 from causal_verify.report.outcomes import tree_of
+from causal_verify.results.plans import Budget, Repair, Solution, next_experiments
+from causal_verify.results.strategy import Strategy
 
 SECONDS_FOR_RUNS = 20
 _MOST_DRAWN = 6
@@ -48,7 +46,7 @@ def _strategy(result: Solution | Budget) -> Strategy | None:
     if result.strategy is not None or problem is None or not result.plan or problem.truth:
         return result.strategy
     plan = [vertices_named(problem.hypotheses.graph, targets, "") for targets in result.plan]
-    return Strategy(lambda: problem.position, in_one_batch(plan), problem.view)
+    return Strategy(lambda: problem.position, Play(in_one_batch(plan), problem.view))
 
 
 def plan_view(result: Solution | Budget) -> dict[str, Any]:

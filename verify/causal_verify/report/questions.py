@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from causal_verify.optimum.goals import GOALS
 from causal_verify.report.text import (
     bounds,
     counted,
@@ -15,16 +16,8 @@ from causal_verify.report.text import (
 )
 
 if TYPE_CHECKING:
-    from causal_verify.optimum.budget.spend import Budget
-    from causal_verify.optimum.repair import Repair
-    from causal_verify.optimum.solve import Solution
+    from causal_verify.results.plans import Budget, Repair, Solution
 
-_GOALS = {
-    "adaptive": "at worst, each chosen after the last",
-    "fixed": "chosen in advance",
-    "expected": "on average",
-    "known-truth": "to single out the given DAG",
-}
 _FOCUS_SHOWN = 12
 
 
@@ -56,7 +49,7 @@ def solution_verdict(result: Solution) -> str:
     if result.status == "unknown":
         return f"Unknown ({result.stopped}). Proved: {proved}."
     within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
-    manner = _GOALS[result.goal]
+    manner = GOALS[result.goal].manner
     if result.rounds is not None:
         manner = f"at worst, in at most {counted(result.rounds, 'round')}"
     return f"{within}: {counted(result.value, 'experiment')} {manner}."

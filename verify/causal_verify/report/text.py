@@ -10,12 +10,11 @@ from causal_verify.checker.lemmas import Lemma
 from causal_verify.graphs.graph import quoted
 
 if TYPE_CHECKING:
-    from causal_verify.audit.audit import Audit
     from causal_verify.audit.runs import Run
     from causal_verify.checker.check import Verdict
-    from causal_verify.formats.summary import Input
-    from causal_verify.hunt.result import Hunt
-    from causal_verify.sweep.sweep import Sweep
+    from causal_verify.results.audit import Audit
+    from causal_verify.results.every_graph import Hunt, Sweep
+    from causal_verify.results.reading import Input
 
 _MOST_SHOWN, _NAMES_SHOWN = 20, 8
 OME = "An OME is a Markov equivalence class: the DAGs that observation alone cannot tell apart."

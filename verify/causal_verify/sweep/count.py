@@ -1,31 +1,17 @@
 """What a sweep counts on each graph."""
 
-import threading
-from functools import lru_cache
-
 import numpy as np
 
-from causal_verify.audit.batch import BatchAudit
+from causal_verify.audit.chordal import SHARED
 from causal_verify.errors import InputError, require_ordered
 from causal_verify.exhaust.tally import Tally
 from causal_verify.graphs.bits import ceil_log2
 from causal_verify.graphs.compiled import Ints
-from causal_verify.policies.custom import PolicyFunction
 from causal_verify.rules import Rule
 from causal_verify.sweep import kernel
 from causal_verify.sweep.definitions import check_by_definitions
 from causal_verify.sweep.settings import SweepSettings
 from causal_verify.sweep.witness import examine
-
-
-@lru_cache(maxsize=64)
-def _batch_audit_of(thread: int, policy: str | PolicyFunction, max_size: int | None) -> BatchAudit:
-    return BatchAudit(policy, max_size)
-
-
-def _batch_audit(asked: SweepSettings) -> BatchAudit:
-    """One serves shard after shard. Dask's threads must not share it."""
-    return _batch_audit_of(threading.get_ident(), asked.policy, asked.max_size)
 
 
 def count_graphs(asked: SweepSettings, graphs: Ints, tally: Tally) -> None:
@@ -50,7 +36,6 @@ def _count_verdicts(
     settled = (verdicts == kernel.SOME_SET_WORKS) & Rule.LATER_SETS.applies()
     for clique, count in enumerate(np.bincount(cliques[settled]).tolist()):
         tally.counts[f"optimum:{ceil_log2(clique)}"] += count
-    batch = _batch_audit(asked)
     for index in np.flatnonzero(~settled).tolist():
         graph, verdict, clique = graphs[index].tolist(), int(verdicts[index]), int(cliques[index])
         if verdict & kernel.WITNESS_REJECTED:
@@ -62,7 +47,7 @@ def _count_verdicts(
         loses = Rule.FAILED_FIRST_SET.applies(some)
         loses |= Rule.LATER_SETS.applies(verdict & kernel.LATER_SET_FAILS)
         if not loses:
-            worst = batch.worst(batch.position(graph))
+            worst = SHARED.of(graph).worst(asked.policy, None)
             require_ordered(optimum=ceil_log2(clique), worst=worst)
             loses = worst > ceil_log2(clique)
         _count_policy(tally, asked, graph, clique, some, not works, loses)
@@ -72,16 +57,15 @@ def _count_graph(
     tally: Tally, asked: SweepSettings, graph: list[int], clique: int, witnessed: bool
 ) -> None:
     max_size, bound = asked.max_size, ceil_log2(clique)
-    batch = _batch_audit(asked)
-    position = batch.position(graph)
-    worst = batch.worst(position)
+    chordal = SHARED.of(graph)
+    worst = chordal.worst(asked.policy, max_size)
     if asked.method_for(len(graph)) == "definitions" or not witnessed:
         dags, unlimited, optimum = check_by_definitions(graph, max_size)
         tally.counts["dags"] += dags
     else:
         unlimited, optimum = (
             bound,
-            bound if max_size is None else batch.optimum_given(position, worst),
+            bound if max_size is None else chordal.optimum_given(max_size, worst),
         )
     if unlimited != bound:
         tally.counts["bound_violations"] += 1
@@ -89,8 +73,8 @@ def _count_graph(
     require_ordered(optimum=optimum, worst=worst)
     excess = worst - optimum
     tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
-    some, every = batch.first_set_fails(position)
-    _count_policy(tally, asked, graph, clique, some, every, excess > 0)
+    fails = chordal.first_set_failures(asked.policy, max_size)
+    _count_policy(tally, asked, graph, clique, any(fails), all(fails), excess > 0)
 
 
 def _count_policy(

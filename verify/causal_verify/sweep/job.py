@@ -7,7 +7,7 @@ from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
 from causal_verify.policies.custom import is_users_policy
-from causal_verify.policies.suggest import policy_named
+from causal_verify.policies.table import policy_named
 from causal_verify.sweep.settings import SweepSettings
 
 if TYPE_CHECKING:

@@ -19,7 +19,6 @@ from causal_verify.graphs.bits import (
 )
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.limits import check_limits
-from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.search import AdaptiveSearch, Entry, Finisher
 from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
@@ -96,9 +95,9 @@ class FocusedSingles(SummingSearch):
 class WholeSearch(AdaptiveSearch):
     """On focused parts of which every pair counts, so that the ordinary search applies."""
 
-    def __init__(self, max_size: int | None, one_class: bool) -> None:
-        super().__init__(max_size)
-        self._search_of_all = search_for(max_size, one_class)
+    def __init__(self, search: AdaptiveSearch) -> None:
+        super().__init__(search.max_size)
+        self._search_of_all = search
 
     def _bases(self, state: State) -> State:
         assert all(focused(part).whole for part in state)

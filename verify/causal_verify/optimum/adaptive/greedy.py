@@ -12,14 +12,14 @@ from typing import NamedTuple
 from causal_verify.graphs.bits import Vertex, members
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.backlog import Backlog, harder, served
-from causal_verify.optimum.adaptive.relaxed import Move, Outcomes, Piece, Pieces, RelaxedGame
+from causal_verify.optimum.adaptive.relaxed import Outcomes, Piece, Pieces, RelaxedGame, RelaxedMove
 from causal_verify.optimum.fixed.codes import clique_weight
 from causal_verify.rules import Rule
 
 _TARGETS_TRIED = 16
 
-Moves = tuple[Move, ...]
-_Wins = dict[tuple[Pieces, int], list[tuple[Backlog, Moves]]]
+RelaxedMoves = tuple[RelaxedMove, ...]
+_Wins = dict[tuple[Pieces, int], list[tuple[Backlog, RelaxedMoves]]]
 
 
 class Width(NamedTuple):
@@ -53,12 +53,14 @@ class GreedySearch:
         self._value, self._need = cache(self._guess_value), cache(self._guess_need)
         self._ranked, self._use = cache(self._rank), cache(self._best_use)
 
-    def won(self, pieces: Pieces, backlog: Backlog, rounds: int) -> tuple[Backlog, Moves] | None:
+    def won(
+        self, pieces: Pieces, backlog: Backlog, rounds: int
+    ) -> tuple[Backlog, RelaxedMoves] | None:
         """A known win against this backlog or a harder one."""
         wins = self._won.get((pieces, rounds), ())
         return next((win for win in wins if harder(win[0], backlog) == win[0]), None)
 
-    def first_moves(self, pieces: Pieces, backlog: Backlog, rounds: int) -> Moves | None:
+    def first_moves(self, pieces: Pieces, backlog: Backlog, rounds: int) -> RelaxedMoves | None:
         """The start of a strategy, if one is found."""
         check_limits()
         if not pieces:
@@ -70,7 +72,7 @@ class GreedySearch:
             return None
         if any(harder(lost, backlog) == backlog for lost in self._lost.get((pieces, rounds), ())):
             return None
-        experiments = self._experiments(pieces, (Move(),) * len(pieces), backlog, rounds)
+        experiments = self._experiments(pieces, (RelaxedMove(),) * len(pieces), backlog, rounds)
         hopeful = filter(None, islice(experiments, self._width.looked_at))
         for moves, outcomes in islice(hopeful, self._width.experiments):
             order = sorted(outcomes, key=lambda left: -sum(map(self._value, left)))
@@ -86,8 +88,8 @@ class GreedySearch:
         return len(backlog) <= rounds and work <= self._size * rounds
 
     def _experiments(
-        self, pieces: Pieces, moves: Moves, backlog: Backlog, rounds: int
-    ) -> Iterator[tuple[Moves, Outcomes] | None]:
+        self, pieces: Pieces, moves: RelaxedMoves, backlog: Backlog, rounds: int
+    ) -> Iterator[tuple[RelaxedMoves, Outcomes] | None]:
         """Those that hold these moves and leave only hopeful outcomes; None for each looked at."""
         yield None
         sizes = [move.targets.bit_count() for move in moves]
@@ -113,7 +115,7 @@ class GreedySearch:
         if saving_up:
             yield from here
 
-    def _extensions(self, piece: Piece, move: Move, dense: bool) -> Iterator[Move]:
+    def _extensions(self, piece: Piece, move: RelaxedMove, dense: bool) -> Iterator[RelaxedMove]:
         adjacency, taken = piece.search.adjacency, move.targets
         free = [vertex for vertex in self._ranked(piece) if not taken >> vertex & 1]
         apart = [vertex for vertex in free if not adjacency[vertex] & taken][:_TARGETS_TRIED]
@@ -122,8 +124,8 @@ class GreedySearch:
         for vertex in beside + apart if dense else apart + beside:
             home = next((part for part in parts if part.mask >> vertex & 1), None)
             watch, works = (False, False) if home is None else self._use(home, vertex)
-            watched = Move((*move.watched, vertex), move.removed)
-            removed = Move(move.watched, move.removed | 1 << vertex)
+            watched = RelaxedMove((*move.watched, vertex), move.removed)
+            removed = RelaxedMove(move.watched, move.removed | 1 << vertex)
             longer = removed if Rule.REMOVAL.applies(not watch) else watched
             if works:
                 yield longer

@@ -15,7 +15,7 @@ from causal_verify.optimum.adaptive.single import SingleTargetSearch
 from causal_verify.rules import Rule
 
 
-class Move(NamedTuple):
+class RelaxedMove(NamedTuple):
     """The targets in one piece."""
 
     #: Those whose outcomes are looked at, in that order.
@@ -46,7 +46,7 @@ class Piece(NamedTuple):
         """The components of a subset that have an edge."""
         return [Piece(self.search, m) for m in self.search.subgraphs.parts(mask) if m & (m - 1)]
 
-    def played(self, move: Move) -> list[tuple["Piece", Sequence[Vertex]]]:
+    def played(self, move: RelaxedMove) -> list[tuple["Piece", Sequence[Vertex]]]:
         """What the move's watched targets split, and the edges between targets, which stay."""
         split = [(part, move.watched) for part in self.parts(self.mask & ~move.removed)]
         return [*split, *((part, ()) for part in self.parts(move.targets))]
@@ -69,7 +69,7 @@ class RelaxedGame:
         self._left: dict[tuple[Piece, Vertex], list[list[Piece]]] = {}
 
     def outcomes(
-        self, pieces: Pieces, moves: Sequence[Move], backlog: Backlog, rounds: int
+        self, pieces: Pieces, moves: Sequence[RelaxedMove], backlog: Backlog, rounds: int
     ) -> Outcomes:
         """The backlog gets the room that the moves leave. ``rounds`` experiments will follow."""
         room = self._size - sum(move.targets.bit_count() for move in moves)

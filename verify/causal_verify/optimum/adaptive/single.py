@@ -34,7 +34,7 @@ _LEARNED_TRIED = 4
 _TOO_SMALL_FOR_CORES = 9
 
 #: Chain components that the adversary can leave together, each with a value that it has at least.
-Pieces = list[tuple[VertexSet, int]]
+Restriction = list[tuple[VertexSet, int]]
 
 
 @dataclass(slots=True)
@@ -50,7 +50,7 @@ class SetEntry:
     #: Whether the set is known to be convex in the whole shape.
     convex: bool = False
     #: If ``lower`` came from refuting every target: the tight cores' pieces that helped.
-    guards: Sequence[Pieces] = ()
+    guards: Sequence[Restriction] = ()
 
 
 class Surroundings(NamedTuple):
@@ -246,18 +246,18 @@ class SingleTargetSearch:
         if entry.convex:
             self._learned[mask] = entry.lower - entry.roots[0][0], mask.bit_count()
 
-    def pieces_with(self, mask: VertexSet, core: VertexSet) -> Pieces:
+    def pieces_with(self, mask: VertexSet, core: VertexSet) -> Restriction:
         """The core, and what follows if it comes first."""
         after = [(piece, self.value(piece)) for piece in self.graph.pieces_after(mask, core)]
         return [(core, self.entry(core).lower), *after]
 
-    def _guard(self, mask: VertexSet, core: VertexSet, limit: int) -> Pieces:
+    def _guard(self, mask: VertexSet, core: VertexSet, limit: int) -> Restriction:
         """Components whose values add up to the limit, so that any move must lower one."""
         pieces = self.pieces_with(mask, core)
         assert sum(value for _, value in pieces) >= limit, "the core is not tight"
         return pieces
 
-    def _progresses(self, guard: Pieces, target: Vertex) -> bool:
+    def _progresses(self, guard: Restriction, target: Vertex) -> bool:
         for piece, value in guard:
             if piece >> target & 1:
                 if value >= piece.bit_count() - 1 > 0:
@@ -269,7 +269,7 @@ class SingleTargetSearch:
                 return self._verdicts[key]
         return False
 
-    def reply(self, mask: VertexSet, target: Vertex, value: int) -> Pieces:
+    def reply(self, mask: VertexSet, target: Vertex, value: int) -> Restriction:
         """Pieces without ``target`` that are worth ``value``, which must be below ``lower``."""
         guards = self.entry(mask).guards
         guard = next((g for g in guards if not self._progresses(g, target)), [(mask, value)])

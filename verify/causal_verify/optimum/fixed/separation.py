@@ -178,3 +178,10 @@ class SeparationPlanner(Planner):
         for clique in self.cliques if Rule.CODES.applies() else ():
             uses = [row[v] for row in formula.rows for v in members(clique & self.allowed)]
             formula.at_least(uses, clique_weight(clique.bit_count(), len(formula.rows)))
+
+
+def shortest_plan(edges: Adjacency, max_size: int | None) -> int:
+    """The fewest experiments that cut all these edges, with nothing forbidden."""
+    planner = SeparationPlanner(edges, (1 << len(edges)) - 1, max_size, "auto")
+    planner.shorten()
+    return planner.bounds.lower

@@ -1,0 +1,71 @@
+"""The parameters that several public functions share are described once, here."""
+
+import inspect
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_SHARED = """
+graph : KnowledgeGraph, path, text or another library's graph
+    Anything that ``as_graph`` takes.
+reading : {"dag", "ome", "knowledge"}, optional
+    Which DAGs the graph stands for. By default its kinds of edge decide.
+oracle : {"independence", "adjacency"}
+    Whether an experiment shows v-structures too, or only the skeleton.
+max_size : int, optional
+    The most targets in one experiment. By default there is no limit.
+engine : {"auto", "sat", "cpsat"}
+    The named engines exist to cross-check, and are much slower.
+forbid : iterable of str
+    Variables that cannot be targets.
+results : iterable of experiments
+    What is done already, from ``read_results`` or ``parse_results``.
+focus : iterable of str
+    Only pairs with an end among these variables count.
+focus_edges : iterable of pairs of str
+    Only these pairs count, besides those of ``focus``.
+repair : bool
+    First apply ``repair_graph``.
+policy : str or function
+    A built-in policy, ``module:function``, or a function of the graph and the size limit.
+matrix : {"row-to-column", "column-to-row"}, optional
+    Which way an asymmetric 0/1 matrix points.
+encoding : str, optional
+    The code page of a file that is not Unicode.
+nodes : int, optional
+    Take all connected chordal graphs of 2 to this many vertices, 16 at most.
+where : str or function, optional
+    Only graphs on which this is true.
+graphs : path, optional
+    A file of graph6 lines to use instead of ``nodes``.
+generator : {"auto", "geng", "built-in"}
+    What lists the graphs.
+jobs : int, optional
+    Worker processes. By default, one for each core.
+out : path, optional
+    A folder that keeps each finished shard, so that the same call resumes. With a function of
+    your own, every shard is computed again.
+scheduler : str, optional
+    The address of a Dask scheduler to run the shards on.
+progress : bool
+    Whether to show a bar on standard error.
+time_limit : float, optional
+    Seconds, after which the status is ``unknown``.
+memory_limit : float, optional
+    The same for growth in memory, in MB; 4096 by default.
+"""
+_ENTRY = re.compile(r"^(\w+) : .*\n(?: +.*\n)+", re.MULTILINE)
+_HEADING = "Parameters\n----------\n"
+
+
+def documented(function: F) -> F:
+    """Complete a docstring's list of parameters. An entry of its own replaces the shared one."""
+    if function.__doc__ is not None:
+        text, code = inspect.cleandoc(function.__doc__), function.__code__
+        entries = {entry[1]: entry[0] for entry in _ENTRY.finditer(_SHARED + text)}
+        names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        listed = _HEADING + "".join(entries[name] for name in names)
+        function.__doc__ = _ENTRY.sub("", text).replace(_HEADING, listed)
+    return function

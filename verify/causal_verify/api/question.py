@@ -1,0 +1,82 @@
+"""From what the user gave about one graph to the typed ``Problem`` that the core is asked."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from causal_verify.errors import OutOfBudget
+from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.game.evidence import with_results
+from causal_verify.graphs.findings import Experiment, experiments_in
+from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.reading import Hypotheses, default_reading, interpret
+from causal_verify.options import as_list, require_count
+from causal_verify.results.reading import Input, summarise
+
+if TYPE_CHECKING:
+    from causal_verify.optimum.problem import Problem
+
+
+@dataclass
+class Question:
+    """The arguments that the functions about one graph share.
+
+    Nothing is read before it is asked for, since reading counts towards the time limit.
+    """
+
+    graph: GraphLike
+    reading: str | None = None
+    oracle: str = "independence"
+    max_size: int | None = None
+    results: Iterable[Experiment] = ()
+    forbid: Iterable[str] = ()
+    focus: Iterable[str] = ()
+    focus_edges: Iterable[Sequence[str]] = ()
+    repair: bool = False
+    #: What was read, once it has been.
+    input: Input | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        require_count("--max-size", self.max_size, 1)
+        self.done = experiments_in(self.results)
+
+    @cached_property
+    def given(self) -> KnowledgeGraph:
+        """The graph as it was read, or its repair, which also settles the reading."""
+        graph = self._repaired() if self.repair else as_graph(self.graph)
+        self.input = summarise(graph, self.reading)
+        return graph
+
+    def _repaired(self) -> KnowledgeGraph:
+        from causal_verify.api.repair import repair_graph
+
+        found = repair_graph(self.graph, results=self.done, reading=self.reading)
+        if found.graph is None:
+            raise OutOfBudget(f"{found.stopped} while repairing the graph")
+        self.reading = self.reading if found.graph is found._given else None
+        return found.graph
+
+    def hypotheses(self) -> Hypotheses:
+        return with_results(interpret(self.given, self.reading, self.oracle), self.done)
+
+    def problem(self) -> "Problem":
+        from causal_verify.optimum.problem import Problem, pairs_in_focus
+
+        forbidden = vertices_named(self.given, as_list("forbid", self.forbid), "--forbid")
+        hypotheses, edges = self.hypotheses(), as_list("focus_edges", self.focus_edges)
+        focus = pairs_in_focus(hypotheses, as_list("focus", self.focus), edges)
+        return Problem(hypotheses, self.max_size, forbidden=forbidden, focus=focus)
+
+    def echo(self) -> dict[str, Any]:
+        """The fields in which every result repeats the question, as far as it was read."""
+        reading = self.reading or (self.input and default_reading(self.given))
+        asked = {"oracle": self.oracle, "max_size": self.max_size}
+        return {"reading": reading, "input": self.input, **asked}
+
+    def echo_for_plans(self, problem: "Problem | None") -> dict[str, Any]:
+        """The same for a result whose next experiment can be recorded and drawn."""
+        fields = self.echo() | {"_problem": problem, "_results": self.done}
+        if problem is not None:
+            fields |= {"graph": problem.hypotheses.graph, "focus": problem.focus_texts()}
+        return fields

@@ -1,0 +1,134 @@
+"""From the counts of a census to the result of a sweep, a conjecture or a survey."""
+
+from dataclasses import replace
+
+from causal_verify.conjecture.exact import from_text
+from causal_verify.conjecture.jobs import VIOLATION, ConjectureJob, SurveyJob
+from causal_verify.errors import Contradiction
+from causal_verify.exhaust.census import Census
+from causal_verify.exhaust.tally import Tally
+from causal_verify.formats import graph6
+from causal_verify.graphs.graph import lettered
+from causal_verify.limits import EXHAUSTED
+from causal_verify.results.every_graph import (
+    Conjecture,
+    ConjectureRow,
+    FailingGraph,
+    Survey,
+    SurveyRow,
+    Sweep,
+    SweepRow,
+)
+from causal_verify.sweep.settings import SweepSettings
+
+
+def _why_unknown(census: Census, stopped: str | None) -> str | None:
+    skipped = any(tally.has_unknown() for tally in census.tallies.values())
+    return stopped or ("some graphs ran out of time or memory" if skipped else None)
+
+
+def sweep_of(asked: SweepSettings, policy: str, census: Census, stopped: str | None) -> Sweep:
+    sizes, status = sorted(census.tallies), "unknown" if stopped else "complete"
+    rows = [
+        _sweep_row(asked, size, census.tallies[size], census.is_complete(size)) for size in sizes
+    ]
+    return Sweep(status, "ome", policy, asked.max_size, census.generator, rows)
+
+
+def _sweep_row(asked: SweepSettings, size: int, tally: Tally, complete: bool) -> SweepRow:
+    counts, method = tally.counts, asked.method_for(size)
+    return SweepRow(
+        nodes=size,
+        graphs=counts["graphs"],
+        method=method,
+        complete=complete,
+        dags=counts["dags"] if method == "definitions" else None,
+        bound_violations=counts["bound_violations"],
+        first_set_fails_some=counts["first_set_fails_some"],
+        first_set_fails_all=counts["first_set_fails_all"],
+        losses=counts["losses"],
+        optimum_histogram=tally.histogram("optimum"),
+        excess_histogram=None if asked.is_compiled(size) else tally.histogram("excess"),
+        first_set_fails_by_clique=tally.histogram("first_set_clique"),
+        losses_by_clique=tally.histogram("loss_clique"),
+        failures=[
+            FailingGraph(code, lettered(graph6.decode(code)), edges, kind)
+            for edges, code, kind in tally.failures
+        ],
+    )
+
+
+def conjecture_of(job: ConjectureJob, census: Census, stopped: str | None) -> Conjecture:
+    rows, stopped = [], _why_unknown(census, stopped)
+    for size, tally in sorted(census.tallies.items()):
+        counts, unknown = tally.counts, tally.counts["unknown"] + tally.counts["undecided"]
+        complete = census.is_complete(size) and not unknown
+        rows.append(ConjectureRow(size, counts["graphs"], counts["violations"], unknown, complete))
+    result = Conjecture(
+        status="unknown" if stopped else "holds",
+        claim=job.terms[0].name,
+        where=job.where.name if job.where else None,
+        rows=rows,
+        stopped=stopped,
+        _from_file=census.generator == "file",
+    )
+    failing = next((row.nodes for row in rows if row.violations), None)
+    if failing is None:
+        return result
+    code = census.tallies[failing].examples[VIOLATION].graph6
+    checked = not result._from_file and all(map(census.is_complete, range(2, failing + 1)))
+    smallest = checked and all(row.complete for row in rows if row.nodes <= failing)
+    graph = lettered(graph6.decode(code))
+    return _confirmed(
+        replace(result, status="fails", graph6=code, graph=graph, smallest=smallest), job
+    )
+
+
+def _confirmed(result: Conjecture, job: ConjectureJob) -> Conjecture:
+    """The general searches must agree with the kernels that found it."""
+    (term,), where = job.terms, job.where
+    adjacency = graph6.decode(result.graph6 or "")
+    try:
+        holds, known = term.values_on(adjacency)
+        meets, also = (True, {}) if where is None else where.values_on(adjacency)
+    except EXHAUSTED:
+        return result
+    if holds or not meets:
+        raise Contradiction(f"{result.graph6} is a counterexample on one look and not on the next")
+    known |= also
+    values = {str(q): str(v) if isinstance(v, float) else v for q, v in known.items()}
+    return replace(result, values=values, _known=known)
+
+
+def survey_of(job: SurveyJob, census: Census, stopped: str | None) -> Survey:
+    rows = [
+        _survey_row(size, number, term.name, tally, census.is_complete(size))
+        for size, tally in sorted(census.tallies.items())
+        for number, term in enumerate(job.terms)
+    ]
+    stopped = _why_unknown(census, stopped)
+    return Survey(
+        "unknown" if stopped else "complete", job.where.name if job.where else None, rows, stopped
+    )
+
+
+def _survey_row(size: int, number: int, name: str, tally: Tally, complete: bool) -> SurveyRow:
+    histogram = tally.histogram(str(number), from_text)
+    ends = [*histogram][:1] + [*histogram][-1:]
+    values = [text if text[0] == "~" or "inf" in text else from_text(text) for text in ends]
+    # Two irrational values can agree in all the digits shown.
+    examples = [tally.examples.get(f"{number}:{text}") for text in ends]
+    low, high = [example and example.graph6 for example in examples] or [None, None]
+    unknown = tally.counts[f"{number} unknown"] + tally.counts["undecided"]
+    return SurveyRow(
+        nodes=size,
+        expression=name,
+        graphs=tally.counts["graphs"],
+        histogram=histogram,
+        min=values[0] if values else None,
+        max=values[1] if values else None,
+        min_graph6=low,
+        max_graph6=high,
+        unknown=unknown,
+        complete=complete and not unknown,
+    )

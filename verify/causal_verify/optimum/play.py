@@ -1,0 +1,44 @@
+"""Rules of play: how an answer says which experiments to run in each position that can arise."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from typing import NamedTuple
+
+from causal_verify.game.parts import Part
+from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet, members
+
+#: The next batch for a position, given how many experiments and how many batches came before it.
+Chooser = Callable[[Position, int, int], Sequence[VertexSet]]
+#: The same position with only the parts that count.
+View = Callable[[Position], Position]
+
+
+class Play(NamedTuple):
+    """A whole strategy: ``choose`` is asked about the ``view`` of each position."""
+
+    choose: Chooser
+    view: View = copy
+
+
+def in_one_batch(plan: Sequence[VertexSet]) -> Chooser:
+    return lambda position, depth, batches: () if depth else plan
+
+
+def following(plan: Sequence[VertexSet]) -> Chooser:
+    """Run the plan, skipping the experiments that can show nothing new."""
+
+    def rule(position: Position, depth: int, batches: int) -> list[VertexSet]:
+        for targets in plan:
+            moves = position.moves(targets)
+            if any(map(_informative, position.state, moves)):
+                return [targets if depth == 0 else position.targets(moves)]
+        raise AssertionError("the plan ended with several hypotheses left")
+
+    return rule
+
+
+def _informative(part: Part, move: VertexSet) -> bool:
+    if part.one_class:
+        return any(part.unknown[vertex] & ~move for vertex in members(move))
+    return (part,) not in part.outcomes(move)

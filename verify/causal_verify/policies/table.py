@@ -1,0 +1,44 @@
+"""The built-in policies by name. A policy's class is its record: its name, meaning and choice."""
+
+from collections.abc import Callable
+from typing import Any
+
+from causal_verify.errors import InputError
+from causal_verify.options import require_count
+from causal_verify.policies import published, rivals
+from causal_verify.policies.base import Policy
+from causal_verify.policies.custom import CustomPolicy, MemoryPolicy, PolicyFunction, load_function
+from causal_verify.policies.optinter import OptInter, OptInterPost
+from causal_verify.policies.separator import Choo, Separator
+
+_CLASSES: list[Any] = [
+    OptInter,
+    OptInterPost,
+    rivals.Colouring,
+    rivals.OptSingle,
+    rivals.MaxCut,
+    published.RandomVertex,
+    published.HighestDegree,
+    published.Minimax,
+    published.Entropy,
+    published.Shanmugam,
+    published.Central,
+    Choo,
+    Separator,
+]
+POLICIES: dict[str, Callable[[int | None], Policy | MemoryPolicy]] = {
+    policy.name: policy for policy in _CLASSES
+}
+
+
+def policy_named(policy: str | PolicyFunction, max_size: int | None) -> Policy | MemoryPolicy:
+    require_count("--max-size", max_size, 1)
+    if not isinstance(policy, str):
+        return CustomPolicy(policy, getattr(policy, "__name__", "custom"), max_size)
+    if ":" in policy:
+        return CustomPolicy(load_function(policy), policy, max_size)
+    if policy not in POLICIES:
+        raise InputError(
+            f"--policy must be one of {', '.join(POLICIES)} or module:function, not {policy!r}"
+        )
+    return POLICIES[policy](max_size)

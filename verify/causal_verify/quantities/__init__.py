@@ -1,0 +1,123 @@
+"""The quantities of an OME. Each is declared here once, for expressions and as a function.
+
+Each takes a chordal graph of undirected edges, as anything that ``as_graph`` takes, and raises
+``InputError`` for any other graph. ``k`` is the most targets in one experiment; without it there
+is no limit. Results are exact. Calls share what they learn, so a loop over ``list_omes`` is quick.
+
+>>> from causal_verify import quantities
+>>> path = "A -- B; B -- C; C -- D; D -- E"
+>>> quantities.adaptive(path, 1), quantities.verification_min(path, 1)
+(2, 1)
+>>> quantities.mean(path, "optinter")
+1
+"""
+
+import math
+from fractions import Fraction
+
+from causal_verify.audit.chordal import Chordal
+from causal_verify.graphs.bits import ceil_log2
+from causal_verify.optimum.fixed.separation import shortest_plan
+from causal_verify.optimum.forests import extreme_dag
+from causal_verify.quantities.record import CATALOGUE, Provable, quantity
+
+
+def _simplest(value: Fraction) -> int | Fraction:
+    return int(value) if value.denominator == 1 else value
+
+
+@quantity(kernel="counts")
+def nodes(graph: Chordal) -> int:
+    """The number of vertices."""
+    return len(graph.adjacency)
+
+
+@quantity(kernel="counts")
+def edges(graph: Chordal) -> int:
+    """The number of edges."""
+    return sum(map(int.bit_count, graph.adjacency)) // 2
+
+
+@quantity(kernel="sources")
+def dags(graph: Chordal) -> int:
+    """The number of DAGs."""
+    return graph.position.count
+
+
+@quantity(kernel="counts")
+def bound(graph: Chordal) -> int:
+    """Eberhardt's bound ceil(log2 w), w being the size of the largest clique."""
+    return ceil_log2(max(graph.clique_sizes))
+
+
+@quantity(kernel="counts")
+def clique(graph: Chordal) -> int:
+    """The size of the largest clique."""
+    return max(graph.clique_sizes)
+
+
+@quantity(kernel="counts")
+def cliques(graph: Chordal) -> int:
+    """The number of maximal cliques."""
+    return len(graph.clique_sizes)
+
+
+@quantity(
+    kernel="single_target",
+    proof=lambda graph, k, rounds: {None: Provable("adaptive"), 1: Provable("fixed")}.get(rounds),
+)
+def adaptive(graph: Chordal, k: int | None = None, rounds: int | None = None) -> int:
+    """The fewest experiments at worst, each chosen after the last, or in so many batches."""
+    return graph.optimum(k, rounds)
+
+
+@quantity(kernel="counts", proof=lambda graph, k: Provable("fixed"))
+def fixed(graph: Chordal, k: int | None = None) -> int:
+    """The fewest experiments that are chosen in advance."""
+    return shortest_plan(graph.adjacency, k)
+
+
+@quantity()
+def expected(graph: Chordal, k: int | None = None) -> int | Fraction:
+    """The fewest experiments on average."""
+    return _simplest(graph.expected(k))
+
+
+@quantity(
+    kernel="sources",
+    proof=lambda graph, k: Provable("known-truth", extreme_dag(graph.adjacency, k, min)[1]),
+)
+def verification_min(graph: Chordal, k: int | None = None) -> int:
+    """The fewest experiments that single out the easiest DAG, if it is known to be true."""
+    return extreme_dag(graph.adjacency, k, min)[0]
+
+
+@quantity(
+    kernel="sources",
+    proof=lambda graph, k: Provable("known-truth", extreme_dag(graph.adjacency, k, max)[1]),
+)
+def verification_max(graph: Chordal, k: int | None = None) -> int:
+    """The fewest experiments that single out the hardest DAG, if it is known to be true."""
+    return extreme_dag(graph.adjacency, k, max)[0]
+
+
+@quantity(proof=lambda graph, policy, k: Provable(policy=policy))
+def worst(graph: Chordal, policy: str, k: int | None = None) -> int | float:
+    """The most experiments that a policy can take; infinite if it may never end."""
+    return graph.worst(policy, k)
+
+
+@quantity()
+def luckiest(graph: Chordal, policy: str, k: int | None = None) -> int | float:
+    """A policy's worst case if every tie falls as well as it can."""
+    return graph.luckiest(policy, k)
+
+
+@quantity()
+def mean(graph: Chordal, policy: str, k: int | None = None) -> int | Fraction | float:
+    """A policy's mean over the DAGs and its ties."""
+    value = graph.mean(policy, k)
+    return value if value == math.inf else _simplest(Fraction(value))
+
+
+__all__ = sorted(CATALOGUE)

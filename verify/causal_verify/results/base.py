@@ -1,0 +1,43 @@
+"""What every result shares: its fields are the keys of its command's JSON."""
+
+import sys
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+from causal_verify.graphs.graph import KnowledgeGraph
+
+
+class Result:
+    def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with ``--json``."""
+        return as_json(self)
+
+
+def printable(*numbers: int | Fraction | None) -> None:
+    """Python refuses to print more than 4,300 digits, so a larger count raises that limit."""
+    parts = (part for n in numbers if n is not None for part in n.as_integer_ratio())
+    digits = max(map(int.bit_length, parts), default=0) // 3 + 1
+    if 0 < sys.get_int_max_str_digits() < digits:
+        sys.set_int_max_str_digits(digits)
+
+
+def as_json(result: Any) -> dict[str, Any]:
+    """The public fields of a dataclass. Fractions and graphs become strings."""
+    return {
+        item.name: _plain(getattr(result, item.name))
+        for item in fields(result)
+        if not item.name.startswith("_") and item.metadata.get("json", True)
+    }
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return as_json(value)
+    if isinstance(value, Fraction | KnowledgeGraph):
+        return str(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value

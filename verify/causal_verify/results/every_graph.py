@@ -1,0 +1,133 @@
+"""The results of the commands that look at many graphs: sweeps, conjectures, surveys and hunts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from causal_verify.conjecture.exact import Number
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.quantities.record import Call
+from causal_verify.results.base import Result, printable
+
+
+@dataclass(frozen=True)
+class FailingGraph:
+    graph6: str
+    graph: KnowledgeGraph
+    edges: int
+    kind: str
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    nodes: int
+    graphs: int
+    method: str
+    #: False if time ran out first; the counts then cover only ``graphs`` of the graphs.
+    complete: bool
+    dags: int | None
+    bound_violations: int
+    first_set_fails_some: int
+    first_set_fails_all: int
+    losses: int
+    optimum_histogram: dict[str, int]
+    excess_histogram: dict[str, int] | None
+    first_set_fails_by_clique: dict[str, int]
+    losses_by_clique: dict[str, int]
+    failures: list[FailingGraph]
+
+
+@dataclass(frozen=True)
+class Sweep(Result):
+    """The fields are those of ``sweep --json``; docs/sweeps.md describes them."""
+
+    status: str
+    reading: str
+    policy: str
+    max_size: int | None
+    generator: str
+    rows: list[SweepRow]
+
+
+@dataclass(frozen=True)
+class ConjectureRow:
+    nodes: int
+    #: Those that meet the condition.
+    graphs: int
+    violations: int
+    #: Graphs on which a limit stopped the claim or the condition.
+    unknown: int
+    complete: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conjecture(Result):
+    """The fields are those of ``conjecture --json``; docs/conjectures.md describes them."""
+
+    status: str
+    claim: str
+    where: str | None
+    rows: list[ConjectureRow]
+    graph6: str | None = None
+    graph: KnowledgeGraph | None = None
+    #: The quantities of the counterexample that the claim looked at.
+    values: dict[str, int | Fraction | str] = field(default_factory=dict)
+    #: Whether it is proved that no OME that meets the condition fails with fewer vertices, or with
+    #: as many and fewer edges. The graphs of a file never prove that.
+    smallest: bool | None = None
+    stopped: str | None = None
+    _known: dict[Call, Number] = field(default_factory=dict, repr=False)
+    _from_file: bool = field(default=False, repr=False)
+
+
+@dataclass(frozen=True)
+class SurveyRow:
+    nodes: int
+    expression: str
+    #: Those that meet the condition.
+    graphs: int
+    histogram: dict[str, int]
+    #: Text only for infinity and for an irrational number.
+    min: int | Fraction | str | None
+    max: int | Fraction | str | None
+    min_graph6: str | None
+    max_graph6: str | None
+    #: Graphs on which a limit stopped the expression or the condition.
+    unknown: int
+    complete: bool
+
+    def __post_init__(self) -> None:
+        printable(*(end for end in (self.min, self.max) if not isinstance(end, str)))
+
+
+@dataclass(frozen=True)
+class Survey(Result):
+    """The fields are those of ``survey --json``; docs/conjectures.md describes them."""
+
+    status: str
+    where: str | None
+    rows: list[SurveyRow]
+    stopped: str | None
+    #: What became of the table: it is ``complete`` or ``partial``, or an older file was ``kept``.
+    table: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hunt(Result):
+    """The fields are those of ``hunt --json``; docs/hunts.md describes them."""
+
+    status: str = "unknown"
+    kind: str
+    question: str
+    summary: str = ""
+    reading: str
+    #: The arguments of the hunt.
+    settings: dict[str, Any]
+    search: str | None = None
+    #: No graph with this many vertices or fewer qualifies.
+    none_up_to: int | None = None
+    graph6: str | None = None
+    graph: KnowledgeGraph | None = None
+    _colourings: Sequence[Sequence[int]] = field(default=(), repr=False)
+    _policy: Any = field(default=None, repr=False)

@@ -1,0 +1,117 @@
+"""The results of ``solve``, ``budget`` and ``repair``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from causal_verify.graphs.findings import Experiment
+from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.optimum.problem import Problem
+from causal_verify.results.base import Result, printable
+from causal_verify.results.reading import Input
+from causal_verify.results.strategy import Strategy
+
+
+@dataclass(frozen=True)
+class CostedPlan:
+    length: int
+    cost: int | float
+    plan: list[list[str]]
+    #: False if time ran out before the cost was proved least for this length.
+    cheapest: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(Result):
+    """The fields are those of ``solve --json``; docs/commands.md describes them."""
+
+    status: str
+    value: int | Fraction | None = None
+    lower: int | Fraction | None = None
+    upper: int | Fraction | None = None
+    next: list[str] | None = None
+    next_round: list[list[str]] | None = None
+    plan: list[list[str]] | None = None
+    goal: str
+    #: Both are None only if time ran out before the graph was read.
+    reading: str | None
+    input: Input | None = field(default=None, repr=False)
+    oracle: str
+    max_size: int | None
+    max_length: int | None
+    engine: str
+    rounds: int | None = None
+    #: The open pairs that count, if a focus is given.
+    focus: list[str] | None = None
+    method: str | None = None
+    bound: int | None = None
+    open_edges: list[str] = field(default_factory=list)
+    cost: int | float | None = None
+    cheapest: bool | None = None
+    tradeoff: list[CostedPlan] | None = None
+    #: Why the status is ``unknown``.
+    stopped: str | None = None
+    #: What is known once ``results`` are taken in.
+    graph: KnowledgeGraph | None = None
+    strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
+    _problem: Problem | None = field(default=None, repr=False)
+    _results: Sequence[Experiment] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        printable(self.value, self.lower, self.upper)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget(Result):
+    """The fields are those of ``budget --json``; docs/commands.md describes them."""
+
+    status: str
+    left: int | Fraction | None = None
+    lower: int | Fraction = 0
+    upper: int | Fraction | None = None
+    next: list[str] | None = None
+    plan: list[list[str]] | None = None
+    curve: list[int | Fraction | None]
+    experiments: int
+    fixed: bool
+    mean: bool
+    #: Both are None only if time ran out before the graph was read.
+    reading: str | None
+    input: Input | None = field(default=None, repr=False)
+    oracle: str
+    max_size: int | None
+    focus: list[str] | None = None
+    stopped: str | None = None
+    graph: KnowledgeGraph | None = None
+    strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
+    _problem: Problem | None = field(default=None, repr=False)
+    _results: Sequence[Experiment] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        printable(self.upper, *self.curve)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair(Result):
+    """The fields are those of ``repair --json``; docs/commands.md describes them."""
+
+    status: str
+    changed: int | None = None
+    lower: int = 0
+    changes: list[str] = field(default_factory=list)
+    graph: KnowledgeGraph | None = None
+    #: How to read ``graph``.
+    reading: str | None = None
+    input: Input | None = field(default=None, repr=False)
+    stopped: str | None = None
+    _given: KnowledgeGraph | None = field(default=None, repr=False)
+
+
+def next_experiments(result: Solution | Budget) -> list[list[str]]:
+    """All that is run before the next outcome is looked at."""
+    batch = result.next_round if isinstance(result, Solution) else None
+    if batch is not None or result.plan is not None:
+        return batch or result.plan or []
+    # Asking the strategy instead could start a search, for which there may be no time left.
+    helps = result.upper if isinstance(result, Solution) else result.upper != result.curve[0]
+    return [result.next] if result.next is not None and helps else []
