@@ -57,7 +57,7 @@ def resident_mb(pid: int | None = None) -> float:
 
 
 def collect_rarely() -> None:
-    """For processes of our own: searches keep millions of objects, which makes collecting slow."""
+    """Collect garbage rarely, since searches keep millions of objects. Only our processes may."""
     gc.set_threshold(200_000, 50, 1000)
 
 
@@ -94,7 +94,7 @@ def memory_left_mb() -> float:
 
 
 def check_limits() -> None:
-    """Raise OutOfBudget once time or memory has run out. Cheap enough for inner loops."""
+    """Raise OutOfBudget once time or memory has run out. Inner loops can afford this call."""
     current = _current.get()
     if current is None or (now := monotonic()) < current.next_check:
         return
@@ -107,7 +107,7 @@ def check_limits() -> None:
 
 clock.watch(check_limits)
 
-#: What ends a search with ``unknown`` instead of an answer.
+#: These errors end a search with ``unknown`` instead of an answer.
 EXHAUSTED = (OutOfBudget, RecursionError, MemoryError)
 
 
@@ -144,7 +144,7 @@ class Turns:
         self.seconds = seconds
 
     def take(self, task: Callable[[], object]) -> bool:
-        """Whether the task finished."""
+        """Give the task one turn, and say whether it finished."""
         try:
             with limited(max(self.seconds, _SHORTEST_TURN)):
                 task()

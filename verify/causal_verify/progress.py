@@ -40,7 +40,7 @@ def announce(
 
 
 def erase() -> None:
-    """For good, before the answer is printed."""
+    """Remove the line for good, so that the answer can be printed."""
     if (line := _current.get()) is not None:
         line.over.set()
         line.join()
@@ -48,7 +48,7 @@ def erase() -> None:
 
 @contextmanager
 def shown_on_terminal(wanted: bool) -> Iterator[None]:
-    """A quick answer shows nothing, and neither does a pipe."""
+    """Show the line during the enclosed work, unless that is quick or goes to a pipe."""
     line = _Line() if wanted and sys.stderr is not None and sys.stderr.isatty() else None
     token = _current.set(line)
     if line is not None:

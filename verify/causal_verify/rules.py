@@ -92,7 +92,7 @@ class Rule(Enum):
         self.on, self.uses = True, 0
 
     def applies(self, if_so: object = True) -> bool:
-        """Whether the search may use the rule here, where it has a use for it ``if_so``."""
+        """Say whether the rule is on and its condition ``if_so`` holds, and count that as a use."""
         if if_so and self.on:
             self.uses += 1
             return True

@@ -23,7 +23,7 @@ class WriteFailed(InputError):
 
 
 def read_bytes(path: PathLike, limit_mb: int) -> bytes:
-    """The content of a file, or of standard input for ``-``."""
+    """Read a file, or standard input for ``-``."""
     limit, data = limit_mb * 2**20, io.BytesIO()
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
@@ -38,7 +38,7 @@ def read_bytes(path: PathLike, limit_mb: int) -> bytes:
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
-    """Whether two paths lead to one file through any kind of link. It need not exist yet."""
+    """Say whether two paths lead to one file through any kind of link. It need not exist yet."""
     try:
         return os.path.samefile(first, second)
     except OSError:
@@ -58,7 +58,7 @@ def protect_input(path: PathLike) -> None:
 
 
 def _require_no_input(path: PathLike) -> None:
-    """Imported modules count as input, which covers a user's policy and whatever it imports."""
+    """Refuse a file that was read or imported, such as a user's policy and all that it imports."""
     if not os.path.isfile(path):
         return
     status = os.stat(path)
@@ -72,7 +72,7 @@ def _require_no_input(path: PathLike) -> None:
 
 
 def require_writable(path: PathLike) -> None:
-    """Fail before a long search, not after it."""
+    """Refuse a path that cannot be written, so that no long search is wasted."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")

@@ -77,7 +77,7 @@ def write_certificate(
 
 
 def content_of(result: Solution | Audit | Hunt | Conjecture) -> dict[str, Any]:
-    """The certificate, not yet checked."""
+    """Build the certificate of a result, without checking it."""
     if isinstance(result, Solution):
         claim, proof = _of_solution(result)
     elif isinstance(result, Conjecture):
@@ -116,7 +116,7 @@ def _of_solution(solution: Solution) -> Content:
 
 
 def _of_rounds(solution: Solution, problem: Problem) -> Content:
-    """The value lies between the adaptive and the fixed optimum, which have proofs."""
+    """Prove a value in batches by the adaptive and the fixed optimum, between which it lies."""
     free, rounds = replace(problem, rounds=None, max_length=None), problem.rounds or 0
 
     def optimum(goal: str) -> Content:
@@ -140,7 +140,7 @@ def _of_rounds(solution: Solution, problem: Problem) -> Content:
 
 
 def _of_audit(audit: Audit) -> Content:
-    """The optimum, and the loss too if the checker knows the policy's rule."""
+    """Prove an audit's optimum, and its loss too if the checker knows the policy's rule."""
     assert audit._match is not None and audit.optimum is not None
     prover, optimum, run = Prover(audit._match.problem), audit.optimum, audit.witness
     claim = {"kind": "experiments", **prover.claim, "goal": "adaptive", "status": "optimal"}
@@ -160,7 +160,7 @@ def _of_audit(audit: Audit) -> Content:
 
 
 def _of_conjecture(result: Conjecture) -> Content:
-    """A verification number is proved of one DAG that has it."""
+    """Prove a counterexample's optima. A verification number is proved of one DAG that has it."""
     if result.graph is None or result.graph6 is None:
         raise NoCertificate("only a counterexample has one")
     graph, proved = result.graph, []

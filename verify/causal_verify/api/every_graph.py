@@ -231,7 +231,7 @@ def _with_table(path: PathLike, terms: list[Term], survey: Survey, census: Censu
 
 
 def _header(terms: list[Term]) -> str:
-    """A spreadsheet would run a cell that starts like a formula, so such a one gets a quote."""
+    """Write the table's first line. A name that a spreadsheet would run as a formula is quoted."""
     names = ["'" * (term.name.lstrip()[:1] in tuple("=+-@")) + term.name for term in terms]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(["graph6", *names])

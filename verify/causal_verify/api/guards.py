@@ -1,4 +1,4 @@
-"""Refusing, before a search starts, an output that would replace a file which the search needs."""
+"""These checks refuse, before a search starts, an output that would replace one of its inputs."""
 
 import os
 from collections.abc import Iterable

@@ -34,7 +34,7 @@ class Question:
     focus: Iterable[str] = ()
     focus_edges: Iterable[Sequence[str]] = ()
     repair: bool = False
-    #: What was read, once it has been.
+    #: This summary of the input stays None until the graph has been read.
     input: Input | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -69,13 +69,13 @@ class Question:
         return Problem(hypotheses, self.max_size, forbidden=forbidden, focus=focus)
 
     def echo(self) -> dict[str, Any]:
-        """The fields in which every result repeats the question, as far as it was read."""
+        """Return the fields in which every result repeats the question, as far as it was read."""
         reading = self.reading or (self.input and default_reading(self.given))
         asked = {"oracle": self.oracle, "max_size": self.max_size}
         return {"reading": reading, "input": self.input, **asked}
 
     def echo_for_plans(self, problem: "Problem | None") -> dict[str, Any]:
-        """The same for a result whose next experiment can be recorded and drawn."""
+        """Return ``echo`` with the fields that recording and drawing the next experiment need."""
         fields = self.echo() | {"_problem": problem, "_results": self.done}
         if problem is not None:
             fields |= {"graph": problem.hypotheses.graph, "focus": problem.focus_texts()}

@@ -85,7 +85,7 @@ def conjecture_of(job: ConjectureJob, census: Census, stopped: str | None) -> Co
 
 
 def _confirmed(result: Conjecture, job: ConjectureJob) -> Conjecture:
-    """The general searches must agree with the kernels that found it."""
+    """Compute a counterexample's values again by the general searches, to check the kernels."""
     (term,), where = job.terms, job.where
     adjacency = graph6.decode(result.graph6 or "")
     try:

@@ -84,7 +84,7 @@ def write_report(result: Result, path: PathLike) -> None:
 
 
 def _policies_of(result: Result) -> list[str]:
-    """The policies that perhaps only the workers have imported."""
+    """List the policies that a result names. Perhaps only the workers have imported them."""
     if isinstance(result, Conjecture):
         return policies_in([result.claim, result.where])
     if isinstance(result, Survey):
@@ -93,7 +93,7 @@ def _policies_of(result: Result) -> list[str]:
 
 
 def _page(result: Result) -> str:
-    """The page of a policy's counterexample shows an audit of it too."""
+    """Render a result's page. That of a policy's counterexample shows an audit of it too."""
     from causal_verify.api.audit import audit_policy
     from causal_verify.report.pages import page
 
@@ -106,7 +106,7 @@ def _page(result: Result) -> str:
 
 
 def for_notebook(item: Result | KnowledgeGraph) -> str | None:
-    """A frame keeps the page's styles out of the notebook. What is too large to draw stays text."""
+    """Draw a graph, or frame a result's page to keep its styles apart. None means plain text."""
     from causal_verify.report.plans import canvas_for
 
     if isinstance(item, KnowledgeGraph):

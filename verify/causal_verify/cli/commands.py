@@ -64,7 +64,7 @@ def _show(options: Namespace, content: dict[str, Any], readable: str) -> None:
 def _show_with_input(
     options: Namespace, graph: KnowledgeGraph | None, content: dict[str, Any], readable: str
 ) -> None:
-    """For the commands whose result does not itself say what was read."""
+    """Print an answer that does not itself say what was read, and add that."""
     if graph is not None:
         read = summarise(graph, options.reading)
         content["input"], readable = as_json(read), "\n".join([readable, *text.what_was_read(read)])
@@ -72,7 +72,7 @@ def _show_with_input(
 
 
 def _finish(options: Namespace, result: Any, readable: str, refuted: bool = False) -> Ending:
-    """The answer is printed even if a file that goes with it cannot be made."""
+    """Write the files that go with an answer, and print the answer even if one of them fails."""
     answer = Printout(result.to_dict(), [readable], result.status == "unknown")
     try:
         write_side_files(options, result, answer)

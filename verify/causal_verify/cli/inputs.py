@@ -14,7 +14,7 @@ from causal_verify.storage import same_file
 
 
 def given_options(options: Namespace, names: str) -> dict[str, Any]:
-    """The options that were set, so that the library's defaults are the only ones."""
+    """Return those of the named options that were set, so that only the library has defaults."""
     return {name: value for name in names.split() if (value := getattr(options, name)) is not None}
 
 
@@ -43,7 +43,7 @@ def imperfect_graph(options: Namespace) -> KnowledgeGraph:
 
 
 def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
-    """A repair also settles the reading."""
+    """Read a graph file. With --repair the command's graph is repaired, which sets its reading."""
     if path is not None or not options.repair:
         return _read(options, path)
     from causal_verify.api.question import Question
@@ -57,13 +57,13 @@ def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
 
 
 def adds_to_results(options: Namespace) -> bool:
-    """Whether --record names the file of --results."""
+    """Say whether --record names the file of --results."""
     results, record = vars(options).get("results"), vars(options).get("record")
     return bool(results and record and results != "-" and same_file(results, record))
 
 
 def results_of(options: Namespace) -> list[Experiment]:
-    """Read once, as they may come from a pipe. A file that --record is to start has none."""
+    """Read the results only once, as a pipe needs. A file that --record is to start has none."""
     if "done" not in options:
         path = vars(options).get("results")
         unborn = adds_to_results(options) and not os.path.exists(options.results)

@@ -1,4 +1,4 @@
-"""The entry point: turns every way of ending into a message and an exit status."""
+"""The entry point turns every way of ending into a message and an exit status."""
 
 import os
 import sys
@@ -12,7 +12,7 @@ from causal_verify.limits import collect_rarely
 
 ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
 # Reading an integer takes quadratic time and cannot be interrupted, so Python's limit is only
-# raised. A count that has more digits raises it further, in ``plain_json.printable``.
+# raised. A count that has more digits raises it further, in ``results.base.printable``.
 _MOST_DIGITS = 100_000
 
 

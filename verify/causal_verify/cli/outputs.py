@@ -20,7 +20,7 @@ _EXTRA_SECONDS_FOR_PAGE = 0.5
 
 
 def _outputs(options: Namespace) -> list[tuple[str, str]]:
-    """Each file that the command may write or remove, with the option that names it."""
+    """List each file that the command may write or remove, with the option that names it."""
     given = vars(options)
     if "prefix" in given:
         formula = "pb.txt" if given.get("engine") == "cpsat" else "cnf"
@@ -64,7 +64,7 @@ def require_safe_outputs(options: Namespace) -> None:
 
 
 def load_report_libraries(options: Namespace) -> None:
-    """Loading takes about a second, which has to pass within the time limit and not after it."""
+    """Import what draws a page now, so that the second it takes falls within the time limit."""
     if vars(options).get("report") and options.time_limit:
         import_module("causal_verify.report.pages")
         if options.command in _WITH_PLOTS:

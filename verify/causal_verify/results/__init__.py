@@ -1,1 +1,1 @@
-"""What the public functions return. These records hold no search, and pages and text show them."""
+"""What the public functions return. Pages, text and certificates are made from these records."""

@@ -16,7 +16,7 @@ class Audit(Result):
 
     status: str
     policy: str
-    #: Both are None only if time ran out before the graph was read.
+    #: The reading and the input are None only if time ran out before the graph was read.
     reading: str | None
     input: Input | None = field(default=None, repr=False)
     oracle: str

@@ -15,7 +15,7 @@ class Result:
 
 
 def printable(*numbers: int | Fraction | None) -> None:
-    """Python refuses to print more than 4,300 digits, so a larger count raises that limit."""
+    """Raise Python's limit of 4,300 digits as far as printing these numbers needs."""
     parts = (part for n in numbers if n is not None for part in n.as_integer_ratio())
     digits = max(map(int.bit_length, parts), default=0) // 3 + 1
     if 0 < sys.get_int_max_str_digits() < digits:
@@ -23,7 +23,7 @@ def printable(*numbers: int | Fraction | None) -> None:
 
 
 def as_json(result: Any) -> dict[str, Any]:
-    """The public fields of a dataclass. Fractions and graphs become strings."""
+    """Return the public fields of a dataclass. Fractions and graphs become strings."""
     return {
         item.name: _plain(getattr(result, item.name))
         for item in fields(result)

@@ -53,7 +53,7 @@ class Sweep(Result):
 @dataclass(frozen=True)
 class ConjectureRow:
     nodes: int
-    #: Those that meet the condition.
+    #: Only the graphs that meet the condition are counted.
     graphs: int
     violations: int
     #: Graphs on which a limit stopped the claim or the condition.
@@ -85,10 +85,10 @@ class Conjecture(Result):
 class SurveyRow:
     nodes: int
     expression: str
-    #: Those that meet the condition.
+    #: Only the graphs that meet the condition are counted.
     graphs: int
     histogram: dict[str, int]
-    #: Text only for infinity and for an irrational number.
+    #: The least and the greatest value are text only if they are infinite or irrational.
     min: int | Fraction | str | None
     max: int | Fraction | str | None
     min_graph6: str | None

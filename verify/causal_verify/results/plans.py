@@ -33,7 +33,7 @@ class Solution(Result):
     next_round: list[list[str]] | None = None
     plan: list[list[str]] | None = None
     goal: str
-    #: Both are None only if time ran out before the graph was read.
+    #: The reading and the input are None only if time ran out before the graph was read.
     reading: str | None
     input: Input | None = field(default=None, repr=False)
     oracle: str
@@ -75,7 +75,7 @@ class Budget(Result):
     experiments: int
     fixed: bool
     mean: bool
-    #: Both are None only if time ran out before the graph was read.
+    #: The reading and the input are None only if time ran out before the graph was read.
     reading: str | None
     input: Input | None = field(default=None, repr=False)
     oracle: str
@@ -108,7 +108,7 @@ class Repair(Result):
 
 
 def next_experiments(result: Solution | Budget) -> list[list[str]]:
-    """All that is run before the next outcome is looked at."""
+    """List the experiments that are run before the next outcome is looked at."""
     batch = result.next_round if isinstance(result, Solution) else None
     if batch is not None or result.plan is not None:
         return batch or result.plan or []

@@ -29,7 +29,7 @@ class Input:
 
 
 def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
-    """``reading`` is the one that was asked for, if any."""
+    """Describe a graph as it was read. ``reading`` is the one that the user asked for, if any."""
     edges = dict.fromkeys(["directed", "undirected", "semidirected", "unknown"], 0)
     for options, count in Counter(pairs_of(graph).values()).items():
         edges[_KINDS.get(options, "semidirected" if options & ABSENT else "directed")] += count
