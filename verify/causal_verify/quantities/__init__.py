@@ -16,7 +16,7 @@ import math
 from fractions import Fraction
 
 from causal_verify.audit.chordal import Chordal
-from causal_verify.graphs.bits import ceil_log2
+from causal_verify.graphs.bits import ceil_log2, neighbourhood
 from causal_verify.optimum.fixed.separation import shortest_plan
 from causal_verify.optimum.forests import extreme_dag
 from causal_verify.quantities.record import CATALOGUE, Provable, quantity
@@ -60,6 +60,18 @@ def clique(graph: Chordal) -> int:
 def cliques(graph: Chordal) -> int:
     """The number of maximal cliques."""
     return len(graph.clique_sizes)
+
+
+@quantity()
+def diameter(graph: Chordal) -> int | float:
+    """The greatest distance between two vertices; infinite if no path joins some pair."""
+    everything = (1 << len(graph.adjacency)) - 1
+    balls = [1 << vertex for vertex in range(len(graph.adjacency))]
+    for distance in range(len(balls)):
+        if all(ball == everything for ball in balls):
+            return distance
+        balls = [ball | neighbourhood(graph.adjacency, ball) for ball in balls]
+    return math.inf
 
 
 @quantity(
