@@ -66,6 +66,13 @@ def test_version_1_results_read_as_before_and_carry_over_to_a_new_file(cli):
     assert cli("solve", SACHS, "--results", "new.txt", "--json").json["graph"] == old.json["graph"]
 
 
+def test_a_recorded_file_of_version_2_reads_as_before():
+    with pytest.warns(UserWarning, match="not filled in"):
+        done = cv.read_results(ROOT / "tests" / "data" / "results-2" / "recorded.txt")
+    left = cv.solve("A -- B; B -- C; A -- C; C -- D; D -- E", results=done)
+    assert len(done) == 2 and str(left.graph) == "A -- B; B -> C; A -> C; C -> D; D -> E"
+
+
 @pytest.mark.parametrize(
     "command",
     [
