@@ -1,4 +1,4 @@
-"""The certificate checker. It imports nothing but Python's standard library.
+"""This package checks certificates. It imports nothing but Python's standard library.
 
 Read it in this order: ``model`` has the definitions, ``check`` the claims, ``upper`` and
 ``lower`` the proofs that list DAGs, and ``chains`` and ``derivation`` those that do not.

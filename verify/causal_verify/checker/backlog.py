@@ -1,7 +1,10 @@
-"""Steps in which small pieces are known only by their single-target bounds.
+"""This module verifies upper bounds in which small pieces are known only by their values.
 
-Entry j of a *backlog* bounds the sum of (value - j) over those of them whose value exceeds j.
-docs/rules.md proves Backlog and One by one.
+A piece's *value* is its proved bound with one target an experiment. Entry j of a *backlog* bounds
+the sum of (value - j) over the small pieces whose value exceeds j. An experiment's spare targets go
+to the hardest of them, one each, and lower their values by one. So pieces of values 3 and 1
+make the backlog (4, 2, 1), and one spare target leaves (3, 1), as for the values 2 and 1.
+docs/rules.md proves this under Backlog and One by one.
 """
 
 from collections import Counter
@@ -17,16 +20,15 @@ from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import Names
 
 Backlog = tuple[int, ...]
-#: Pieces that are played in full, each with its number of copies.
+#: The large pieces are played in full. Each is paired with its number of copies.
 Large = frozenset[tuple[Names, int]]
 Outcomes = dict[Large, Backlog]
 _NONE: Large = frozenset()
 
 
 def backlog_in(listed: Any) -> Backlog:
-    backlog = tuple(
-        number(n, "a backlog's entry", 1, 10**9) for n in typed(listed, list, "'backlog'")
-    )
+    entries = typed(listed, list, "'backlog'")
+    backlog = tuple(number(n, "a backlog's entry", 1, 10**9) for n in entries)
     require(all(a > b for a, b in pairwise(backlog)), "a backlog does not fall")
     return backlog
 
@@ -41,6 +43,7 @@ def _large(pieces: Iterable[Names]) -> Large:
 
 
 def _together(first: Outcomes, second: Outcomes) -> Outcomes:
+    """Combine the outcomes of two games, keeping the worst backlog beside each large state."""
     joined: Outcomes = {}
     for large, backlog in first.items():
         for more, other in second.items():
@@ -53,7 +56,7 @@ def _together(first: Outcomes, second: Outcomes) -> Outcomes:
 
 class Backlogs:
     def __init__(self, chains: Chains, single: Callable[[Names], int]) -> None:
-        """``single`` gives a piece's proved bound with one target an experiment."""
+        """The function ``single`` gives a piece's proved bound with one target an experiment."""
         self._chains, self._single = chains, single
         self._tables: dict[tuple[Names, tuple[str, ...], int], Outcomes] = {}
         self._won: dict[tuple[int, int, Large], list[Backlog]] = {}
@@ -69,7 +72,7 @@ class Backlogs:
         size: int,
         rounds: int,
     ) -> bool:
-        """Whether ``rounds`` experiments do, after these targets and ``room`` for the backlog."""
+        """Tell whether ``rounds`` more suffice after these targets and ``room`` spare ones."""
         rely_on(Lemma.BACKLOG)
         served = _each(lambda now, later: max(now - room, later), backlog, backlog[1:])
         outcomes = {_NONE: tuple(work for work in served if work)}
@@ -85,6 +88,7 @@ class Backlogs:
         return any(_each(max, won, backlog) == won for won in wins)
 
     def _table(self, piece: Names, watched: Sequence[str], rounds: int) -> Outcomes:
+        """Return what a piece can leave when its ``watched`` targets are taken one by one."""
         inside = tuple(vertex for vertex in watched if vertex in piece)
         if not inside:
             value = self._single(piece)

@@ -1,4 +1,4 @@
-"""Reading the fields of a certificate, of which none can be trusted."""
+"""These helpers verify the type and range of a certificate's fields, as none can be trusted."""
 
 from typing import Any, TypeVar
 

@@ -1,7 +1,11 @@
-"""Chain components as games of their own: what an experiment, or the adversary, can leave.
+"""This module works out what an experiment, or the adversary, can leave of a chain component.
 
 A *piece* is a connected set of two or more vertices inside a chain component. It stands for
-the orientations of its edges that have no cycle and no v-structure.
+the orientations of its edges that have no cycle and no v-structure, and so is a game of its own.
+A *restriction* is a list of pieces that the adversary can leave open by revealing all other edges.
+
+On the path A - B - C - D, the target B leaves the piece CD if C -> B, and otherwise nothing. AB is
+a restriction and so is CD, but not both at once: either direction of B - C settles one of them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,17 +16,11 @@ from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.targets import Target
-from causal_verify.checker.undirected import (
-    Around,
-    Names,
-    cliques,
-    is_clique,
-    with_an_edge,
-)
+from causal_verify.checker.undirected import Around, Names, cliques, is_clique, with_an_edge
 
 
 def chain_components(model: Model, dag: Dag) -> list[Names]:
-    """The hypotheses are the product of these pieces, since ``dag`` leaves each of them free."""
+    """Return the undirected components, and verify by ``dag`` that each is a free piece."""
     known, parents = model.known, model.parents_in(dag)
     rely_on(Lemma.PARTS)
     found = with_an_edge(known.unknown)
@@ -34,12 +32,12 @@ def chain_components(model: Model, dag: Dag) -> list[Names]:
 
 class Chains:
     def __init__(self, around: Around) -> None:
-        """``around`` must be chordal."""
+        """The graph ``around`` must be chordal."""
         self.around = around
         self._below: dict[tuple[Names, Names], list[Names]] = {}
 
     def can_be_left(self, whole: Names, pieces: Sequence[Names]) -> bool:
-        """Whether some DAG on ``whole`` gives all vertices of a piece the same outside parents.
+        """Tell whether a DAG on ``whole`` gives each piece's vertices the same outside parents.
 
         Such a DAG is built from its end: take off a piece, or another vertex, whose remaining
         neighbours form a clique and are adjacent to all of it.
@@ -62,7 +60,7 @@ class Chains:
         return not left
 
     def outcomes(self, piece: Names, targets: Names) -> Iterator[list[Names]]:
-        """The pieces that each outcome of an experiment leaves."""
+        """Yield, for each outcome of an experiment, the pieces that it leaves."""
         if len(targets) == 1:
             target = self.target(piece, min(targets))
             return map(target.left, cliques(self.around, target.near))
@@ -74,7 +72,7 @@ class Chains:
         return Target(self.around, self._after, piece, name)
 
     def _after(self, first: Names, rest: Names) -> list[Names]:
-        """Edges run from ``first`` into ``rest``, and Meek's first rule passes that on."""
+        """Return the pieces that Meek's first rule leaves of ``rest``, if ``first`` precedes it."""
         if len(rest) == 1:
             return []
         first = frozenset(vertex for vertex in first if not rest.isdisjoint(self.around[vertex]))
@@ -92,7 +90,7 @@ class Chains:
         return self._below[first, rest]
 
     def twins(self, piece: Names, forbidden: Names) -> dict[str, str]:
-        """For each vertex that may be a target, the first that has the same other neighbours."""
+        """Map each vertex that may be a target to the first with the same other neighbours."""
         first: dict[Names, str] = {}
         twin = {}
         for vertex in sorted(piece - forbidden):

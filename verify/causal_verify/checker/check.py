@@ -1,16 +1,9 @@
-"""``check``: say what a certificate claims, and whether it proves it."""
+"""This module says what a certificate claims, and verifies each bound that the claim needs."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causal_verify.checker.basics import (
-    Rejected,
-    field,
-    number,
-    one_of,
-    require,
-    typed,
-)
+from causal_verify.checker.basics import Rejected, field, number, one_of, require, typed
 from causal_verify.checker.folkman import check_folkman
 from causal_verify.checker.lemmas import Lemma, Theorem, recording
 from causal_verify.checker.lower import check_lower, ways_to_tell
@@ -26,7 +19,7 @@ class Verdict:
     """The fields are those of ``check --json``; docs/certificates.md describes them."""
 
     valid: bool
-    #: The claim in plain words, if it can be read at all.
+    #: This is the claim in plain words, or None if it cannot be read at all.
     claim: str | None
     reason: str | None
     trusted: list[str]
@@ -36,7 +29,7 @@ class Verdict:
 
 
 def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> Verdict:
-    """With ``given``, a claim about any other graph is rejected."""
+    """Judge a parsed certificate. With ``given``, a claim about any other graph is rejected."""
     said: list[str] = []
     try:
         claim, proof = field(content, "claim", dict), field(content, "proof", dict)
@@ -67,6 +60,7 @@ def _check_several(claim: Any, proof: Any, given: GivenGraph | None, said: list[
 
 
 def _check_game(claim: Any, proof: Any, given: GivenGraph | None, said: list[str]) -> None:
+    """Verify a claim about one graph, and add each sentence of it to ``said`` as it is read."""
     model, plain = Model(claim), claim["kind"] == "experiments"
     goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth"] * plain)
     status = one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)

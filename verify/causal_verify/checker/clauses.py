@@ -1,4 +1,4 @@
-"""Building the formula that a DRAT proof must refute."""
+"""The checker builds the formula that a DRAT proof must refute from these kinds of clause."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -31,7 +31,7 @@ class Clauses:
             raise Rejected(f"the formula exceeds {MAX_LITERALS:,} literals")
 
     def both(self, *literals: int) -> int:
-        """A variable that is true exactly when all the literals are."""
+        """Return a variable that is true exactly when all the literals are."""
         known = ("and", *literals) in self.names
         gate = self.var("and", *literals)
         if not known:
@@ -41,7 +41,7 @@ class Clauses:
         return gate
 
     def at_most(self, literals: Sequence[int], bound: int) -> None:
-        """``reached[j]`` is forced once j of the literals so far are true."""
+        """Allow at most ``bound`` true literals. Any j true ones so far force ``reached[j]``."""
         reached = [self.both()]
         for literal in literals:
             now = [reached[0]]
@@ -55,7 +55,7 @@ class Clauses:
             reached = now
 
     def no_smaller(self, left: Sequence[int], right: Sequence[int]) -> None:
-        """``left`` is lexicographically at least ``right``."""
+        """Require ``left`` to be lexicographically at least ``right``."""
         equal = self.both()
         for a, b in zip(left, right, strict=True):
             still = self.var("equal", len(self.names))

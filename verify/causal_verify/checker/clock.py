@@ -1,4 +1,4 @@
-"""The checker's one link to the outside: whoever runs it may watch the clock, and raise.
+"""The clock is the checker's one link to the outside: whoever runs it may watch, and raise.
 
 Limits on time and memory hold only if little happens between two ticks. So a loop must tick if
 each of its turns can cost as much as reading the graph. ``basics.typed`` ticks, which covers every

@@ -1,7 +1,12 @@
-"""Bounds on the adaptive optimum, derived step by step over pieces. No DAG is listed.
+"""A derivation bounds the adaptive optimum step by step over pieces, and lists no DAG.
 
-A *state* is several pieces played as separate games, one experiment serving all. Each step
-bounds one state under one size limit, by one of a few lemmas (docs/certificates.md).
+A *state* is several pieces (see ``chains``) played as separate games, one experiment serving all.
+Each step bounds one state under one size limit, by one of a few lemmas (docs/certificates.md), and
+may use the steps before it. This module verifies the pieces and the experiments that steps name;
+``derived_lower`` and ``derived_upper`` verify the lemmas.
+
+A bound holds for all pieces of one *shape*, which are those shown to be isomorphic. On the path
+A - B - C - D, listing [A, B, C] and [B, C, D] shows that, so a step about one serves the other.
 """
 
 from collections import defaultdict
@@ -9,22 +14,16 @@ from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any, TypeVar
 
-from causal_verify.checker.basics import (
-    Rejected,
-    field,
-    number,
-    require,
-    typed,
-)
+from causal_verify.checker.basics import Rejected, field, number, require, typed
 from causal_verify.checker.chains import Chains, chain_components
 from causal_verify.checker.clock import paced
 from causal_verify.checker.model import Model
 from causal_verify.checker.undirected import Names, components, is_clique
 
 T = TypeVar("T")
-#: The shapes of some pieces, sorted. Pieces have one shape if they are shown to be isomorphic.
+#: A state is stored as the sorted numbers of its pieces' shapes.
 State = tuple[int, ...]
-#: Stands for no size limit.
+#: This size stands for no size limit.
 ANY_SIZE = 10**18
 
 
@@ -39,18 +38,18 @@ class Derivation:
         self.around = model.known.unknown
         self.chains = Chains(self.around)
         self.size = model.max_size or ANY_SIZE
-        #: The bound proved so far for a size limit and a state.
+        #: This holds the bound proved so far for each size limit and state.
         self.proved: dict[tuple[int, State], int] = {}
         self.is_complete = cache(partial(is_clique, self.around))
         self._numbers: dict[object, int] = {}
         self._shapes: dict[Names, int] = {}
         self._same: dict[int, int] = {}
-        #: One piece of each shape.
+        #: This holds one piece of each shape.
         self.example: dict[int, Names] = {}
         self.pieces = [self._piece(listed) for listed in field(proof, "pieces", list)]
 
     def _piece(self, listed: Any) -> Names:
-        """Pieces are isomorphic if they look the same in the order in which they are listed."""
+        """Read a piece, and give it the shape of any that looks the same in its listed order."""
         order = [pick(self.model.nodes, v, "a vertex") for v in typed(listed, list, "a piece")]
         piece, place = frozenset(order), {vertex: at for at, vertex in enumerate(order)}
         require(len(piece) == len(order) > 1, "a piece does not list two or more vertices, once")
@@ -69,6 +68,7 @@ class Derivation:
         return (len(piece), len(piece & self.model.forbidden)) if complete else piece
 
     def _root(self, key: object) -> int:
+        """Return the number of a key's shape, following the merges that ``_same`` records."""
         shape = self._numbers.setdefault(key, len(self._numbers))
         while shape in self._same:
             shape = self._same[shape]
@@ -119,4 +119,5 @@ class Derivation:
                 raise Rejected(f"step {count} of a derivation: {rejection}") from None
 
     def take(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
+        """Verify one step by its lemma, and record the bound that it proves."""
         raise NotImplementedError

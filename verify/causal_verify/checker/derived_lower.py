@@ -1,4 +1,13 @@
-"""The lemmas that bound a state from below."""
+"""This module verifies the steps that bound a state from below.
+
+The adversary may always reveal more than an experiment shows. So a state is as hard as any of its
+restrictions. It needs n + 1 experiments if each first one leaves uncut some restriction, its
+*reply*, that needs n. With no step at all, a state still needs its *work*: the interventions that
+its pieces take, which the experiments must have room for.
+
+With single targets the path A - B - C - D needs 2. The replies AB and CD need one each, and no
+target cuts both.
+"""
 
 import math
 from collections import defaultdict
@@ -6,12 +15,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from causal_verify.checker.basics import (
-    field,
-    one_of,
-    require,
-    typed,
-)
+from causal_verify.checker.basics import field, one_of, require, typed
 from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.derivation import Derivation, pick
 from causal_verify.checker.lemmas import Lemma, rely_on
@@ -19,7 +23,7 @@ from causal_verify.checker.undirected import Names
 
 
 def _clique_weight(vertices: int, rounds: int) -> float:
-    """The fewest interventions that put so many vertices into different sets of experiments."""
+    """Return the fewest interventions that give each vertex its own set of experiments."""
     total = 0
     for uses in range(rounds + 1):
         count = min(vertices, math.comb(rounds, uses))
@@ -36,7 +40,7 @@ class LowerBound(Derivation):
         require(forced, f"the derivation does not force {value} experiments")
 
     def _singles(self, piece: Names) -> int:
-        """The experiments that a piece needs at least, with one target each."""
+        """Return a lower bound on the experiments that a piece needs with one target each."""
         least = len(piece) - 1 if self.is_complete(piece) else 1
         return max(least, self.proved.get((1, self.state([piece])), 0))
 
@@ -50,7 +54,7 @@ class LowerBound(Derivation):
             rely_on(Lemma.WORK)
 
     def _outlasts(self, pieces: Sequence[Names], size: int, rounds: int) -> bool:
-        """Whether so many experiments are too few."""
+        """Tell whether ``rounds`` experiments are proved to be too few for these pieces."""
         if rounds == 0:
             return bool(pieces)
         if self.proved.get((size, self.state(pieces)), 0) > rounds:
@@ -71,7 +75,7 @@ class LowerBound(Derivation):
         return work > size * rounds
 
     def _left(self, listed: Any, pieces: Sequence[Names]) -> list[list[Names]]:
-        """What the adversary leaves open of each piece."""
+        """Read and verify a restriction, which lists what stays open of each piece."""
         left = [self.listed(inside) for inside in typed(listed, list, "a restriction")]
         require(len(left) == len(pieces), "a restriction does not have an entry for each piece")
         free = all(map(self.chains.can_be_left, pieces, left))
@@ -106,7 +110,7 @@ class LowerBound(Derivation):
         return left
 
     def _check_apart(self, step: Any, pieces: list[Names], size: int, rounds: int) -> None:
-        """The replies share no vertex, and are too many for an experiment to touch them all."""
+        """Verify that the replies share no vertex, and are too many for one experiment."""
         replies = [self._reply(r, pieces, size, rounds) for r in field(step, "replies", list)]
         require(len(replies) > size, "one experiment can touch every reply")
         for inside in zip(*replies, strict=True):
@@ -116,7 +120,7 @@ class LowerBound(Derivation):
                 taken |= piece
 
     def _check_replies(self, step: Any, pieces: list[Names], size: int, rounds: int) -> None:
-        """Each experiment cuts no edge of some reply, and so shows nothing about it.
+        """Verify that each experiment cuts no edge of some reply, and so shows nothing of it.
 
         The reply to a set also serves each larger set that adds no vertex of that reply.
         """
@@ -130,7 +134,7 @@ class LowerBound(Derivation):
             replies.append((left, sum(map(self._singles, chain(*left))) - size * rounds))
 
         def kind(targets: Iterable[tuple[int, str]]) -> object:
-            """The same for two sets that swapping twins or equal pieces turns into each other."""
+            """Return a key that sets share if swapping twins or equal pieces maps them."""
             tick()
             shares = defaultdict(list)
             for place, vertex in targets:

@@ -1,4 +1,12 @@
-"""The lemmas that bound a state from above."""
+"""This module verifies the steps that bound a state from above.
+
+The main step names a first experiment. The checker works out the outcomes itself, and each must
+already be bounded by one experiment less. Other steps give a plan that cuts every edge, target
+some vertices and ignore what they show, or use a ``backlog``. With no step at all, a piece of n
+vertices takes at most n - 1 single targets, and several pieces share the room of each experiment.
+
+The path A - B - C - D takes at most 2: the target B leaves at worst the piece CD, which takes 1.
+"""
 
 import math
 from collections import defaultdict
@@ -7,11 +15,7 @@ from itertools import tee
 from typing import Any
 
 from causal_verify.checker.backlog import Backlogs, backlog_in
-from causal_verify.checker.basics import (
-    field,
-    one_of,
-    require,
-)
+from causal_verify.checker.basics import field, one_of, require
 from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.derivation import ANY_SIZE, Derivation, State
 from causal_verify.checker.lemmas import Lemma, rely_on
@@ -33,7 +37,7 @@ class UpperBound(Derivation):
         require(enough, f"the derivation leaves more than {value} experiments")
 
     def _single(self, shape: int) -> int:
-        """Targeting all vertices but one settles a piece."""
+        """Bound a shape under single targets. Targeting all vertices but one always settles it."""
         most = len(self.example[shape]) - 1
         return min(most, self.proved.get((1, (shape,)), most))
 
@@ -44,7 +48,7 @@ class UpperBound(Derivation):
         return value
 
     def _at_most(self, state: State, size: int) -> float:
-        """The hardest pieces are played first."""
+        """Return the best bound of a state, from a step or by playing the hardest pieces first."""
         if size == ANY_SIZE and len(state) > 1:
             rely_on(Lemma.SIDE_BY_SIDE)
             return max(self._at_most((shape,), size) for shape in state)
@@ -95,6 +99,7 @@ class UpperBound(Derivation):
             require(cut, "the plan leaves an edge uncut")
 
     def _check_backlog(self, step: Any, pieces: list[Names], size: int, value: int) -> None:
+        """Verify that the step's targets win for its large pieces together with its backlog."""
         listed, backlog = field(step, "targets", list), backlog_in(step.get("backlog"))
         deleted = field(step, "removed", list)
         shares = self.targets(listed + deleted, pieces, size)

@@ -1,4 +1,8 @@
-"""Claims about Folkman graphs."""
+"""This module verifies that a graph is a Folkman graph, or that there is none of some size.
+
+Such a graph has no clique of ``clique_free`` vertices, yet every colouring of its vertices gives
+some colour i a clique of ``parts[i]`` vertices.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, combinations
@@ -84,7 +88,7 @@ def question_in(claim: Any) -> dict[str, Any]:
 def folkman_formula(
     nodes: int, parts: Sequence[int], clique_free: int, chordal: bool, colourings: Any
 ) -> Clauses:
-    """Satisfiable if a Folkman graph exists, by the lemmas that ``check_folkman`` names."""
+    """Build a formula that any Folkman graph makes satisfiable, by ``check_folkman``'s lemmas."""
     require(max(comb(nodes, k) for k in (clique_free, *parts)) < 10**7, "the formula is too large")
     formula, vertices = Clauses(), range(nodes)
     banned = comb(nodes, clique_free) * comb(clique_free, 2)
@@ -138,7 +142,7 @@ def folkman_formula(
 
 
 def _named(nodes: int, edges: list[list[int]], given: GivenGraph) -> GivenGraph:
-    """A hunt prints its vertices as A, B, C and so on, or beyond 26 as V1, V2."""
+    """Name the vertices as a hunt prints them: A, B, C and so on, or beyond 26 as V1, V2."""
     names = list(ascii_uppercase[:nodes]) if nodes <= 26 else [f"V{v + 1}" for v in range(nodes)]
     return GivenGraph(names, [(names[u], "--", names[v]) for u, v in edges], given.reading)
 

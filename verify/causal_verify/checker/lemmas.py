@@ -1,4 +1,4 @@
-"""The facts that the checker takes on trust, and the record of those that one proof needed.
+"""This module lists the facts that the checker takes on trust, and records which a proof needs.
 
 Code that draws a conclusion by one of them calls ``rely_on`` at that place.
 """
@@ -10,7 +10,7 @@ from enum import StrEnum
 
 
 class Theorem(StrEnum):
-    """A result from the literature."""
+    """A theorem is a result from the literature."""
 
     MEEK_SOUND = "Meek's (1995) theorem that his four rules find only implied arcs"
     MEEK_COMPLETE = "Meek's (1995) theorem that his four rules find every implied arc"
@@ -18,7 +18,7 @@ class Theorem(StrEnum):
 
 
 class Lemma(StrEnum):
-    """A title in docs/rules.md, under which the proof stands."""
+    """A lemma is named by the title in docs/rules.md under which its proof stands."""
 
     PARTS = "Parts"
     TELLING_APART = "Telling two DAGs apart"

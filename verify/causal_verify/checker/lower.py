@@ -1,4 +1,4 @@
-"""Lower bounds: a derivation, a clique, an adversary, or a DRAT proof over pairs of DAGs."""
+"""This module verifies a lower bound by a derivation, a clique, an adversary or a DRAT proof."""
 
 from itertools import combinations, pairwise
 from typing import Any
@@ -13,7 +13,7 @@ from causal_verify.checker.rup import require_refutation
 
 
 def check_lower(model: Model, proof: Any, value: int, goal: str, truth: Dag | None) -> None:
-    """Fewer than ``value`` experiments are not enough."""
+    """Verify that fewer than ``value`` experiments are not enough."""
     if value == 0:
         return
     adaptive = ["derivation", "clique", "adversary"] if model.focus is None else ["adversary"]
@@ -30,6 +30,7 @@ def check_lower(model: Model, proof: Any, value: int, goal: str, truth: Dag | No
 
 
 def clique_rounds(size: int, max_size: int | None) -> int:
+    """Return the experiments that a clique needs if the adversary keeps each larger side."""
     rounds = 0
     while size > 1:
         size, rounds = size - min(size // 2, max_size or size), rounds + 1
@@ -71,8 +72,8 @@ def _check_adversary(model: Model, proof: Any, value: int) -> None:
 
 
 def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[str], str]]:
-    """An experiment tells the two DAGs apart exactly if, for one of these ways, it targets the
-    variable in the list (if there is one) and spares the other. docs/rules.md proves it."""
+    """List the ways to tell two DAGs apart, each as at most one target and a variable to spare.
+    An experiment tells them apart exactly if it follows one of these, as docs/rules.md proves."""
     dags = [model.hypothesis(text) for text in typed(pair, list, "a pair of DAGs")]
     require(len(dags) == 2 and model.differ(dags), "a pair does not hold two different DAGs")
     require(truth is None or truth in dags, "a pair does not hold the true DAG")
@@ -88,7 +89,7 @@ def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[
 
 
 def plan_formula(model: Model, pairs: Any, length: int, truth: Dag | None) -> Clauses:
-    """Satisfiable if some plan of ``length`` experiments tells each of these pairs apart."""
+    """Build a formula that is satisfiable if ``length`` experiments tell each pair apart."""
     require(length <= len(model.nodes) + 1, "no plan needs to be that long")
     conditions = [ways_to_tell(model, pair, truth) for pair in typed(pairs, list, "'pairs'")]
     # A variable that no way needs as a target is best left alone.

@@ -1,4 +1,4 @@
-"""What is known inside one equivalence class: some arcs, and all that they force."""
+"""This module finds the arcs that Meek's rules force inside one equivalence class."""
 
 from collections.abc import Iterable, Iterator, Set
 from copy import copy
@@ -11,7 +11,7 @@ Arc = tuple[str, str]
 
 
 class Known:
-    """``unknown`` are the edges with no direction yet. None may end up in a v-structure."""
+    """The edges in ``unknown`` have no direction yet. None may end up in a v-structure."""
 
     def __init__(self, adjacent: Around) -> None:
         rely_on(Theorem.MEEK_SOUND)
@@ -20,7 +20,7 @@ class Known:
         self.parents = dict.fromkeys(adjacent, NOTHING)
 
     def given(self, arcs: Iterable[Arc], recheck: Iterable[str] = ()) -> "Known":
-        """With these arcs too. Each edge at a vertex in ``recheck`` may be forced already."""
+        """Return a copy with these arcs and all they force, also at the vertices ``recheck``."""
         known = copy(self)
         known.unknown, known.parents = dict(self.unknown), dict(self.parents)
         pending = set(recheck)
@@ -37,7 +37,7 @@ class Known:
             ]
 
     def _direct(self, arcs: Iterable[Arc]) -> set[str]:
-        """Returns the vertices at which a rule may newly apply."""
+        """Add the arcs, and return the vertices at which a rule may newly apply."""
         tick()
         tails: dict[str, set[str]] = {}
         ends: dict[str, set[str]] = {}
@@ -53,7 +53,7 @@ class Known:
         return {*ends, *children}
 
     def _forced(self, a: str, b: str) -> bool:
-        """Meek's (1995) four rules: ``b -> a`` would make a v-structure or a cycle."""
+        """Tell whether one of Meek's (1995) four rules forces the arc ``a -> b``."""
         parents, adjacent, beside = self.parents, self.adjacent, self.unknown[a]
         if not parents[a] <= adjacent[b]:
             return True
@@ -68,7 +68,7 @@ class Known:
         return ((a, b) for a in targets for b in self.unknown[a] if b not in targets)
 
     def outcomes(self, targets: Set[str]) -> Iterator["Known"]:
-        """An experiment shows the direction of each edge with exactly one end among its targets."""
+        """Yield what is known after each way of directing the edges that the targets cut."""
         pending = [self]
         while pending:
             tick()

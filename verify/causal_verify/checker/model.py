@@ -1,4 +1,4 @@
-"""The hypotheses and experiments of a claim, straight from the definitions."""
+"""This module verifies a claim's graph, DAGs and experiments, straight from the definitions."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Set
@@ -58,14 +58,14 @@ class Model:
             require((a, b) not in self.signs and (b, a) not in self.signs, "an edge is given twice")
             self.signs[a, b] = _SIGNS[mark]
         self.adjacent = around_of(self.nodes, self.signs)
-        #: The arcs that every hypothesis has by definition.
+        #: Every hypothesis has these arcs by definition.
         self.fixed = {edge for edge, signs in self.signs.items() if signs == ">"}
         parents = self.parents_in(self.fixed)
         require(_acyclic(parents), "the graph has a cycle")
         if self.reading == "dag":
             self.fixed = {arc for arc in self.fixed if self._collides(arc, parents)}
             self.signs = {edge: ">" if edge in self.fixed else "><" for edge in self.signs}
-        #: Both arcs of each pair that counts, if not all do.
+        #: The focus holds both arcs of each pair that counts, and is None if all pairs do.
         self.focus: Dag | None = None
         if claim.get("focus") is not None:
             pairs = [sorted(self.names(pair)) for pair in field(claim, "focus", list)]
@@ -79,7 +79,7 @@ class Model:
         return names
 
     def differ(self, dags: Collection[Dag]) -> bool:
-        """Whether they disagree on a pair that counts."""
+        """Tell whether the DAGs disagree on a pair that counts."""
         return len({dag if self.focus is None else dag & self.focus for dag in paced(dags)}) > 1
 
     def experiment(self, value: Any) -> Names:
@@ -93,7 +93,7 @@ class Model:
             yield from map(frozenset, combinations(self.allowed, size))
 
     def parents_in(self, arcs: Iterable[Arc]) -> dict[str, Names]:
-        """A variable with no parent gets an entry only on demand, as a file can name many."""
+        """Map variables to their parents. A file can name many with none, so those are lazy."""
         parents: dict[str, list[str]] = defaultdict(list)
         for tail, head in arcs:
             parents[head].append(tail)
@@ -104,7 +104,7 @@ class Model:
         return any(p != arc[0] and p not in self.adjacent[arc[0]] for p in parents[arc[1]])
 
     def _admits(self, arcs: Dag) -> bool:
-        """No cycle and, inside one class, no v-structure with an arc that is not fixed."""
+        """Tell whether there is no cycle and, inside one class, no new v-structure."""
         parents = self.parents_in(arcs)
         free = () if self.reading == "knowledge" else arcs - self.fixed
         return _acyclic(parents) and not any(self._collides(arc, parents) for arc in free)
@@ -120,6 +120,7 @@ class Model:
         return arcs
 
     def shown(self, dag: Dag, targets: Names) -> object:
+        """Return a value that two DAGs share exactly if the experiment cannot tell them apart."""
         tick()
         if (dag, targets) not in self._shown:
             arcs = [arc for arc in dag if arc[1] not in targets]
@@ -138,12 +139,12 @@ class Model:
 
     @cached_property
     def known(self) -> Known:
-        """The arcs that all hypotheses share, if they are one class."""
+        """Return the fixed arcs and all that they force. The hypotheses must be one class."""
         require(self.reading != "knowledge", "cutting edges proves nothing on a knowledge graph")
         return Known(self.adjacent).given(self.fixed)
 
     def _fits(self, parents: dict[str, Names], arc: Arc) -> bool:
-        """Adding the arc, which is not fixed, keeps the graph admitted."""
+        """Tell whether the graph is still admitted with this arc, which is not a fixed one."""
         tick()
         if self.reading != "knowledge" and self._collides(arc, parents):
             return False

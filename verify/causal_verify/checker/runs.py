@@ -1,4 +1,4 @@
-"""A policy's run: on the given DAG, each set is one that the policy may choose."""
+"""This module verifies a policy's run: on the given DAG, the policy may choose each set."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
@@ -22,13 +22,13 @@ from causal_verify.checker.undirected import (
 
 
 class Turn(NamedTuple):
-    """What a policy sees before one experiment."""
+    """A turn holds what a policy sees before one experiment."""
 
     unknown: Around
     max_size: int | None
-    #: For each outcome of a single target, how many unknown edges it settles.
+    #: This yields, for each outcome of a single target, how many unknown edges it settles.
     gains: Callable[[str], Iterator[int]]
-    #: What the certificate offers for the choice, if the policy needs a hint.
+    #: The certificate offers this to justify the choice, if the policy needs a hint.
     hint: Any
 
 
@@ -45,6 +45,11 @@ def _edges_in(around: Around, vertices: Names) -> int:
 
 
 def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
+    """Tell whether some way of breaking OPTINTER's ties chooses exactly these targets.
+
+    A clique's ``half`` is the largest power of two below its size, and h is the largest half.
+    Phase 0 serves the cliques whose half is h, and with ``post`` phase 1 serves the others.
+    """
     pieces = with_an_edge(turn.unknown)
     groups = [list(maximal_cliques(turn.unknown, piece)) for piece in pieces]
     half = {c: 1 << (len(c) - 1).bit_length() - 1 for group in groups for c in group}
@@ -121,7 +126,7 @@ def _opt_single_allows(turn: Turn, targets: Names) -> bool:
 
 
 def _colouring_allows(turn: Turn, targets: Names) -> bool:
-    """The hint is a colouring with the fewest colours. Vertices of high degree go first."""
+    """Tell whether the targets are the hinted colouring's lower half, highest degrees first."""
     unknown, hint, lower_half = turn.unknown, typed(turn.hint, dict, "a colouring"), set()
     for piece in with_an_edge(unknown):
         used = max(map(len, maximal_cliques(unknown, piece)))
@@ -156,7 +161,7 @@ POLICIES: dict[str, Callable[[Turn, Names], bool]] = {
 
 
 class _Listed:
-    """Follows a run by the DAGs that remain."""
+    """This follows a run by listing the DAGs that remain."""
 
     def __init__(self, model: Model, dags: list[Dag]) -> None:
         self._model, self._dags, self.unknown = model, dags, unknown_edges(model, dags)
@@ -173,7 +178,7 @@ class _Listed:
 
 
 class _Closed:
-    """Follows a run inside one class by Meek's rules, which find every arc that is implied."""
+    """This follows a run inside one class by Meek's rules, which find every implied arc."""
 
     def __init__(self, known: Known) -> None:
         rely_on(Theorem.MEEK_COMPLETE)

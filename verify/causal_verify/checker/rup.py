@@ -1,4 +1,4 @@
-"""Replaying a DRAT refutation in which each added clause follows by unit propagation.
+"""This module verifies a DRAT refutation in which each added clause follows by unit propagation.
 
 Such a clause is implied by the formula, whatever was deleted before it. Clauses that are only
 RAT are refused: CaDiCaL writes none, and they are sound only if deletions are tracked exactly.
@@ -18,7 +18,7 @@ _LONGEST_LINE = 10_000_000
 
 
 class _Propagator:
-    """Two watched literals a clause. A deleted clause is emptied, and dropped when next met."""
+    """Each clause watches two literals. A deleted one is emptied, and dropped when next met."""
 
     def __init__(self) -> None:
         self.true: set[int] = set()

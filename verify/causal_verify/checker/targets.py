@@ -1,7 +1,11 @@
-"""The outcomes of one target in a piece, and which of them can be the hardest.
+"""This module lists the outcomes of one target in a piece, and skips those that cannot be hardest.
 
 An outcome is a clique of parents. Its *hosts* are the maximal cliques among the target's
-neighbours that hold it. docs/rules.md proves Shared parents, Worst parents and Closed parents.
+neighbours that hold it. docs/rules.md proves Shared parents, Worst parents and Closed parents,
+by which an outcome is no harder than some other.
+
+If the target's neighbours form the path A - B - C, its parents are none, A, B, C, AB or BC. The
+outcomes A, B and C are restrictions of AB or BC, so ``widest`` yields only the other three.
 """
 
 from collections import Counter
@@ -19,7 +23,7 @@ class Target:
     def __init__(
         self, around: Around, after: Callable[[Names, Names], list[Names]], piece: Names, name: str
     ) -> None:
-        """``after`` gives the pieces of a connected set that comes after a clique."""
+        """The function ``after`` gives the pieces of a connected set that follows a clique."""
         self._around, self._after, self._alone = around, after, frozenset([name])
         self.near, self._far = piece & around[name], piece - around[name] - self._alone
         branches = components(around, piece - self._alone)
@@ -27,7 +31,7 @@ class Target:
         self._downstream = Counter(p for branch in branches for p in after(self._alone, branch))
 
     def left(self, parents: Names) -> list[Names]:
-        """The pieces of one outcome. What hangs on the parents alone stays open with them."""
+        """Return the pieces of one outcome. What hangs only on the parents stays open with them."""
         if not parents:
             return list(self._downstream)
         branch, upstream = self._branch[min(parents)], set(parents)
@@ -52,7 +56,7 @@ class Target:
         return {c: frozenset(host for host in self._maximal if c <= host) for c in paced(cliques)}
 
     def _shared_unions(self, blocks: dict[Names, Hosts]) -> dict[Names, Hosts]:
-        """The empty union, and those with two or more hosts."""
+        """Map the empty union of blocks, and each with two or more hosts, to its hosts."""
         unions = {NOTHING: self._maximal}
         for block, own in blocks.items():
             for union, hosts in list(unions.items()) if len(own) > 1 else ():
@@ -62,7 +66,7 @@ class Target:
         return unions
 
     def widest(self) -> Iterator[list[Names]]:
-        """Every outcome is a restriction of one of these."""
+        """Yield the pieces of enough outcomes that every other is a restriction of one of them."""
         self._skip_by(Lemma.SHARED_PARENTS)
         yield from map(self.left, self._maximal)
         singles = self._hosts([frozenset([vertex]) for vertex in self.near])
@@ -72,7 +76,8 @@ class Target:
                 yield self.left(parents)
 
     def leaves_at_most(self, most: int, bound: Callable[[list[Names]], float]) -> bool:
-        """With one target an experiment and none forbidden. ``bound`` must not be too low."""
+        """Tell whether each outcome takes at most ``most`` single targets, by the upper ``bound``.
+        No vertex of the piece may be forbidden."""
         around = self._around
         separators = self._hosts(
             {

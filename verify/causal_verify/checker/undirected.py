@@ -1,4 +1,4 @@
-"""Plain facts about an undirected graph, given as the neighbours of each vertex."""
+"""These helpers find components and cliques in a graph given as each vertex's neighbours."""
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 
@@ -35,7 +35,7 @@ def components(around: Around, vertices: Iterable[str]) -> list[Names]:
 
 
 def with_an_edge(around: Around) -> list[Names]:
-    """The components that are more than one vertex."""
+    """Return the components that have more than one vertex."""
     return components(around, [vertex for vertex in around if around[vertex]])
 
 
@@ -44,7 +44,7 @@ def is_clique(around: Around, vertices: Set[str]) -> bool:
 
 
 def cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
-    """Every clique among these vertices, the empty one too."""
+    """Yield every clique among these vertices, the empty one too."""
     pending = [(NOTHING, set(vertices))]
     while pending:
         tick()
@@ -56,7 +56,7 @@ def cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
 
 
 def maximal_cliques(around: Around, vertices: Set[str]) -> Iterator[Names]:
-    """Bron and Kerbosch's search, with a pivot."""
+    """Yield the maximal cliques among these vertices, by Bron and Kerbosch's pivoting search."""
     pending = [(NOTHING, set(vertices), set[str]())]
     while pending:
         tick()

@@ -1,4 +1,4 @@
-"""Upper bounds: a plan, a strategy or a derivation."""
+"""This module verifies an upper bound by a plan, a strategy or a derivation."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ def check_upper(model: Model, proof: Any, value: int, goal: str, truth: Dag | No
 
 
 def _check_cuts(model: Model, plan: list[Names], truth: Dag | None) -> None:
-    """For classes too large to list. A cut edge shows its direction, so the rest must be fixed."""
+    """Verify, with no list of DAGs, that the plan cuts each unknown edge that needs a cut."""
     unknown = model.known.unknown
     uses: dict[str, list[int]] = {name: [] for name in model.nodes}
     for step, targets in enumerate(plan):
@@ -48,11 +48,8 @@ def _check_cuts(model: Model, plan: list[Names], truth: Dag | None) -> None:
             uses[name].append(step)
     parents = model.parents_in(truth or ())
     for a, b in paced(model.signs):
-        if (
-            b in unknown[a]
-            and uses[a] == uses[b]
-            and (model.focus is None or (a, b) in model.focus)
-        ):
+        counts = model.focus is None or (a, b) in model.focus
+        if counts and b in unknown[a] and uses[a] == uses[b]:
             covered = truth is None or parents[a] - {b} == parents[b] - {a}
             require(not covered, f"the plan does not cut the edge {edge_text((a, '--', b))}")
     if truth is None:
@@ -64,7 +61,7 @@ def _check_cuts(model: Model, plan: list[Names], truth: Dag | None) -> None:
 
 
 def _check_strategy(model: Model, states: list[Any], value: int) -> None:
-    """Each outcome is named by one DAG that shows it, and leads to the next state."""
+    """Play the strategy against all DAGs. It names each outcome by one DAG that shows it."""
     pending = [(0, model.dags, value)]
     while pending:
         index, dags, left = pending.pop()

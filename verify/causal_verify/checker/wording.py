@@ -1,4 +1,4 @@
-"""A claim's graph in words that no name can disguise, and its comparison with a given graph."""
+"""This module words a claim so that no name can disguise it, and verifies whose graph it is."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +9,7 @@ from causal_verify.checker.clock import tick
 from causal_verify.checker.model import Model
 
 _EDGES_SHOWN = 60
-#: Every character but printable ASCII and the letters of Latin-1, and also quotes and backslashes.
+#: Only printable ASCII and the letters of Latin-1 go unescaped, except quotes and backslashes.
 _ESCAPED = re.compile(r'["\\]|[^ -~\xc0-\xd6\xd8-\xf6\xf8-\xff]')
 
 
