@@ -1,1 +1,1 @@
-"""Writing certificates and formulas, and handing a file to the checker."""
+"""This package writes certificates and formulas, and loads a file for the checker."""

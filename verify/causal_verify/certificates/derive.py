@@ -1,4 +1,4 @@
-"""The search's reasons for an adaptive optimum, written as a derivation over pieces.
+"""A derivation writes down the search's reasons for an adaptive optimum, as steps over pieces.
 
 docs/certificates.md describes the steps. A search that is wrong cannot supply them, which ends
 in a Contradiction here or in a rejection by the checker.
@@ -17,7 +17,7 @@ from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import SingleTargetSearch
 from causal_verify.optimum.adaptive.summing import SummingSearch
 
-#: The graph's own vertices, in the order in which a certificate lists them.
+#: A listed piece holds the graph's own vertices, in the order that the certificate gives them.
 ListedPiece = tuple[Vertex, ...]
 
 
@@ -27,7 +27,7 @@ def confirm(holds: bool) -> None:
 
 
 class Derivation:
-    """What the writers of both bounds share: the table of pieces, and the steps so far."""
+    """The writers of both bounds share this table of pieces and list of steps."""
 
     def __init__(self, start: Position, search: AdaptiveSearch) -> None:
         assert all(part.plain for part in start.state)
@@ -38,12 +38,12 @@ class Derivation:
         elif isinstance(search, LimitedSearch):
             self.singles = search.singles
         self.steps: list[dict[str, Any]] = []
-        #: The bound that the steps prove, for a state or for the key of a piece.
+        #: This holds the bound that the steps prove, for a state or for the key of a piece.
         self.proved: dict[object, int] = {}
         self._numbers: dict[ListedPiece, int] = {}
         self._placements = dict(reversed(start.placed))
         self._homes: dict[Part, ListedPiece] = {}
-        #: For each search, the graph's vertex behind each of its own.
+        #: This gives, for each search, the graph's vertex behind each of its own.
         self.vertices: dict[SingleTargetSearch, Sequence[int]] = {}
         for part, vertices in start.placed:
             self.number(tuple(vertices))
@@ -58,19 +58,18 @@ class Derivation:
     def add(
         self, lemma: str, size: int | None, state: Iterable[ListedPiece], value: int, **more: Any
     ) -> None:
-        numbers = list(map(self.number, state))
-        self.steps.append(
-            {"lemma": lemma, "max_size": size, "state": numbers, "value": value, **more}
-        )
+        step = {"lemma": lemma, "max_size": size, "state": list(map(self.number, state))}
+        self.steps.append({**step, "value": value, **more})
 
     def locate(self, part: Part) -> tuple[SingleTargetSearch, int]:
+        """Return the single-target search that solves a part, and the part's vertex set in it."""
         self.home(part)
         located = self.singles.locate(part)
         assert located is not None
         return located[:2]
 
     def home(self, part: Part) -> ListedPiece:
-        """The copy of a shape that steps speak of: the one whose single-target value is known."""
+        """Return a shape's *home*: the copy that steps name, whose single-target value is known."""
         if part not in self._homes:
             located = self.singles.locate(part)
             assert located is not None
@@ -81,7 +80,7 @@ class Derivation:
         return self._homes[part]
 
     def piece(self, search: SingleTargetSearch, mask: VertexSet) -> tuple[ListedPiece, object]:
-        """A vertex set of a search, and a key that it shares with sets that need no own step.
+        """List a search's vertex set, with a key that it shares with the sets that one step serves.
 
         Trees are listed outwards from a leaf, in which order all paths of a length look alike.
         """
@@ -100,17 +99,18 @@ class Derivation:
         return tuple(vertices[vertex] for vertex in order), key
 
     def is_settled(self, piece: ListedPiece, key: object, enough: Callable[[int], bool]) -> bool:
-        """Whether an earlier step has a bound for this key that is ``enough``."""
+        """Tell whether an earlier step's bound for this key is ``enough``, and if so list it."""
         if key in self.proved and enough(self.proved[key]):
             self.number(piece)
             return True
         return False
 
     def inside(self, shape: Shape, mask: VertexSet) -> tuple[Part, ListedPiece]:
-        """A set in a shape's home, in an order that shows it to be a copy of its own shape."""
+        """Return the shape of a set in a shape's home, and the set in an order that shows it."""
         part, vertices = shape.sub(mask)
         piece = tuple(map(self.home(shape).__getitem__, vertices))
-        if not complete(part):
+        # The checker knows a clique's shape and single-target value without being told.
+        if not is_clique(part.unknown, shape_of(part).everything):
             self.number(piece)
             self.home(part)
         return part, piece
@@ -124,10 +124,5 @@ class Derivation:
 
 
 def ranked(search: SingleTargetSearch, mask: VertexSet) -> bool:
-    """Whether the search took this set's value from a ranking, and so has no other reason."""
+    """Tell whether this set is a tree that the search solved by ranking, which keeps no proof."""
     return not mask & ~search.allowed and is_tree(search.adjacency, mask)
-
-
-def complete(part: Part) -> bool:
-    """The checker knows a clique's shape and single-target value without being told."""
-    return is_clique(part.unknown, shape_of(part).everything)

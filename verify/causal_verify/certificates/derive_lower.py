@@ -1,4 +1,13 @@
-"""An adversary as a derivation: what it leaves open at once, or in reply to each experiment."""
+"""This module writes the search's adversary as a derivation of a lower bound.
+
+The search knows which states are hard, and is asked again for a reason that the checker accepts.
+The cheapest is a *restriction*: pieces that the adversary leaves open at once, and that are hard
+enough alone. Otherwise each first experiment gets a *reply*, a restriction that it does not cut and
+that needs at most one experiment less. The steps for those pieces are written first.
+
+With single targets the path A - B - C - D needs 2. Its one step has the replies AB and CD, and
+answers each target with the one that it misses.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -25,12 +34,12 @@ from causal_verify.optimum.adaptive.several import LimitedSearch
 from causal_verify.optimum.adaptive.single import Restriction, SingleTargetSearch
 from causal_verify.optimum.adaptive.trees import hard_halves
 
-#: For each state that a move can leave, the vertex sets of one outcome that does.
+#: This maps each state that a move can leave to the vertex sets of one outcome that does.
 _Outcomes = dict[State, tuple[int, ...]]
 
 
 class _Place(NamedTuple):
-    """One piece of a state, as a vertex set of some numbering."""
+    """A place is one piece of a state. ``vertices`` turns its numbering into the graph's."""
 
     number: int
     adjacency: Adjacency
@@ -49,10 +58,10 @@ class _Place(NamedTuple):
 
 
 class _Reply(NamedTuple):
-    #: For each place, the sets left open, and their numbers in the table of pieces.
+    #: These give the sets left open in each place, and their numbers in the table of pieces.
     masks: list[list[int]]
     numbers: list[list[int]]
-    #: By how much their single-target values exceed the targets of the later experiments.
+    #: Their single-target values exceed the targets of the later experiments by this much.
     surplus: int
 
     def survives(self, moves: Moves) -> bool:
@@ -113,7 +122,7 @@ class _Lower(Derivation):
         self._outcomes = cache(self._located_outcomes)
 
     def _single(self, search: SingleTargetSearch, mask: VertexSet, least: int) -> None:
-        """With one target an experiment, this set needs ``least``."""
+        """Derive that this set needs ``least`` experiments of one target each."""
         if least <= 1 or (is_clique(search.adjacency, mask) and least < mask.bit_count()):
             return
         piece, key = self.piece(search, mask)
@@ -135,7 +144,7 @@ class _Lower(Derivation):
         self.proved[key] = least
 
     def _single_reply(self, search: SingleTargetSearch, pieces: Restriction, least: int) -> _Reply:
-        """Only as much is proved of the pieces as their total needs."""
+        """Make a reply of the pieces, proving only as much of each as the total ``least`` needs."""
         spare, masks = sum(value for _, value in pieces) - least, []
         confirm(spare >= 0)
         for piece, value in sorted(pieces, key=lambda item: -item[0].bit_count()):
@@ -166,7 +175,7 @@ class _Lower(Derivation):
             self._single(*self.locate(part), self.singles.part_value(part))
 
     def state(self, state: State, least: int) -> None:
-        """This state needs ``least`` experiments."""
+        """Derive that this state needs ``least`` experiments."""
         check_limits()
         if least <= self.proved.get(state, min(1, len(state))):
             return
@@ -193,7 +202,7 @@ class _Lower(Derivation):
         self.proved[state] = least
 
     def _restriction(self, state: State, rounds: int) -> list[list[int]]:
-        """Sets of each part that outlast ``rounds`` by themselves, if the search used any."""
+        """Return sets of each part that alone outlast ``rounds``, if the search used any."""
         search, suspects = self.search, state
         if isinstance(search, LimitedSearch):
             assert self.max_size is not None
@@ -228,7 +237,7 @@ class _Lower(Derivation):
         return shape.fold_pieces(move, lambda mask: {(shape.sub(mask).part,): (mask,)}, _LOCATED)
 
     def _hardest_first(self, state: State, moves: Moves) -> Iterator[list[list[int]]]:
-        """The outcome with the most single-target work, and then all of them."""
+        """Yield the outcome that looks hardest in each part, and then all, the hardest first."""
         weigh = (
             self.singles.value if self.max_size else lambda left: max([0, *(p.level for p in left)])
         )
@@ -242,7 +251,7 @@ class _Lower(Derivation):
         yield from map(joined.__getitem__, ordered)
 
     def _replies(self, state: State, rounds: int) -> dict[str, Any]:
-        """To each experiment, an outcome that outlasts ``rounds`` more."""
+        """Answer each experiment with an outcome that outlasts ``rounds`` more."""
         size = self.max_size or sum(len(part.unknown) for part in state)
 
         def surplus(parts: State) -> int:
@@ -286,7 +295,7 @@ def _only(state: State, place: int, mask: VertexSet) -> list[list[int]]:
 
 
 def _whole_clique(state: State, moves: Moves, rounds: int) -> tuple[int, VertexSet] | None:
-    """A smallest clique that outlasts ``rounds`` and is not cut, with its part's place.
+    """Return the place and vertices of a smallest uncut clique that outlasts ``rounds``, if any.
 
     Few experiments touch such a reply. One among the targets is best: no further target cuts it.
     """

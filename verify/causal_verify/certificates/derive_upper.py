@@ -1,4 +1,12 @@
-"""A strategy as a derivation: which experiment each state gets, down to those a plan settles."""
+"""This module writes the search's strategy as a derivation of an upper bound.
+
+Each state gets the search's first experiment, after the steps for all that it can leave. The
+descent ends where a fixed plan is short enough, or where the checker needs no step. Pieces of
+one shape share steps, so a derivation can be far smaller than the strategy's tree.
+
+With single targets the path from A to G takes 2, in two steps. A plan settles ABC by the target B,
+which serves EFG too. The target D then leaves at most one of those two pieces.
+"""
 
 from typing import Any
 
@@ -32,7 +40,7 @@ class _Upper(Derivation):
         self._visited: set[object] = set()
 
     def _single(self, search: SingleTargetSearch, mask: VertexSet, most: int) -> None:
-        """With one target an experiment, ``most`` are enough for this set."""
+        """Derive that ``most`` experiments of one target each are enough for this set."""
         if mask.bit_count() - 1 <= most:
             return
         piece, key = self.piece(search, mask)
@@ -49,13 +57,11 @@ class _Upper(Derivation):
         elif universal := search.universal(mask):
             for rest, _ in components(search.adjacency, mask & ~universal):
                 self._single(search, rest, search.value(rest))
-            self.add(
-                "removal", 1, [piece], value, targets=[[0, vertices[v]] for v in members(universal)]
-            )
+            targets = [[0, vertices[vertex]] for vertex in members(universal)]
+            self.add("removal", 1, [piece], value, targets=targets)
         else:
             self._after_target(search, mask, target, value - 1)
-            targets = [[0, vertices[target]]]
-            self.add("experiment", 1, [piece], value, targets=targets)
+            self.add("experiment", 1, [piece], value, targets=[[0, vertices[target]]])
         self.proved[key] = value
 
     def _after_target(
@@ -95,7 +101,7 @@ class _Upper(Derivation):
         self.proved[state] = most
 
     def _with_backlog(self, state: State) -> bool:
-        """Whether the state's upper bound comes from the relaxed game."""
+        """Derive the state's bound from the relaxed game, or return False if that is not won."""
         search = self.search
         assert isinstance(search, LimitedSearch)
         rounds = search.bounds(state)[1]
@@ -114,6 +120,7 @@ class _Upper(Derivation):
         return True
 
     def _relaxed(self, greedy: GreedySearch, pieces: Pieces, backlog: Backlog, rounds: int) -> None:
+        """Derive the greedy search's win for these large pieces with this backlog beside them."""
         win = greedy.won(pieces, backlog, rounds)
         if win is None or (pieces, win[0], rounds) in self._visited:
             confirm(win is not None or not pieces)
@@ -132,15 +139,8 @@ class _Upper(Derivation):
         for left, rest in greedy.game.outcomes(pieces, moves, backlog, rounds - 1).items():
             self._relaxed(greedy, left, rest, rounds - 1)
         state = [self.piece(*piece)[0] for piece in pieces]
-        self.add(
-            "backlog",
-            self.max_size,
-            state,
-            rounds,
-            backlog=list(backlog),
-            targets=watched,
-            removed=removed,
-        )
+        fields = {"backlog": list(backlog), "targets": watched, "removed": removed}
+        self.add("backlog", self.max_size, state, rounds, **fields)
 
     def _side_by_side(self, state: State, most: int) -> None:
         if len(state) > 1:
@@ -162,7 +162,7 @@ class _Upper(Derivation):
         self.add("experiment", self.max_size, map(self.home, state), most, targets=targets)
 
     def _list_pieces(self, part: Part, move: VertexSet) -> None:
-        """The checker must be shown the shape of each piece that it will meet."""
+        """List each piece that the move can leave, as the checker must be shown its shape."""
         if (part, move) not in self._visited:
             self._visited.add((part, move))
             shape = shape_of(part)

@@ -1,4 +1,4 @@
-"""Formulas and proofs as files for other solvers and checkers."""
+"""This module writes formulas and proofs as files for other solvers and checkers."""
 
 import json
 import warnings
@@ -32,12 +32,13 @@ from causal_verify.options import require_count
 from causal_verify.storage import PathLike, remove_file, write_atomically
 
 MAP_VERSION = 1
+Labels = dict[int, list[str | int]]
 
 
 class Source(NamedTuple):
     formula: Formula
-    #: What each variable that matters stands for. The others are helpers.
-    labels: dict[int, list[str | int]]
+    #: A label says what a variable stands for. Variables with no label are auxiliary.
+    labels: Labels
 
 
 def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
@@ -47,15 +48,12 @@ def dags_source(graph: KnowledgeGraph, reading: str | None) -> Source:
 
 
 def plan_source(problem: Problem, length: int) -> Source:
-    problem, hypotheses, graph = (
-        replace(problem, engine="sat"),
-        problem.hypotheses,
-        problem.hypotheses.graph,
-    )
+    hypotheses, graph = problem.hypotheses, problem.hypotheses.graph
+    problem = replace(problem, engine="sat")
     require_count("--length", length, 0)
     if length > len(graph.nodes) + 1:
         raise InputError(f"--length {length}: no plan needs more than {len(graph.nodes) + 1} here")
-    if barred := [edge_text(hypotheses.graph, pair) for pair in problem.open_pairs()]:
+    if barred := [edge_text(graph, pair) for pair in problem.open_pairs()]:
         warnings.warn(
             f"no plan of any length exists: with these variables forbidden, {listing(barred)} can "
             "stay open. The formula has no model.",
@@ -63,13 +61,13 @@ def plan_source(problem: Problem, length: int) -> Source:
         )
     planner = problem.planner
     if not hypotheses.one_class:
-        # Collects the pairs of hypotheses that settle whether such a plan exists.
+        # This search collects the pairs of hypotheses that settle whether such a plan exists.
         planner.find(length)
     formula = planner.formula(length)
-    rows = enumerate(formula.rows)
-    return Source(
-        formula, {row[v]: ["target", step, graph.nodes[v]] for step, row in rows for v in row}
-    )
+    labels: Labels = {}
+    for step, row in enumerate(formula.rows):
+        labels |= {row[v]: ["target", step, graph.nodes[v]] for v in row}
+    return Source(formula, labels)
 
 
 def folkman_source(
@@ -77,12 +75,11 @@ def folkman_source(
 ) -> Source:
     search = Search(question_of(parts, clique_free, nodes, chordal))
     search.run()
-    return Source(
-        search.formula, {number: list(name) for name, number in search.formula.names.items()}
-    )
+    formula = search.formula
+    return Source(formula, {number: list(name) for name, number in formula.names.items()})
 
 
-def _write(prefix: str, files: dict[str, str], labels: dict[int, list[str | int]]) -> list[str]:
+def _write(prefix: str, files: dict[str, str], labels: Labels) -> list[str]:
     variables = {"format": "causal-verify variables", "version": MAP_VERSION, "variables": labels}
     files = files | {"map.json": json.dumps(variables) + "\n"}
     # A proof from an earlier run would pass for the proof of this formula.
@@ -114,14 +111,13 @@ def _rests_on_drat(claim: dict[str, Any]) -> bool:
         return bool(claim["status"] == "none")
     if claim["goal"] == "adaptive" or claim["value"] is None:
         return False
-    return bool(
-        claim["status"] == "impossible" or (claim["status"] == "optimal" and claim["value"])
-    )
+    status: str = claim["status"]
+    return status == "impossible" or (status == "optimal" and claim["value"] > 0)
 
 
-def _labels(clauses: Clauses, path: PathLike) -> dict[int, list[str | int]]:
+def _labels(clauses: Clauses, path: PathLike) -> Labels:
     """Say what the variables stand for. A long name is repeated for each step, which adds up."""
-    labels: dict[int, list[str | int]] = {}
+    labels: Labels = {}
     room = MAX_CERTIFICATE_MB * 2**20
     for name, number in clauses.names.items():
         check_limits()
@@ -137,7 +133,7 @@ def _labels(clauses: Clauses, path: PathLike) -> dict[int, list[str | int]]:
 
 @limited_by_default(time_limit=None)
 def from_certificate(path: PathLike, prefix: str) -> list[str]:
-    """The formula is rebuilt from the claim, just as the checker does."""
+    """Write a certificate's DRAT proof, and its formula as the checker rebuilds it."""
     content = load_certificate(path)
     if not (verdict := check_content(content)).valid:
         raise InputError(f"{path} is not valid: {verdict.reason}")

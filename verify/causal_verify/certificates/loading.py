@@ -1,4 +1,4 @@
-"""Reading a certificate file, within the limits on time and memory whatever it holds."""
+"""This module reads a certificate file within the limits on time and memory, whatever it holds."""
 
 import json
 import json.scanner

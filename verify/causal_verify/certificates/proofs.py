@@ -1,4 +1,4 @@
-"""The proofs that go into a certificate, found with the help of the search."""
+"""This module finds the proofs that go into a certificate, with the help of the search."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -54,7 +54,7 @@ def refutation(formula: Formula) -> list[str] | None:
 
 
 def checked_refutation(formula: Formula) -> list[str] | None:
-    """For a proof that leaves without a certificate around it: it may not be cut off."""
+    """Return a refutation that is replayed here, since no certificate's check will cover it."""
     proof = refutation(formula)
     if proof is not None:
         try:
@@ -85,16 +85,14 @@ class Prover:
             "max_size": problem.max_size,
             "forbid": self.hypotheses.names(problem.forbidden),
         }
-        index = {name: vertex for vertex, name in enumerate(self.graph.nodes)}
-        self._edges = [(index[a], index[b]) for a, _, b in self.graph.edges]
-        self._index = index
+        self._index = {name: vertex for vertex, name in enumerate(self.graph.nodes)}
+        self._edges = [(self._index[a], self._index[b]) for a, _, b in self.graph.edges]
         # A named engine plays on listed DAGs, and proofs speak of shapes.
         self._played = problem if problem.engine == "auto" else replace(problem, engine="auto")
         self._search, self._view = self._played.search, self._played.searched
         if problem.partial:
-            self.claim["focus"] = [
-                [self.graph.nodes[v] for v in pair] for pair in edges_of(problem.counted)
-            ]
+            nodes = self.graph.nodes
+            self.claim["focus"] = [[nodes[u], nodes[v]] for u, v in edges_of(problem.counted)]
 
     def text(self, dag: Dag) -> str:
         arcs = set(dag)
@@ -139,7 +137,7 @@ class Prover:
         return sum(3 << 2 * i for i, (u, v) in enumerate(self._table.pairs) if counted[u] >> v & 1)
 
     def _two_that_differ(self, codes: list[int]) -> list[int]:
-        """Or just one, if they agree on all pairs that count."""
+        """Return two coded DAGs that differ on a pair that counts, or just one if all agree."""
         others = (code for code in codes if (code ^ codes[0]) & self._counted_bits)
         return [codes[0], *islice(others, 1)]
 
@@ -185,7 +183,7 @@ class Prover:
         return (None if self.problem.partial else self._clique(value)) or self._adversary(value)
 
     def _clique(self, value: int) -> dict[str, Any] | None:
-        """In a chain component any clique can come first, which frees its order."""
+        """Prove the bound by a large clique, if there is one, and a DAG in which it comes first."""
         for index, (part, at) in enumerate(self._start.placed):
             if part.plain and clique_rounds(part.clique, self.problem.max_size) >= value:
                 clique = max(part.cliques, key=int.bit_count)
@@ -194,16 +192,15 @@ class Prover:
                     seen = mask_of(order)
                     rest = members(~seen & (1 << len(at)) - 1)
                     order.append(max(rest, key=lambda v: (part.unknown[v] & seen).bit_count()))
-                place = {vertex: rank for rank, vertex in enumerate(order)}
-                arcs = [
-                    (u, v) if place[u] < place[v] else (v, u) for u, v in edges_of(part.unknown)
-                ]
+                rank = {vertex: place for place, vertex in enumerate(order)}
+                arcs = [(u, v) if rank[u] < rank[v] else (v, u) for u, v in edges_of(part.unknown)]
                 dag = self._start.after({index: Outcome(as_options(arcs), [])}).some_dag()
                 names = self.hypotheses.names(mask_of(at[v] for v in members(clique)))
                 return {"kind": "clique", "clique": names, "dag": self.text(dag)}
         return None
 
     def _adversary(self, value: int) -> dict[str, Any]:
+        """Prove the bound by sets of listed DAGs, with a reply of each set to every experiment."""
         table = self._table
         sets = islice(self._model.experiments(), _MOST_REPLIES + 1) if value > 1 else ()
         experiments = [mask_of(self._index[name] for name in targets) for targets in sets]
@@ -259,7 +256,7 @@ class Prover:
         return {"kind": "drat", "pairs": texts, "drat": proof}
 
     def run(self, policy: str, truth: Dag, sets: list[list[str]]) -> dict[str, Any] | None:
-        """None if the checker cannot follow the policy's choices."""
+        """Return the proof of a policy's run, or None if the checker cannot follow its choices."""
         if not self.hypotheses.one_class:
             self.require_listable()
         run: dict[str, Any] = {"dag": self.text(truth), "sets": sets}
