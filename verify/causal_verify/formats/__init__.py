@@ -1,1 +1,1 @@
-"""Readers and writers."""
+"""This package reads and writes graphs, results files and tables of costs."""

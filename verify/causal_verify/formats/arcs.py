@@ -1,10 +1,10 @@
-"""Tables with an edge in each row: cause and effect, SIF, or a column of written edges."""
+"""This module reads tables with an edge in each row: cause and effect, SIF, or written edges."""
 
 import re
 
 from causal_verify.formats.attributes import MARKS, RELATIONS, Collector, plain_word
 from causal_verify.formats.names import Spellings
-from causal_verify.formats.rows import Row, is_blank, number, without_title
+from causal_verify.formats.rows import Row, filled, is_blank, number, without_title
 from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits
 
@@ -21,7 +21,7 @@ _DIRECTED_HEADERS = [
     ("fromnode", "tonode"),
     ("sourcenode", "targetnode"),
 ]
-#: Words that head a column of names far more often than they name a variable.
+#: These words head a column of names far more often than they name a variable.
 _HEADER_WORD = re.compile(
     r"(gene|node|var|variable|protein|vertex|name|col|column|id|feature|v|x)?[012ab]|"
     r"[uvxy]|start|end|origin|destination|dest|left|right|upstream|downstream|input|output"
@@ -44,13 +44,13 @@ def _relation(row: Row) -> str | None:
 
 
 def is_sif(rows: list[Row]) -> bool:
-    """A name, a relation and more names; or a lone name. The first row may be a header."""
+    """Tell whether at least half of the first rows with two cells have a relation second."""
     wide = [row for row in without_title(rows)[:50] if len(row.cells) > 1 and row.cells[1]]
     return 2 * sum(_relation(row) is not None for row in wide) >= max(1, len(wide))
 
 
 def is_gold_standard(rows: list[Row]) -> bool:
-    """Two names and 1 or 0, or a sign, as the DREAM challenges give a network."""
+    """Tell whether each row is two names and 1, 0 or a sign, as in the DREAM challenges."""
     return all(
         len(cells) == 3
         and number(cells[1]) is None
@@ -67,7 +67,7 @@ def written_edge(text: str) -> tuple[str, str, str] | None:
 
 
 def written_column(rows: list[Row]) -> int | None:
-    """The one column that holds text such as ``A --> B`` in each row below the first."""
+    """Return the one column with text such as ``A --> B`` in the rows below the first, if any."""
     found = {
         tuple(at for at, cell in enumerate(row.cells) if written_edge(cell))
         for row in rows[len(rows) > 1 : 50]
@@ -88,7 +88,7 @@ def _add_written_rows(rows: list[Row], column: int, edges: Collector) -> None:
 
 
 def _further(header: list[str], cells: list[str], used: range | tuple[int, int]) -> dict[str, str]:
-    """The other cells by their headings. A first column with no heading numbers the rows."""
+    """Map headings to the cells not ``used``. A first column with no heading numbers the rows."""
     more = {}
     for at, cell in enumerate(cells):
         heading = header[at] if at < len(header) else ""
@@ -98,7 +98,7 @@ def _further(header: list[str], cells: list[str], used: range | tuple[int, int])
 
 
 def _first_row_is_header(rows: list[Row], ends: tuple[int, int], builder: GraphBuilder) -> bool:
-    """For a table whose header, if it has one, is not one that says which end is the cause."""
+    """Guess whether a first row that names no cause and effect is a header, and note the guess."""
     first, *rest = rows
     names = [first.cells[at] for at in ends if at < len(first.cells)]
     later = {row.cells[at] for row in rest for at in ends if at < len(row.cells)}
@@ -109,9 +109,7 @@ def _first_row_is_header(rows: list[Row], ends: tuple[int, int], builder: GraphB
     known &= not any(re.sub(r"\d+", "0", name) in stems for name in names)
     known &= not all(len(name) == 1 and name.isalpha() for name in (*later, *names))
     columns = zip(first.cells[2:], rest[0].cells[2:], strict=False)
-    if known or any(
-        number(above) is None and number(below) is not None for above, below in columns
-    ):
+    if known or any(number(top) is None and number(below) is not None for top, below in columns):
         builder.note(f"line {first.line} is read as a header, with the cause first")
         return True
     builder.note(f"line {first.line} is read as an edge; if it is a header, make it 'from,to'")
@@ -125,7 +123,7 @@ def add_arc_rows(rows: list[Row], builder: GraphBuilder) -> None:
     if top is None and rows and (column := written_column(rows)) is not None:
         _add_written_rows(rows, column, edges)
     elif top is not None:
-        if any(sum(map(bool, row.cells)) > 1 for row in rows[:top]):
+        if any(filled(row) > 1 for row in rows[:top]):
             builder.note(f"the rows above the header on line {rows[top].line} are not used")
         _add_rows(rows[top].cells, rows[top + 1 :], arc_columns(rows[top]) or (0, 1), edges)
     elif rows := without_title(rows):
@@ -136,13 +134,10 @@ def add_arc_rows(rows: list[Row], builder: GraphBuilder) -> None:
         else:
             third = "weight" if all(number(row.cells[-1]) is not None for row in rows) else "type"
             third = "sign" if all(row.cells[-1] in ("+", "-") for row in rows) else third
-            known = len(rows[0].cells) == 3 and (third != "type" or _ends_in_relation(rows[0]))
+            first = rows[0].cells
+            known = len(first) == 3 and (third != "type" or plain_word(first[2]) in RELATIONS)
             _add_rows(["", "", third][: 2 + known], rows, ends, edges)
     edges.finish()
-
-
-def _ends_in_relation(row: Row) -> bool:
-    return plain_word(row.cells[-1]) in RELATIONS
 
 
 def _add_rows(header: list[str], rows: list[Row], ends: tuple[int, int], edges: Collector) -> None:
@@ -161,9 +156,8 @@ def _add_rows(header: list[str], rows: list[Row], ends: tuple[int, int], edges: 
         if cells == header:
             continue
         if any(cells[width:]) or len(cells) <= max(ends) or not all(cells[at] for at in ends):
-            raise builder.error(
-                f"expected a cause and an effect, not {', '.join(cells)[:80]!r}", line
-            )
+            shown = ", ".join(cells)[:80]
+            raise builder.error(f"expected a cause and an effect, not {shown!r}", line)
         cause, effect = cells[ends[0]], cells[ends[1]]
         if (is_blank(cause) or is_blank(effect)) and not {cause, effect} <= builder.index.keys():
             builder.note(f"line {line}: {cause!r} and {effect!r} are both read as names")
@@ -172,7 +166,7 @@ def _add_rows(header: list[str], rows: list[Row], ends: tuple[int, int], edges: 
 
 
 def add_sif_rows(rows: list[Row], builder: GraphBuilder) -> None:
-    """Cytoscape's format. A relation that is not known could be either kind, and is refused."""
+    """Add rows in Cytoscape's SIF. An unknown relation may be directed or not, and is refused."""
     edges, spelled = Collector(builder, "column"), Spellings(builder)
     header = ["", "type", ""]
     if len(rows) > 1 and len(rows[0].cells) > 2 and not _relation(rows[0]):

@@ -1,4 +1,4 @@
-"""What a column, key or attribute says about an edge or a variable, in any format.
+"""This module decides what a column, key or attribute says about an edge or a variable.
 
 Each is understood, or known to be about looks, or named in a note. None is dropped in silence.
 """
@@ -14,7 +14,7 @@ from causal_verify.formats.rows import is_blank, number
 from causal_verify.graphs.graph import GraphBuilder, quoted
 
 Attributes = Mapping[str, object]
-#: Kinds of edge beside the marks. ARC and BACK add up to EITHER, where marks would contradict.
+#: An edge has one of these kinds, or a mark. ARC and BACK add up to EITHER; marks would clash.
 ARC, BACK, EITHER, ABSENT, BOTH, CIRCLE = "arc", "back", "either", "absent", "<->", "circle"
 
 
@@ -22,7 +22,7 @@ def _meanings(table: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in table.items() for word in words.split()}
 
 
-#: Values that give the kind of an edge under any key.
+#: These values give the kind of an edge under any key.
 MARKS = _meanings(
     {
         ARC: "-> --> \u2192 directed",
@@ -35,7 +35,7 @@ MARKS = _meanings(
         CIRCLE: "o-o o-> <-o o-- --o",
     }
 )
-#: Values that do so under a key such as ``type``, and in a SIF file.
+#: These values do so under a key such as ``type``, and in a SIF file.
 RELATIONS = MARKS | _meanings(
     {
         ARC: "arc arrow forward causes causal pd + -| --| activates activation activate inhibits "
@@ -61,9 +61,8 @@ _WORDS = {
     "constraint len group fixedsize margin peripheries sides class lhead ltail sign roles",
 }
 _KEYS = _meanings(_WORDS)
-_TRUTH = {"true": True, "yes": True, "t": True, "y": True} | dict.fromkeys(
-    ["false", "no", "f", "n"], False
-)
+_TRUTH = dict.fromkeys(["true", "yes", "t", "y"], True)
+_TRUTH |= dict.fromkeys(["false", "no", "f", "n"], False)
 
 
 @lru_cache(maxsize=1024)
@@ -79,7 +78,7 @@ def _truth(value: object) -> bool | None:
 
 
 class Collector:
-    """Adds variables and edges by their attributes. ``finish`` gives the refusals and notes."""
+    """A collector adds variables and edges by their attributes. ``finish`` refuses and notes."""
 
     def __init__(self, builder: GraphBuilder, noun: str = "attribute") -> None:
         self.builder, self._noun = builder, noun
@@ -95,7 +94,7 @@ class Collector:
         self._latent.setdefault(name, line)
 
     def nodes(self, nodes: Mapping[str, Attributes], labelled: bool) -> dict[str, str]:
-        """Returns their names: with ``labelled``, numbered nodes go by their names or labels."""
+        """Add the nodes and return their names. With ``labelled``, numbered ones go by labels."""
         names = {node: node for node in nodes}
         if labelled and all(re.fullmatch(r"n?\d+", node) for node in nodes):
             for node, attributes in nodes.items():
@@ -128,12 +127,11 @@ class Collector:
     def edge(
         self, a: str, b: str, attributes: Attributes, kind: str = ARC, line: int | None = None
     ) -> None:
-        """``kind`` holds unless an attribute says otherwise. Opposite arcs make ``--``."""
+        """Add an edge of this ``kind``, unless an attribute says otherwise."""
         said = {}
         for key, value in attributes.items():
-            if (value == "none" or not is_blank(value)) and (
-                meaning := self._meaning(str(key), value, line)
-            ):
+            given = value == "none" or not is_blank(value)
+            if given and (meaning := self._meaning(str(key), value, line)):
                 said[meaning] = f"{key} = {value}"
         if ABSENT in said:
             self._left_out[said[ABSENT]] += 1
@@ -144,11 +142,8 @@ class Collector:
             # Our own attribute is exact: two opposite arcs with it contradict each other.
             said = {{ARC: "->", BACK: "<-"}.get(mark, mark): ""}
         if len(said) > 1:
-            raise self.builder.error(
-                f"the edge between {quoted(a)} and {quoted(b)} has both "
-                + " and ".join(said.values()),
-                line,
-            )
+            edge = f"the edge between {quoted(a)} and {quoted(b)}"
+            raise self.builder.error(f"{edge} has both {' and '.join(said.values())}", line)
         self.add(a, next(iter(said), kind), b, line)
 
     def add(self, a: str, kind: str, b: str, line: int | None = None) -> None:
@@ -165,6 +160,7 @@ class Collector:
             self.builder.edge(a, kind, b, line)
 
     def _meaning(self, key: str, value: object, line: int | None) -> str | None:
+        """Return the kind of edge that an attribute states. Keep an unknown one for a note."""
         role, truth = _KEYS.get(plain_word(key)), _truth(value)
         word = plain_word(value) if isinstance(value, str) else ""
         if word in MARKS and (role != "looks" or not word.isalpha()):

@@ -1,4 +1,4 @@
-"""The structure of Bayesian networks: bnlearn's model strings, and BIF, NET and DSC files.
+"""This module reads the arcs of Bayesian networks from model strings and BIF, NET and DSC files.
 
 pgmpy and pyAgrum read these too, but each brings hundreds of megabytes and parses every
 probability, while only the parent lists matter here.
@@ -57,7 +57,7 @@ def _without_comments(text: str) -> str:
 
 
 def _block_headings(text: str, builder: GraphBuilder) -> Iterator[tuple[str, int]]:
-    """The text before each outermost brace."""
+    """Yield the text before each outermost brace, with its line number."""
     lines, depth, start = Lines(text), 0, 0
     for match in _BRACE.finditer(text):
         check_limits()
@@ -82,11 +82,8 @@ def read_blocks(text: str, builder: GraphBuilder) -> None:
             if bar:
                 # With a bar to mark the end of the child, names may have spaces.
                 child = left.strip().strip('"')
-                listed = (
-                    right.split(",")
-                    if "," in right or right.strip() in builder.index
-                    else re.findall(_NAME, right)
-                )
+                spaced = "," not in right and right.strip() not in builder.index
+                listed = re.findall(_NAME, right) if spaced else right.split(",")
                 parents = [name.strip().strip('"') for name in listed]
             elif left.strip() in builder.index:
                 child, parents = left.strip(), []

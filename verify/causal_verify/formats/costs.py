@@ -1,4 +1,4 @@
-"""The table of costs: a variable and a number on each row."""
+"""This module reads a table of costs, which has a variable and a number on each row."""
 
 import re
 from decimal import Decimal, InvalidOperation
@@ -54,7 +54,7 @@ def _name_column(header: Row, cost: int, below: list[Row], builder: GraphBuilder
 
 
 def _layout(rows: list[Row], builder: GraphBuilder) -> tuple[list[str], int, int, list[Row]]:
-    """The header, the columns of the name and the cost, and the rows below."""
+    """Return the header, the columns of the name and the cost, and the rows below."""
     for at, row in enumerate(rows[:10]):
         if any(map(_is_amount, row.cells[1:])):
             continue
@@ -75,7 +75,7 @@ def _layout(rows: list[Row], builder: GraphBuilder) -> tuple[list[str], int, int
 
 
 def _decimal_sign(numbers: list[str]) -> str | None:
-    """The sign that marks decimals, if the numbers that can be read in one way only agree."""
+    """Return the sign that marks decimals, if the numbers with only one reading agree on it."""
     signs = set()
     for number in numbers:
         marks = re.findall("[.,]", number)
@@ -117,9 +117,8 @@ def read_costs(path: PathLike, encoding: str | None = None) -> dict[str, Decimal
             continue
         further = [cell for cell in cells[len(header) or 2 :] if cell]
         if len(cells) <= max(name, cost) or any(header or _is_amount(cell) for cell in further):
-            raise builder.error(
-                f"expected a variable and its cost, not {', '.join(cells)[:80]!r}", line
-            )
+            shown = ", ".join(cells)[:80]
+            raise builder.error(f"expected a variable and its cost, not {shown!r}", line)
         if is_blank(cells[cost]):
             unpriced.append(quoted(cells[name]))
             continue

@@ -1,4 +1,4 @@
-"""dagitty's model code, with its chains, groups and attributes."""
+"""This module reads dagitty's model code, with its chains, groups and attributes."""
 
 import re
 from typing import NamedTuple
@@ -71,9 +71,7 @@ class _Parser:
                 words = re.findall(r"\w+", re.sub(r'"[^"]*"', "", text.lower()))
                 if not has_edge and {"latent", "unobserved", "l", "u"} & set(words):
                     self.latent.update(dict.fromkeys(left, line))
-                self.unused.update(
-                    dict.fromkeys(w for w in words if w not in _HARMLESS and w.isalpha())
-                )
+                self.unused |= dict.fromkeys(w for w in words if w not in _HARMLESS and w.isalpha())
                 continue
             right, has_edge = self.operand(depth), True
             for a in left:

@@ -1,4 +1,4 @@
-"""Graphviz DOT. Arrowheads decide what an edge means."""
+"""This module reads and writes Graphviz DOT, in which arrowheads decide what an edge means."""
 
 import re
 

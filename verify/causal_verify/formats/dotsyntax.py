@@ -1,4 +1,4 @@
-"""Graphviz's DOT language, read in one pass.
+"""This module parses Graphviz's DOT language in one pass.
 
 pydot takes time exponential in the depth of nesting, and cannot be interrupted.
 """
@@ -106,7 +106,7 @@ class DotGraph:
         return attributes
 
     def _block(self, defaults: _Defaults, depth: int) -> dict[str, None]:
-        """Returns the nodes that it mentions."""
+        """Parse a block in braces, and return the nodes that it mentions."""
         if depth > _DEEPEST:
             raise self._builder.error(f"braces are nested more than {_DEEPEST} deep", self._line)
         if not self._sign("{"):
@@ -125,9 +125,8 @@ class DotGraph:
 
     def _operand(self, defaults: _Defaults, depth: int) -> list[str]:
         if self._keyword("subgraph") or (self._kind, self._word) == ("sign", "{"):
-            nodes = (
-                {} if self._kind == "sign" else self._subgraphs.setdefault(self._identifier(), {})
-            )
+            named = self._kind != "sign"
+            nodes = self._subgraphs.setdefault(self._identifier(), {}) if named else {}
             nodes.update(self._block(defaults, depth + 1))
             return list(nodes)
         names: list[str] = []

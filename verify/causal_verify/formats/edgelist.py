@@ -1,4 +1,4 @@
-"""The native format: one edge or bare name a line."""
+"""This module reads and writes the native format, which has one edge or bare name a line."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, statements
 from causal_verify.limits import check_limits
 
 VERSION = 1
-#: What word processors and keyboards make of a mark.
+#: Word processors and keyboards turn a mark into these arrows.
 _TYPOGRAPHIC = {
     **dict.fromkeys("\u2192\u21d2\u27f6\u27f9\u2794\u279c\u279d\u279e\u27a1\u2b62\uf0e0", "->"),
     **dict.fromkeys("\u2190\u21d0\u27f5\u27f8\u2b05\u2b60\uf0df", "<-"),
@@ -46,7 +46,7 @@ def require_version(text: str, builder: GraphBuilder, newest: int = VERSION) -> 
 
 
 def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Token]]]:
-    """Each statement, with its line number."""
+    """Yield the line number and the tokens of each statement."""
     for number, line in numbered_lines(text):
         tokens: list[Token] = []
         for match in _TOKEN.finditer(line + "\n;" if "#" in line else line + ";"):
@@ -76,7 +76,7 @@ def tokenised(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[Toke
 
 
 def chain(tokens: list[Token], builder: GraphBuilder, line: int) -> list[tuple[str, str, str]]:
-    """The edges of a statement such as ``A -> B -- C``."""
+    """Return the edges of a statement such as ``A -> B -- C``."""
     names, marks = tokens[::2], tokens[1::2]
     if (
         len(names) == len(marks)

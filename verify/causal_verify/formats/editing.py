@@ -1,4 +1,4 @@
-"""Adding lines to a user's text file while everything else about it stays as it is."""
+"""This module adds lines to a user's text file, and leaves all else about it as it is."""
 
 import os
 import re
@@ -16,7 +16,7 @@ _END_OF_FILE = "\x1a"
 
 
 class TextFile:
-    """A file with its packing, byte-order mark, encoding and line ends. It need not exist yet."""
+    """A text file keeps its packing, byte-order mark, encoding and line ends. It may be new."""
 
     def __init__(self, path: PathLike, encoding: str | None) -> None:
         self._path, self._given_encoding = path, encoding
@@ -43,9 +43,8 @@ class TextFile:
         ending = self._encoded(self.text[len(text) :])
         kept = self._body.removeprefix(self._encoded(old_start)).removesuffix(ending)
         lines = "\n" * (text[-1:] not in "\r\n") + lines
-        start, end = (
-            self._encoded(part.replace("\n", self._line_end)) for part in (new_start, lines)
-        )
+        start = self._encoded(new_start.replace("\n", self._line_end))
+        end = self._encoded(lines.replace("\n", self._line_end))
         data = self._mark + start + kept + end + ending
         self._require_reads_as(data, tidy(new_start + text[len(old_start) :]) + tidy(lines))
         update_file(self._path, pack(data, self._packing))
@@ -58,7 +57,7 @@ class TextFile:
             raise self._refusal(f"cannot hold {text[error.start]!r} in {line!r}") from None
 
     def _require_reads_as(self, data: bytes, expected: str) -> None:
-        """Some code pages store two characters alike, and a guessed one may be guessed no more."""
+        """Refuse bytes that would be misread, as under an ambiguous or a guessed code page."""
         with warnings.catch_warnings(action="ignore"), suppress(InputError):
             if decode(data, "", self._given_encoding) == expected:
                 return

@@ -1,4 +1,4 @@
-"""Recognising a format by content, and reading or writing a graph in it."""
+"""This module recognises a format by content, and reads or writes a graph in it."""
 
 import re
 from collections.abc import Callable
@@ -64,7 +64,7 @@ _READERS: dict[str, Callable[[str, GraphBuilder], None]] = {
     "gml": gml.read,
     "graph6": graph6.read,
 }
-#: Formats that can hold a matrix, and so are told which way it points.
+#: These formats can hold a matrix, and so are told which way it points.
 _MATRIX_READERS: dict[str, Callable[[str, GraphBuilder, str | None], None]] = {
     "matrix": lambda text, builder, way: add_matrix_rows(read_rows(text, builder), builder, way),
     **dict.fromkeys(["json", "tetrad-json"], jsongraph.read),
@@ -189,7 +189,7 @@ def finished(builder: GraphBuilder, matrix: str | None) -> KnowledgeGraph:
 
 
 def add_numpy(array: Any, builder: GraphBuilder, matrix: str | None) -> None:
-    """A square array of numbers is a matrix, and any other array a list of edges."""
+    """Add a square array of numbers as a matrix, and any other array as a list of edges."""
     shape = tuple(array.shape)
     square = len(shape) == 2 and shape[0] == shape[1]
     if square and array.dtype.kind in "biuf":
@@ -211,9 +211,8 @@ def read_graph(
     """Read a graph file, which may be packed, in the format given or else recognised."""
     source, data = source_name(path), read_unpacked(path)
     if not data.startswith(ARRAY):
-        return parse_graph(
-            decode(data, source, encoding), format=format, matrix=matrix, source=source
-        )
+        text = decode(data, source, encoding)
+        return parse_graph(text, format=format, matrix=matrix, source=source)
     builder = GraphBuilder(source)
     builder.format = "npy"
     add_numpy(load_array(data, source), builder, matrix)

@@ -1,4 +1,4 @@
-"""GML. The reader of networkx cannot be interrupted, or told to stop at a size."""
+"""This module reads GML, since the reader of networkx cannot be interrupted or limited in size."""
 
 import html
 import re
@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _ENTITY = re.compile(r"&#?\w+;")
-#: A key, its value or its own records, and its line.
+#: A record holds a key, its value or its own records, and its line.
 _Record = tuple[str, Any, int]
 
 
@@ -40,7 +40,7 @@ def _records(text: str, builder: GraphBuilder) -> list[_Record]:
 
 
 def _fields(record: _Record, needed: list[str], builder: GraphBuilder) -> tuple[list[str], Any]:
-    """The needed values, and the other attributes."""
+    """Return a record's values for the ``needed`` keys, and its other attributes."""
     key, inside, line = record
     fields = {name: value for name, value, _ in inside} if isinstance(inside, list) else {}
     values = [fields.pop(name, None) for name in needed]
@@ -63,9 +63,8 @@ def read(text: str, builder: GraphBuilder) -> None:
     names = edges.nodes(nodes, labelled=True)
     settings = {key: value for key, value, _ in graphs[0]}
     kind = "--" if settings.get("directed", "0") == "0" else ARC
-    edges.unused(
-        settings.keys() - {"node", "edge", "directed", "multigraph", "name", "label", "id"}
-    )
+    understood = {"node", "edge", "directed", "multigraph", "name", "label", "id"}
+    edges.unused(settings.keys() - understood)
     for record in (record for record in graphs[0] if record[0] == "edge"):
         ends, attributes = _fields(record, ["source", "target"], builder)
         if strangers := [end for end in ends if end not in names]:

@@ -1,4 +1,4 @@
-"""graph6, nauty's format for undirected graphs."""
+"""This module reads and writes graph6, which is nauty's format for undirected graphs."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, letters
 from causal_verify.limits import check_limits
 
 HEADER = ">>graph6<<"
-#: The largest size that the one-character prefix can state.
+#: A prefix of one character can state a size up to this.
 SHORT_FORM = 62
 
 
@@ -23,13 +23,12 @@ def encode(adjacency: Adjacency) -> str:
 
 
 def size_of(line: str) -> int | None:
-    """The number of vertices, or None if ``line`` is not graph6."""
+    """Return the number of vertices, or None if ``line`` is not graph6."""
     if not re.fullmatch(r"[?-}][?-~]*|~[?-}][?-~]{2,}", line):
         return None
     values = [ord(character) - 63 for character in line[:4]]
-    size, prefix = (
-        (values[0], 1) if line[0] != "~" else (values[1] << 12 | values[2] << 6 | values[3], 4)
-    )
+    prefix = 4 if line[0] == "~" else 1
+    size = values[0] if prefix == 1 else values[1] << 12 | values[2] << 6 | values[3]
     pairs = size * (size - 1) // 2
     padded_with_zeros = (ord(line[-1]) - 63) % (1 << -pairs % 6) == 0
     return size if len(line) == prefix + (pairs + 5) // 6 and padded_with_zeros else None
@@ -42,7 +41,7 @@ def decode(line: str) -> list[int]:
 
 
 def _edges(line: str) -> Iterator[Edge]:
-    """Only the characters with an edge in them are visited."""
+    """Yield the edges, visiting only the characters that hold one."""
     for match in re.finditer("[^?]", line[4 if line[0] == "~" else 1 :]):
         for bit in reversed(members(ord(match[0]) - 63)):
             place = 6 * match.start() + 5 - bit

@@ -1,4 +1,4 @@
-"""Graphs as JSON: the project's own layout, networkx's node-link layout, and Tetrad's."""
+"""This module reads JSON graphs in our own layout, networkx's and Tetrad's, and writes ours."""
 
 import json
 from collections import Counter
@@ -14,7 +14,7 @@ from causal_verify.limits import check_limits
 FORMAT = "causal-verify graph"
 VERSION = 1
 _LAYOUT = 'expected {"nodes": ["A", "B"], "edges": [["A", "->", "B"]]}, or node-link JSON'
-#: Keys that hold edges, with the kind that they give them.
+#: These keys hold lists of edges, and some also say which kind the edges have.
 _EDGE_LISTS = {
     **dict.fromkeys(["edges", "links"]),
     **dict.fromkeys(["arcs", "directededges", "directed"], ARC),

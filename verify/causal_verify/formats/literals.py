@@ -1,4 +1,4 @@
-"""Lists of edges or of matrix rows: as Python objects, or as Python and NumPy print them."""
+"""This module reads lists of edges or matrix rows, as objects or as Python and NumPy print them."""
 
 import ast
 import re
@@ -32,14 +32,14 @@ _DEEPEST = 20
 
 
 def name_of(value: object, builder: GraphBuilder) -> str:
-    """A whole number is named without decimals, whatever type a table gave it."""
+    """Return a value as a name. A whole number has no decimals, whatever type a table gave it."""
     if value is None or value != value or isinstance(value, list | dict):
         raise builder.error(f"{str(value)[:60]} is not a name")
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _is_matrix(items: Sequence[Any]) -> bool:
-    """Two pairs of numbers are a matrix only if its diagonal is empty."""
+    """Tell rows of a matrix from edges. Up to three columns, the diagonal must be empty."""
     return all(
         isinstance(row, list | tuple)
         and len(row) > at
@@ -64,7 +64,7 @@ def add_items(
 
 
 def edge_of(item: Any, kind: str = ARC) -> tuple[Any, Any, Mapping[str, object], str] | None:
-    """Its ends, attributes and kind, if ``item`` is an edge in one of the usual forms."""
+    """Return the ends, attributes and kind of an edge in one of the usual forms, or else None."""
     if isinstance(item, str):
         edge = written_edge(item)
         return None if edge is None else (edge[0], edge[2], {}, edge[1])
@@ -93,7 +93,7 @@ def edge_of(item: Any, kind: str = ARC) -> tuple[Any, Any, Mapping[str, object],
 def add_edges(
     items: Iterable[Any], edges: Collector, kind: str = ARC, names: Mapping[str, str] | None = None
 ) -> None:
-    """With ``names``, each end must be one of its keys."""
+    """Add each item as an edge. With ``names``, each end must be one of its keys."""
     builder = edges.builder
     for count, item in enumerate(items, 1):
         if (edge := edge_of(item, kind)) is None:
@@ -113,7 +113,7 @@ def _closed(opening: str, items: list[Any]) -> Any:
         return dict(zip(map(str, items[::3]), items[2::3], strict=True))
     if opening == "{" and len(items) == 2 and all(isinstance(item, str) for item in items):
         return frozenset(items)
-    # Such as array(...) and np.int64(...).
+    # A call such as array(...) or np.int64(...) stands for its one argument.
     return items[0] if len(opening) > 1 and len(items) == 1 else items or {}
 
 

@@ -1,7 +1,7 @@
-"""Adjacency matrices: 0/1 in either direction, or the end marks of causal-learn or pcalg."""
+"""This module reads adjacency matrices of 0 and 1, or of the end marks of causal-learn or pcalg."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 from causal_verify.formats.refusals import circle_marks
@@ -13,10 +13,11 @@ from causal_verify.options import require_choice
 
 R = TypeVar("R")
 DIRECTIONS = ("row-to-column", "column-to-row")
-#: The marks of an edge's end: tail, arrowhead and circle.
+#: Each library has its own numbers for a tail, an arrowhead and a circle, in this order.
 _CAUSAL_LEARN, _PCALG = (-1, 1, 2), (3, 2, 1)
 _ZEROS = (0, "0", "0.0", "0.")
 _Entries = dict[tuple[int, int], int]
+_Cells = Iterable[tuple[int, int, object]]
 
 
 def in_column_order(rows: Sequence[R], labels: Sequence[str], names: Sequence[str]) -> list[R]:
@@ -31,10 +32,10 @@ def add_matrix(
     direction: str | None = None,
     lines: Sequence[int] | None = None,
 ) -> None:
-    """Without ``names``, the variables are X1, X2 and so on, as in causal-learn."""
+    """Add a matrix. Without ``names``, the variables are X1, X2 and so on, as in causal-learn."""
     matrix = _Matrix(len(rows), names, builder, lines)
 
-    def cells() -> Iterator[tuple[int, int, object]]:
+    def cells() -> _Cells:
         for i, row in enumerate(rows):
             check_limits()
             if len(row) != len(rows) or len(row) != len(matrix.names):
@@ -52,29 +53,22 @@ def add_array(
     names: Sequence[str] | None = None,
     endpoints: bool = False,
 ) -> None:
-    """A square NumPy array or SciPy sparse matrix, of which only the entries are visited."""
+    """Add a square NumPy array or SciPy sparse matrix, visiting only its nonzero entries."""
     import numpy as np
 
     matrix = _Matrix(array.shape[0], names, builder, None)
 
-    def cells() -> Iterator[tuple[int, int, object]]:
+    def cells() -> _Cells:
         if hasattr(array, "tocoo"):
             sparse = array.tocsr().tocoo()
-            yield from zip(
-                *(x.tolist() for x in (sparse.row, sparse.col, sparse.data)), strict=True
-            )
+            rows, columns = sparse.row.tolist(), sparse.col.tolist()
+            yield from zip(rows, columns, sparse.data.tolist(), strict=True)
             return
         for i, row in enumerate(np.asarray(array)):
             check_limits()
             yield from ((i, j, row[j].item()) for j in np.flatnonzero(row).tolist())
 
     matrix.add(cells(), direction, endpoints)
-
-
-_NOT_PCALG = (
-    "2 in both places is a bidirected edge of pcalg's amat.cpdag, which is column-to-row, and has "
-    "no other 2"
-)
 
 
 class _Matrix:
@@ -97,7 +91,7 @@ class _Matrix:
     def _entry(self, i: int, j: int) -> str:
         return f"the entry for {quoted(self.names[i])} and {quoted(self.names[j])}"
 
-    def _entries(self, cells: Iterable[tuple[int, int, object]]) -> _Entries:
+    def _entries(self, cells: _Cells) -> _Entries:
         entries, blanks, builder = {}, 0, self.builder
         for i, j, cell in cells:
             check_limits()
@@ -119,12 +113,7 @@ class _Matrix:
             )
         return entries
 
-    def add(
-        self,
-        cells: Iterable[tuple[int, int, object]],
-        direction: str | None,
-        endpoints: bool = False,
-    ) -> None:
+    def add(self, cells: _Cells, direction: str | None, endpoints: bool = False) -> None:
         if direction is not None:
             require_choice("--matrix", direction, DIRECTIONS)
         builder, entries = self.builder, self._entries(cells)
@@ -142,7 +131,10 @@ class _Matrix:
                 builder.both_ways(self.names[i], self.names[j], self.lines[i])
                 del entries[i, j], entries[j, i]
             if 2 in entries.values() or direction == "row-to-column":
-                raise builder.error(_NOT_PCALG)
+                raise builder.error(
+                    "2 in both places is a bidirected edge of pcalg's amat.cpdag, which is "
+                    "column-to-row, and has no other 2"
+                )
             self._add_arcs(entries, "column-to-row")
             return
         from_pcalg = 3 in values or (values == {2} and not endpoints)

@@ -1,4 +1,4 @@
-"""Slips in names. Where variables are not declared, each would silently make a new one."""
+"""This module catches slips in names, each of which would silently make a new variable."""
 
 import re
 import unicodedata

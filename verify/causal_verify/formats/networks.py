@@ -1,4 +1,4 @@
-"""The graph classes of networkx, pgmpy, pywhy-graphs, igraph and causal-learn."""
+"""This module reads the graph classes of networkx, pgmpy, pywhy-graphs, igraph and causal-learn."""
 
 from typing import Any
 

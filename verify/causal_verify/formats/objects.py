@@ -1,4 +1,4 @@
-"""Graphs that come as Python objects. Their libraries are recognised without importing them."""
+"""This module reads graphs from Python objects, without importing the libraries that made them."""
 
 import os
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from causal_verify.formats.rows import Row, is_blank
 from causal_verify.formats.tables import add_table
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 
-#: Whatever ``as_graph`` takes.
+#: This type stands for whatever ``as_graph`` takes.
 GraphLike = Any
 
 
@@ -61,7 +61,7 @@ def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
 
 
 def _names_a_file(text: str) -> bool:
-    """Read as text, a mistyped path would be a graph of one variable that needs no experiment."""
+    """Tell whether text looks like a path. Parsed, a mistyped one would be a trivial graph."""
     no_edge = not any(mark in text for mark in ("--", "<-", "??", "[", "{"))
     return no_edge and (os.sep in text or bool(os.path.splitext(text)[1]))
 

@@ -1,4 +1,4 @@
-"""Files that are not text: compressed ones, and NumPy's arrays."""
+"""This module handles files that are not text: compressed ones, and NumPy's arrays."""
 
 import io
 import warnings
@@ -20,7 +20,7 @@ def source_name(path: PathLike) -> str:
 
 
 def packing_of(data: bytes) -> str | None:
-    """The name of the standard module that compressed ``data``, if one did."""
+    """Return the name of the standard module that compressed ``data``, if one did."""
     return next((name for magic, name in _COMPRESSORS.items() if data.startswith(magic)), None)
 
 
@@ -29,13 +29,13 @@ def pack(data: bytes, packing: str | None) -> bytes:
 
 
 def read_unpacked(path: PathLike) -> bytes:
-    """The content of an input file, which no output may replace from now on."""
+    """Return the content of an input file, which no output may replace from now on."""
     protect_input(path)
     return unpack(read_bytes(path, MAX_FILE_MB), path)
 
 
 def unpack(data: bytes, path: PathLike) -> bytes:
-    """The size limit holds for what a compressed file unpacks to, too."""
+    """Decompress ``data`` if it is compressed. The size limit holds for the result too."""
     name = packing_of(data)
     if name is None:
         return data

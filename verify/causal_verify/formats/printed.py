@@ -1,4 +1,4 @@
-"""What R prints on its console, turned into the text that R would have saved."""
+"""This module turns what R prints on its console into the text that R would have saved."""
 
 import re
 
@@ -12,7 +12,7 @@ _ROW, _COLUMN = re.compile(r"\[\d+,\]"), re.compile(r"\[,\d+\]")
 
 
 def without_prompts(text: str) -> str:
-    """Drops a Markdown fence, the command above a print, and knitr's prefix on each line."""
+    """Drop a Markdown fence, the command above a print, and knitr's prefix on each line."""
     if re.match(r"\s*```", text):
         text = re.sub(r"^ *```[\w{}]* *$", "", text, flags=re.MULTILINE)
     if re.match(r"\s*(##|#>) ", text) and not re.search(r"^(?!##|#>)[ \t]*\S", text, re.MULTILINE):
@@ -28,7 +28,7 @@ def is_printed(head: str) -> bool:
 
 
 def model_string(text: str, builder: GraphBuilder) -> str | None:
-    """The model in the print of a bnlearn network, if that is what this is."""
+    """Return the model in the print of a bnlearn network, or None if this is no such print."""
     if (start := _BN.search(text)) is None:
         return None
     model, found, rest = text[start.end() :].partition(" nodes:")
@@ -44,7 +44,7 @@ def pcalg_type(text: str) -> str | None:
 
 
 def table(text: str, builder: GraphBuilder) -> str:
-    """Without titles and position labels. R prints a wide matrix in blocks, which are joined."""
+    """Drop titles and position labels, and join the blocks in which R prints a wide matrix."""
     lines, dotted = text.split("\n"), _PCALG.search(text) or _SPARSE.search(text)
     cells: list[list[str]] = [[] for _ in lines]
     rows: dict[str, int] = {}

@@ -1,9 +1,10 @@
-"""Writing the next experiment into a results file, with its edges left to fill in."""
+"""This module writes the next experiment into a results file, with its edges left to fill in."""
 
 import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from causal_verify.errors import InputError
 from causal_verify.formats.editing import TextFile
@@ -60,8 +61,6 @@ def record(path: PathLike, encoding: str | None, done: Sequence[Experiment], add
 
 
 def _holds_only(text: str, results: Sequence[Experiment]) -> bool:
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            return _written(parse_results(text)) == _written(results)
-        except InputError:
-            return False
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        return _written(parse_results(text)) == _written(results)
+    return False

@@ -1,4 +1,4 @@
-"""What discovery tools can return that lies outside the model, and what to do about it."""
+"""These errors refuse what discovery tools return outside the model, and say what to do."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted
 
 
 class Bidirected(InputError):
-    """Holds all that was read, for the one command that can use it."""
+    """This error holds the graph that was read, since a repair can still use it."""
 
     graph: KnowledgeGraph
 
@@ -20,9 +20,8 @@ def bidirected_edges(builder: GraphBuilder) -> InputError:
         "for conflicting tests in the discovery algorithm, and no DAG has one. If you assume no "
         "confounder, make it undirected, or pass --repair for the nearest valid class."
     )
-    refusal = Bidirected(
-        *builder.error(message, builder.lines.get(next(iter(builder.bidirected)))).args
-    )
+    line = builder.lines.get(next(iter(builder.bidirected)))
+    refusal = Bidirected(*builder.error(message, line).args)
     refusal.graph = builder.build()
     return refusal
 

@@ -1,4 +1,4 @@
-"""The results file: the experiments done, and what each showed."""
+"""This module reads a results file, which lists the experiments done and what each showed."""
 
 import re
 from dataclasses import replace
@@ -14,7 +14,7 @@ from causal_verify.storage import PathLike
 VERSION = 2
 HEADER = f"# causal-verify results, version {VERSION}"
 _MARKS = ("->", "<-", "--", "||", "??", NO_EDGE)
-#: Other ways to start an experiment: "Experiment 2:", and the lines that ``solve`` prints.
+#: An experiment may also start with "Experiment 2:", or with a line that ``solve`` prints.
 _HEADING = re.compile(
     r"""^[ \t]*(?:(?:\d+[.)][ \t]*)?(?:next[ \t]+)?experiment[ \t]*
     (?:\#?\d+[ \t]*(?::|[.)](?!\S)|(?=\{))|\(meets[^)\n]*\):|:|(?=\{)|(?<=[ \t])(?=\w))
@@ -24,13 +24,10 @@ _HEADING = re.compile(
 
 
 def _targets(tokens: list[Token]) -> list[str]:
-    """Without the braces that ``solve`` prints around a set."""
+    """Return the names in a heading, without the braces that ``solve`` prints around a set."""
     names = [token.text for token in tokens]
-    if (
-        tokens
-        and tokens[0].kind == tokens[-1].kind == "name"
-        and names[0][0] + names[-1][-1] == "{}"
-    ):
+    unquoted = tokens and tokens[0].kind == tokens[-1].kind == "name"
+    if unquoted and names[0][0] + names[-1][-1] == "{}":
         names[0] = names[0][1:]
         names[-1] = names[-1][:-1]
     return [n for n, token in zip(names, tokens, strict=True) if n and token.kind != "comma"]

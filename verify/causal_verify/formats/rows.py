@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells, however a spreadsheet or R saved it."""
+"""This module splits delimited text into rows of cells, however a spreadsheet or R saved it."""
 
 import csv
 import math
@@ -28,7 +28,7 @@ def _content(text: str) -> Iterator[str]:
 
 
 def delimiter_of(text: str) -> str:
-    """The one on most lines. Semicolons win over commas, which may be decimal commas."""
+    """Return the delimiter on most lines. Commas may be decimal, so semicolons win a tie."""
     if declared := _DECLARED.match(text):
         return declared[1]
     lines = islice(filter(str.strip, _content(text)), _LINES_SAMPLED)
@@ -39,7 +39,7 @@ def delimiter_of(text: str) -> str:
 
 
 def read_rows(text: str, builder: GraphBuilder) -> list[Row]:
-    """Without blank rows, comment lines and columns that are empty throughout."""
+    """Return the rows, without blank ones, comment lines and columns that are always empty."""
     delimiter, lines = delimiter_of(text), _content(_DECLARED.sub("", text, count=1))
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
@@ -68,13 +68,13 @@ def filled(row: Row) -> int:
 
 
 def without_title(rows: list[Row]) -> list[Row]:
-    """Drops the one-cell rows above a table that is wider."""
+    """Drop the one-cell rows above a table that is wider."""
     start = next((index for index, row in enumerate(rows) if filled(row) > 1), 0)
     return rows[start:]
 
 
 def is_blank(cell: object) -> bool:
-    """Empty, or what R, pandas or a spreadsheet write for a missing value."""
+    """Tell whether a cell is empty, or a missing value of R, pandas or a spreadsheet."""
     return str(cell).strip().lower() in _BLANKS
 
 

@@ -1,4 +1,4 @@
-"""Which kind of table a graph is in, and matrices with or without names."""
+"""This module tells which kind of table holds a graph, and reads matrices with or without names."""
 
 from causal_verify.formats.arcs import add_arc_rows, arc_columns, is_gold_standard, is_sif
 from causal_verify.formats.matrix import add_matrix, in_column_order
@@ -7,7 +7,7 @@ from causal_verify.graphs.graph import GraphBuilder, quoted
 
 
 def _is_numeric(row: Row) -> bool:
-    """All but the first cell, which may be a name."""
+    """Tell whether a sample of the cells after the first, which may be a name, is numeric."""
     cells = row.cells[1:4] + row.cells[4:][-1:]
     return bool(cells) and all(number(cell) is not None or is_blank(cell) for cell in cells)
 
@@ -19,9 +19,10 @@ def has_arc_header(rows: list[Row]) -> bool:
 
 
 def _heads_matrix(rows: list[Row]) -> bool:
-    """A matrix can have variables called 'from' and 'to' too. A wide one may be cut short here."""
+    """Tell whether the first row heads a matrix, whose variables may be 'from' and 'to' too."""
     header, *below = rows
     width = len(header.cells)
+    # Only the start of a file is sampled, so a wide matrix may lack rows here.
     if width < 4 or not below or not (width > 12 or len(below) in (width - 1, width)):
         return False
     return all(number(cell) in (-1, 0, 1, 2, 3) or is_blank(cell) for cell in below[0].cells[1:])
@@ -70,12 +71,10 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
     if start > 1:
         builder.note(f"the rows above line {header.line if header else 0} are not used")
     named = {cell.casefold() for cell in (header.cells if header else ())}
-    if stray := [
-        row
-        for row in rows
-        if filled(row) < 2 and row.cells[0].casefold() not in named and number(row.cells[0]) is None
-    ]:
-        raise builder.error(f"{stray[0].cells[0][:40]!r} is not a row of the matrix", stray[0].line)
+    for row in rows:
+        first = row.cells[0]
+        if filled(row) < 2 and first.casefold() not in named and number(first) is None:
+            raise builder.error(f"{first[:40]!r} is not a row of the matrix", row.line)
     labelled = all(len(row.cells) == len(rows) + 1 for row in rows)
     if labelled and header is not None and len(header.cells) > len(rows) and header.cells[0]:
         # With a name in the corner too, a column of marks means that a row is missing.
@@ -83,9 +82,8 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
     labels = [row.cells[0] for row in rows] if labelled else None
     names = None
     if header is not None:
-        names = (
-            header.cells[1:] if len(header.cells) == len(rows) + 1 and labelled else header.cells
-        )
+        has_corner = labelled and len(header.cells) == len(rows) + 1
+        names = header.cells[1:] if has_corner else header.cells
         if len(names) != len(rows):
             raise builder.error(
                 f"the matrix has {len(rows)} rows but {len(names)} named columns", header.line
@@ -103,7 +101,7 @@ def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | Non
 def _matched(
     rows: list[Row], labels: list[str], names: list[str], builder: GraphBuilder
 ) -> list[Row]:
-    """The rows in the order of the columns."""
+    """Return the rows in the order of the columns."""
     folded = [[name.casefold() for name in side] for side in (labels, names)]
     for row_names, column_names in ((labels, names), folded):
         if sorted(row_names) == sorted(column_names) and len(set(row_names)) == len(rows):

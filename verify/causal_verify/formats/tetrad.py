@@ -1,4 +1,4 @@
-"""The text format of Tetrad and causal-learn, and Tetrad's JSON."""
+"""This module reads and writes the text of Tetrad and causal-learn, and reads Tetrad's JSON."""
 
 import re
 from typing import Any
@@ -10,7 +10,7 @@ from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, edge_text, 
 NODES = re.compile(r"^[ \t]*graph\s+nodes\s*:", re.IGNORECASE | re.MULTILINE)
 _SECTION = re.compile(r"(graph [a-z ]{1,40}?|[a-z ]{0,40}triples[^:]*?) ?: ?(.*)", re.IGNORECASE)
 _EDGE = re.compile(r"(?:\d+[.)] )?(.+?) ([-<o]-[->o]) (.+)")
-#: Properties such as "dd nl", and bootstrap figures in their old or their new form.
+#: An edge may end in properties such as "dd nl", and in bootstrap figures of either form.
 _PROPERTIES = re.compile(r"( ((nil|[tac]{2}):[-\d.,eE]+|dd|nl|pd|pl|y|n))*( ?\[.*)?$")
 _MARKS = {"-->": "->", "<--": "<-", "---": "--"}
 #: Older versions write an enumeration's member as its place in the list.
@@ -68,7 +68,7 @@ def _member(value: Any, members: tuple[str, ...]) -> str:
 
 
 def add_json(content: dict[str, Any], builder: GraphBuilder) -> None:
-    """``content`` has its keys in lower case. Its other keys repeat the nodes and edges."""
+    """Add Tetrad's JSON, given with lower-case keys. The keys not read repeat those that are."""
     builder.format, edges = "tetrad-json", Collector(builder, "key")
     try:
         for node in content["nodes"]:
@@ -96,9 +96,8 @@ def write(graph: KnowledgeGraph) -> str:
     marks = {mark: written for written, mark in _MARKS.items()}
     for pair, (_, mark, _) in zip(pairs_of(graph), graph.edges, strict=True):
         if mark not in marks:
-            raise error_in(
-                graph, f"Tetrad's format has no edge like {edge_text(graph, pair, True)}"
-            )
+            edge = edge_text(graph, pair, True)
+            raise error_in(graph, f"Tetrad's format has no edge like {edge}")
     for name in graph.nodes:
         if re.search(r"[;,:]|^[(#/]|[-<o]-[->o]", name) or name != " ".join(name.split()):
             raise error_in(graph, f"Tetrad's format cannot hold the name {name!r}")

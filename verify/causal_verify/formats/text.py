@@ -1,4 +1,4 @@
-"""Bytes to text, in the one place where encodings and line ends are handled."""
+"""This module turns bytes into text, and is the one place that decodes and tidies line ends."""
 
 import codecs
 import re
@@ -33,7 +33,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 
 def tidy(text: str) -> str:
-    """Plain line ends and spaces, and one spelling for each accented letter."""
+    """Return the text with plain line ends and spaces, and one spelling of each accented letter."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a")
@@ -53,7 +53,7 @@ def byte_order_mark(data: bytes) -> bytes:
 
 
 def decode_exactly(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
-    """The untidied text after any byte-order mark, and its encoding. A mark settles that."""
+    """Return the untidied text and its encoding. A byte-order mark overrides ``encoding``."""
     for magic, kind in _BINARY.items():
         if data.startswith(magic):
             raise InputError(f"{source} is {kind}, not text; unpack it or save it as text or CSV")
@@ -89,7 +89,7 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _as_western(data: bytes) -> str:
-    """Windows-1252, if the result reads like Western words; otherwise nothing.
+    """Decode as Windows-1252 if the result reads like Western words, and else return nothing.
 
     Other code pages turn into runs of accented letters or into odd symbols, and guessing
     would change the names.
@@ -114,7 +114,7 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 class Lines:
-    """Line numbers for offsets that are asked for in rising order."""
+    """This gives the line numbers of offsets, which must be asked for in rising order."""
 
     def __init__(self, text: str) -> None:
         self._text, self._offset, self._line = text, 0, 1

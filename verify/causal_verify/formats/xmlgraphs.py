@@ -1,4 +1,4 @@
-"""Graphs as XML: GraphML, Tetrad's XML, XMLBIF and GeNIe's xdsl, told apart by their root."""
+"""This module reads GraphML, Tetrad's XML, XMLBIF and GeNIe's xdsl, told apart by their root."""
 
 import re
 from collections.abc import Callable
@@ -43,9 +43,8 @@ def _parsed(text: str, builder: GraphBuilder) -> Element:
 
 
 def read(text: str, builder: GraphBuilder) -> None:
-    builder.require_room(
-        text.count("<edge ") // 2, text.count("<node ") if "<graphml" in text else 0
-    )
+    nodes = text.count("<node ") if "<graphml" in text else 0
+    builder.require_room(text.count("<edge ") // 2, nodes)
     root = _parsed(text, builder)
     if _tag(root) not in _READERS:
         raise builder.error(

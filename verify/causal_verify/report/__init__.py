@@ -1,1 +1,1 @@
-"""Results for people: text for the terminal, drawings, and HTML pages."""
+"""This package shows results to people, as text for the terminal, drawings and HTML pages."""

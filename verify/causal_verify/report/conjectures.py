@@ -1,7 +1,7 @@
-"""The results of ``conjecture`` and ``survey`` as text."""
+"""This module words the results of ``conjecture`` and ``survey``."""
 
 from causal_verify.report.long_values import abridged
-from causal_verify.report.text import counted, number, table
+from causal_verify.report.text import TextTable, counted, graphs_checked, number, table
 from causal_verify.results.every_graph import Conjecture, Survey
 
 _MOST_VALUES = 12
@@ -38,11 +38,9 @@ def values(result: Conjecture) -> list[str]:
     return [f"{name} = {number(value)}" for name, value in result.values.items()]
 
 
-def conjecture_table(result: Conjecture) -> tuple[list[str], list[list[object]]]:
-    return ["nodes", "graphs", "violations"], [
-        [row.nodes, f"{row.graphs}{'' if row.complete else ' so far'}", row.violations]
-        for row in result.rows
-    ]
+def conjecture_table(result: Conjecture) -> TextTable:
+    rows = [(row.nodes, graphs_checked(row), row.violations) for row in result.rows]
+    return ["nodes", "graphs", "violations"], rows
 
 
 def conjecture(result: Conjecture) -> str:
@@ -57,28 +55,22 @@ def conjecture(result: Conjecture) -> str:
     return "\n".join(lines)
 
 
-def survey_tables(result: Survey) -> dict[str, tuple[list[str], list[list[object]]]]:
-    tables: dict[str, tuple[list[str], list[list[object]]]] = {}
+def survey_tables(result: Survey) -> dict[str, TextTable]:
+    header = ["nodes", "graphs", "min", "at", "max", "at", "value:graphs"]
+    rows: dict[str, list[list[object]]] = {}
     for row in result.rows:
         counts = [f"{value}:{count}" for value, count in row.histogram.items()]
         shown = " ".join(counts) if len(counts) <= _MOST_VALUES else f"{len(counts):,} values"
-        header = ["nodes", "graphs", "min", "at", "max", "at", "value:graphs"]
-        ends = [
-            "" if end is None else number(end)
-            for end in (row.min, row.min_graph6, row.max, row.max_graph6)
-        ]
-        graphs = f"{row.graphs}{'' if row.complete else ' so far'}"
-        tables.setdefault(row.expression, (header, []))[1].append([row.nodes, graphs, *ends, shown])
-    return tables
+        ends = (row.min, row.min_graph6, row.max, row.max_graph6)
+        cells = ["" if end is None else number(end) for end in ends]
+        rows.setdefault(row.expression, []).append([row.nodes, graphs_checked(row), *cells, shown])
+    return {expression: (header, its_rows) for expression, its_rows in rows.items()}
 
 
 def survey(result: Survey) -> str:
-    lines = []
+    lines, where = [], f", where {result.where}" if result.where else ""
     for expression, content in survey_tables(abridged(result)).items():
-        lines += [
-            expression + (f", where {result.where}" if result.where else ""),
-            *table(*content),
-        ]
+        lines += [expression + where, *table(*content)]
     lines.append(
         "Each 'at' is a graph with that value, as graph6, which 'solve' and 'convert' read."
     )

@@ -1,4 +1,4 @@
-"""Graphs as SVG. Names are escaped, so they stay text."""
+"""This module draws graphs as SVG. Names are escaped, so they stay text."""
 
 import unicodedata
 from collections.abc import Collection
@@ -29,7 +29,7 @@ def _width(name: str) -> float:
 
 
 class Canvas:
-    """One layout for a graph, on which later stages of knowledge can be drawn too.
+    """A canvas is one layout of a graph, on which later stages of knowledge can be drawn too.
 
     Of a large graph it shows the variables with an unknown edge, as only these can matter.
     """
@@ -47,18 +47,16 @@ class Canvas:
         skeleton: nx.Graph[str] = nx.Graph()
         skeleton.add_nodes_from(self.names)
         skeleton.add_edges_from((a, b) for a, mark, b in graph.edges if whole or mark != "->")
-        self._component = {
-            v: i for i, part in enumerate(nx.connected_components(skeleton)) for v in part
-        }
-        self._at = layout(
-            skeleton, {name: (_width(name), _HEIGHT) for name in self.names}, check_limits
-        )
+        components = nx.connected_components(skeleton)
+        self._component = {v: i for i, part in enumerate(components) for v in part}
+        sizes = {name: (_width(name), float(_HEIGHT)) for name in self.names}
+        self._at = layout(skeleton, sizes, check_limits)
         self.width = max(x + _width(name) / 2 for name, (x, _) in self._at.items()) + 2 * _MARGIN
         self.height = max(y for _, y in self._at.values()) + _HEIGHT / 2 + 2 * _MARGIN
 
     @property
     def is_wide(self) -> bool:
-        """Two of these side by side would be too small to read."""
+        """Tell whether two such drawings side by side would be too small to read."""
         return self.width > 700
 
     def svg(
@@ -67,7 +65,7 @@ class Canvas:
         targets: Collection[str] = (),
         before: KnowledgeGraph | None = None,
     ) -> str:
-        """Edges that differ from ``before`` stand out."""
+        """Draw the graph so that the targets, and the edges not in ``before``, stand out."""
         old = set((before or graph).edges)
         parts = [
             f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{self.width:.0f}" '
@@ -92,7 +90,7 @@ class Canvas:
         return "\n".join([*parts, "</svg>"])
 
     def _bend(self, a: str, b: str) -> complex:
-        """The control point of an edge, which swerves if a third label is in its way."""
+        """Return the control point of an edge, which swerves if a third label is in its way."""
         start, end = complex(*self._at[a]), complex(*self._at[b])
         # In a crowd, swerving would only run into the next label.
         if len(self.names) > _WHOLE_UP_TO:
@@ -103,9 +101,8 @@ class Canvas:
         in_the_way = [p.imag for p in others if 0 < p.real < length and abs(p.imag) < _CLEARANCE]
         if not in_the_way:
             return (start + end) / 2
-        return (start + end) / 2 + along * 1j * (
-            2.4 * _CLEARANCE * (1 if in_the_way[0] <= 0 else -1)
-        )
+        side = 1 if in_the_way[0] <= 0 else -1
+        return (start + end) / 2 + along * 1j * (2.4 * _CLEARANCE * side)
 
     def _edge(self, a: str, mark: str, b: str, colour: str) -> str:
         start, control, end = complex(*self._at[a]), self._bend(a, b), complex(*self._at[b])
@@ -115,8 +112,7 @@ class Canvas:
         directed = ">" in mark
         line = (
             f'<path d="M{_points(start)} Q{_points(control, tip if directed else end)}" '
-            'fill="none" '
-            f'stroke="{colour}" stroke-width="1.3"{_DASHES.get(mark, "")}/>'
+            f'fill="none" stroke="{colour}" stroke-width="1.3"{_DASHES.get(mark, "")}/>'
         )
         corners = _points(tip, tip - along * (11 + 4j), tip - along * (11 - 4j))
         return line + (f'<polygon points="{corners}" fill="{colour}"/>' if directed else "")
@@ -127,7 +123,7 @@ def _points(*points: complex) -> str:
 
 
 def draw_missing(graph: KnowledgeGraph) -> str:
-    """The edges that a dense undirected graph lacks, or nothing if it is not dense."""
+    """Draw the edges that a dense undirected graph lacks, or nothing if it is not dense."""
     missing = nx.complement(nx.Graph(graph.to_networkx())).edges
     if not 0 < 2 * len(missing) < len(graph.edges):
         return ""

@@ -1,4 +1,4 @@
-"""Where to put the vertices of a drawing.
+"""This module decides where the vertices of a drawing go.
 
 networkx's better layouts need SciPy and know nothing of label sizes, so this one is our own.
 """
@@ -37,7 +37,7 @@ def _pseudo_inverse(laplacian: Points, watch: Watch) -> Points:
 
 
 def _stress(distances: Points, watch: Watch) -> Points:
-    """Stress majorisation (Gansner, Koren and North, 2004), from the best of a few starts."""
+    """Place points by stress majorisation (Gansner, Koren and North, 2004) from a few starts."""
     size = len(distances)
     weights = 1 / (distances**2 + np.eye(size)) - np.eye(size)
     inverse = _pseudo_inverse(np.diag(weights.sum(1)) - weights, watch)
@@ -56,14 +56,14 @@ def _stress(distances: Points, watch: Watch) -> Points:
 
 
 def _circle(distances: Points, watch: Watch) -> Points:
-    """In a dense graph all distances are alike, and only a circle keeps edges off the labels."""
+    """Place points on a circle, as only that keeps a dense graph's edges off the labels."""
     size, (x, y) = len(distances), _stress(distances, watch).T
     angles = 2 * np.pi * np.argsort(np.argsort(np.arctan2(y, x))) / size
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) * (0.7 + size / 8))
 
 
 def _separated(points: Points, sizes: Points, watch: Watch) -> Points:
-    """Pushes overlapping labels apart, and spreads the drawing if that is not enough."""
+    """Push overlapping labels apart, and spread the drawing if that is not enough."""
     needed = (sizes[:, None] + sizes) / 2 + 12
     for attempt in range(1, 400):
         watch()
@@ -80,7 +80,7 @@ def _separated(points: Points, sizes: Points, watch: Watch) -> Points:
 def layout(
     graph: "nx.Graph[str]", sizes: dict[str, tuple[float, float]], watch: Watch = lambda: None
 ) -> dict[str, Sequence[float]]:
-    """The centre of each label, with the components packed in rows, largest first."""
+    """Return the centre of each label, with the components packed in rows, largest first."""
     order = {name: index for index, name in enumerate(graph)}
     centres: dict[str, Sequence[float]] = {}
     left = top = height = 0.0

@@ -1,4 +1,4 @@
-"""Showing the values of a survey when they are too long for a line or too large for a float."""
+"""This module shows survey values that are too long for a line or too large for a float."""
 
 import re
 from dataclasses import replace
@@ -32,17 +32,13 @@ def _short_end(value: int | Fraction | str | None) -> int | Fraction | str | Non
 def _short_row(row: SurveyRow) -> SurveyRow:
     histogram = {_short(value): count for value, count in row.histogram.items()}
     # Values that differ only in the middle have to be shown in full.
-    distinct = len(histogram) == len(row.histogram)
-    return replace(
-        row,
-        histogram=histogram if distinct else row.histogram,
-        min=_short_end(row.min),
-        max=_short_end(row.max),
-    )
+    if len(histogram) < len(row.histogram):
+        histogram = row.histogram
+    return replace(row, histogram=histogram, min=_short_end(row.min), max=_short_end(row.max))
 
 
 def abridged(survey: Survey) -> Survey:
-    """A copy for display, in which a long number has only its first and last digits."""
+    """Return a copy for display, in which a long number has only its first and last digits."""
     return replace(survey, rows=[_short_row(row) for row in survey.rows])
 
 
@@ -52,7 +48,7 @@ def _rough(text: str) -> Decimal:
 
 
 def plotted(rows: list[SurveyRow]) -> tuple[str, dict[str, Series], list[tuple[float, int]]]:
-    """The name of the axis, the greatest, mean and least by size, and the last row's histogram.
+    """Return the axis's name, the greatest, mean and least by size, and the last histogram.
 
     If some value is huge, all are plotted by their logarithms.
     """
@@ -67,9 +63,7 @@ def plotted(rows: list[SurveyRow]) -> tuple[str, dict[str, Series], list[tuple[f
         series: dict[str, Series] = {"greatest": [], "mean": [], "least": []}
         for size, pairs in counts.items():
             mean = sum((v * n for v, n in pairs), Decimal()) / sum(n for _, n in pairs)
-            for points, value in zip(
-                series.values(), (pairs[-1][0], mean, pairs[0][0]), strict=True
-            ):
-                points.append((size, place(value)))
+            for name, value in (("greatest", pairs[-1][0]), ("mean", mean), ("least", pairs[0][0])):
+                series[name].append((size, place(value)))
         last = [(place(value), count) for value, count in counts[rows[-1].nodes]]
     return "signed log10(1 + |value|)" if huge else "value", series, last

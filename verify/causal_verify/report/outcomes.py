@@ -1,4 +1,4 @@
-"""A strategy for a page: what each outcome is, and what it leads to."""
+"""This module unfolds a strategy for a page, into its outcomes and what each leads to."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ _MOST_NODES, _MOST_OUTCOMES = 400, 24
 
 @dataclass
 class Node:
-    #: What tells this outcome from the others, in a few words.
+    #: These few findings tell this outcome from the others.
     seen: list[str]
     graph: KnowledgeGraph
     dags: int
@@ -24,7 +24,7 @@ class Node:
 
 
 def _seen(before: Strategy, after: Strategy) -> list[str]:
-    """Inside one class, an outcome is which neighbours turn out to be causes of each target."""
+    """Describe an outcome: inside one class by each target's new causes, else by the new edges."""
     if not all(part.one_class for part in before._position.state):
         return learned(before._position, after._position) or ["no new edge"]
     causes: dict[str, list[str]] = {target: [] for target in before.targets or ()}
@@ -36,7 +36,7 @@ def _seen(before: Strategy, after: Strategy) -> list[str]:
 
 
 def tree_of(strategy: Strategy) -> Node:
-    """Breadth first, so that a limit on size trims the deep end."""
+    """Unfold the strategy breadth first, so that the limit on size trims the deep end."""
     root = Node([], strategy.graph, strategy.dags, strategy.targets)
     pending, nodes = deque([(root, strategy)]), 1
     while pending and nodes < _MOST_NODES:

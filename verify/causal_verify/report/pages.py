@@ -1,6 +1,5 @@
-"""One self-contained HTML page for a result."""
+"""This module writes one self-contained HTML page for a result."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -26,16 +25,15 @@ _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
 
 
 def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -> list[Any]:
-    befores = [start, *(step.graph for step in steps)]
-    return [
-        (
-            step,
-            figure(canvas.svg, step.graph, step.targets, before)
-            if canvas and n < _MOST_STEPS_DRAWN
-            else "",
-        )
-        for n, (step, before) in enumerate(zip(steps, befores, strict=False))
-    ]
+    """Pair each step with a drawing of what it adds. Only the first few steps get one."""
+    pictured, before = [], start
+    for count, step in enumerate(steps):
+        picture = ""
+        if canvas and count < _MOST_STEPS_DRAWN:
+            picture = figure(canvas.svg, step.graph, step.targets, before)
+        pictured.append((step, picture))
+        before = step.graph
+    return pictured
 
 
 def _audit_view(audit: Audit) -> dict[str, Any]:
@@ -51,20 +49,17 @@ def _audit_view(audit: Audit) -> dict[str, Any]:
         try:
             with limited(SECONDS_FOR_RUNS):
                 start = match.problem.position
-                view["tree"] = tree_of(
-                    Strategy(lambda: start, Play(lambda at, *_: [optimal.best_set(at)]))
-                )
+                play = Play(lambda at, *_: [optimal.best_set(at)])
+                view["tree"] = tree_of(Strategy(lambda: start, play))
                 run = run if run or audit.sampled else match.longest_run()
         except EXHAUSTED as error:
             view["notes"].append(f"Some of the play is left out: {why_stopped(error)}.")
     if run is not None:
-        view["run"], view["columns"] = (
-            run,
-            [
-                (text.player(audit), _pictured(canvas, graph, run.steps)),
-                ("Optimal strategy", _pictured(canvas, graph, run.optimal_steps)),
-            ],
-        )
+        view["run"] = run
+        view["columns"] = [
+            (text.player(audit), _pictured(canvas, graph, run.steps)),
+            ("Optimal strategy", _pictured(canvas, graph, run.optimal_steps)),
+        ]
     return view
 
 
@@ -89,7 +84,6 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
         for value in sorted({value for row in rows for value in row.optimum_histogram}, key=int)
     }
     failures = [failure for row in rows for failure in row.failures][:_MOST_FAILURES_DRAWN]
-    plots: list[tuple[Mapping[str, Sequence[tuple[float, float]]], str, bool]]
     plots = [(counts, "graphs", True), (shares, "share of graphs (%)", False)] if rows else []
     return {
         "result": sweep,
@@ -100,15 +94,13 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
 
 
 def _hunt_view(hunt: Hunt, audit: Audit | None) -> dict[str, Any]:
-    view = {
+    graph = hunt.graph
+    return {
         "result": hunt,
-        "picture": figure(draw, hunt.graph) if hunt.graph else "",
+        "picture": figure(draw, graph) if graph else "",
         "audit": audit and _audit_view(audit),
+        "missing": figure(draw_missing, graph) if graph and hunt.kind == "folkman" else "",
     }
-    view["missing"] = (
-        figure(draw_missing, hunt.graph) if hunt.graph and hunt.kind == "folkman" else ""
-    )
-    return view
 
 
 def _conjecture_view(result: Conjecture) -> dict[str, Any]:
@@ -118,14 +110,13 @@ def _conjecture_view(result: Conjecture) -> dict[str, Any]:
         "graphs": [(row.nodes, row.graphs) for row in result.rows],
         "violations": [(row.nodes, row.violations) for row in result.rows],
     }
+    log = any(row.graphs for row in result.rows)
     return {
         "result": result,
         "verdict": conjectures.verdict(result),
         "table": conjectures.conjecture_table(result),
         "picture": figure(draw, result.graph) if result.graph else "",
-        "plot": figure(
-            line_plot, series, "vertices", "graphs", any(row.graphs for row in result.rows)
-        ),
+        "plot": figure(line_plot, series, "vertices", "graphs", log),
     }
 
 

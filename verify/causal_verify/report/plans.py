@@ -1,4 +1,4 @@
-"""What the pages of ``solve``, ``budget`` and ``repair`` show."""
+"""This module gathers what the pages of ``solve``, ``budget`` and ``repair`` show."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +18,7 @@ _MOST_DRAWN = 6
 
 
 def figure(make: Callable[..., str], *arguments: Any) -> str:
-    """The SVG that ``make`` returns, or a note in its place once a limit has run out."""
+    """Return the SVG that ``make`` draws, or a note in its place once a limit has run out."""
     try:
         check_limits()
         return make(*arguments)
@@ -41,7 +41,7 @@ def canvas_for(graph: KnowledgeGraph | None, notes: list[str]) -> Canvas | None:
 
 
 def _strategy(result: Solution | Budget) -> Strategy | None:
-    """A fixed plan has outcomes too."""
+    """Return the result's strategy, or one that plays its fixed plan, which has outcomes too."""
     problem = result._problem
     if result.strategy is not None or problem is None or not result.plan or problem.truth:
         return result.strategy
@@ -55,23 +55,15 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
     view: dict[str, Any] = {"result": result, "notes": notes, "batch": batch, "wide": False}
     view |= {"picture": "", "plot": "", "table": None, "tree": None, "likeliest": []}
     if isinstance(result, Solution):
-        view["verdict"] = " ".join(
-            [questions.solution_verdict(result), "; ".join(result.open_edges)]
-        )
+        view["verdict"] = f"{questions.solution_verdict(result)} {'; '.join(result.open_edges)}"
         view["table"] = questions.tradeoff_table(result) if result.tradeoff else None
     else:
         from causal_verify.report.plots import line_plot
 
-        curve = [
-            (spent, float(left)) for spent, left in enumerate(result.curve) if left is not None
-        ]
-        view["verdict"], view["table"] = (
-            questions.budget_verdict(result),
-            questions.curve_table(result),
-        )
-        view["plot"] = (
-            figure(line_plot, {"open pairs": curve}, "experiments", "open pairs") if curve else ""
-        )
+        view["verdict"] = questions.budget_verdict(result)
+        view["table"] = questions.curve_table(result)
+        if curve := [(n, float(left)) for n, left in enumerate(result.curve) if left is not None]:
+            view["plot"] = figure(line_plot, {"open pairs": curve}, "experiments", "open pairs")
     # The layout comes after the plot, since it can use up all the time that is left.
     canvas = canvas_for(result.graph, notes)
     if canvas and result.graph:

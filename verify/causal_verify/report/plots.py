@@ -1,4 +1,4 @@
-"""Plots as SVG text."""
+"""This module draws plots as SVG text."""
 
 import io
 import math
@@ -8,23 +8,18 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+Curve = Sequence[tuple[float, float]]
 _STYLES = ("o-", "s--", "^:", "d-.", "v-", "x--")
 
 
-def line_plot(
-    series: Mapping[str, Sequence[tuple[float, float]]],
-    x_label: str,
-    y_label: str,
-    log: bool = False,
-) -> str:
+def line_plot(series: Mapping[str, Curve], x_label: str, y_label: str, log: bool = False) -> str:
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.subplots()
     for index, (label, points) in enumerate(series.items()):
         shown = [point for point in points if point[1] > 0 or not log]
         label += "" if shown else " (none)"
-        axes.plot(
-            [x for x, _ in shown], [y for _, y in shown], _STYLES[index % len(_STYLES)], label=label
-        )
+        style = _STYLES[index % len(_STYLES)]
+        axes.plot([x for x, _ in shown], [y for _, y in shown], style, label=label)
     axes.set(xlabel=x_label, ylabel=y_label, yscale="log" if log else "linear")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.spines[["top", "right"]].set_visible(False)
@@ -50,8 +45,7 @@ def histogram_plot(counts: Sequence[tuple[float, int]], label: str) -> str:
 def _svg(figure: Figure, salt: str) -> str:
     text = io.StringIO()
     # A fixed salt and no metadata make the same data give the same file.
+    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
     with matplotlib.rc_context({"svg.hashsalt": salt, "svg.fonttype": "none"}):
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        )
+        figure.savefig(text, format="svg", metadata=metadata)
     return text.getvalue()[text.getvalue().index("<svg") :]

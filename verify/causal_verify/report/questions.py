@@ -1,4 +1,4 @@
-"""The answers of ``solve``, ``budget`` and ``repair`` as text."""
+"""This module words the answers of ``solve``, ``budget`` and ``repair``."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from causal_verify.optimum.goals import GOALS
 from causal_verify.report.text import (
+    TextTable,
     bounds,
     counted,
     name_set,
@@ -55,7 +56,7 @@ def solution_verdict(result: Solution) -> str:
     return f"{within}: {counted(result.value, 'experiment')} {manner}."
 
 
-def tradeoff_table(result: Solution) -> tuple[list[str], list[tuple[object, ...]]]:
+def tradeoff_table(result: Solution) -> TextTable:
     return ["experiments", "cost", "plan"], [
         (p.length, f"{p.cost}{'' if p.cheapest else ' or less'}", " ".join(map(name_set, p.plan)))
         for p in result.tradeoff or ()
@@ -75,9 +76,8 @@ def solution(result: Solution) -> str:
         if result.cost is not None:
             label = "Interventions" if result.tradeoff is None else "Cost"
             proved = "the least possible" if result.cheapest else "the least found, not proved"
-            lines.append(
-                f"{label}: {result.cost} ({proved} with {counted(len(result.plan), 'experiment')})."
-            )
+            length = counted(len(result.plan), "experiment")
+            lines.append(f"{label}: {result.cost} ({proved} with {length}).")
     elif result.next_round:
         lines += [f"Next round{aim}:", *_numbered(result.next_round)]
     elif result.next is not None and result.upper:
@@ -97,8 +97,8 @@ def budget_verdict(result: Budget) -> str:
     return f"Optimal: {counted(result.left, 'pair')} left open {measure} within {spent}."
 
 
-def curve_table(result: Budget) -> tuple[list[str], list[tuple[object, ...]]]:
-    """It ends once nothing is open."""
+def curve_table(result: Budget) -> TextTable:
+    """Tabulate the open pairs after each number of experiments, until none is open."""
     rows: list[tuple[object, ...]] = []
     for spent, (before, left) in enumerate(zip([None, *result.curve], result.curve, strict=False)):
         if before != 0:
@@ -128,7 +128,7 @@ def repair_verdict(result: Repair) -> str:
 
 
 def repair(result: Repair) -> str:
-    """An edge list, with everything else as comments."""
+    """Write the repaired graph as an edge list, with everything else as comments."""
     from causal_verify.formats.edgelist import write
 
     lines = [*what_was_read(result.input)[:1], repair_verdict(result)]

@@ -1,4 +1,4 @@
-"""A small graph drawn in characters, for a terminal."""
+"""This module draws a small graph in characters, for a terminal."""
 
 import networkx as nx
 
@@ -6,7 +6,7 @@ from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.report.layout import layout
 
 MOST_SKETCHED = 12
-#: The size of a character in the layout's units.
+#: A character has this size in the layout's units.
 _WIDTH, _HEIGHT = 5.5, 13.0
 
 
@@ -17,7 +17,7 @@ def _stroke(across: float, down: float) -> str:
 
 
 def sketch(graph: KnowledgeGraph) -> list[str]:
-    """For undirected graphs with names of one letter."""
+    """Return the lines of a drawing. The graph must be undirected, with names of one letter."""
     skeleton: nx.Graph[str] = nx.Graph((a, b) for a, _, b in graph.edges)
     at = layout(skeleton, dict.fromkeys(skeleton, (26.0, 26.0)))
     cells: dict[tuple[int, int], str] = {}

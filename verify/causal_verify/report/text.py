@@ -1,4 +1,4 @@
-"""Results as text for the terminal."""
+"""This module words results for the terminal."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
     from causal_verify.checker.check import Verdict
     from causal_verify.results.audit import Audit
-    from causal_verify.results.every_graph import Hunt, Sweep
+    from causal_verify.results.every_graph import ConjectureRow, Hunt, SurveyRow, Sweep, SweepRow
     from causal_verify.results.reading import Input
 
+#: A table is its header and its rows.
+TextTable = tuple[Sequence[str], Sequence[Sequence[object]]]
 _MOST_SHOWN, _NAMES_SHOWN = 20, 8
 OME = "An OME is a Markov equivalence class: the DAGs that observation alone cannot tell apart."
 REGRET = "Regret is the number of experiments that a set can waste."
@@ -35,7 +37,7 @@ def counted(amount: object, noun: str) -> str:
 
 
 def number(value: object) -> str:
-    """A fraction comes with its decimals, as nobody can size up 7925/3276."""
+    """Write a value. A fraction comes with its decimals, as nobody can size up 7925/3276."""
     if not isinstance(value, Fraction) or value.denominator == 1:
         return str(value)
     return f"{float(value):.3f} ({value})" if len(str(value)) < 30 else f"about {float(value):.6f}"
@@ -54,15 +56,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
 def what_was_read(read: Input | None) -> list[str]:
     if read is None:
         return []
-    names = ", ".join(map(quoted, read.names[:_NAMES_SHOWN])) + ", ..." * (
-        read.variables > _NAMES_SHOWN
-    )
+    names = ", ".join(map(quoted, read.names[:_NAMES_SHOWN]))
+    names += ", ..." if read.variables > _NAMES_SHOWN else ""
     edges = ", ".join(f"{count} {kind}" for kind, count in read.edges.items() if count)
     total = counted(sum(read.edges.values()), "edge") + (f" ({edges})" if edges else "")
     line = f"Format {read.format}: {counted(read.variables, 'variable')} ({names}) and {total}."
-    repairs = (
-        ["Repaired first:", *(f"  {change}" for change in read.repairs)] if read.repairs else []
-    )
+    repairs = ["Repaired first:", *(f"  {c}" for c in read.repairs)] if read.repairs else []
     return [line, *filter(None, [read.assumed]), *repairs]
 
 
@@ -88,65 +87,50 @@ def figures(result: Audit) -> list[tuple[str, object]]:
         infinite = result.loops and (result.status != "unknown" or figure is result.worst)
         return number(figure) if figure is not None else "never ends" if infinite else "unknown"
 
-    yardsticks: list[tuple[str, object]] = [
+    optimum = bounds(result.lower, result.upper) if result.optimum is None else result.optimum
+    rows: list[tuple[str, object]] = [
         ("DAGs", "unknown" if result.dags is None else result.dags),
         ("bound", "unknown" if result.bound is None else result.bound),
-        (
-            "optimum",
-            bounds(result.lower, result.upper) if result.optimum is None else result.optimum,
-        ),
+        ("optimum", optimum),
     ]
     if sampled := result.sampled:
         error = "" if sampled.standard_error is None else f" \u00b1 {sampled.standard_error:.3f}"
         mean = "none ended" if sampled.mean is None else f"{sampled.mean:.3f}{error}"
-        return [
-            *yardsticks,
-            ("longest", f"{sampled.longest} (sampled)"),
-            ("mean", f"{mean} (sampled)"),
-        ]
-    if result.worst_only:
-        return [*yardsticks, ("worst", shown(result.worst))]
-    return [
-        *yardsticks,
-        ("worst", shown(result.worst)),
-        ("luckiest", shown(result.luckiest)),
-        ("mean", shown(result.mean)),
-    ]
+        return [*rows, ("longest", f"{sampled.longest} (sampled)"), ("mean", f"{mean} (sampled)")]
+    rows.append(("worst", shown(result.worst)))
+    if not result.worst_only:
+        rows += [("luckiest", shown(result.luckiest)), ("mean", shown(result.mean))]
+    return rows
 
 
 def audit_verdict(result: Audit) -> str:
+    def loses(how: str) -> str:
+        return f"It is not optimal: {how} where {result.optimum} suffice."
+
     if sampled := result.sampled:
         runs = f"{counted(sampled.runs, 'sampled run')} with seed {sampled.seed}"
         runs += f", of which {sampled.unfinished} never ended" * bool(sampled.unfinished)
         if result.witness:
-            return (
-                f"It is not optimal: in {runs}, it took {sampled.longest} "
-                f"where {result.optimum} suffice."
-            )
+            return loses(f"in {runs}, it took {sampled.longest}")
         return f"No loss was seen in {runs}, which proves nothing."
     if result.loops:
         return "It can repeat a useless experiment for ever."
     if result.worst is None and result.witness:
         length = f"{len(result.witness.steps)} experiments or more"
-        length = "for ever" if result.witness.loop else length
-        return f"It is not optimal: it can take {length} where {result.optimum} suffice."
+        return loses(f"it can take {'for ever' if result.witness.loop else length}")
     if result.worst is None or result.optimum is None:
         return "Whether it is optimal is unknown."
     if result.worst == result.optimum:
         return "It is optimal here, however the ties fall."
-    return (
-        f"It is not optimal: it can take {result.worst} experiments where {result.optimum} suffice."
-    )
+    return loses(f"it can take {result.worst} experiments")
 
 
 def _run(run: Run) -> list[str]:
     lines = ["", "A losing run. The true DAG:", f"  {run.dag}"]
     for number, step in enumerate(run.steps, 1):
         shown = "; ".join(step.learned) or "no new edge"
-        lines.append(
-            f"  {number}. {name_set(step.targets)} shows {shown} "
-            f"({counted(step.dags_left, 'DAG')} left)"
-        )
+        left = counted(step.dags_left, "DAG")
+        lines.append(f"  {number}. {name_set(step.targets)} shows {shown} ({left} left)")
     if run.loop:
         lines.append(f"  Step {len(run.steps)} changes nothing, so it can repeat for ever.")
     if run.better:
@@ -162,19 +146,13 @@ def audit(result: Audit) -> str:
     lines += [f"  {name:9} {figure!s:15} {MEANINGS[name]}" for name, figure in figures(result)]
     lines.append(audit_verdict(result))
     if result.identifies is not None:
-        lines.append(
-            f"The given sets alone {'' if result.identifies else 'do not '}always identify the DAG."
-        )
+        negation = "" if result.identifies else "do not "
+        lines.append(f"The given sets alone {negation}always identify the DAG.")
     if result.choices:
         merged = " (one for each class of symmetric sets)" if result.choices_merged else ""
-        rows = [
-            (c.regret, c.probability, name_set(c.targets)) for c in result.choices[:_MOST_SHOWN]
-        ]
-        lines += [
-            "",
-            f"First choices{merged}. {REGRET}",
-            *table(["regret", "probability", "targets"], rows),
-        ]
+        rows = [(c.regret, c.probability, name_set(c.targets)) for c in result.choices]
+        lines += ["", f"First choices{merged}. {REGRET}"]
+        lines += table(["regret", "probability", "targets"], rows[:_MOST_SHOWN])
         if len(result.choices) > _MOST_SHOWN:
             lines.append(f"  and more; --json lists {len(result.choices)}")
     if result.witness:
@@ -188,21 +166,17 @@ def _histogram(counts: dict[str, int] | None) -> str:
     return " ".join(f"{value}:{count}" for value, count in (counts or {}).items())
 
 
-def sweep_table(result: Sweep) -> tuple[list[str], list[list[object]]]:
-    header = [
-        "nodes",
-        "graphs",
-        "method",
-        "violations",
-        "first fails",
-        "for all ties",
-        "losses",
-        "optimum:graphs",
-    ]
+def graphs_checked(row: SweepRow | ConjectureRow | SurveyRow) -> str:
+    return f"{row.graphs}{'' if row.complete else ' so far'}"
+
+
+def sweep_table(result: Sweep) -> TextTable:
+    header = ["nodes", "graphs", "method", "violations"]
+    header += ["first fails", "for all ties", "losses", "optimum:graphs"]
     rows: list[list[object]] = [
         [
             row.nodes,
-            f"{row.graphs}{'' if row.complete else ' so far'}",
+            graphs_checked(row),
             row.method,
             row.bound_violations,
             row.first_set_fails_some,
