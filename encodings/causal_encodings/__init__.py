@@ -1,1 +1,1 @@
-"""Problems about causal graphs as CNF and CP-SAT models. Nothing here solves them."""
+"""This package states causal problems as CNF and CP-SAT models. Nothing here solves them."""

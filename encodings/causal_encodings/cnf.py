@@ -1,4 +1,4 @@
-"""A formula as pure CNF, and as a DIMACS file."""
+"""These functions turn a formula into pure CNF, and into a DIMACS file."""
 
 import json
 

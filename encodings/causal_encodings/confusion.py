@@ -1,4 +1,12 @@
-"""Two different DAGs that a plan fails to tell apart."""
+"""A model of this formula is two different DAGs that a plan fails to tell apart.
+
+Each DAG has the arc variables and clauses of dags.py. The other clauses say:
+
+- The DAGs differ on some pair. ``differs[pair]`` is true exactly if they differ on that one.
+- If ``close`` is true, no pair differs once an earlier one does.
+- If a *switch* is true, both DAGs show its pattern of present and absent arcs, or neither does. The
+  pattern is a missing edge or a v-structure, among the arcs that an experiment keeps.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -7,7 +15,7 @@ from causal_encodings.formula import Formula
 
 
 class ConfusionFormula(Formula):
-    """Two DAGs of one space that differ. ``alike`` asks that a plan confuses them.
+    """Both DAGs come from ``space``, and ``alike`` asks that a plan confuses them.
 
     The plan enters only through assumptions, so one solver answers for many plans.
     """
@@ -31,7 +39,7 @@ class ConfusionFormula(Formula):
         self._agreements: dict[tuple[tuple[Arc, ...], tuple[Arc, ...]], int] = {}
 
     def alike(self, plan: Sequence[int]) -> list[int]:
-        """Assumptions that both DAGs show the same under each experiment of ``plan``."""
+        """Return the switches that make both DAGs show the same in each experiment of ``plan``."""
         assumptions = set()
         for targets in plan:
             for u, v in self._pairs:
@@ -59,7 +67,7 @@ class ConfusionFormula(Formula):
         )
 
     def _agree(self, present: tuple[Arc, ...], absent: tuple[Arc, ...]) -> int:
-        """A switch: if on, either both DAGs show this pattern of arcs or neither does."""
+        """Return the switch that makes both DAGs show this pattern of arcs, or neither."""
         if (present, absent) not in self._agreements:
             one, other = (
                 self.all_of([dag[arc] for arc in present] + [-dag[arc] for arc in absent])

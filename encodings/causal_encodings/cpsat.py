@@ -1,4 +1,4 @@
-"""A formula as a CP-SAT model, with size limits and costs as native linear constraints."""
+"""A formula becomes a CP-SAT model, in which size limits and costs stay linear constraints."""
 
 from collections.abc import Callable, Mapping
 
@@ -8,7 +8,7 @@ from causal_encodings.formula import Formula
 
 
 class CpSatModel:
-    """Follows a formula as it grows. Variable v of the formula is variable v - 1 of the model."""
+    """The model follows a formula as it grows. The formula's variable v has the index v - 1."""
 
     def __init__(self, formula: Formula, on_progress: Callable[[], None] = lambda: None) -> None:
         self.formula = formula

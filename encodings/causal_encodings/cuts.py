@@ -1,4 +1,8 @@
-"""Maximum cuts."""
+"""A maximum cut is a model of this formula with the fewest true *uncut* variables.
+
+The variable ("target", v) says that v is a target. Two clauses for each edge make its uncut
+variable true if neither end is a target, or both are. A size limit bounds the targets.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +11,7 @@ from causal_encodings.formula import Formula
 
 
 def cut_formula(edges: Sequence[Arc], max_size: int | None) -> tuple[Formula, list[int]]:
-    """Also returns a variable for each edge that is true if the edge is not cut."""
+    """Return the formula, and the uncut variable of each edge."""
     formula = Formula()
     uncut = []
     for u, v in edges:

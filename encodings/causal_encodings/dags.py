@@ -1,4 +1,12 @@
-"""The DAGs that fit a knowledge graph."""
+"""The models of these clauses are the DAGs that fit a knowledge graph.
+
+The variable (family, u, v) says that the DAG has the arc u -> v. The clauses say:
+
+- Each pair that must be adjacent has one of its arcs.
+- Unless new v-structures are allowed, no two arcs from non-adjacent tails meet, except if both are
+  certain.
+- No vertex has both a route to another and a route back, so there is no cycle.
+"""
 
 import heapq
 from collections.abc import Collection, Iterator, Mapping
@@ -12,19 +20,16 @@ Arc = tuple[int, int]
 
 @dataclass(frozen=True)
 class DagSpace:
-    #: The arcs that a DAG may have.
+    #: A DAG may have only these arcs.
     possible: Collection[Arc]
-    #: The pairs that are adjacent in every DAG.
+    #: These pairs are adjacent in every DAG.
     adjacent: Collection[Arc]
     #: If false, two arcs form a v-structure only when both are certain.
     new_v_structures: bool
 
 
 def encode_dags(formula: Formula, space: DagSpace, family: str = "arc") -> dict[Arc, int]:
-    """Add constraints with exactly one model for each DAG of ``space``.
-
-    Returns the variable of each possible arc.
-    """
+    """Add clauses with exactly one model for each DAG, and return the variable of each arc."""
     arc = {(u, v): formula.var(family, u, v) for u, v in space.possible}
     for u, v in space.adjacent:
         formula.add(arc[pair] for pair in ((u, v), (v, u)) if pair in arc)
@@ -39,7 +44,7 @@ def encode_dags(formula: Formula, space: DagSpace, family: str = "arc") -> dict[
 
 
 def converging(arcs: Collection[Arc]) -> Iterator[tuple[Arc, Arc]]:
-    """Every two arcs with one head."""
+    """Yield every two arcs that have the same head."""
     into: dict[int, list[Arc]] = {}
     for arc in arcs:
         into.setdefault(arc[1], []).append(arc)
@@ -48,10 +53,12 @@ def converging(arcs: Collection[Arc]) -> Iterator[tuple[Arc, Arc]]:
 
 
 def _forbid_cycles(formula: Formula, arc: Mapping[Arc, int]) -> None:
-    """Vertex elimination (Rankooh and Rintanen, 2022): every cycle shrinks to a two-cycle.
+    """Eliminate vertices (Rankooh and Rintanen, 2022), so that every cycle shrinks to a two-cycle.
 
-    ``routes[u][v]`` lists the ways from u to v through eliminated vertices. Each helper
-    variable is a function of the arcs, so the models stay one to one with the DAGs.
+    ``routes[u][v]`` lists the ways from u to v through eliminated vertices. Eliminating b from the
+    cycle a -> b -> c -> a adds the route "a -> b and b -> c", which a clause bans along with
+    c -> a. Each helper variable is a function of the arcs, so the models stay one to one with the
+    DAGs.
     """
     import networkx as nx
 

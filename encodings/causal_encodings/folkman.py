@@ -1,4 +1,13 @@
-"""Folkman graphs, in vertex form."""
+"""A model of this formula is a candidate for a vertex Folkman graph.
+
+The variable ("edge", u, v) says that u and v are adjacent, and helper variables say that a set is a
+clique. The clauses say:
+
+- Each set of ``clique_free`` vertices lacks an edge.
+- With ``chordal``, any two later neighbours of a vertex are adjacent.
+- In each colouring given to ``defeat``, some colour i holds a clique of ``parts[i]`` vertices.
+- ``saturate``, ``sort_rows`` and ``isolate_small_degrees`` add optional clauses that prune.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
@@ -7,11 +16,10 @@ from causal_encodings.formula import Formula
 
 
 class FolkmanFormula(Formula):
-    """A graph with no clique of ``clique_free`` vertices, which defeats the colourings given.
+    """With an ``automorphism``, edges that it maps to each other share a variable.
 
-    It defeats a colouring if some colour i holds a clique of ``parts[i]`` vertices. With an
-    ``automorphism``, edges that it maps to each other share a variable, and unsatisfiability
-    proves nothing. Without one, no graph is lost (docs/rules.md, "Sweeps and hunts").
+    Unsatisfiability then proves nothing. Otherwise no graph is lost (docs/rules.md, "Sweeps and
+    hunts").
     """
 
     def __init__(
@@ -35,7 +43,6 @@ class FolkmanFormula(Formula):
         for vertices in combinations(range(size), clique_free):
             self.add({-self.edge[pair] for pair in combinations(vertices, 2)})
         if chordal:
-            # The vertices are numbered in elimination order: later neighbours form a clique.
             for u, v, w in combinations(range(size), 3):
                 self.add([-self.edge[u, v], -self.edge[u, w], self.edge[v, w]])
 
@@ -73,15 +80,11 @@ class FolkmanFormula(Formula):
             self.at_least([self.any_of([edge, alone]) for edge in edges], needed)
 
     def defeat(self, colours: Sequence[int]) -> None:
-        self.add(
-            {
-                self._clique(vertices)
-                for colour, part in enumerate(self.parts)
-                for vertices in combinations(
-                    [v for v, c in enumerate(colours) if c == colour], part
-                )
-            }
-        )
+        cliques: set[int] = set()
+        for colour, part in enumerate(self.parts):
+            coloured = [v for v, c in enumerate(colours) if c == colour]
+            cliques.update(map(self._clique, combinations(coloured, part)))
+        self.add(cliques)
 
     def edges(self, true: Collection[int]) -> list[tuple[int, int]]:
         return [(u, v) for (u, v), variable in self.edge.items() if u < v and variable in true]

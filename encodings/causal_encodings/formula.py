@@ -1,4 +1,4 @@
-"""Clauses and size limits over named variables: the form that both engines start from."""
+"""Both engines start from a formula: clauses and size limits over named variables."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -39,7 +39,7 @@ class Formula:
         self.at_most([-literal for literal in literals], len(literals) - bound)
 
     def all_of(self, literals: Sequence[int]) -> int:
-        """A literal equivalent to the conjunction, so that it adds no models."""
+        """Return a literal that is equivalent to the conjunction, so that it adds no models."""
         if len(literals) == 1:
             return literals[0]
         gate = self.fresh()
@@ -51,7 +51,10 @@ class Formula:
         return -self.all_of([-literal for literal in literals])
 
     def no_smaller(self, left: Sequence[int], right: Sequence[int]) -> None:
-        """``left`` is lexicographically at least ``right``."""
+        """Require that ``left`` is lexicographically at least ``right``.
+
+        While all earlier places are equal, a must be at least b, and a = b carries that on.
+        """
         differs_earlier: list[int] = []
         for a, b in zip(left, right, strict=True):
             equal_so_far = self.fresh()

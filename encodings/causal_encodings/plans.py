@@ -1,4 +1,9 @@
-"""Fixed plans: sequences of intervention sets that meet given conditions."""
+"""The models of these formulas are fixed plans: sequences of experiments chosen in advance.
+
+In a PlanFormula, the variable ("target", step, v) says that this step's experiment targets v. A
+size limit bounds each step's targets. A *witness* variable says that one step satisfies one way,
+and each required condition is one clause over the witnesses of its ways.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
@@ -14,12 +19,12 @@ Condition = frozenset[Way]
 
 
 def cut(u: int, v: int) -> Condition:
-    """Some experiment targets exactly one end of the edge."""
+    """Return the condition that some experiment targets exactly one end of the edge."""
     return frozenset({(u, v), (v, u)})
 
 
 def told_apart(first: Collection[Arc], second: Collection[Arc], v_structures: bool) -> Condition:
-    """Some experiment leaves the two DAGs with different skeletons, or v-structures."""
+    """Return the condition that some experiment shows different skeletons, or v-structures."""
     ways = set()
     for dag, other in ((set(first), set(second)), (set(second), set(first))):
         only_here = dag - other
@@ -33,7 +38,7 @@ def told_apart(first: Collection[Arc], second: Collection[Arc], v_structures: bo
 
 
 class PlanFormula(Formula):
-    """Satisfiable when ``length`` experiments on ``vertices`` can meet every condition."""
+    """The formula is satisfiable if ``length`` experiments can meet every required condition."""
 
     def __init__(
         self,
@@ -51,7 +56,7 @@ class PlanFormula(Formula):
         self._witnesses: dict[Way, list[int]] = {}
 
     def sort_experiments(self) -> None:
-        """Their order does not matter, and fixing it shortens refutations."""
+        """Require the experiments in descending order, which loses no plan and shortens proofs."""
         for row, following in pairwise(self.rows):
             self.no_smaller(list(row.values()), list(following.values()))
 
@@ -72,12 +77,15 @@ class PlanFormula(Formula):
         return self._witnesses[way]
 
     def plan(self, true: Collection[int]) -> list[int]:
-        """The experiments of a model, as bit sets."""
+        """Return the experiments of a model, as bit sets."""
         return [sum(1 << v for v, variable in row.items() if variable in true) for row in self.rows]
 
 
 def cover_formula(edges: Iterable[Arc], allowed: int) -> Formula:
-    """Its models are the vertex covers inside ``allowed``: the plans with one target a step."""
+    """Encode the vertex covers inside ``allowed``, which are the plans with one target a step.
+
+    The variable ("cover", v) says that v is in the cover. Each edge's clause asks for one end.
+    """
     formula = Formula()
     for edge in edges:
         formula.add(formula.var("cover", v) for v in edge if allowed >> v & 1)
@@ -85,8 +93,11 @@ def cover_formula(edges: Iterable[Arc], allowed: int) -> Formula:
 
 
 def weight_formula(cliques: Sequence[Sequence[int]], capacities: Sequence[int]) -> Formula:
-    """Satisfiable if each vertex can get a weight, with at most ``capacities[w]`` of weight w in
-    a clique. The variable ("weight", v, w) says that v has the weight w."""
+    """Encode weights, of which no clique has more than ``capacities[w]`` equal to w.
+
+    The variable ("weight", v, w) says that v has the weight w. Each vertex's clause asks for some
+    weight, and each clique has one size limit for each weight.
+    """
     formula, weights = Formula(), range(len(capacities))
     for vertex in dict.fromkeys(vertex for clique in cliques for vertex in clique):
         formula.add(formula.var("weight", vertex, weight) for weight in weights)

@@ -1,11 +1,16 @@
-"""The DAG on a skeleton that is nearest to a graph which may stand for no DAG at all."""
+"""A cheapest model of this formula is the DAG on a skeleton that is nearest to a given graph.
+
+The variable ("arc", u, v) is true for u -> v and false for v -> u. Each wish has a variable with a
+cost, which its clauses make true if the wish is broken. The wishes are to keep each arrow, to keep
+both arcs of each given v-structure, and to lack one arc of every other v-structure.
+"""
 
 from collections.abc import Callable, Collection
 
 from causal_encodings.dags import Arc, converging
 from causal_encodings.formula import Formula
 
-#: (a, head, b) with a < b.
+#: A v-structure is (a, head, b) with a < b.
 VStructure = tuple[int, int, int]
 
 
@@ -15,7 +20,7 @@ def v_structures(arcs: Collection[Arc], skeleton: Collection[Arc]) -> set[VStruc
 
 
 class RepairFormula(Formula):
-    """One variable for the direction of each edge. Cycles are forbidden as they are met.
+    """The formula allows cycles at first, and the caller forbids them as it meets them.
 
     A model of least ``costs`` that has no cycle differs from ``given`` in the fewest of the
     v-structures that the skeleton can have, and then reverses the fewest ``arrows``.
@@ -34,7 +39,7 @@ class RepairFormula(Formula):
             self.arc[u, v] = self.var("arc", u, v)
             self.arc[v, u] = -self.arc[u, v]
         one_way = [arc for arc in arrows if arc in self.arc and arc[::-1] not in arrows]
-        #: The cost of one v-structure, which outweighs all reversals.
+        #: This is the cost of one v-structure, which outweighs all reversals.
         self.unit = len(one_way) + 1
         self.costs: dict[int, int] = {}
         for arc in one_way:
@@ -52,7 +57,7 @@ class RepairFormula(Formula):
             self.add([broken, *clause])
 
     def forbid(self, cycle: Collection[Arc]) -> None:
-        """Both ways round."""
+        """Add two clauses, which forbid the cycle in each of its directions."""
         self.add(self.arc[arc] for arc in cycle)
         self.add(-self.arc[arc] for arc in cycle)
 

@@ -1,1 +1,1 @@
-"""The game between the experimenter and the adversary: parts, positions and outcomes."""
+"""This package models the game of experimenter and adversary: parts, positions and outcomes."""

@@ -1,4 +1,4 @@
-"""Counting hypotheses without listing them."""
+"""These functions count the hypotheses without listing them."""
 
 from functools import cache
 from math import prod
@@ -34,7 +34,10 @@ def count_hypotheses(hypotheses: Hypotheses) -> int:
 
 
 def _count_block(pairs: dict[Edge, int]) -> int:
-    """Inclusion and exclusion over the set of sources (Robinson, 1973), pair by pair."""
+    """Count DAGs by inclusion and exclusion over their sets of sources (Robinson, 1973).
+
+    For A ?? B, 2 DAGs have the source A, 2 have the source B, and 1 has both: 2 + 2 - 1 = 3.
+    """
     index = {v: i for i, v in enumerate(sorted({v for pair in pairs for v in pair}))}
     size = len(index)
     adjacent, certain, may_cause = [0] * size, [0] * size, [0] * size
@@ -70,7 +73,7 @@ def _count_block(pairs: dict[Edge, int]) -> int:
 
 
 def quick_lower_count(hypotheses: Hypotheses) -> int:
-    """The count if that is quick, and otherwise a number that it cannot be below."""
+    """Return the number of hypotheses if that is quick, and otherwise a lower bound on it."""
     try:
         with limited(_QUICK_SECONDS):
             return count_hypotheses(hypotheses)

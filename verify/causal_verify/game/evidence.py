@@ -1,4 +1,4 @@
-"""Narrowing the hypotheses by what finished experiments showed, or by a known truth."""
+"""The findings of finished experiments narrow the hypotheses, and a truth must be among them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ def _narrowed(hypotheses: Hypotheses, pairs: dict[Edge, int]) -> Hypotheses:
 
 
 def _meaning(graph: KnowledgeGraph, finding: Finding, targets: VertexSet) -> tuple[Edge, int]:
-    """The pair that a finding is about, and what it leaves possible."""
+    """Return the pair that a finding is about, and the options that it leaves for that pair."""
     a, b = (lowest(vertices_named(graph, [name], finding.place)) for name in (finding.a, finding.b))
     if a == b:
         raise InputError(f"{finding.place}: {finding} names one variable twice")
@@ -49,7 +49,7 @@ def _meaning(graph: KnowledgeGraph, finding: Finding, targets: VertexSet) -> tup
 
 
 def findings_by_pair(graph: KnowledgeGraph, experiments: Sequence[Experiment]) -> dict[Edge, int]:
-    """What the findings alone leave possible. Some DAG must agree with all of them."""
+    """Return the options that the findings alone leave, or raise if no DAG agrees with them."""
     found: dict[Edge, int] = {}
     lines: dict[Edge, list[Finding]] = {}
     for experiment in experiments:
@@ -74,7 +74,7 @@ def _cited(findings: Sequence[Finding]) -> str:
 
 
 def with_results(hypotheses: Hypotheses, experiments: Sequence[Experiment]) -> Hypotheses:
-    """Findings are taken one by one, so that a contradiction is pinned on its line."""
+    """Narrow the hypotheses one finding at a time, so that a contradiction names its line."""
     original = hypotheses.graph
     accepted: list[tuple[Finding, dict[Edge, int]]] = []
     for experiment in experiments:
@@ -127,7 +127,7 @@ def _contradiction(
 
 
 def truth_among(hypotheses: Hypotheses, truth: KnowledgeGraph | None) -> Dag:
-    """The true DAG in the graph's own numbering. It must be one of the hypotheses."""
+    """Return the true DAG in the graph's own numbering, or raise if it is not a hypothesis."""
     graph = hypotheses.graph
     if truth is None:
         truth = hypotheses.given

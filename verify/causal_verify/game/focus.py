@@ -1,4 +1,4 @@
-"""Parts of which only some pairs count, and what a whole batch of experiments leaves of them.
+"""In a focused part only some pairs count, and a whole batch of moves can be made at once.
 
 A part with no such pair open is dropped from a state. Outcomes are weighed by their DAGs.
 """
@@ -37,12 +37,12 @@ from causal_verify.graphs.bits import (
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
-#: How many DAGs end in each state.
+#: This maps each state to the number of DAGs that end in it.
 Weighed = dict[State, int]
 
 
 class Focus:
-    """Gives each part and set of pairs one FocusedPart."""
+    """A focus makes one FocusedPart for each part and set of pairs that count."""
 
     def __init__(self, pairs: Adjacency | None = None) -> None:
         """``pairs`` are those that count, in the user's graph. Without them, all count."""
@@ -61,7 +61,7 @@ class Focus:
         return self._parts[part, rows]
 
     def view(self, position: Position) -> Position:
-        """The same position with only the parts that have a pair open."""
+        """Return the position with only the parts in which a pair that counts is open."""
         parts = [(self.of(item, self.pairs), item.vertices) for item in position.placed]
         return Position(position.graph, [Embedding(part, at) for part, at in parts if part])
 
@@ -72,7 +72,7 @@ class FocusedPart(Part):
         self._focus, self.base, self.pairs = focus, base, pairs
         self.one_class, self.allowed = base.one_class, base.allowed
         self.open = sum(map(int.bit_count, pairs)) // 2
-        #: Whether every unknown pair counts.
+        #: The part is whole if every unknown pair counts.
         self.whole = pairs == tuple(base.unknown)
         self._after: dict[tuple[VertexSet, ...], Weighed] = {}
 
@@ -119,7 +119,7 @@ class FocusedPart(Part):
         return {state: dags // count_of(state) for state, dags in self.after((move,)).items()}
 
     def most_left(self, move: VertexSet) -> int:
-        """The pairs that stay open after its worst outcome."""
+        """Return how many pairs that count stay open after the worst outcome of ``move``."""
         if not self.base.plain:
             return max(map(open_pairs, self.after((move,))))
 
@@ -130,7 +130,7 @@ class FocusedPart(Part):
 
     @cached_property
     def hub(self) -> "Hub | None":
-        """The vertex with the most pairs, in a chain component."""
+        """The hub of a chain component is its vertex with the most pairs that count."""
         if not self.base.plain or not Rule.FORCED_TARGET.on:
             return None
         shape = shape_of(self.base)
@@ -153,7 +153,7 @@ class FocusedPart(Part):
         return OutcomeFold(shape.branching, odd, leaf, fold).of(shape.everything, move)
 
     def after(self, batch: Sequence[VertexSet]) -> Weighed:
-        """The states that these moves leave, if none is seen before all are made."""
+        """Return the states that these moves leave, if no outcome is seen before all are made."""
         moves = tuple(sorted({move for move in batch if move or not self.one_class}))
         if moves not in self._after:
             check_limits()
@@ -171,19 +171,16 @@ class FocusedPart(Part):
             return part.after([restrict(move, embedding.vertices) for move in rest])
 
         if not self.base.plain:
-            outcomes = self.base.each_outcome(first)
-            return reduce(
-                add_outcomes,
-                (reduce(join_outcomes, map(leaf, o.left), STATES.one) for o in outcomes),
-            )
+            leaves = (map(leaf, outcome.left) for outcome in self.base.each_outcome(first))
+            return reduce(add_outcomes, (reduce(join_outcomes, v, STATES.one) for v in leaves))
         return self._folded(first, rest, lambda mask: leaf(shape_of(self.base).sub(mask)), STATES)
 
 
 class Hub(NamedTuple):
     vertex: Vertex
-    #: How many of its pairs lead into each component of the rest, most first.
+    #: So many of the hub's pairs lead into each component of the rest, most first.
     branches: list[int]
-    #: What stays open if it is the source.
+    #: These parts stay open if the hub is the source.
     left: list[Embedding]
 
 

@@ -1,4 +1,4 @@
-"""Parts that are plain lists of hypotheses, split by what each experiment would show.
+"""A listed part holds its hypotheses one by one, and splits them by what an experiment shows.
 
 Nothing here relies on a theorem, so it serves every reading and both oracles.
 """
@@ -24,7 +24,7 @@ def require_listable(at_least: int) -> None:
 
 
 class Table:
-    """The hypotheses as bit sets of arcs, so that an observation takes a few operations."""
+    """A table holds each hypothesis as a *code*, a bit set of arcs, which is quick to observe."""
 
     def __init__(
         self, size: int, dags: Iterable[Dag], oracle: str, allowed: VertexSet, one_class: bool
@@ -58,7 +58,7 @@ class Table:
             return self.encode(dag)
 
     def _possible_colliders(self) -> list[tuple[int, int]]:
-        """For each triple: the arcs of a v-structure, and those together with its shields."""
+        """List the two arcs of each possible v-structure, alone and with those that shield it."""
         bit = self._arc_bit
         somewhere = 0
         for code in self.codes:
@@ -77,14 +77,8 @@ class Table:
     def dag(self, code: int) -> Dag:
         return tuple(arc for arc, bit in self._arc_bit.items() if code & bit)
 
-    def removed_by(self, move: VertexSet) -> int:
-        return sum(self._into[vertex] for vertex in members(move))
-
-    def skeleton(self, code: int) -> int:
-        return (code | code >> 1) & self._forward
-
     def v_structures(self, code: int) -> int:
-        """The arcs that lie in a v-structure. With the skeleton, they fix all v-structures."""
+        """Return the arcs that lie in a v-structure. With the skeleton, they fix all of those."""
         found = self._seen.get(code)
         if found is None:
             check_limits()
@@ -97,7 +91,7 @@ class Table:
 
     def split(self, codes: Iterable[int], move: VertexSet) -> list[list[int]]:
         """Group hypotheses by what ``move`` shows."""
-        kept, forward = ~self.removed_by(move), self._forward
+        kept, forward = ~sum(self._into[vertex] for vertex in members(move)), self._forward
         groups: dict[int, list[int]] = {}
         for code in codes:
             arcs = code & kept
@@ -116,7 +110,7 @@ class Table:
         return refined
 
     def options(self, codes: Iterable[int]) -> dict[Edge, int]:
-        """What each pair is in at least one of these hypotheses."""
+        """Return the options that each pair takes in at least one of these hypotheses."""
         somewhere, always = 0, -1
         for code in codes:
             somewhere |= code
@@ -191,7 +185,7 @@ class ListedPart(Part):
         return found
 
     def confused_pair(self, plan: Sequence[VertexSet]) -> tuple[Dag, Dag] | None:
-        """Two hypotheses that look alike under every move of ``plan``, as close as possible."""
+        """Return a hypothesis and the nearest one that ``plan`` confuses with it, or None."""
         groups = [list(self.codes)]
         for move in plan:
             groups = [g for old in groups for g in self.table.split(old, move) if len(g) > 1]
@@ -202,7 +196,7 @@ class ListedPart(Part):
         return self.table.dag(first), self.table.dag(second)
 
     def neighbouring_pairs(self) -> list[tuple[Dag, Dag]]:
-        """For each pair of variables, two hypotheses that differ only there, if there are any."""
+        """Return two hypotheses that differ only on one pair, for each pair that has such."""
         found = []
         for index in range(len(self.table.pairs)):
             check_limits()

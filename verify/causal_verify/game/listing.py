@@ -1,4 +1,4 @@
-"""Streaming the hypotheses without a solver, in memory that does not grow with their number."""
+"""The hypotheses are streamed without a solver, in memory that does not grow with their number."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
@@ -19,7 +19,7 @@ _BLOCKS_KEPT = 256
 
 
 def stream_dags(hypotheses: Hypotheses, label: Callable[[Edge], A]) -> Iterator[tuple[A, ...]]:
-    """Each hypothesis once, as a tuple with ``label(arc)`` for each of its arcs."""
+    """Yield each hypothesis once, as a tuple with ``label(arc)`` for each of its arcs."""
     labels = {arc: label(arc) for u, v in pairs_of(hypotheses.graph) for arc in ((u, v), (v, u))}
     if hypotheses.one_class:
         return _class_members(hypotheses, labels)
@@ -37,7 +37,11 @@ def _product(
 
 
 def _class_members(hypotheses: Hypotheses, labels: dict[Edge, A]) -> Iterator[tuple[A, ...]]:
-    """Pick each part's source in turn; the parts that this leaves are independent."""
+    """Pick each part's source in turn; the parts that this leaves are independent.
+
+    In a triangle, each of the 3 sources leaves one edge, which has 2 sources: 6 DAGs. Small parts
+    are grouped into *blocks*, whose orientations are listed once and then replayed.
+    """
     catalogue = Catalogue()
 
     @lru_cache(maxsize=_BLOCKS_KEPT)

@@ -1,9 +1,13 @@
-"""All outcomes of an experiment on a chain component, combined without listing them.
+"""A value is combined over all outcomes of a move on a chain component, without listing them.
 
-Every outcome has one chain component that comes first, its *root*. The root lies on one side
-of the experiment, and the cell of each branch below it must start on the other side, or the
-edges into that cell would have stayed undirected. The pieces below the root are independent,
-so their outcomes multiply.
+Every outcome has one chain component that comes first, its *root*. The root lies on one *side* of
+the move: among the targets, or among the others. The cell of each branch after it (see
+graphs/branching.py) must start on the other side, or the edges into that cell would have stayed
+undirected. The branches are independent, so their values multiply, and the roots' values add.
+
+Take the triangle ABC and the target A. The root A leaves B -- C, and so does the root BC. After the
+root B, the cell AC must start with A, which leaves nothing; the root C is alike. With the number of
+DAGs as the value of a piece, these four outcomes give 2 + 2 + 1 + 1 = 6.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -26,14 +30,14 @@ from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
 _MOST_KEPT = 200_000
-#: The vertices that a root takes from a branch, and the branches that this leaves.
+#: A growth maps the vertices that a root can take from a branch to the branches that this leaves.
 _Growth = dict[int, tuple[Branch, ...]]
 
 
 class OutcomeFold(Generic[T]):
     """``leaf`` gives the value of a chain component that an outcome leaves.
 
-    It must treat all vertices alike, except those in ``odd``. Moves share what they have in common.
+    It must treat all vertices alike, except those in ``odd``. One fold can serve many moves.
     """
 
     def __init__(
@@ -44,7 +48,7 @@ class OutcomeFold(Generic[T]):
         fold: Semiring[T],
         in_order: bool = False,
     ) -> None:
-        """``in_order`` has each root come before what it directs, even if it is one vertex."""
+        """With ``in_order``, ``leaf`` gets even a one-vertex root, before what that directs."""
         self._in_order = in_order
         self._graph, self._odd, self._leaf, self._fold = graph, odd, leaf, fold
         self._growths: dict[tuple[Branch, VertexSet, VertexSet], _Growth] = {}
@@ -82,7 +86,7 @@ class OutcomeFold(Generic[T]):
         )
 
     def _enter(self, branch: Branch, side: VertexSet, banned: VertexSet = 0) -> _Growth:
-        """The ways in which a root on ``side`` takes some of the branch, and nothing ``banned``."""
+        """Return the ways for a root on ``side`` to take some of the branch, but no ``banned``."""
         side, banned = side & branch.mask, banned & branch.mask
         if side == branch.mask:
             return {} if banned else {side: ()}
@@ -113,7 +117,7 @@ class OutcomeFold(Generic[T]):
         return ways
 
     def _rooted(self, piece: VertexSet, side: VertexSet) -> T:
-        """The outcomes inside ``piece`` whose root lies on ``side``, a subset of it."""
+        """Combine the outcomes inside ``piece`` whose root lies in ``side``, a subset of it."""
         if side == piece:
             return self._root(piece)
         if (piece, side) not in self._values:
@@ -152,7 +156,7 @@ class OutcomeFold(Generic[T]):
 def target_outcomes(
     graph: Branching, mask: VertexSet, target: Vertex, only: Iterable[VertexSet] | None = None
 ) -> Iterator[tuple[int, list[int]]]:
-    """For each clique of parents: what hangs on them alone, and the pieces below the target."""
+    """Yield the upstream piece and the pieces below the target, for each clique of its parents."""
     around = graph.adjacency[target] & mask
     for parents in all_cliques(graph.adjacency, around) if only is None else only:
         check_limits()

@@ -1,4 +1,16 @@
-"""Which cliques of parents can give a target its worst outcome (docs/rules.md)."""
+"""Only a few cliques of parents can give a single target its worst outcome.
+
+Each clique among the target's neighbours is its parents in one outcome. The *likely* ones are the
+empty clique, the maximal ones, and the separators between the target and a component beyond its
+neighbours. Otherwise only a union of separators can be worst, or any clique if a vertex is
+forbidden. A clique's *hosts* are the maximal cliques among the neighbours that hold it, as bits,
+and its *closure* is what they all share. One with a single host is no worse than that host.
+docs/rules.md has the proofs, under "Worst parents", "Shared parents" and "Closed parents".
+
+Take the triangles VWX and WXY, the edge Y -- Z and the target W. Of its six cliques of parents, the
+empty one, VX, XY and the separator Y are likely. V has only the host VX. X has two hosts and is its
+own closure, but it is tried only if a vertex is forbidden.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -10,11 +22,7 @@ from causal_verify.rules import Rule
 
 
 class WorstParents:
-    """With one target an experiment, the worst outcome is in ``likely`` or among the ``closures``.
-
-    A clique's *hosts* are the maximal cliques among the target's neighbours that hold it, as the
-    bits of an integer. Its *closure* is what they all share.
-    """
+    """With one target an experiment, worst parents are in ``likely`` or among the ``closures``."""
 
     def __init__(
         self, graph: Subgraphs, allowed: VertexSet, mask: VertexSet, target: Vertex
@@ -31,7 +39,7 @@ class WorstParents:
             self._blocks = {1 << vertex for vertex in members(self._around)}
 
     def _shared(self, cliques: Iterable[VertexSet]) -> dict[VertexSet, int]:
-        """Those with two or more hosts, and their hosts."""
+        """Map each of these cliques that has two or more hosts to its hosts."""
         found = {}
         for clique in cliques:
             hosts = mask_of(at for at, host in enumerate(self._maximal) if not clique & ~host)
@@ -40,7 +48,7 @@ class WorstParents:
         return found
 
     def closures(self) -> dict[VertexSet, Iterator[VertexSet]]:
-        """The unlikely parents that can be worst, by closure. There can be exponentially many."""
+        """Group the unlikely parents that can be worst by closure. They can be very many."""
         blocks = self._shared(self._blocks)
         met: set[int] = set()
         for own in set(blocks.values()):
@@ -60,7 +68,7 @@ class WorstParents:
         return (union for union, hosts in unions if hosts == wanted and union not in self.likely)
 
     def at_most(self) -> int:
-        """A quick bound on the work of ``for_any_size``."""
+        """Return a quick bound on the work of ``for_any_size``."""
         overlaps, seen = set(), 0
         for clique in self._maximal:
             overlaps.add(clique & seen)
@@ -68,7 +76,7 @@ class WorstParents:
         return len(self._maximal) + sum(1 << overlap.bit_count() for overlap in overlaps)
 
     def for_any_size(self) -> Iterator[VertexSet]:
-        """Every outcome is a restriction of one of these."""
+        """Yield parents such that every outcome is a restriction of the outcome of one of them."""
         yield from self._maximal
         singles = self._shared(1 << vertex for vertex in members(self._around))
         every = (1 << len(self._maximal)) - 1

@@ -1,4 +1,4 @@
-"""Independent parts of a set of hypotheses, and states made of them.
+"""A set of hypotheses falls into independent parts, and a state is a multiset of those.
 
 A *move* is the set of targets inside one part, in that part's own numbering.
 """
@@ -20,7 +20,7 @@ _QUICKLY_JOINED = 8
 
 
 class Embedding(NamedTuple):
-    """A part, and the vertices of a larger graph that its own vertices stand for."""
+    """An embedding is a part, with the vertices of a larger graph that its own stand for."""
 
     part: "Part"
     vertices: Sequence[Vertex]
@@ -30,14 +30,14 @@ class Embedding(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """One outcome of a move: what each pair of the part can still be, and the parts left."""
+    """An outcome of a move gives the options left for the part's pairs, and the parts left."""
 
     pairs: dict[Edge, int]
     left: list[Embedding]
 
 
 class Semiring(NamedTuple, Generic[T]):
-    """A semiring: ``times`` joins the parts of one outcome, ``plus`` joins outcomes."""
+    """``leaf`` values a part, ``times`` joins the parts of an outcome, ``plus`` joins outcomes."""
 
     one: T
     leaf: Callable[["Part"], T]
@@ -52,7 +52,7 @@ class Semiring(NamedTuple, Generic[T]):
 
 
 class Keys(NamedTuple, Generic[K]):
-    """What matters about an outcome: each part left offers some keys, and these are joined."""
+    """A key sums up an outcome: each part left offers some keys, and one of each is joined."""
 
     nothing: K
     of_part: Callable[["Part"], Iterable[K]]
@@ -60,13 +60,13 @@ class Keys(NamedTuple, Generic[K]):
 
 
 class Part(ABC):
-    """Two or more hypotheses about some vertices, independent of all other vertices."""
+    """A part is two or more hypotheses about some vertices, independent of all other vertices."""
 
-    #: Whether its hypotheses are Markov equivalent, so that only cut edges are informative.
+    #: The hypotheses of one class are Markov equivalent, so only cut edges are informative.
     one_class: bool
-    #: Whether it is a chain component, with no arcs inside. Only these get the chordal shortcuts.
+    #: A plain part is a chain component, with no arcs inside. Only it gets the chordal shortcuts.
     plain = False
-    #: The vertices that may be targets.
+    #: Only these vertices may be targets.
     allowed: VertexSet
 
     def __init__(self) -> None:
@@ -75,32 +75,32 @@ class Part(ABC):
     @property
     @abstractmethod
     def unknown(self) -> Sequence[VertexSet]:
-        """The graph of unknown edges."""
+        """This is the graph of the part's unknown edges."""
 
     @property
     @abstractmethod
     def count(self) -> int:
-        """How many hypotheses it has."""
+        """This is the number of the part's hypotheses."""
 
     @property
     @abstractmethod
     def twins(self) -> Sequence[Sequence[Vertex]]:
-        """The vertices worth targeting, in classes whose members are interchangeable."""
+        """These are the vertices worth targeting, in classes whose members are interchangeable."""
 
     @abstractmethod
     def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
-        """Every outcome of ``move``, once."""
+        """Yield every outcome of ``move`` once."""
 
     @abstractmethod
     def outcome_of(self, move: VertexSet, truth: Collection[Edge]) -> Outcome:
-        """The outcome of ``move`` if the hypothesis with these arcs is true."""
+        """Return the outcome of ``move`` if the hypothesis with these arcs is true."""
 
     @abstractmethod
     def outcomes(self, move: VertexSet) -> dict["State", int]:
-        """How many outcomes of ``move`` leave each state."""
+        """Return how many outcomes of ``move`` leave each state."""
 
     def examples(self, move: VertexSet, keys: Keys[K]) -> dict[K, Callable[[], Outcome]]:
-        """For each key that an outcome of ``move`` can have, a way to get one such outcome."""
+        """Map each key that an outcome of ``move`` can have to a function that builds one."""
         found: dict[K, Callable[[], Outcome]] = {}
         for outcome in self.each_outcome(move):
             joined = [keys.nothing]
@@ -110,13 +110,13 @@ class Part(ABC):
         return found
 
     def parts_left(self, target: Vertex) -> Iterator[list[Embedding]]:
-        """Only the parts that each outcome of one target leaves."""
+        """Yield only the parts that each outcome of one target leaves."""
         return (outcome.left for outcome in self.each_outcome(1 << target))
 
     def moves(
         self, size: int, promising: Callable[[int], bool] | None = None
     ) -> Iterator[VertexSet]:
-        """The moves with ``size`` targets, one for each way of choosing among twins.
+        """Yield the moves with ``size`` targets, one for each way of choosing among twins.
 
         A move that is not ``promising`` is dropped with all that extend it.
         """
@@ -139,21 +139,19 @@ class Part(ABC):
 
     def fold(self, move: VertexSet, fold: Semiring[T]) -> T:
         """Combine a value over all outcomes. Subclasses do this without listing them."""
-        totals = []
-        for state, repeats in self.outcomes(move).items():
-            value = fold.one
-            for part in state:
-                value = fold.times(value, fold.leaf(part))
-            totals.append(fold.repeated(value, repeats))
+        totals = [
+            fold.repeated(reduce(fold.times, map(fold.leaf, state), fold.one), repeats)
+            for state, repeats in self.outcomes(move).items()
+        ]
         return reduce(fold.plus, totals)
 
     def folder(self, fold: Semiring[T]) -> Callable[[VertexSet], T]:
-        """``fold`` for many moves, which may share their work."""
+        """Return ``fold`` as a function of the move, so that many moves can share their work."""
         return lambda move: self.fold(move, fold)
 
     @cached_property
     def cliques(self) -> list[VertexSet]:
-        """The maximal cliques of unknown edges."""
+        """These are the maximal cliques of unknown edges."""
         touched = sum(1 << vertex for vertex, row in enumerate(self.unknown) if row)
         return maximal_cliques(self.unknown, touched)
 
@@ -163,13 +161,13 @@ class Part(ABC):
 
     @cached_property
     def level(self) -> int:
-        """Eberhardt's bound for this part."""
+        """The level is Eberhardt's bound for this part: ceil(log2) of its largest clique."""
         return ceil_log2(self.clique)
 
 
-#: Parts in a fixed order. It forgets where they are, so isomorphic situations coincide.
+#: A state lists parts in a fixed order and forgets where they are, so isomorphic ones coincide.
 State = tuple[Part, ...]
-#: One move for each part of a state.
+#: An experiment has one move for each part of a state.
 Moves = tuple[VertexSet, ...]
 
 by_serial = attrgetter("serial")
@@ -180,7 +178,7 @@ def state_of(parts: Iterable[Part]) -> State:
 
 
 def in_one_class(state: State) -> bool:
-    """Only then are the parts independent, and only cut edges informative."""
+    """Tell whether all hypotheses are Markov equivalent, so that only cut edges are informative."""
     return all(part.one_class for part in state)
 
 
@@ -223,7 +221,7 @@ STATE_KEYS: Keys[State] = Keys((), lambda part: [(part,)], lambda a, b: state_of
 
 
 def outcomes_of(state: State, moves: Moves) -> dict[State, int]:
-    """How many outcomes of one experiment leave each state."""
+    """Return how many outcomes of one experiment leave each state."""
     # Observing alone can tell hypotheses apart unless they are Markov equivalent.
     idle = [part.one_class and not move for part, move in zip(state, moves, strict=True)]
     outcomes = {tuple(part for part, rests in zip(state, idle, strict=True) if rests): 1}
@@ -234,7 +232,7 @@ def outcomes_of(state: State, moves: Moves) -> dict[State, int]:
 
 
 def lazy_product(factors: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple[T, ...]]:
-    """An odometer that restarts its factors; itertools.product would store them all first."""
+    """Yield the product by restarting its factors; itertools.product would store them all first."""
     chosen: list[T] = []
     running: list[Iterator[T]] = []
     while True:

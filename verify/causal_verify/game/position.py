@@ -1,9 +1,9 @@
-"""A situation in the user's own graph: what is known, and which parts are still open."""
+"""A position is a situation in the user's own graph: what is known, and which parts are open."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
-from functools import cached_property, partial
+from functools import partial
 from math import prod
 
 from causal_verify.game.counting import quick_lower_count
@@ -35,22 +35,13 @@ from causal_verify.graphs.reading import Dag, Hypotheses, pdag_of
 from causal_verify.limits import check_limits
 
 
-def _key(placed: Sequence[Embedding]) -> object:
-    return frozenset((item.part, tuple(item.vertices)) for item in placed)
-
-
 class Position:
     def __init__(self, graph: KnowledgeGraph, placed: Sequence[Embedding]) -> None:
         self.graph = graph
-        #: What the policy that is being played remembers.
+        #: The policy that is being played keeps its memory here.
         self.memory: Hashable = None
         self.placed = sorted(placed, key=lambda item: item.part.serial)
         self.state: State = tuple(item.part for item in self.placed)
-
-    @cached_property
-    def key(self) -> object:
-        """Equal for two positions of one game only if their open parts are the same."""
-        return _key(self.placed)
 
     @property
     def count(self) -> int:
@@ -65,7 +56,7 @@ class Position:
         )
 
     def after(self, shown: dict[int, Outcome]) -> "Position":
-        """The position once the parts with these indices have given these shown."""
+        """Return the position once the parts with these indices have shown these outcomes."""
         pairs = dict(pairs_of(self.graph))
         placed = [item for index, item in enumerate(self.placed) if index not in shown]
         for index, outcome in shown.items():
@@ -79,28 +70,29 @@ class Position:
         return Position(with_pairs(self.graph, pairs), placed)
 
     def outcomes(self, targets: VertexSet) -> Iterator["Position"]:
-        """The position after each outcome of one experiment. There can be very many."""
+        """Yield the position after each outcome of one experiment. There can be very many."""
         active = self.active(targets)
         factors = [partial(self.state[index].each_outcome, move) for index, move in active.items()]
         for shown in lazy_product(factors):
             yield self.after(dict(zip(active, shown, strict=True)))
 
     def distinct_outcomes(self, targets: VertexSet) -> Iterator[tuple["Position", int]]:
-        """One position for all outcomes that leave the same parts open, and their number."""
+        """Yield one position for all outcomes that leave the same parts, with their number."""
         active = self.active(targets)
         factors = []
         for index, move in active.items():
             alike: dict[object, tuple[Outcome, int]] = {}
             for outcome in self.state[index].each_outcome(move):
-                first, ways = alike.get(_key(outcome.left), (outcome, 0))
-                alike[_key(outcome.left)] = first, ways + 1
+                key = frozenset((part, tuple(vertices)) for part, vertices in outcome.left)
+                first, ways = alike.get(key, (outcome, 0))
+                alike[key] = first, ways + 1
             factors.append(alike.values().__iter__)
         for picks in lazy_product(factors):
             shown = {index: outcome for index, (outcome, _) in zip(active, picks, strict=True)}
             yield self.after(shown), prod(ways for _, ways in picks)
 
     def leaving(self, targets: VertexSet, state: State) -> "Position":
-        """The position after some outcome that leaves this state."""
+        """Return the position after some outcome that leaves ``state``. There must be one."""
         active = self.active(targets)
         idle = tuple(part for index, part in enumerate(self.state) if index not in active)
         reached: dict[State, dict[int, Callable[[], Outcome]]] = {idle: {}}
@@ -128,7 +120,7 @@ class Position:
         )
 
     def some_dag(self) -> Dag:
-        """One of the hypotheses that remain."""
+        """Return one of the hypotheses that remain."""
         position = self
         while position.state:
             shown = {}
@@ -148,7 +140,7 @@ class Position:
         return twin
 
     def active(self, targets: VertexSet) -> dict[int, VertexSet]:
-        """The move in each part that the experiment can tell something about."""
+        """Map the index of each part that the experiment can tell something about to its move."""
         moves = enumerate(self.moves(targets))
         return {index: move for index, move in moves if move or not self.state[index].one_class}
 
@@ -167,14 +159,14 @@ def position_of_table(graph: KnowledgeGraph, table: Table, codes: Sequence[int])
 
 
 def opening(hypotheses: Hypotheses, allowed: VertexSet = -1) -> Position:
-    """The position before any experiment."""
+    """Return the position before any experiment."""
     if hypotheses.one_class:
         return Position(hypotheses.graph, Catalogue().split(pdag_of(hypotheses.graph), allowed))
     return listed_opening(hypotheses, allowed)
 
 
 def listed_opening(hypotheses: Hypotheses, allowed: VertexSet) -> Position:
-    """The position before any experiment, as one part that lists all the hypotheses."""
+    """Return the position before any experiment, as one part that lists all the hypotheses."""
     require_listable(quick_lower_count(hypotheses))
     dags = stream_dags(hypotheses, lambda arc: arc)
     table = Table(hypotheses.size, dags, hypotheses.oracle, allowed, hypotheses.one_class)

@@ -1,9 +1,10 @@
-"""Parts of a Markov equivalence class, up to isomorphism.
+"""A shape is a part of a Markov equivalence class, up to isomorphism.
 
 After Meek's rules, the connected components of the undirected edges can be oriented
 independently (docs/rules.md, "Parts"). Each is a Shape.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property, partial
 from math import factorial, prod
@@ -33,12 +34,12 @@ from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
 _Roots = tuple[VertexSet, ...]
-#: Skeleton, parents (empty if there are no arcs), and the vertices that may be targets.
+#: A form is a skeleton, its parents (empty if there are no arcs), and the allowed targets.
 _Form = tuple[tuple[int, ...], tuple[int, ...], int]
 
 
 class Catalogue:
-    """Gives isomorphic parts one Shape, so that what is known about one serves all."""
+    """A catalogue gives isomorphic parts one Shape, so that what is known about one serves all."""
 
     def __init__(self) -> None:
         self._shapes: dict[_Form, Shape] = {}
@@ -67,7 +68,7 @@ class Catalogue:
         return placed.within(vertices)
 
     def split(self, pdag: Pdag, allowed: VertexSet) -> list[Embedding]:
-        """The parts of a graph that is closed under Meek's rules."""
+        """Return the parts of a graph that is closed under Meek's rules."""
         touched = bits.mask_of(v for v, row in enumerate(pdag.undirected) if row)
         return [
             self.place(pdag.adjacency, pdag.parents, allowed, mask)
@@ -75,7 +76,7 @@ class Catalogue:
         ]
 
     def chordal(self, adjacency: Adjacency) -> "Shape":
-        """The shape of a connected chordal graph with no arcs and no forbidden vertices."""
+        """Return the shape of a connected chordal graph with no arcs and no forbidden vertices."""
         everything = (1 << len(adjacency)) - 1
         return shape_of(self.place(adjacency, (), everything, everything).part)
 
@@ -86,7 +87,7 @@ def shape_of(part: Part) -> "Shape":
 
 
 def is_unrestricted(part: Part) -> bool:
-    """Whether it is a chain component with no forbidden vertex."""
+    """Tell whether the part is a chain component with no forbidden vertex."""
     return isinstance(part, Shape) and part.plain and part.allowed == part.everything
 
 
@@ -101,7 +102,7 @@ def _induced_form(
 
 
 class Shape(Part):
-    """A connected chordal graph, with arcs only where background knowledge put them."""
+    """A shape is a connected chordal graph, with arcs only where background knowledge put them."""
 
     one_class = True
 
@@ -117,7 +118,7 @@ class Shape(Part):
         self.allowed = allowed
         self.everything = (1 << len(adjacency)) - 1
         self.plain = not parents
-        #: A larger plain shape that holds this one, whose search results can be reused.
+        #: The host is a larger plain shape that holds this one. Its search results can be reused.
         self.host: Embedding | None = None
         self._subs = {self.everything: Embedding(self, range(len(adjacency)))}
         self._outcomes: dict[int, dict[State, int]] = {}
@@ -140,14 +141,14 @@ class Shape(Part):
         return self.branching.subgraphs
 
     def in_host(self) -> Embedding:
-        """This plain shape inside the largest one that is known to hold it."""
+        """Return this plain shape as it lies in the last of its chain of hosts."""
         placed = Embedding(self, range(len(self.adjacency)))
         while (host := shape_of(placed.part).host) is not None:
             placed = Embedding(host.part, placed.within(host.vertices).vertices)
         return placed
 
     def sub(self, mask: VertexSet) -> Embedding:
-        """The chain component on ``mask``, of a plain shape."""
+        """Return the chain component on the connected set ``mask`` of this plain shape."""
         assert self.plain
         placed = self._subs.get(mask)
         if placed is None:
@@ -176,7 +177,7 @@ class Shape(Part):
         return count_orientations(edges)
 
     def rootings(self) -> Iterator[Pdag]:
-        """The graph for each possible source. Every hypothesis has exactly one."""
+        """Yield the closed graph for each possible source. Every hypothesis has exactly one."""
         for source, parents in enumerate(self.pdag.parents):
             if not parents:
                 rooted = self.pdag.copy()
@@ -187,7 +188,7 @@ class Shape(Part):
                     yield rooted
 
     def rooted_states(self) -> list[State]:
-        """The states that are left if the adversary names the source."""
+        """Return the states that can be left if the adversary names the source."""
         splits = (self.catalogue.split(rooted, self.allowed) for rooted in self.rootings())
         return [state_of(placed.part for placed in split) for split in splits]
 
@@ -244,17 +245,13 @@ class Shape(Part):
         return Outcome(as_options(pdag.arcs()), left)
 
     def outcomes(self, move: VertexSet) -> dict[State, int]:
-        found = self._outcomes.get(move)
-        if found is None:
+        if move not in self._outcomes:
             if self.plain:
-                found = self.fold(move, STATES)
+                self._outcomes[move] = self.fold(move, STATES)
             else:
-                found = {}
-                for outcome in self.each_outcome(move):
-                    state = state_of(placed.part for placed in outcome.left)
-                    found[state] = found.get(state, 0) + 1
-            self._outcomes[move] = found
-        return found
+                states = (state_of(p.part for p in o.left) for o in self.each_outcome(move))
+                self._outcomes[move] = dict(Counter(states))
+        return self._outcomes[move]
 
     def examples(self, move: VertexSet, keys: Keys[K]) -> dict[K, Callable[[], Outcome]]:
         if not self.plain:
@@ -269,17 +266,14 @@ class Shape(Part):
             return {keys.join(a, b): first[a] + second[b] for a in first for b in second}
 
         located = Semiring[dict[K, _Roots]](
-            {keys.nothing: ()},
-            lambda part: {},
-            times,
-            lambda a, b: b | a,
+            {keys.nothing: ()}, lambda _: {}, times, lambda a, b: b | a
         )
         fold = OutcomeFold(self.branching, ~self.allowed, leaf, located, in_order=True)
         found = fold.of(self.everything, move)
         return {key: partial(self.outcome_with, roots) for key, roots in found.items()}
 
     def outcome_with(self, roots: Sequence[VertexSet]) -> Outcome:
-        """Each of these sets comes first in what is still open of its component."""
+        """Return the outcome in which each set in turn comes first in its open component."""
         pdag = self.pdag.copy()
         for root in roots:
             for tail in members(root):
@@ -289,9 +283,7 @@ class Shape(Part):
         return self._outcome(pdag)
 
     def fold(self, move: VertexSet, fold: Semiring[T]) -> T:
-        if not self.plain:
-            return super().fold(move, fold)
-        return self.fold_pieces(move, lambda mask: fold.leaf(self.sub(mask).part), fold)
+        return self.folder(fold)(move) if self.plain else super().fold(move, fold)
 
     def folder(self, fold: Semiring[T]) -> Callable[[VertexSet], T]:
         if not self.plain:
@@ -302,6 +294,6 @@ class Shape(Part):
         return partial(shared.of, self.everything)
 
     def fold_pieces(self, move: VertexSet, leaf: Callable[[int], T], fold: Semiring[T]) -> T:
-        """As ``fold``, for a plain shape, with a value for each vertex set left open."""
+        """Do as ``fold`` on a plain shape, but give ``leaf`` each vertex set that is left open."""
         assert self.plain
         return OutcomeFold(self.branching, ~self.allowed, leaf, fold).of(self.everything, move)

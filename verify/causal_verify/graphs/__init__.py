@@ -1,1 +1,1 @@
-"""Knowledge graphs, their readings, and tools for chordal graphs."""
+"""This package holds knowledge graphs, their readings, and tools for chordal graphs."""

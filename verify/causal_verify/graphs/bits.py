@@ -1,12 +1,12 @@
-"""Vertex sets as integers, and graphs as one neighbour set for each vertex."""
+"""A vertex set is an integer, and a graph is a list with the neighbour set of each vertex."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 
 from causal_verify.limits import check_limits
 
-# Aliases and not new types: every bit operation would return a plain int, to be wrapped again.
-#: A place in a graph's list of variables.
+# These are only aliases, since every bit operation on a new type would return a plain int.
+#: A vertex is a place in a graph's list of variables.
 Vertex = int
 #: Bit v is set if vertex v is a member.
 VertexSet = int
@@ -19,6 +19,7 @@ _MEMBERS = [tuple(v for v in range(12) if mask >> v & 1) for mask in range(_SMAL
 
 
 def members(mask: VertexSet) -> Sequence[Vertex]:
+    """Return the vertices of the set in ascending order."""
     if mask < _SMALL:
         return _MEMBERS[mask]
     if 6 * mask.bit_count() > mask.bit_length() + 40:
@@ -71,7 +72,7 @@ def neighbourhood(adjacency: Adjacency, mask: VertexSet) -> VertexSet:
 
 
 def components(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[VertexSet, VertexSet]]:
-    """Each connected component of ``mask``, with all the vertices adjacent to it."""
+    """Yield each connected component of ``mask``, with the union of its vertices' neighbours."""
     while mask:
         component = frontier = mask & -mask
         reached = 0
@@ -87,19 +88,19 @@ def components(adjacency: Adjacency, mask: VertexSet) -> Iterator[tuple[VertexSe
 
 
 def induced(adjacency: Adjacency, vertices: Sequence[Vertex]) -> tuple[int, ...]:
-    """The subgraph on ``vertices``, renumbered in the order given."""
+    """Return the subgraph on ``vertices``, renumbered in the order given."""
     bit = {vertex: 1 << index for index, vertex in enumerate(vertices)}
     inside = mask_of(vertices)
     return tuple([sum(map(bit.__getitem__, members(adjacency[v] & inside))) for v in vertices])
 
 
 def restrict(mask: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:
-    """``mask`` in the numbering of ``induced``."""
+    """Return the members of ``mask`` among ``vertices``, renumbered as ``induced`` does."""
     return sum([1 << index for index, vertex in enumerate(vertices) if mask >> vertex & 1])
 
 
 def expand(local: VertexSet, vertices: Sequence[Vertex]) -> VertexSet:
-    """The inverse of ``restrict``."""
+    """Undo ``restrict``: return the set in the numbering of the whole graph."""
     return sum([1 << vertices[index] for index in members(local)])
 
 
@@ -113,13 +114,13 @@ def is_clique(adjacency: Adjacency, mask: VertexSet) -> bool:
 
 
 def is_tree(adjacency: Adjacency, mask: VertexSet) -> bool:
-    """``mask`` must be connected."""
+    """Tell whether ``mask``, which must be connected, induces a tree."""
     ends = sum([(adjacency[vertex] & mask).bit_count() for vertex in members(mask)])
     return ends == 2 * (mask.bit_count() - 1)
 
 
 def all_cliques(adjacency: Adjacency, mask: VertexSet) -> Iterator[VertexSet]:
-    """Every clique inside ``mask``, the empty one first."""
+    """Yield every clique inside ``mask``, the empty one first."""
     stack = [(0, mask)]
     while stack:
         clique, candidates = stack.pop()
@@ -130,7 +131,7 @@ def all_cliques(adjacency: Adjacency, mask: VertexSet) -> Iterator[VertexSet]:
 
 
 def maximal_cliques(adjacency: Adjacency, mask: VertexSet) -> list[VertexSet]:
-    """Bron and Kerbosch's search with a pivot. The graph need not be chordal."""
+    """List the maximal cliques of any graph by Bron and Kerbosch's search with a pivot."""
     found = []
     stack = [(0, mask, 0)] if mask else []
     while stack:

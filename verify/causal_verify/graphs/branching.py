@@ -1,4 +1,14 @@
-"""What follows in a chordal graph from knowing which of its vertices come first."""
+"""Once some vertices of a chordal graph are known to come first, the rest falls into branches.
+
+A *branch* is a component of the rest, and the clique *above* it is its neighbours that came first.
+Its *cell* is its vertices that are adjacent to that whole clique. By Meek's first rule the cell
+comes next, as a chain component, and the rest of the branch falls into branches in turn. This is
+the recursion of Clique-Picking (Wienoebst, Bannach and Liskiewicz, 2021).
+
+Take the triangles VWX and WXY and the edge Y -- Z, and let V come first. The only branch is WXYZ,
+and its cell is WX. Then come the branch YZ with the cell Y, and the branch Z. So W -- X is the only
+edge that stays undirected, and WX is the only *piece*.
+"""
 
 from functools import cached_property
 
@@ -10,12 +20,7 @@ _LARGEST_WALKED_IN_FULL = 16
 
 
 class Branch:
-    """A connected set that comes after the vertices ``above``, which form a clique.
-
-    Its vertices adjacent to all of ``above`` form the chain component ``cell``, and the rest of
-    the branch comes after that. This is the recursion of Clique-Picking (Wienoebst, Bannach
-    and Liskiewicz, 2021).
-    """
+    """A branch is the connected set ``mask``, which comes after the clique ``above``."""
 
     __slots__ = ("_after", "_later", "above", "cell", "graph", "mask")
 
@@ -28,14 +33,14 @@ class Branch:
         self._later: list[int] | None = None
 
     def after(self, first: VertexSet) -> list["Branch"]:
-        """What is left when ``first``, a possible beginning of the cell, comes first."""
+        """Return the branches that are left if the cell begins with the set ``first``."""
         if first not in self._after:
             self._after[first] = self.graph.branches(self.mask & ~first, self.above | first)
         return self._after[first]
 
     @property
     def later_pieces(self) -> list[VertexSet]:
-        """The chain components below the cell that have an edge."""
+        """These are the chain components after the cell that have an edge."""
         if self._later is None:
             below = self.after(self.cell) if self.cell != self.mask else []
             self._later = [piece for branch in below for piece in branch.pieces]
@@ -43,12 +48,12 @@ class Branch:
 
     @property
     def pieces(self) -> list[VertexSet]:
-        """All chain components of the branch that have an edge."""
+        """These are all the chain components of the branch that have an edge."""
         return [self.cell, *self.later_pieces] if self.cell & (self.cell - 1) else self.later_pieces
 
 
 class Branching:
-    """The branches of one chordal graph, each built once."""
+    """A branching builds the branches of one chordal graph, each of them once."""
 
     def __init__(self, adjacency: Adjacency) -> None:
         self.adjacency = adjacency
@@ -59,7 +64,7 @@ class Branching:
         return Subgraphs(self.adjacency)
 
     def attached(self, rest: VertexSet, before: VertexSet) -> list[tuple[VertexSet, VertexSet]]:
-        """Each component of ``rest``, with its neighbours in ``before``."""
+        """Return each component of ``rest``, with its neighbours in ``before``."""
         if rest.bit_count() <= _LARGEST_WALKED_IN_FULL:
             return [(part, reached & before) for part, reached in components(self.adjacency, rest)]
         attachment = self.subgraphs.attachment
@@ -76,5 +81,5 @@ class Branching:
         return [self.branch(mask, above) for mask, above in self.attached(rest, before)]
 
     def pieces_after(self, mask: VertexSet, first: VertexSet) -> list[VertexSet]:
-        """The chain components of ``mask`` when the convex set ``first`` precedes the rest."""
+        """Return the pieces of the rest of ``mask`` if the convex set ``first`` precedes it."""
         return [piece for branch in self.branches(mask & ~first, first) for piece in branch.pieces]

@@ -1,4 +1,4 @@
-"""Orders, colourings and covers of chordal graphs."""
+"""These functions order, colour and cover chordal graphs."""
 
 from causal_verify.graphs.bits import (
     Adjacency,
@@ -6,13 +6,14 @@ from causal_verify.graphs.bits import (
     Vertex,
     VertexSet,
     edges_of,
+    is_clique,
     members,
 )
 from causal_verify.limits import check_limits
 
 
 def search_order(adjacency: Adjacency) -> list[Vertex]:
-    """Maximum cardinality search: in a chordal graph, earlier neighbours form a clique."""
+    """Run maximum cardinality search. In a chordal graph, earlier neighbours form a clique."""
     weight = dict.fromkeys(range(len(adjacency)), 0)
     # Dictionaries keep the order of insertion, so that ties fall the same way everywhere.
     buckets = [dict.fromkeys(reversed(weight))]
@@ -34,13 +35,13 @@ def search_order(adjacency: Adjacency) -> list[Vertex]:
 
 
 def arcs_in_search_order(adjacency: Adjacency) -> list[Edge]:
-    """An orientation of a chordal graph with no cycle and no v-structure."""
+    """Orient a chordal graph so that it has no cycle and no v-structure."""
     place = {vertex: at for at, vertex in enumerate(search_order(adjacency))}
     return [(u, v) if place[u] < place[v] else (v, u) for u, v in edges_of(adjacency)]
 
 
 def greedy_colouring(adjacency: Adjacency) -> list[int]:
-    """A proper colouring, with the fewest colours if the graph is chordal."""
+    """Return a proper colouring, which has the fewest colours if the graph is chordal."""
     colours = [-1] * len(adjacency)
     for vertex in search_order(adjacency):
         check_limits()
@@ -50,15 +51,14 @@ def greedy_colouring(adjacency: Adjacency) -> list[int]:
 
 
 def chordal_vertex_cover(adjacency: Adjacency, allowed: VertexSet) -> int | None:
-    """A smallest vertex cover inside ``allowed`` (Gavril, 1972), or None if not chordal.
+    """Return a smallest vertex cover inside ``allowed`` (Gavril, 1972), or None if not chordal.
 
     The vertices outside ``allowed`` must not be adjacent to each other.
     """
     order = search_order(adjacency)
     seen = cover = 0
     for vertex in order:
-        earlier = adjacency[vertex] & seen
-        if any(earlier & ~adjacency[u] != 1 << u for u in members(earlier)):
+        if not is_clique(adjacency, adjacency[vertex] & seen):
             return None
         seen |= 1 << vertex
         if not allowed >> vertex & 1:

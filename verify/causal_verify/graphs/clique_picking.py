@@ -1,4 +1,4 @@
-"""Counting the DAGs of a chain component with the library cliquepicking.
+"""The library cliquepicking counts the DAGs of a chain component.
 
 It cannot be interrupted, and a deep clique tree overflows its stack. So a large graph is counted
 in a process of its own, with a large stack, which is killed when time or memory runs out.
@@ -46,6 +46,7 @@ def count_orientations(edges: list[Edge]) -> int:
 
 
 def serve() -> None:
+    """Answer the parent's questions. This is what the helper process runs."""
     from causal_verify.processes import answer_questions, die_with_parent
 
     die_with_parent()

@@ -1,4 +1,4 @@
-"""What the numba kernels share. A graph is a row of neighbour sets, one for each vertex."""
+"""The numba kernels share these helpers. A graph is an array of neighbour sets."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -26,7 +26,7 @@ def compiled(function: F, **options: Any) -> F:
 
 
 def compiled_inner(function: F) -> F:
-    """For a function that makes no array: counting references would take most of its time."""
+    """Compile a function that makes no array, without the slow counting of references."""
     return compiled(function, _nrt=False)
 
 
@@ -47,7 +47,7 @@ def lowest(mask: int) -> int:
 
 @compiled_inner
 def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
-    """That of the lowest vertex, and all that is adjacent to it."""
+    """Return the component of the lowest vertex, and the union of its vertices' neighbours."""
     inside = frontier = vertices & -vertices
     reached = 0
     while frontier:
@@ -67,7 +67,7 @@ def adjacent_to_all(graph: Ints, vertices: int, others: int) -> int:
 
 @compiled_inner
 def next_clique(graph: Ints, vertices: int, clique: int) -> int:
-    """The next larger number whose bits are a clique among ``vertices``, or 0."""
+    """Return the next number above ``clique`` that is a clique among ``vertices``, or 0."""
     while vertices:
         vertex, vertices = lowest(vertices), vertices & vertices - 1
         if not clique >> vertex & 1 and not clique & vertices & ~graph[vertex]:

@@ -1,4 +1,4 @@
-"""Experiments that have been run, and what each of them showed."""
+"""These records hold the experiments that have been run, and what each of them showed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ class Experiment:
     targets: list[str]
     place: str
     findings: list[Finding] = field(default_factory=list)
-    #: The code page that was named for its file, which ``record_next`` then keeps to.
+    #: ``record_next`` keeps to this code page, which was named for the experiment's file.
     _encoding: str | None = field(default=None, repr=False, compare=False)
 
 

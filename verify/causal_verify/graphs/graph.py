@@ -1,4 +1,4 @@
-"""The knowledge graph: what is known about each pair of variables."""
+"""A knowledge graph says what is known about each pair of variables."""
 
 import difflib
 import re
@@ -20,7 +20,7 @@ MAX_VARIABLES = 30_000
 MAX_EDGES = 500_000
 _MOST_NOTES = 20
 
-# What remains possible for a pair (u, v) with u < v.
+# The *options* of a pair (u, v) with u < v are the bits of what it can still be. FORWARD is u -> v.
 FORWARD, BACKWARD, ABSENT = 1, 2, 4
 UNDIRECTED = FORWARD | BACKWARD
 OPTIONS = {
@@ -40,7 +40,7 @@ def mirrored(options: int) -> int:
 
 
 def quoted(name: str) -> str:
-    """``name`` as the edge-list format writes it."""
+    """Return ``name`` as the edge-list format writes it."""
     if _PLAIN_NAME.fullmatch(name):
         return name
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
@@ -48,22 +48,22 @@ def quoted(name: str) -> str:
 
 @dataclass
 class Origin:
-    """Where a graph came from, for messages about it."""
+    """An origin says where a graph came from, for messages about it."""
 
     source: str = ""
     format: str = "KnowledgeGraph"
     lines: dict[Edge, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    #: For a 0/1 matrix, the direction that it was not read in.
+    #: For a 0/1 matrix, this is the direction that it was not read in.
     other_way: str | None = None
     #: Only a graph on its way to be repaired has these. They are stored as undirected.
     bidirected: dict[Edge, None] = field(default_factory=dict)
-    #: What a repair changed. Its arcs are then known, even if no undirected edge is left.
+    #: This lists what a repair changed. The arcs are then known, even if no edge is undirected.
     repairs: list[str] | None = None
 
 
 class KnowledgeGraph:
-    """What is known about each pair of variables. Two graphs are equal if they say the same.
+    """A graph says what is known about each pair of variables. Graphs that say the same are equal.
 
     Parameters
     ----------
@@ -108,7 +108,7 @@ class KnowledgeGraph:
         return [self._edge(pair) for pair in self._pairs]
 
     def to_networkx(self) -> "nx.DiGraph[str]":
-        """One arc for each possible direction, with the edge's ``mark`` as an attribute."""
+        """Return a DiGraph with an arc for each possible direction, which carries its ``mark``."""
         import networkx as nx
 
         graph: nx.DiGraph[str] = nx.DiGraph()
@@ -120,7 +120,7 @@ class KnowledgeGraph:
         return graph
 
     def __str__(self) -> str:
-        return "; ".join(self._statements())
+        return "; ".join(statements(self))
 
     def __repr__(self) -> str:
         return f"<KnowledgeGraph {self}>"
@@ -135,21 +135,12 @@ class KnowledgeGraph:
         edges = [(b, m, a) if m in ("--", "??") and b < a else (a, m, b) for a, m, b in self.edges]
         return frozenset(self._names), frozenset(edges)
 
-    def _statements(self) -> list[str]:
-        touched = {vertex for pair in self._pairs for vertex in pair}
-        alone = [quoted(name) for v, name in enumerate(self._names) if v not in touched]
-        return alone + [self._text(pair) for pair in self._pairs]
-
     def _edge(self, pair: Edge) -> tuple[str, str, str]:
         options = self._pairs[pair]
         a, b = self._names[pair[0]], self._names[pair[1]]
         if options & UNDIRECTED == BACKWARD:
             return b, _MARKS[mirrored(options)], a
         return a, _MARKS[options], b
-
-    def _text(self, pair: Edge) -> str:
-        a, mark, b = self._edge(pair)
-        return f"{quoted(a)} {mark} {quoted(b)}"
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -161,14 +152,14 @@ def letters(size: int) -> list[str]:
 
 
 def lettered(adjacency: Adjacency) -> KnowledgeGraph:
-    """The graph with undirected edges, on A, B, C and so on."""
+    """Return the graph with undirected edges, on the variables A, B, C and so on."""
     names = letters(len(adjacency))
     edges = [(names[u], "--", names[v]) for u, v in sorted(edges_of(adjacency))]
     return KnowledgeGraph(edges, names)
 
 
 def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGraph:
-    """The same variables with other edges."""
+    """Return a graph with the same variables and origin, and with these edges."""
     changed = KnowledgeGraph()
     changed._names, changed._origin = graph._names, graph._origin
     changed._pairs = {pair: options for pair, options in pairs.items() if options != ABSENT}
@@ -204,11 +195,14 @@ def as_options(arcs: Iterable[Edge]) -> dict[Edge, int]:
 def edge_text(graph: KnowledgeGraph, pair: Edge, with_line: bool = False) -> str:
     pair = min(pair), max(pair)
     line = graph._origin.lines.get(pair) if with_line else None
-    return graph._text(pair) + (f" (line {line})" if line else "")
+    a, mark, b = graph._edge(pair)
+    return f"{quoted(a)} {mark} {quoted(b)}" + (f" (line {line})" if line else "")
 
 
 def statements(graph: KnowledgeGraph) -> list[str]:
-    return graph._statements()
+    touched = {vertex for pair in graph._pairs for vertex in pair}
+    alone = [quoted(name) for v, name in enumerate(graph._names) if v not in touched]
+    return alone + [edge_text(graph, pair) for pair in graph._pairs]
 
 
 def error_in(graph: KnowledgeGraph, message: str) -> InputError:
@@ -221,7 +215,7 @@ def origin_of(graph: KnowledgeGraph) -> Origin:
 
 
 def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> VertexSet:
-    """The set of these variables. ``place`` says where the names came from."""
+    """Return the set of these variables. ``place`` tells an error where the names came from."""
     mask = 0
     for name in map(str, [names] if isinstance(names, str) else names):
         if name not in graph._index:
@@ -234,7 +228,7 @@ def vertices_named(graph: KnowledgeGraph, names: Iterable[str], place: str) -> V
 
 
 class GraphBuilder:
-    """Collects variables and edges, and refuses what no knowledge graph can hold."""
+    """A builder collects variables and edges, and refuses what no knowledge graph can hold."""
 
     def __init__(self, source: str = "") -> None:
         self.source, self.format = source, ""
@@ -250,7 +244,7 @@ class GraphBuilder:
         return InputError(f"{place}: {message}" if place else message)
 
     def note(self, message: str) -> None:
-        """Says what was guessed or left unused."""
+        """Warn the user of something that was guessed or left unused."""
         if len(self.notes) <= _MOST_NOTES:
             message = message if len(self.notes) < _MOST_NOTES else "further notes are left out"
             self.notes.append(message)
@@ -286,12 +280,12 @@ class GraphBuilder:
             raise self.error(f"contradictory edges: {written} and {earlier}{hint}", line)
 
     def arc(self, a: str, b: str, line: int | None = None) -> None:
-        """For formats in which two opposite arcs stand for an undirected edge."""
+        """Add an arc, in a format where two opposite arcs stand for an undirected edge."""
         pair, options = self._pair(a, "->", b, line)
         self.pairs[pair] = self.pairs.get(pair, 0) | options
 
     def both_ways(self, a: str, b: str, line: int | None = None) -> None:
-        """An edge with two arrowheads."""
+        """Add an edge with two arrowheads."""
         pair, options = self._pair(a, "--", b, line)
         self.pairs[pair], self.bidirected[pair] = options, None
 

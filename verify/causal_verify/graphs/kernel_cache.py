@@ -1,4 +1,4 @@
-"""numba's cache on disk, made safe against stale, damaged and unwritable files.
+"""This module guards numba's cache on disk against stale, damaged and unwritable files.
 
 numba notices a change only in a kernel's own file, yet it compiles the kernels that it calls and
 the constants that it reads into the same machine code. So stored code is sealed with a digest of
@@ -58,7 +58,7 @@ def _kernel_ingredients(kernel: Any, seen: set[int]) -> Iterator[object]:
 
 
 class _SealedFiles:
-    """Stands in for the cache files of one kernel."""
+    """This stands in for the cache files of one kernel, and checks their seals."""
 
     def __init__(self, kernel: Any, files: Any) -> None:
         self._kernel, self._files = kernel, files

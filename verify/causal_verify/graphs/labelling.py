@@ -1,4 +1,4 @@
-"""A vertex order that isomorphic graphs almost always share.
+"""Isomorphic graphs almost always become equal when they are renumbered in the standard order.
 
 Searches memoise on the renumbered graph itself, so a miss costs time and never correctness.
 That is why no backtracking labeller is needed: BLISS comes with igraph, whose import alone
@@ -14,7 +14,11 @@ _LARGEST_RELABELLED = 300
 
 
 def standard_order(adjacency: Adjacency, labels: Sequence[object]) -> list[Vertex]:
-    """Colour refinement; when it stalls, one vertex of a class is singled out."""
+    """Order the vertices by a colour that hashes their label and, in rounds, their neighbours'.
+
+    When a round splits no class, one tied vertex is singled out. On the path A -- B -- C -- D the
+    degrees leave the classes AD and BC, and singling out any one vertex then splits both.
+    """
     size = len(adjacency)
     if size > _LARGEST_RELABELLED:
         return list(range(size))
@@ -39,7 +43,7 @@ def standard_order(adjacency: Adjacency, labels: Sequence[object]) -> list[Verte
 
 
 def _tied_without_twin(adjacency: Adjacency, colours: list[int]) -> int | None:
-    """Twins are interchangeable, so a class that holds nothing else needs no order."""
+    """Return a vertex of a colour class that holds more than interchangeable twins, or None."""
     first: dict[int, int] = {}
     tied = []
     for vertex, colour in enumerate(colours):

@@ -1,4 +1,9 @@
-"""Partly directed graphs, and the orientations that Meek's (1995) four rules force."""
+"""A Pdag is a partly directed graph, in which Meek's (1995) four rules force further arcs.
+
+The rules direct a -- b as a -> b if the other way would lead to a cycle or a new v-structure. With
+x -> a -- b -- c and no other edge, a -> b is forced, and then b -> c. A graph in which nothing more
+is forced is *closed*.
+"""
 
 from collections.abc import Iterable
 
@@ -38,7 +43,7 @@ class Pdag:
         self.close([tail, head, *members(self.children[head])])
 
     def close(self, changed: Iterable[int] | None = None) -> None:
-        """Afterwards each undirected edge points both ways in some hypothesis, if there is one."""
+        """Apply the rules, starting at the ``changed`` vertices, until they force no more arcs."""
         pending = set(range(len(self.adjacency)) if changed is None else changed)
         while pending:
             check_limits()
@@ -65,7 +70,7 @@ class Pdag:
         )
 
     def unorientable(self, mask: VertexSet) -> VertexSet:
-        """What is left of ``mask`` when possible sinks are peeled off (Dor and Tarsi, 1992).
+        """Peel possible sinks off ``mask`` (Dor and Tarsi, 1992), and return what is left.
 
         Nothing is left exactly when the subgraph has an acyclic orientation that adds no
         v-structure.

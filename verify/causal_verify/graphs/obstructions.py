@@ -1,4 +1,4 @@
-"""Why a graph has no hypothesis, in terms of the user's own edges and lines."""
+"""These errors show why a graph has no hypothesis, in terms of the user's own edges and lines."""
 
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
@@ -33,7 +33,7 @@ def _route(graph: KnowledgeGraph, walk: list[int], mark: str) -> str:
 
 
 def directed_cycle(arcs: Iterable[Edge]) -> list[int] | None:
-    """Its first vertex is also its last."""
+    """Return the vertices along some directed cycle, with the first again at the end, or None."""
     sorter: TopologicalSorter[int] = TopologicalSorter()
     for tail, head in arcs:
         sorter.add(head, tail)
@@ -59,9 +59,8 @@ def require_orientable(graph: KnowledgeGraph, pdag: Pdag) -> None:
     if not stuck:
         return
     core = _shrink(pdag, stuck)
-    if core.bit_count() > 3 and all(
-        (pdag.adjacency[v] & core).bit_count() == 2 for v in members(core)
-    ):
+    degrees = {(pdag.adjacency[v] & core).bit_count() for v in members(core)}
+    if core.bit_count() > 3 and degrees == {2}:
         cycle = [lowest(core)]
         while onward := pdag.adjacency[cycle[-1]] & core & ~mask_of(cycle[-2:]) & ~(1 << cycle[0]):
             cycle.append(lowest(onward))
@@ -82,10 +81,8 @@ def require_orientable(graph: KnowledgeGraph, pdag: Pdag) -> None:
 
 
 def _shrink(pdag: Pdag, stuck: VertexSet) -> VertexSet:
-    """An unorientable set from which no vertex can go. Halving keeps large graphs quick."""
-    stuck = min(
-        (part for part, _ in components(pdag.adjacency, stuck)), key=lambda part: part.bit_count()
-    )
+    """Shrink an unorientable set until no vertex can go. Halving keeps large graphs quick."""
+    stuck = min((part for part, _ in components(pdag.adjacency, stuck)), key=int.bit_count)
     step = stuck.bit_count()
     while step > 1 and not _is_cycle(pdag, stuck):
         step = (step + 1) // 2

@@ -1,4 +1,4 @@
-"""Which DAGs a graph stands for."""
+"""A reading decides which DAGs a graph stands for (docs/definitions.md)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,7 +34,7 @@ Dag = tuple[Edge, ...]
 
 @dataclass(frozen=True)
 class Observation:
-    """What an experiment showed: adjacent pairs, and v-structures (a, c, b) with a < b."""
+    """An experiment shows the adjacent pairs, and the v-structures (a, c, b) with a < b."""
 
     skeleton: frozenset[Edge]
     v_structures: frozenset[tuple[int, int, int]]
@@ -42,7 +42,7 @@ class Observation:
 
 @dataclass(frozen=True, eq=False)
 class Hypotheses:
-    """The DAGs that fit ``stated``, without new v-structures unless the reading is knowledge.
+    """These are the DAGs that fit ``stated``. Only the knowledge reading allows new v-structures.
 
     ``graph`` is ``stated`` with every edge settled as far as the hypotheses agree on it.
     """
@@ -52,12 +52,12 @@ class Hypotheses:
     oracle: str
     stated: KnowledgeGraph
     graph: KnowledgeGraph
-    #: Whether results of experiments have gone into ``stated``.
+    #: This is true if results of experiments have gone into ``stated``.
     narrowed: bool = False
 
     @property
     def one_class(self) -> bool:
-        """All hypotheses are Markov equivalent, which most shortcuts need."""
+        """Tell whether the reading makes all hypotheses Markov equivalent, as shortcuts need."""
         return self.reading != "knowledge"
 
     @property
@@ -114,7 +114,7 @@ def transposed(graph: KnowledgeGraph) -> KnowledgeGraph:
 
 
 def require_readable(graph: KnowledgeGraph, reading: str | None) -> None:
-    """The reading must allow the graph's kinds of edge."""
+    """Raise an InputError unless the reading allows the graph's kinds of edge."""
     unknown = unknown_pairs(graph)
     optional = [pair for pair in unknown if pairs_of(graph)[pair] & ABSENT]
     reading = reading or default_reading(graph)
@@ -166,7 +166,7 @@ def _without_cycle_closers(graph: KnowledgeGraph) -> KnowledgeGraph:
 
 
 def covered_edges(size: int, dag: Dag) -> list[VertexSet]:
-    """The graph of the arcs a -> b in which b has just the parents of a, and a itself."""
+    """Return the graph of the arcs a -> b in which b's parents are just a and a's parents."""
     parents = [0] * size
     for tail, head in dag:
         parents[head] |= 1 << tail

@@ -1,4 +1,4 @@
-"""The induced subgraphs of one chordal graph, each given as a vertex set."""
+"""Subgraphs answers questions about the induced subgraphs of one chordal graph."""
 
 from functools import cache, cached_property, partial
 
@@ -23,7 +23,7 @@ class Subgraphs:
 
     @cached_property
     def _earlier(self) -> dict[Vertex, VertexSet]:
-        """Each vertex's earlier neighbours, which form a clique. The keys are in that order."""
+        """This maps each vertex, in search order, to the clique of its earlier neighbours."""
         earlier, seen = {}, 0
         for vertex in search_order(self.adjacency):
             earlier[vertex] = self.adjacency[vertex] & seen
@@ -36,7 +36,7 @@ class Subgraphs:
 
     @cached_property
     def _reach_further(self) -> list[VertexSet]:
-        """All vertices but v and those whose neighbours v has too."""
+        """Entry v leaves out v and its neighbours that lead nowhere else, which a walk can skip."""
         adjacency, found = self.adjacency, []
         for vertex, row in enumerate(adjacency):
             check_limits()
@@ -47,11 +47,11 @@ class Subgraphs:
 
     @cached_property
     def edge_ends(self) -> VertexSet:
-        """Few vertices, among which every edge has an end."""
+        """This is a smallest vertex cover of the whole graph."""
         return self.cover(self.everything, -1)
 
     def parts(self, mask: VertexSet, meeting: VertexSet = -1) -> list[VertexSet]:
-        """The connected components that hold a vertex of ``meeting``."""
+        """Return the connected components of ``mask`` that hold a vertex of ``meeting``."""
         adjacency, further, found = self.adjacency, self._reach_further, []
         while starts := mask & meeting:
             frontier = 1 << starts.bit_length() - 1
@@ -66,7 +66,7 @@ class Subgraphs:
         return found
 
     def cliques(self, mask: VertexSet) -> dict[VertexSet, Vertex]:
-        """The maximal cliques, each with a vertex of it that stands for no other."""
+        """Map each maximal clique to its last vertex in search order. No two share that vertex."""
         earlier = self._earlier
         found, extended = {}, set()
         for vertex in members(mask):
@@ -76,7 +76,7 @@ class Subgraphs:
         return {clique: last for clique, last in found.items() if clique not in extended}
 
     def attachment(self, part: VertexSet, among: VertexSet) -> VertexSet:
-        """Those of ``among`` that have a neighbour in ``part``."""
+        """Return the vertices of ``among`` that have a neighbour in ``part``."""
         adjacency = self.adjacency
         if not part & (part - 1):
             return adjacency[part.bit_length() - 1] & among
@@ -85,12 +85,12 @@ class Subgraphs:
         return sum([1 << vertex for vertex in members(among) if adjacency[vertex] & part])
 
     def is_convex(self, mask: VertexSet) -> bool:
-        """``mask`` must be connected."""
+        """Tell whether each component outside the connected ``mask`` touches it in a clique."""
         rest = self.parts(self.everything & ~mask)
         return all(self._is_clique(self.attachment(part, mask)) for part in rest)
 
     def hull(self, mask: VertexSet, inside: VertexSet) -> VertexSet:
-        """The smallest convex set of ``mask`` around ``inside``: peel off simplicial vertices."""
+        """Return the convex hull of ``inside`` in ``mask``, by peeling off simplicial vertices."""
         adjacency, pending = self.adjacency, mask & ~inside
         while pending:
             vertex = pending.bit_length() - 1
@@ -102,7 +102,7 @@ class Subgraphs:
         return mask
 
     def cover(self, mask: VertexSet, allowed: VertexSet) -> VertexSet:
-        """A smallest set of allowed vertices that touches every edge (Gavril, 1972)."""
+        """Return a smallest set of allowed vertices that touches every edge (Gavril, 1972)."""
         adjacency = self.adjacency
         cover = neighbourhood(adjacency, mask & ~allowed) & mask
         for vertex in sorted(members(mask), key=self._place.__getitem__, reverse=True):

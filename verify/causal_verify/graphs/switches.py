@@ -1,4 +1,4 @@
-"""How a compiled kernel asks whether a rule applies, since it cannot see ``Rule`` itself.
+"""A compiled kernel cannot see ``Rule``, so it asks an array whether a rule applies.
 
 The kernel gets one cell of an integer array for each of its rules. The cell is -1 if the rule is
 switched off, and otherwise counts the rule's uses.
@@ -22,7 +22,7 @@ def switches(cells: Ints, rules: Sequence[Rule]) -> Iterator[None]:
 
 @compiled_inner
 def applies(cells: Ints, rule: int) -> bool:
-    """Whether the rule of that cell is on. If so, this counts as one use."""
+    """Tell whether the rule of that cell is on. If so, this counts as one use."""
     if cells[rule] < 0:
         return False
     cells[rule] += 1

@@ -1,1 +1,1 @@
-"""OPTINTER and its rivals: rules that choose the next experiment."""
+"""A policy, such as OPTINTER or one of its rivals, is a rule that chooses the next experiment."""

@@ -1,4 +1,4 @@
-"""What a built-in policy offers: every experiment it may choose, with its probability."""
+"""A built-in policy offers every experiment that it may choose, with its probability."""
 
 import random
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ from causal_verify.rules import Rule
 
 
 class Policy(ABC):
-    """With ``merge``, one experiment stands for all that a symmetry maps it to.
+    """A policy ignores names. With ``merge``, one experiment stands for its symmetric images.
 
     With one target a step, the choice inside a part must not depend on the other parts: audits
     add up the parts' figures.
@@ -30,9 +30,10 @@ class Policy(ABC):
         self.max_size = max_size
         self._limited: dict[tuple[State, bool], dict[Moves, Fraction]] = {}
 
-    @abstractmethod
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
-        """With no size limit: the moves in one part, if ``level`` is the state's highest."""
+        """Return the chance of each move with no size limit. ``level`` is the state's highest."""
+        chances = self.limited_choices((part,), len(part.unknown), merge)
+        return {move: chance for (move,), chance in chances.items()}
 
     @abstractmethod
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]: ...
@@ -59,7 +60,7 @@ class Policy(ABC):
             yield moves, prod((chance for _, chance in picks), start=Fraction(1))
 
     def ties(self, state: State) -> Iterator[Moves]:
-        """The merged choices without their chances, which can be quicker."""
+        """Yield the merged choices without their chances, which can be quicker."""
         return (moves for moves, _ in self.choices(state))
 
     def sample(self, state: State, rng: random.Random) -> Moves:
@@ -83,10 +84,7 @@ def _for_copies(
         check_limits()
         counts = Counter(moves)
         orders = factorial(copies) // prod(map(factorial, counts.values())) if merge else 1
-        yield (
-            moves,
-            prod((chances[move] ** n for move, n in counts.items()), start=Fraction(orders)),
-        )
+        yield moves, prod((chances[m] ** n for m, n in counts.items()), start=Fraction(orders))
 
 
 def sorted_among_copies(state: State, moves: Moves) -> Moves:
@@ -96,7 +94,7 @@ def sorted_among_copies(state: State, moves: Moves) -> Moves:
 
 
 def symmetric_images(state: State, moves: Moves) -> int:
-    """At most how many experiments one merged experiment stands for."""
+    """Return an upper bound on the number of experiments that one merged experiment stands for."""
     images = prod(map(factorial, Counter(state).values()))
     images //= prod(map(factorial, Counter(zip(state, moves, strict=True)).values()))
     for part, move in zip(state, moves, strict=True):

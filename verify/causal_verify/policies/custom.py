@@ -1,4 +1,4 @@
-"""Policies that see names and keep a memory, such as a user's own function."""
+"""These policies see the variables' names and keep a memory, as a user's own function may."""
 
 import importlib
 import inspect
@@ -21,16 +21,16 @@ from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.policies.base import draw
 from causal_verify.policies.printing import prints_to_stderr
 
-#: Takes the graph and the size limit, and if it names them, ``memory``, ``rng`` and ``forbid``.
-#: Returns a set of names, or a list of sets or of Options.
+#: A policy takes the graph, the size limit and, if it names them, memory, rng and forbid.
+#: It returns a set of names, or a list of sets or of Options.
 PolicyFunction = Callable[..., Any]
-#: The chance of each set, together with the memory after it.
+#: This maps each set, together with the memory after it, to its chance.
 ChancesWithMemory = dict[tuple[VertexSet, Hashable], Fraction]
 
 
 @dataclass(frozen=True)
 class Option:
-    """One choice of your own policy.
+    """An option is one choice of your own policy.
 
     Parameters
     ----------
@@ -70,7 +70,7 @@ def is_users_policy(policy: str | PolicyFunction) -> bool:
 
 
 def load_function(spec: str) -> PolicyFunction:
-    """``module:function``, looked up in the working folder too."""
+    """Import the function that ``module:function`` names, from the working folder too."""
     module, _, attribute = spec.rpartition(":")
     folder, module = os.path.split(module.removesuffix(".py"))
     if (folder := os.path.abspath(folder)) not in sys.path:
@@ -84,7 +84,7 @@ def load_function(spec: str) -> PolicyFunction:
 
 
 class MemoryPolicy(ABC):
-    """Chooses from the named graph and its own memory, which is None at first."""
+    """Such a policy chooses from the named graph and its own memory, which is None at first."""
 
     name: str
 
@@ -97,7 +97,7 @@ class MemoryPolicy(ABC):
 
     @abstractmethod
     def choices(self, graph: KnowledgeGraph, memory: Hashable) -> ChancesWithMemory:
-        """Every tie."""
+        """Return every choice that the policy may make here, with its chance."""
 
     def draw(
         self, graph: KnowledgeGraph, memory: Hashable, rng: random.Random
@@ -185,7 +185,7 @@ class CustomPolicy(MemoryPolicy):
 
 
 class _UnusedGenerator(random.Random):
-    """Every other method draws through these two."""
+    """This generator notices any draw, since all its other methods draw through these two."""
 
     used = False
 

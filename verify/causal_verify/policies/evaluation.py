@@ -1,4 +1,4 @@
-"""How many experiments a policy takes: at worst, at its luckiest, and on average.
+"""An evaluation finds how many experiments a policy takes: at worst, at luckiest and on average.
 
 An experiment either splits the hypotheses or teaches nothing, so the only cycles in the game
 are states that lead to themselves. ``math.inf`` stands for never finishing.
@@ -23,12 +23,12 @@ Mean = Fraction | float
 
 class Tie(NamedTuple, Generic[S]):
     chance: Fraction
-    #: How many outcomes leave each situation.
+    #: So many outcomes of this choice leave each situation.
     outcomes: dict[S, int]
 
 
 class Evaluation(ABC, Generic[S]):
-    #: Whether positions must carry the named graph, and are told apart by it.
+    #: If this is true, positions must carry the named graph, and are told apart by it.
     needs_names = False
 
     def __init__(self) -> None:
@@ -49,13 +49,13 @@ class Evaluation(ABC, Generic[S]):
 
     @abstractmethod
     def sets(self, position: Position, merge: bool = True) -> Iterator[tuple[VertexSet, Fraction]]:
-        """The experiments that the policy may choose here."""
+        """Yield the experiments that the policy may choose here, with their chances."""
 
     @abstractmethod
     def _explore(self, situation: S) -> Iterable[Tie[S]]: ...
 
     def _summands(self, situation: S) -> list[S] | None:
-        """Smaller situations whose figures add up to this one's; none at all if it is solved."""
+        """Return situations whose figures add up to this one's ([] if it is solved), or None."""
         return [] if self.count(situation) == 1 else None
 
     def options(self, situation: S) -> list[Tie[S]]:
@@ -75,16 +75,18 @@ class Evaluation(ABC, Generic[S]):
     def _longest(self, situation: S) -> float: ...
 
     def reaches(self, situation: S, rounds: float) -> bool:
-        """Whether some run is at least so long, which can be far quicker to find than the worst."""
+        """Tell whether some run takes ``rounds`` or more, which can be quicker than ``worst``."""
         return self.worst(situation) >= rounds
 
     def luckiest(self, situation: S) -> float:
         if situation not in self._luckiest:
-            summands = self._summands(situation)
-            value = math.inf if summands is None else sum([self.luckiest(s) for s in summands])
-            for option in self.options(situation) if summands is None else ():
-                if situation not in option.outcomes:
-                    value = min(value, 1 + max([self.luckiest(left) for left in option.outcomes]))
+            value = math.inf
+            if (summands := self._summands(situation)) is not None:
+                value = sum([self.luckiest(s) for s in summands])
+            else:
+                for _, outcomes in self.options(situation):
+                    if situation not in outcomes:
+                        value = min(value, 1 + max([self.luckiest(left) for left in outcomes]))
             self._luckiest[situation] = value
         return self._luckiest[situation]
 
@@ -117,11 +119,11 @@ class Evaluation(ABC, Generic[S]):
 
     @abstractmethod
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
-        """The first choice and outcome of a run that ``reaches`` so many experiments."""
+        """Return the first choice and outcome of a run that takes ``rounds`` or more."""
 
 
 class Player(Protocol):
-    """What is needed of a policy that ignores names. ``Policy`` describes these members."""
+    """A player is a policy that ignores names. ``Policy`` describes these members."""
 
     max_size: int | None
 
@@ -136,7 +138,7 @@ class StateEvaluation(Evaluation[State]):
     def __init__(self, policy: Player) -> None:
         super().__init__()
         self.policy = policy
-        #: What is known of a worst case that is not yet exact.
+        #: The worst case is at least the first number, and below the second if that is finite.
         self._bounds: dict[State, tuple[float, float]] = {}
         self._next: dict[State, list[State]] = {}
 
@@ -168,11 +170,11 @@ class StateEvaluation(Evaluation[State]):
             yield Tie(chance, outcomes_of(situation, moves))
 
     def _at_most(self, state: State) -> float:
-        """A bound on the worst case that needs no search."""
+        """Return an upper bound on the worst case that needs no search."""
         return math.inf
 
     def _following(self, state: State) -> list[State]:
-        """What some tie and outcome leave. Large ones come first, since they tend to last."""
+        """Return the states that one round can leave, large ones first since they tend to last."""
         check_limits()
         following = {
             left: 0 for moves in self.policy.ties(state) for left in outcomes_of(state, moves)
@@ -180,7 +182,7 @@ class StateEvaluation(Evaluation[State]):
         return sorted(following, key=_size, reverse=True)
 
     def _lasting(self, state: State, rounds: float) -> Iterable[State]:
-        """At least those of them that reach so many experiments."""
+        """Return states that one round can leave, among them all that reach ``rounds``."""
         if state not in self._next:
             self._next[state] = self._following(state)
         return self._next[state]
@@ -211,7 +213,7 @@ class StateEvaluation(Evaluation[State]):
         return rounds <= lower
 
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
-        """A loop is taken as soon as there is one."""
+        """For a run that never ends, prefer a choice that can leave the state as it is."""
         state = position.state
         if rounds == math.inf:
             for moves in self.policy.ties(state):

@@ -1,4 +1,10 @@
-"""One run of OPTINTER with random ties. A pick touches only the cliques that it changes.
+"""This module plays OPTINTER once, with random ties. selection.py states the rule and defines h.
+
+It is a second copy of that rule, kept for speed. selection.py goes through every clique for each
+pick. Here a pick costs only the cliques that it changes, which ``suggest`` on the benchmarks' path
+of 10,000 variables needs. In tests/policies/test_policies.py, both copies are held to one brute
+force, by ``test_single_runs_of_optinter_have_the_papers_chances`` and
+``test_optinter_follows_the_paper_on_larger_graphs``.
 
 Users keep seeds, so the order of the ties and of the draws must stay as it is.
 """
@@ -14,7 +20,7 @@ from causal_verify.limits import check_limits
 
 
 class _Ranks:
-    """The cliques that step 8 could take, by size and by their inadmissible vertices."""
+    """This keeps the cliques that step 8 could take by rank: size, then inadmissible vertices."""
 
     def __init__(self) -> None:
         self._tied: dict[tuple[int, int], list[int]] = {}
@@ -41,12 +47,12 @@ def one_run(
     post: bool,
     rng: random.Random,
 ) -> set[Vertex]:
-    """Each part is given by its maximal cliques of unknown edges. ``half`` is h."""
+    """Return at most ``room`` targets. Each part lists its maximal cliques, and ``half`` is h."""
     cliques = [clique for part in parts for clique in part]
     starts = list(accumulate(map(len, parts), initial=0))
 
     def draw(tied: list[int]) -> int:
-        """First a part, by its share of the tied cliques, and then one of those."""
+        """Draw a part by its share of the tied cliques, and then one of its tied cliques."""
         part = bisect_right(starts, tied[int(rng.random() * len(tied))])
         first, last = (bisect_left(tied, start) for start in starts[part - 1 : part + 1])
         return tied[rng.choice(range(first, last))]

@@ -1,4 +1,4 @@
-"""OPTINTER (Eberhardt, 2008) on a whole state, whose parts share h and the size limit."""
+"""OPTINTER (see selection.py) plays a whole state, whose parts share h and the size limit."""
 
 import random
 from collections.abc import Iterator
@@ -15,15 +15,15 @@ from causal_verify.policies.one_run import one_run
 from causal_verify.policies.selection import CERTAIN, Chances, Clique, Phase, add_chance, phases
 from causal_verify.rules import Rule
 
-#: The rank of a part's next cliques (empty if it has none), their phase, and the cliques.
+#: A turn holds the rank of a part's next cliques (empty if it has none), their phase, and them.
 _Turn = tuple[tuple[int, ...], Phase, list[Clique]]
 
 
 class OptInter(Policy):
-    """Steps 1 to 11 of Eberhardt's Algorithm 3.1."""
+    """This policy runs steps 1 to 11 of Eberhardt's Algorithm 3.1."""
 
     name = "optinter"
-    #: Whether step 12 follows.
+    #: Step 12 follows if this is true.
     _post = False
 
     def __init__(self, max_size: int | None) -> None:
@@ -88,7 +88,7 @@ class OptInter(Policy):
         return finished
 
     def _leaders(self, state: State, moves: Moves, level: int, merge: bool) -> dict[int, int]:
-        """The parts that hold the next cliques, each with how many it stands for."""
+        """Map the index of each part that holds next cliques to how many of them it stands for."""
         best: tuple[int, ...] = ()
         leaders: dict[int, int] = {}
         first: dict[tuple[Part, int], int] = {}
@@ -103,7 +103,7 @@ class OptInter(Policy):
 
     @cached_property
     def _rough(self) -> "OptInter":
-        """The same policy in floating point, which is several times quicker than in fractions."""
+        """This is the same policy in floating point, several times quicker than in fractions."""
         rough = type(self)(self.max_size)
         rough._certain = cast(Fraction, 1.0)
         return rough
@@ -117,7 +117,7 @@ class OptInter(Policy):
         return super().ties(state)
 
     def failing_set(self, part: Part) -> VertexSet | None:
-        """With no size limit and no step 12: a first set that fails, if a tie leads to one."""
+        """Return a possible first set that leaves over h of a clique on one side, or None."""
         assert self.max_size is None and not self._post
         return self._rough._phases_of(part, part.level, True)[0].failing_set()
 
@@ -143,6 +143,6 @@ class OptInter(Policy):
 
 
 class OptInterPost(OptInter):
-    """OPTINTER with step 12, which goes on to the smaller cliques of every part."""
+    """This policy adds step 12, which goes on to the smaller cliques of every part."""
 
     name, _post, part_by_part = "optinter-post", True, False

@@ -13,7 +13,7 @@ from typing import Any
 
 
 class _Switch:
-    """Stands in for ``sys.stdout`` while any thread is inside a user's function."""
+    """The switch stands in for ``sys.stdout`` while any thread is inside a user's function."""
 
     def __init__(self) -> None:
         self.replaced: Any = None

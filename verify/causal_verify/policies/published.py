@@ -1,4 +1,4 @@
-"""Published policies that take one target an experiment, written from their descriptions."""
+"""These published policies take one target a step. They are written from their descriptions."""
 
 import decimal
 from abc import abstractmethod
@@ -14,12 +14,12 @@ from causal_verify.graphs.bits import Vertex, VertexSet, components, mask_of, me
 from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy
 
-#: How many outcomes leave so many DAGs.
+#: This maps a number of DAGs to the number of outcomes that leave so many.
 _Sizes = Counter[int]
 
 
 class _OneVertex(Policy):
-    """Takes any vertex of the highest score, which depends on that vertex's own part alone."""
+    """Such a policy takes any vertex of the highest score, which depends on its own part alone."""
 
     def __init__(self, max_size: int | None) -> None:
         super().__init__(1)
@@ -36,9 +36,6 @@ class _OneVertex(Policy):
             highest = max(scores.values())
             self._best[part] = highest, [v for v, score in scores.items() if score == highest]
         return self._best[part]
-
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
-        return {move: chance for (move,), chance in self.limited_choices((part,), 1, merge).items()}
 
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
         # On a knowledge graph, every end of an unknown edge can be forbidden.
@@ -60,7 +57,7 @@ class _OneVertex(Policy):
 
 
 class RandomVertex(_OneVertex):
-    """Any vertex but one whose only unknown edge leads to a vertex that has more."""
+    """This policy takes any vertex but one whose only unknown edge leads to one that has more."""
 
     name = "random"
 
@@ -90,7 +87,7 @@ _SIZES: Semiring[_Sizes] = Semiring(
 
 
 class Minimax(_OneVertex):
-    """He and Geng (2008): the vertex whose largest outcome holds the smallest share of the DAGs."""
+    """He and Geng (2008) take the vertex whose largest outcome has the least share of the DAGs."""
 
     name = "minimax"
 
@@ -104,7 +101,7 @@ def _ln(count: int) -> decimal.Decimal:
 
 
 class Entropy(_OneVertex):
-    """He and Geng (2008): the vertex whose outcome has the greatest entropy."""
+    """He and Geng (2008) take the vertex whose outcome has the greatest entropy."""
 
     name = "entropy"
 
@@ -128,7 +125,7 @@ def _largest_branch(part: Part, vertex: Vertex, tree: VertexSet) -> int:
 
 
 class Shanmugam(_OneVertex):
-    """Shanmugam et al. (2015), as Squires implements it: the best cutter of two-colour trees."""
+    """Shanmugam et al. (2015), in Squires's version, take the best cutter of two-colour trees."""
 
     name = "shanmugam"
 
@@ -148,7 +145,7 @@ class Shanmugam(_OneVertex):
 
 
 class Central(_OneVertex):
-    """Greenewald et al. (2019): on a tree, no branch holds more than half of the hypotheses."""
+    """Greenewald et al. (2019) take a tree's vertex with at most half the DAGs in each branch."""
 
     name = "central"
 

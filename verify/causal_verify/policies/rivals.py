@@ -1,4 +1,4 @@
-"""The other built-in policies: colouring, opt-single and max-cut."""
+"""The policies colouring, opt-single and max-cut are rivals of OPTINTER."""
 
 import operator
 import random
@@ -24,7 +24,7 @@ def _candidates(part: Part) -> list[Vertex]:
 
 
 class Colouring(Policy):
-    """Hauser and Buehlmann's (2014) rule: half the colours of each component. It has no ties."""
+    """Hauser and Buehlmann (2014) target half the colours of each component. There are no ties."""
 
     name = "colouring"
 
@@ -54,7 +54,7 @@ class Colouring(Policy):
 
 
 class _HighestScore(Policy):
-    """Chooses uniformly among the sets with the highest score, which adds over parts."""
+    """Such a policy draws uniformly among the sets of highest score. Scores add over parts."""
 
     def __init__(self, max_size: int | None) -> None:
         super().__init__(max_size)
@@ -76,10 +76,6 @@ class _HighestScore(Policy):
                     tied.append(move)
             self._best[part, size] = highest, tied
         return self._best[part, size]
-
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
-        chances = self.limited_choices((part,), len(part.unknown), merge)
-        return {move: chance for (move,), chance in chances.items()}
 
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
         by_size: dict[int, tuple[int, dict[Moves, int]]] = {0: (0, {(): 1})}
@@ -113,7 +109,7 @@ def _unknown_edges(part: Part) -> int:
 
 
 class OptSingle(_HighestScore):
-    """Hauser and Buehlmann's (2014) rule: one vertex, leaving the fewest unknown edges at worst."""
+    """Hauser and Buehlmann (2014) take a vertex that leaves the fewest unknown edges at worst."""
 
     name = "opt-single"
 
@@ -121,13 +117,12 @@ class OptSingle(_HighestScore):
         super().__init__(1)
 
     def score(self, part: Part, move: VertexSet) -> int:
-        return _unknown_edges(part) - part.fold(
-            move, Semiring(0, _unknown_edges, operator.add, max)
-        )
+        most_left = part.fold(move, Semiring(0, _unknown_edges, operator.add, max))
+        return _unknown_edges(part) - most_left
 
 
 class MaxCut(_HighestScore):
-    """An exact maximum cut of the unknown edges, which section 5 of the paper proposes."""
+    """This policy takes a maximum cut of the unknown edges, as Eberhardt's section 5 proposes."""
 
     name = "max-cut"
 

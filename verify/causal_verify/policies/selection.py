@@ -1,7 +1,22 @@
-"""Steps 6 to 12 of Eberhardt's Algorithm 3.1 on one set of maximal cliques.
+"""OPTINTER's rule (Eberhardt, 2008, Algorithm 3.1) is followed here through all of its ties.
 
-Whether a clique is resolved and whether a vertex is admissible both follow from the set chosen
-so far, so that set is the whole state.
+Let the largest clique of unknown edges have w vertices. Then *h* is the largest power of two below
+w, and the aim is to leave at most h vertices of any clique on either side of the experiment.
+
+- Steps 1 to 6: only the maximal cliques of more than h vertices are *relevant*.
+- Steps 7 and 8: a turn goes to an unresolved one that still has a vertex to pick. It has the
+  highest *rank*, which compares sizes first and then the numbers of inadmissible vertices.
+- Steps 9 and 10: the turn picks admissible vertices of that clique, first those that lay in the
+  most unresolved cliques when it began. (a) A clique with at most h vertices unpicked is
+  *resolved*. (b) A clique with h picks has all its vertices *marked* as *inadmissible*.
+- Step 11: turns go on while any can be taken and the size limit leaves room.
+- Step 12, which is optional, does the same for the smaller cliques, each with an h of its own.
+
+The triangles VWX and WXY with the edge Y -- Z have h = 2. W and X lie in both triangles, so one of
+them is picked, and that resolves both. Step 12 then adds Y or Z.
+
+Resolved cliques and marks follow from the set chosen so far, so between turns that set is the whole
+state. docs/definitions.md says how we settle what the paper leaves open.
 """
 
 from collections.abc import Sequence
@@ -16,14 +31,14 @@ from causal_verify.rules import Rule
 
 Chances = dict[VertexSet, Fraction]
 CERTAIN = Fraction(1)
-#: All that the picks in a group depend on: the group, and the chosen and marked vertices around it.
+#: The picks in a group depend only on the group, and on the chosen and marked vertices around it.
 _Surroundings = tuple[VertexSet, VertexSet, VertexSet]
 
 
 class Clique(NamedTuple):
     mask: VertexSet
     size: int
-    #: The most vertices that may stay on one side: h, for a relevant clique.
+    #: At most so many vertices may stay on one side. For a relevant clique this is h.
     half: int
 
 
@@ -33,16 +48,16 @@ def add_chance(chances: dict[T, Fraction], key: T, chance: Fraction) -> None:
 
 @dataclass
 class Phase:
-    """Resolves ``goals`` while rule (b) holds for ``guarded``."""
+    """A phase gives turns to the cliques ``goals``, while rule (b) holds for those ``guarded``."""
 
     goals: list[Clique]
     guarded: list[Clique]
-    #: Tied vertices with one entry here are counted as the first of them.
+    #: Tied vertices that have the same value here are counted as the first of them.
     twins: dict[Vertex, int]
     barred: VertexSet
-    #: A chance of 1, in the arithmetic that is wanted.
+    #: This is a chance of 1, in the arithmetic that is wanted.
     certain: Fraction
-    #: For each group and its surroundings, what can still be added.
+    #: This keeps what ``finish`` adds to each group. The copies that ``_near`` makes share it.
     _finished: dict[_Surroundings, Chances] = field(default_factory=dict)
 
     def inadmissible(self, chosen: VertexSet) -> VertexSet:
@@ -58,7 +73,7 @@ class Phase:
     def next_cliques(
         self, chosen: VertexSet, region: VertexSet = -1
     ) -> tuple[tuple[int, int], list[Clique]]:
-        """Steps 7 and 8: the tied cliques that come first, and their rank."""
+        """Return the highest rank of a clique with a pick in ``region``, and those that have it."""
         marked = self.inadmissible(chosen)
         free = region & ~marked & ~chosen
         best = (0, 0)
@@ -73,7 +88,7 @@ class Phase:
         return best, tied
 
     def after_clique(self, start: VertexSet, tied: Sequence[Clique], room: int) -> Chances:
-        """The set once one of the tied cliques has had its turn: steps 9 and 10."""
+        """Return the chance of each set after a tied clique's turn of at most ``room`` picks."""
         finished: Chances = {}
         counters: dict[Vertex, int] = {}
         unresolved, share = [c.mask for c in self.unresolved(start)], self.certain / len(tied)
@@ -105,7 +120,7 @@ class Phase:
             add_chance(into, chosen | 1 << picked, share)
 
     def finish(self, chosen: VertexSet, region: VertexSet = -1) -> Chances:
-        """With no size limit: the vertices still to be added inside ``region``."""
+        """Return the chance of each set that is still added in ``region``, with no size limit."""
         total = {0: self.certain}
         for group, key in self._groups(chosen, region):
             if key not in self._finished:
@@ -115,24 +130,23 @@ class Phase:
                     for more, odds in near.finish(grown, group).items():
                         add_chance(added, grown & ~chosen | more, chance * odds)
                 self._finished[key] = added
-            joined = {}
+            joined: Chances = {}
             for earlier, chance in total.items():
                 check_limits()
-                joined.update(
-                    {earlier | m: chance * odds for m, odds in self._finished[key].items()}
-                )
+                for more, odds in self._finished[key].items():
+                    joined[earlier | more] = chance * odds
             total = joined
         return total
 
     def failing_set(self) -> VertexSet | None:
-        """With no size limit: some result that leaves a goal unresolved, if there is one."""
+        """Return some final set that leaves a goal unresolved with no size limit, or None."""
         chosen = self._stuck(0, -1, set())
         while chosen is not None and (groups := self._groups(chosen, -1)):
             chosen = next(iter(self._one_turn(chosen, groups[0][0])))
         return chosen
 
     def _stuck(self, chosen: VertexSet, region: VertexSet, safe: set[object]) -> VertexSet | None:
-        """The start of a result in which a goal has run out of admissible vertices."""
+        """Extend ``chosen`` until an unresolved goal has no vertex to pick, or return None."""
         free = ~chosen & ~self.inadmissible(chosen)
         if any(not clique.mask & free for clique in self.unresolved(chosen)):
             return chosen
@@ -149,7 +163,7 @@ class Phase:
         return self.after_clique(chosen, self.next_cliques(chosen, group)[1], group.bit_count())
 
     def _near(self, chosen: VertexSet, group: VertexSet) -> "Phase":
-        """Only the cliques that a pick in the group can change."""
+        """Return this phase with only the cliques that a pick in the group can change."""
         return replace(
             self,
             goals=[clique for clique in self.unresolved(chosen) if clique.mask & group],
@@ -160,7 +174,7 @@ class Phase:
     def _groups(
         self, chosen: VertexSet, region: VertexSet
     ) -> list[tuple[VertexSet, _Surroundings]]:
-        """The vertices that may still be chosen, in groups whose picks cannot affect each other."""
+        """Split the vertices that may still be picked into groups that do not affect each other."""
         marked = self.inadmissible(chosen)
         free, live = region & ~chosen & ~marked, 0
         for clique in self.unresolved(chosen):
@@ -179,7 +193,7 @@ class Phase:
 
 
 def _links(live: VertexSet, chosen: VertexSet, marked: VertexSet) -> VertexSet:
-    """The vertices through which a pick in one clique can change the rank of another.
+    """Return the vertices through which a pick in one clique can change the rank of another.
 
     ``live`` holds the cliques that step 8 could take. Their chosen vertices are links too until
     they are marked, because a mark counts towards the rank whether or not its vertex is chosen.
@@ -190,7 +204,7 @@ def _links(live: VertexSet, chosen: VertexSet, marked: VertexSet) -> VertexSet:
 def _leaders(
     free: VertexSet, unresolved: Sequence[VertexSet], counters: dict[Vertex, int]
 ) -> list[Vertex]:
-    """Steps 9 and 10: the free vertices in the most unresolved cliques. It fills ``counters``."""
+    """Return the free vertices in the most unresolved cliques. ``counters`` caches the counts."""
     vertices = members(free)
     for vertex in vertices:
         if vertex not in counters:
@@ -204,12 +218,11 @@ def _clique(mask: VertexSet) -> Clique:
 
 
 def first_picks(cliques: Sequence[VertexSet]) -> VertexSet:
-    """Every vertex that some tie makes the very first pick, if nothing is forbidden."""
-    half, counters = _clique(max(cliques, key=int.bit_count)).half, dict[Vertex, int]()
-    masks = [mask for mask in cliques if mask.bit_count() > half]
-    relevant = [Clique(mask, mask.bit_count(), half) for mask in masks]
-    _, tied = Phase(relevant, relevant, {}, 0, CERTAIN).next_cliques(0)
-    return mask_of(vertex for clique in tied for vertex in _leaders(clique.mask, masks, counters))
+    """Return every vertex that some tie makes the very first pick, if nothing is forbidden."""
+    largest, counters = _clique(max(cliques, key=int.bit_count)), dict[Vertex, int]()
+    relevant = [mask for mask in cliques if mask.bit_count() > largest.half]
+    tied = [mask for mask in relevant if mask.bit_count() == largest.size]
+    return mask_of(vertex for mask in tied for vertex in _leaders(mask, relevant, counters))
 
 
 def phases(
@@ -220,7 +233,7 @@ def phases(
     forbidden: VertexSet = 0,
     certain: Fraction = CERTAIN,
 ) -> list[Phase]:
-    """Steps 5 to 11, then step 12 if wanted. ``level`` is ceil(log2 w) for the whole graph."""
+    """Return the phase of steps 5 to 11, and with ``post`` that of step 12. h is 2^(level - 1)."""
     every = list(map(_clique, cliques))
     relevant = [clique for clique in every if clique.size > 1 << level - 1]
     others = [clique for clique in every if clique.size <= 1 << level - 1]

@@ -1,4 +1,4 @@
-"""Two policies that queue a clique which halves each component, and then play that queue.
+"""Two policies queue a clique that halves each component, and then play that queue.
 
 ``choo`` is the policy of Choo, Shiragur and Bhattacharyya (2022), as their program runs it.
 ``separator`` is our own variant. Its cliques are minimal, which makes it the stronger of the two.
@@ -35,7 +35,7 @@ Queue = tuple[VertexSet, ...]
 
 
 def _open_edges(graph: KnowledgeGraph) -> tuple[list[VertexSet], VertexSet]:
-    """The graph of unknown edges, and the vertices that they touch."""
+    """Return the graph of unknown edges, and the vertices that they touch."""
     adjacency = adjacency_of(len(graph.nodes), unknown_pairs(graph))
     return adjacency, mask_of(vertex for vertex, row in enumerate(adjacency) if row)
 
@@ -45,11 +45,11 @@ class QueuePolicy(MemoryPolicy):
 
     @abstractmethod
     def separators(self, adjacency: Adjacency, component: VertexSet) -> dict[VertexSet, Fraction]:
-        """The chance of each clique that may be queued for one component."""
+        """Return the chance of each clique that may be queued for one component."""
 
     @abstractmethod
     def digits(self, count: int, base: int, unit: int) -> list[int]:
-        """One digit of the labels of so many vertices. ``unit`` is its power of the base."""
+        """Return one digit of each of ``count`` labels. ``unit`` is its power of the base."""
 
     def some_separator(
         self, adjacency: Adjacency, component: VertexSet, rng: random.Random
@@ -57,7 +57,7 @@ class QueuePolicy(MemoryPolicy):
         return rng.choice(list(self.separators(adjacency, component)))
 
     def labelled_sets(self, vertices: Sequence[Vertex]) -> Queue:
-        """One set for each digit and value of the labels, which cut every edge among them."""
+        """Return one set for each digit and value of the labels. They separate all the vertices."""
         count = len(vertices)
         base = max(2, ceil_div(count, self.max_size or count))
         sets: dict[tuple[int, int], VertexSet] = defaultdict(int)
@@ -70,7 +70,7 @@ class QueuePolicy(MemoryPolicy):
 
     @abstractmethod
     def _in_turn(self, sets: dict[tuple[int, int], VertexSet]) -> Queue:
-        """The sets in the order of play. Each comes with its digit's unit and value."""
+        """Put the sets, which are keyed by their digit's unit and value, in the order of play."""
 
     def _not_chordal(self) -> InputError:
         return InputError(f"the policy {self.name} needs unknown edges that form a chordal graph")
@@ -97,9 +97,8 @@ class QueuePolicy(MemoryPolicy):
         adjacency, touched = _open_edges(graph)
         waiting = tuple(targets for targets in cast(Queue, memory or ()) if targets & touched)
         chances: ChancesWithMemory = defaultdict(Fraction)
-        for queue, chance in (
-            [(waiting, Fraction(1))] if waiting else self._queues(adjacency, touched)
-        ):
+        queues = [(waiting, Fraction(1))] if waiting else self._queues(adjacency, touched)
+        for queue, chance in queues:
             if self.max_size == 1:
                 # The queue is then one set, whose vertices come in any order.
                 left = members(queue[0] & touched)
@@ -125,7 +124,7 @@ class QueuePolicy(MemoryPolicy):
 
 
 class Separator(QueuePolicy):
-    """Queues any minimal clique whose removal leaves pieces of at most half the vertices."""
+    """This policy queues any minimal clique that leaves no component of over half the vertices."""
 
     name = "separator"
 
@@ -164,7 +163,7 @@ class Separator(QueuePolicy):
 
 
 class Choo(QueuePolicy):
-    """Queues the clique of Gilbert, Rose and Edenbrandt (1984), which need not be minimal.
+    """This policy queues the clique of Gilbert, Rose and Edenbrandt (1984), minimal or not.
 
     A lexicographic breadth-first search visits vertices until no component of the others holds
     more than half of the graph. The clique is the last vertex with its visited neighbours. Only
@@ -178,7 +177,7 @@ class Choo(QueuePolicy):
     name = "choo"
 
     def _visits(self, adjacency: Adjacency, heavy: VertexSet) -> tuple[VertexSet, Sequence[Vertex]]:
-        """The visited neighbours of the heavy component, and its vertices that can come next."""
+        """Return the heavy component's visited neighbours, and its vertices that can come next."""
         check_limits()
         visited = neighbourhood(adjacency, heavy) & ~heavy
         tied = [vertex for vertex in members(heavy) if not visited & ~adjacency[vertex]]
@@ -224,6 +223,6 @@ class Choo(QueuePolicy):
 
 
 def _heavy_piece(adjacency: Adjacency, vertices: VertexSet, half: int) -> VertexSet:
-    """The component of these vertices that has more than ``half`` of them, or 0."""
+    """Return the component of ``vertices`` that has more than ``half`` members, or 0."""
     check_limits()
     return next((p for p, _ in components(adjacency, vertices) if p.bit_count() > half), 0)

@@ -1,4 +1,4 @@
-"""The first experiment that a policy picks, with its ties broken at random."""
+"""A suggestion is the first experiment that a policy picks, with its ties broken at random."""
 
 import random
 from collections.abc import Collection, Iterator, Sequence

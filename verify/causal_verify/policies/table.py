@@ -1,4 +1,4 @@
-"""The built-in policies by name. A policy's class is its record: its name, meaning and choice."""
+"""This table finds a built-in policy by name. Its class holds its name, meaning and choice."""
 
 from collections.abc import Callable
 from typing import Any

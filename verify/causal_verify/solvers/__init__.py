@@ -1,1 +1,1 @@
-"""PySAT and CP-SAT behind one interface and one deadline."""
+"""This package puts PySAT and CP-SAT behind one interface and one deadline."""

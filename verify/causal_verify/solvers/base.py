@@ -1,4 +1,4 @@
-"""What both engines offer. ``None`` always means unsatisfiable; running out of time raises."""
+"""Both engines offer this interface. ``None`` means unsatisfiable; running out of time raises."""
 
 import threading
 from abc import ABC, abstractmethod
@@ -12,18 +12,18 @@ from causal_verify.limits import check_limits
 T = TypeVar("T")
 POLL_SECONDS = 0.05
 
-#: The variables that are true.
+#: A model is the set of the variables that are true.
 Model = set[int]
 
 
 class Minimum(NamedTuple):
     model: Model
-    #: False if the effort allowed ran out before the model was shown to be cheapest.
+    #: This is false if time ran out before the model was shown to be cheapest.
     proved: bool
 
 
 class Solver(ABC):
-    """Follows a formula as it grows."""
+    """A solver follows its formula, so clauses may be added between two questions."""
 
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
@@ -33,7 +33,7 @@ class Solver(ABC):
 
     @abstractmethod
     def models(self, variables: Sequence[int]) -> Iterator[Model]:
-        """Every model once, in constant memory. ``variables`` must determine all the others."""
+        """Yield every model once, in constant memory. ``variables`` must determine all others."""
 
     @abstractmethod
     def minimise(self, costs: Mapping[int, int]) -> Minimum | None: ...
@@ -61,6 +61,7 @@ def halt(future: "Future[T]", stop: Callable[[], None]) -> None:
 
 
 def supervise(work: Callable[[], T], stop: Callable[[], None]) -> T:
+    """Return the result of ``work``, but call ``stop`` and raise if a limit ends it first."""
     future = start(work)
     try:
         while not wait([future], POLL_SECONDS).done:

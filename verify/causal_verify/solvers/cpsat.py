@@ -1,4 +1,4 @@
-"""The CP-SAT engine."""
+"""This engine answers with the CP-SAT solver of OR-Tools."""
 
 import atexit
 import math
@@ -23,7 +23,7 @@ _DIGIT = 2**25
 
 
 class _Feed(cp_model.CpSolverSolutionCallback):
-    """Hands models to the reader, and waits while the reader is behind."""
+    """A feed hands models to the reader, and waits while the reader is behind."""
 
     def __init__(self, variables: Mapping[int, cp_model.IntVar]) -> None:
         super().__init__()

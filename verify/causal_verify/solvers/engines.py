@@ -1,4 +1,4 @@
-"""The engines by name. Each library is loaded when it is first needed."""
+"""An engine is chosen by name, and its library is loaded only when it is first needed."""
 
 from causal_encodings.formula import Formula
 from causal_verify.solvers.base import Solver

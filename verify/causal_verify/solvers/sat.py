@@ -1,4 +1,4 @@
-"""The SAT engine: CaDiCaL for hard questions, Glucose for many easy ones."""
+"""The SAT engine uses CaDiCaL for hard questions, and Glucose for many easy ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from time import monotonic
@@ -57,7 +57,7 @@ class SatSolver(Solver):
         return {literal for literal in self._solver.get_model() if literal > 0}
 
     def models(self, variables: Sequence[int]) -> Iterator[Model]:
-        """Depth-first under assumptions: blocking clauses would grow with every model."""
+        """Search depth first under assumptions, since blocking clauses would pile up."""
         self._send()
         if not self._decide([]):
             return
@@ -93,6 +93,6 @@ class SatSolver(Solver):
         return Minimum({literal for literal in values if literal > 0}, proved=True)
 
     def proof(self) -> list[str]:
-        """The DRAT lines of a refutation, ending in the empty clause."""
+        """Return the DRAT lines of the refutation just found, ending in the empty clause."""
         lines = [] if self._contradicted else self._solver.get_proof()
         return [*lines[: lines.index("0")], "0"] if "0" in lines else [*lines, "0"]
