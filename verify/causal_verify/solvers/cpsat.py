@@ -47,6 +47,7 @@ class CpSatSolver(Solver):
     def __init__(self, formula: Formula, easy: bool = False) -> None:
         super().__init__(formula)
         self._easy = easy
+        #: Only ``solve`` uses this model, so that no assumption or cost reaches another question.
         self._model = CpSatModel(formula, check_limits)
 
     def _solver(self, workers: int) -> cp_model.CpSolver:
@@ -60,8 +61,7 @@ class CpSatSolver(Solver):
             solver.parameters.symmetry_level = 0
         return solver
 
-    def _run(self, solver: cp_model.CpSolver) -> Minimum | None:
-        model = self._model.update()
+    def _run(self, solver: cp_model.CpSolver, model: cp_model.CpModel) -> Minimum | None:
         status = supervise(lambda: solver.solve(model), solver.stop_search)
         if status == cp_model.INFEASIBLE:
             return None
@@ -77,14 +77,14 @@ class CpSatSolver(Solver):
         model = self._model.update()
         model.clear_assumptions()
         model.add_assumptions([self._model.literal(literal) for literal in assumptions])
-        found = self._run(self._solver(workers=1))
+        found = self._run(self._solver(workers=1), model)
         return None if found is None else found.model
 
     def models(self, variables: Sequence[int]) -> Iterator[Model]:
-        model = self._model.update()
-        solver = self._solver(workers=1)
+        own = CpSatModel(self.formula, check_limits)
+        model, solver = own.update(), self._solver(workers=1)
         solver.parameters.enumerate_all_solutions = True
-        feed = _Feed({number: self._model.variables[number - 1] for number in variables})
+        feed = _Feed({number: own.variables[number - 1] for number in variables})
 
         def enumerate_all() -> bool:
             try:
@@ -119,23 +119,24 @@ class CpSatSolver(Solver):
 
     def minimise(self, costs: Mapping[int, int]) -> Minimum | None:
         """CP-SAT compares objectives as doubles, so huge costs are minimised in two stages."""
+        own = CpSatModel(self.formula, check_limits)
         divisor = math.gcd(*costs.values()) or 1
         costs = {variable: cost // divisor for variable, cost in costs.items()}
         if sum(costs.values()) < _EXACT_IN_A_DOUBLE:
-            self._model.minimise(costs)
-            return self._optimise()
+            own.minimise(costs)
+            return self._optimise(own.model)
         leading = {variable: cost // _DIGIT for variable, cost in costs.items()}
-        self._model.minimise(leading)
-        rough = self._optimise()
+        own.minimise(leading)
+        rough = self._optimise(own.model)
         if rough is None or not rough.proved:
             return rough
-        self._model.minimise_above(costs, _DIGIT, sum(leading.get(v, 0) for v in rough.model))
-        return self._optimise()
+        own.minimise_above(costs, _DIGIT, sum(leading.get(v, 0) for v in rough.model))
+        return self._optimise(own.model)
 
-    def _optimise(self) -> Minimum | None:
+    def _optimise(self, model: cp_model.CpModel) -> Minimum | None:
         small = self.formula.variables < 200
         solver = self._solver(workers=1 if small else _PORTFOLIO_WORKERS)
         solver.parameters.linearization_level = 2
         # Ending just before the deadline keeps the best model found so far.
         solver.parameters.max_time_in_seconds = min(max(seconds_left() - 0.2, 0.01), 1e9)
-        return self._run(solver)
+        return self._run(solver, model)

@@ -87,7 +87,9 @@ class SatSolver(Solver):
         problem = WCNF()
         problem.extend(self.formula.clauses)
         for variable, cost in costs.items():
-            problem.append([-variable], weight=cost)
+            # PySAT would take a clause of weight 0 for a hard one.
+            if cost:
+                problem.append([-variable], weight=cost)
         search = RC2(problem, solver="g4", adapt=True)
         values = supervise(lambda: search.compute(expect_interrupt=True), search.interrupt)
         return Minimum({literal for literal in values if literal > 0}, proved=True)
