@@ -1,7 +1,12 @@
-"""The built-in generator of connected chordal graphs, each once up to isomorphism.
+"""The built-in generator of connected chordal graphs, which lists each once up to isomorphism.
 
-Every such graph grows from a smaller one by a vertex joined to a clique. A graph is kept only
-when it comes from its one canonical parent (McKay, 1998), so shards never overlap.
+Every such graph grows from a smaller *parent* by a *simplicial* vertex: one joined to a clique. A
+graph is kept only when it comes from its one canonical parent, so shards never overlap (B. McKay,
+Isomorph-free exhaustive generation, J. Algorithms 26, 1998). For example, a triangle with a tail
+grows both from the triangle and from the path on three vertices. Its simplicial vertex of least
+degree is the tail, so only the triangle keeps it.
+
+Stored folders depend on the order of the graphs, and so on every constant of the hashes here.
 """
 
 from collections.abc import Iterator
@@ -9,14 +14,18 @@ from functools import cache
 
 import numpy as np
 
-from causal_verify.graphs.compiled import Ints, compiled, compiled_inner, lowest, size_of
+from causal_verify.graphs.compiled import Ints, compiled, compiled_inner, is_clique, lowest, size_of
 
+#: Shards share out the graphs of this size or more. Stored folders depend on it.
 _SPLIT_AT = 9
 _PARENTS_AT_ONCE = 2000
+#: A code has a bit for each pair of vertices, in two integers of up to this many bits.
+_CODE_BITS = 60
 
 
 @compiled_inner
 def _mix(value: int) -> int:
+    """Scramble an integer, so that sums of different colours rarely agree."""
     value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
     return value ^ value >> 32
 
@@ -42,8 +51,9 @@ def _are_twins(graph: Ints, vertices: int, u: int, v: int) -> bool:
 
 @compiled_inner
 def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int, int]:
-    """The least code over all ways of singling out tied vertices. Equal means isomorphic."""
-    size, best, depth = len(graph), (1 << 62, 0), 1
+    """Return a code of the subgraph that exactly the isomorphic ones share. It is the least
+    adjacency matrix in the order of the colours, over all ways of singling out tied vertices."""
+    size, best, depth = len(graph), (1 << _CODE_BITS + 1, 0), 1
     colours, order = work[0], work[1]
     for v in range(size):
         stack[0, v] = _mix(size_of(graph[v] & vertices))
@@ -71,8 +81,8 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
             high = low = 0
             for place in range(count):
                 for earlier in range(place):
-                    high = high << 1 | low >> 59
-                    low = (low & (1 << 59) - 1) << 1 | graph[order[place]] >> order[earlier] & 1
+                    low = low << 1 | graph[order[place]] >> order[earlier] & 1
+                    high, low = high << 1 | low >> _CODE_BITS, low & (1 << _CODE_BITS) - 1
             if (high, low) < best:
                 best = high, low
             continue
@@ -85,26 +95,16 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
     return best
 
 
-@compiled_inner
-def _is_simplicial(graph: Ints, v: int) -> bool:
-    around = graph[v]
-    while around:
-        u = lowest(around)
-        around &= around - 1
-        if around & ~graph[u]:
-            return False
-    return True
-
-
 @compiled
 def first_not_chordal(graphs: Ints) -> int:
-    """Its index, or -1. A chordal graph can lose one simplicial vertex after another."""
+    """Return the index of the first graph that is not chordal, or -1. A chordal graph can lose one
+    simplicial vertex after another until no edge is left."""
     for index in range(len(graphs)):
         left, changed = graphs[index].copy(), True
         while changed:
             changed = False
             for v in range(len(left)):
-                if left[v] and _is_simplicial(left, v):
+                if left[v] and is_clique(left, left[v]):
                     left &= ~(1 << v)
                     left[v], changed = 0, True
         if left.any():
@@ -114,11 +114,12 @@ def first_not_chordal(graphs: Ints) -> int:
 
 @compiled_inner
 def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work: Ints) -> bool:
-    """The last vertex must be the least simplicial one: by degree, colour, then what it leaves."""
+    """Say whether the last vertex is a least simplicial one: by degree, then by colour, and then by
+    the code of the graph without it, which for the last vertex is ``code``."""
     last, everything = len(child) - 1, (1 << len(child)) - 1
     rivals = 0
     for v in range(last):
-        if size_of(child[v]) <= size_of(child[last]) and _is_simplicial(child, v):
+        if size_of(child[v]) <= size_of(child[last]) and is_clique(child, child[v]):
             if size_of(child[v]) < size_of(child[last]):
                 return False
             if not _are_twins(child, everything, v, last):
@@ -140,6 +141,7 @@ def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work:
 
 @compiled
 def _children(parents: Ints) -> Ints:
+    """Return the graphs whose canonical parent is among ``parents``, each once."""
     size = parents.shape[1]
     found = np.empty((1024, size + 1), np.int64)
     stack, work = np.empty((256, size + 1), np.int64), np.empty((3, size + 1), np.int64)
@@ -150,6 +152,7 @@ def _children(parents: Ints) -> Ints:
         parent = parents[index]
         code = _canonical(parent, (1 << size) - 1, stack, work)
         siblings, depth = 0, 1
+        # Each entry of this stack is a clique, and the vertices that can still extend it.
         cliques[0, 0], cliques[0, 1] = 0, (1 << size) - 1
         while depth:
             depth -= 1
@@ -193,6 +196,6 @@ def _grown(graphs: Ints, size: int) -> Iterator[Ints]:
 
 
 def chordal_graphs(size: int, shard: int = 0, shards: int = 1) -> Iterator[Ints]:
-    """One shard of the connected chordal graphs on ``size`` vertices, in batches."""
+    """Yield one shard of the connected chordal graphs on ``size`` vertices, in batches."""
     seeds = _all_graphs(min(size, max(_SPLIT_AT, size - 4)))
     return _grown(np.ascontiguousarray(seeds[shard::shards]), size)

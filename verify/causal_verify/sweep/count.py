@@ -33,6 +33,7 @@ def count_graphs(asked: SweepSettings, graphs: Ints, tally: Tally) -> None:
 def _count_verdicts(
     tally: Tally, asked: SweepSettings, graphs: Ints, verdicts: Ints, cliques: Ints
 ) -> None:
+    """Count the graphs by the kernel's verdicts, and audit those that a verdict leaves open."""
     settled = (verdicts == kernel.SOME_SET_WORKS) & Rule.LATER_SETS.applies()
     for clique, count in enumerate(np.bincount(cliques[settled]).tolist()):
         tally.counts[f"optimum:{ceil_log2(clique)}"] += count
@@ -63,10 +64,8 @@ def _count_graph(
         dags, unlimited, optimum = check_by_definitions(graph, max_size)
         tally.counts["dags"] += dags
     else:
-        unlimited, optimum = (
-            bound,
-            bound if max_size is None else chordal.optimum_given(max_size, worst),
-        )
+        unlimited = bound
+        optimum = bound if max_size is None else chordal.optimum_given(max_size, worst)
     if unlimited != bound:
         tally.counts["bound_violations"] += 1
         tally.list_failure(graph, "bound")
@@ -86,6 +85,7 @@ def _count_policy(
     every: bool,
     loses: bool,
 ) -> None:
+    """Count whether ``some`` or ``every`` first set fails, and whether the policy loses."""
     tally.counts["first_set_fails_some"] += some
     tally.counts["first_set_fails_all"] += every
     tally.counts[f"first_set_clique:{clique}"] += some

@@ -1,7 +1,6 @@
 """The bound on one graph, checked from the definitions with no theorem assumed."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 from causal_encodings.dags import DagSpace
 from causal_verify.game.listed import ListedPart, Table
@@ -19,21 +18,15 @@ from causal_verify.optimum.fixed.planner import Planner
 from causal_verify.optimum.hypotheses import engine_dags
 
 
-class Checked(NamedTuple):
-    dags: int
-    #: The adaptive optimum with no size limit, and with the limit asked for.
-    unlimited: int
-    optimum: int
-
-
-def check_by_definitions(adjacency: Adjacency, max_size: int | None) -> Checked:
+def check_by_definitions(adjacency: Adjacency, max_size: int | None) -> tuple[int, int, int]:
+    """Return the number of DAGs, and the adaptive optima with no limit and with ``max_size``."""
     size, edges = len(adjacency), edges_of(adjacency)
     space = DagSpace(edges + [(v, u) for u, v in edges], edges, new_v_structures=False)
     # The table is not told that the DAGs are equivalent, so no search can rely on it.
     table = Table(size, engine_dags(space, "sat"), "independence", -1, one_class=False)
     state = table.state(table.codes)
     if not state:
-        return Checked(len(table.codes), 0, 0)
+        return len(table.codes), 0, 0
     (part,) = state
     assert isinstance(part, ListedPart)
     clique = max(maximal_cliques(adjacency, (1 << size) - 1), key=int.bit_count)
@@ -47,14 +40,13 @@ def check_by_definitions(adjacency: Adjacency, max_size: int | None) -> Checked:
     else:
         unlimited = search.value(state)
     optimum = unlimited if max_size is None else AdaptiveSearch(max_size).value(state)
-    return Checked(len(table.codes), unlimited, optimum)
+    return len(table.codes), unlimited, optimum
 
 
 def _hard_subset(table: Table, clique: VertexSet) -> list[int]:
-    """The most hypotheses that differ only inside ``clique``.
-
-    A strategy for all hypotheses also works for these, so refuting it here is enough.
-    """
+    """Return the most hypotheses that differ only inside ``clique``. A strategy for all hypotheses
+    also works for these, so refuting it here is enough."""
+    # A hypothesis's code has two bits for each pair.
     inside = sum(
         3 << 2 * i for i, (u, v) in enumerate(table.pairs) if clique >> u & clique >> v & 1
     )

@@ -1,4 +1,16 @@
-"""The compiled check of one graph: witnesses for the bound, and every OPTINTER first set."""
+"""The compiled check of one graph: witnesses for the bound, and every first set of OPTINTER.
+
+A clique of w vertices and a colouring with w colours prove that the optimum is ceil(log2 w). Let h
+be the largest power of two below w. A set *fails* if it leaves more than h vertices of a clique on
+one side, and OPTINTER meets the bound if no set ever fails. On the triangles ABC and BCD, w is 3
+and h is 2. OPTINTER takes B or C, which lie in both, so the verdict is ``SOME_SET_WORKS`` alone.
+
+``_first_sets`` is a second copy of the selection rule in policies/selection.py, because the sweep's
+benchmark needs it compiled. ``test_verdicts_on_eleven_vertices`` in tests/sweep/test_kernel.py and
+``test_the_kernel_misses_no_later_loss`` in tests/rules/test_hunt_rules.py hold it to the first.
+"""
+
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,23 +18,25 @@ from numpy.typing import NDArray
 from causal_verify.exhaust.shards import MAX_NODES
 from causal_verify.graphs.compiled import (
     Ints,
+    adjacent_to_all,
     compiled,
     compiled_inner,
     first_component,
+    is_clique,
     lowest,
     size_of,
 )
 from causal_verify.graphs.switches import applies
 from causal_verify.sweep.leftovers import can_be_left
 
-#: The sets already tried are marked in a table with one entry for each vertex set.
+#: The limit comes from the tables that have an entry for each vertex set.
 MAX_POLICY_VERTICES = MAX_NODES
 
 SKETCHES = 1 << 16
 _DEGREE_KEYS = np.random.default_rng(0).integers(0, SKETCHES, 64)
 Flags = NDArray[np.bool_]
 
-# The bits of a verdict.
+# A graph's verdict is made of these bits.
 NOT_CHORDAL = 1
 WITNESS_REJECTED = 2
 SOME_SET_FAILS = 4
@@ -32,18 +46,25 @@ LATER_SET_FAILS = 16
 #: A set at a still smaller h could fail. Only a full audit can tell.
 LATER_SET_MAY_FAIL = 32
 
-# Cell 0 of ``clock`` numbers the searches, and this one is the switch of the rule Merged ties.
-_MERGED_TIES = 1
-# Rows of the small work table, and of the large one.
+# The cells of ``clock`` are the latest stamp, and the switch of the rule Merged ties. Each search
+# takes a new stamp and writes it on the sets that it has seen, so no table is ever cleared.
+_STAMP, _MERGED_TIES = range(2)
+# The table ``small`` has these rows, with an entry for each vertex or each relevant clique.
+# ``_EARLIER`` holds a vertex with its neighbours that were visited before it, which is a clique.
 _EARLIER, _CLIQUES, _COUNTS, _WEIGHT, _CODE = range(5)
-_SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _FIRST_SETS, _LATER_SETS, _SUBGRAPHS = (
-    range(8)
-)
+# The table ``large`` has three rows of stamps, indexed by vertex set, and five lists of sets.
+_SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _SUBGRAPHS = range(6)
+# These two are passed as arguments, and numba would compile the callee anew for each plain int.
+_FIRST_SETS, _LATER_SETS = cast(list[int], np.arange(6, 8))
+#: A clique ranks by its size, then by its inadmissible vertices, which are fewer than this.
+_RANK_BASE = 64
+#: A visited vertex gets this weight, which its neighbours cannot raise to zero again.
+_VISITED = -100
 
 
 @compiled_inner
 def _order(graph: Ints, small: Ints) -> bool:
-    """Maximum cardinality search with greedy colours. False if the graph is not chordal."""
+    """Colour greedily along a maximum cardinality search. Return whether the graph is chordal."""
     size, seen = len(graph), 0
     for v in range(size):
         small[_WEIGHT, v] = 0
@@ -65,7 +86,7 @@ def _order(graph: Ints, small: Ints) -> bool:
         seen |= 1 << vertex
         for v in range(size):
             small[_WEIGHT, v] += graph[vertex] >> v & 1
-        small[_WEIGHT, vertex] = -100
+        small[_WEIGHT, vertex] = _VISITED
     return True
 
 
@@ -93,13 +114,10 @@ def _level(small: Ints, size: int, vertices: int) -> int:
 
 @compiled_inner
 def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
-    """Checked against the edges alone: the clique is one, and the plan cuts every edge.
-
-    Experiment j, for j below ceil(log2 |clique|), targets the vertices whose code has bit j.
-    """
-    for v in range(len(graph)):
-        if clique >> v & 1 and clique & ~graph[v] != 1 << v:
-            return False
+    """Check against the edges alone that the clique is one, and that the plan cuts every edge. Its
+    experiment j, for j below ceil(log2 |clique|), targets the vertices whose code has bit j."""
+    if not is_clique(graph, clique):
+        return False
     experiments = (1 << _ceil_log2(size_of(clique))) - 1
     for v in range(len(graph)):
         around = graph[v]
@@ -112,22 +130,20 @@ def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
 
 @compiled_inner
 def _relevant_cliques(graph: Ints, vertices: int, half: int, small: Ints) -> int:
+    """Store the maximal cliques of more than ``half`` (that is, h) vertices, and count them."""
     count = 0
     for v in range(len(graph)):
-        clique = rest = small[_EARLIER, v] & vertices
-        if vertices >> v & 1 and size_of(clique) > half:
-            common = vertices
-            while rest:
-                common &= graph[lowest(rest)]
-                rest &= rest - 1
-            if not common:
-                small[_CLIQUES, count] = clique
-                count += 1
+        clique = small[_EARLIER, v] & vertices
+        is_large = vertices >> v & 1 and size_of(clique) > half
+        if is_large and not adjacent_to_all(graph, vertices, clique):
+            small[_CLIQUES, count] = clique
+            count += 1
     return count
 
 
 @compiled_inner
 def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
+    """Return the vertices of the cliques that have h targets already: the paper's rule (b)."""
     marked = 0
     for index in range(cliques):
         if size_of(small[_CLIQUES, index] & chosen) >= half:
@@ -139,35 +155,35 @@ def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
 def _first_sets(
     graph: Ints, vertices: int, small: Ints, large: Ints, clock: Ints, into: int
 ) -> tuple[int, int]:
-    """Follow every tie of OPTINTER on a subgraph, with one vertex standing for its twins.
-
-    Returns the verdict, and how many sets were stored in row ``into``.
-    """
+    """Follow every tie of OPTINTER on a subgraph, with one vertex standing for its twins. Return
+    the verdict, and how many sets were stored in row ``into`` of ``large``."""
     half = max(1, 1 << _level(small, len(graph), vertices) >> 1)
     cliques = _relevant_cliques(graph, vertices, half, small)
     if cliques < 2 and into == _LATER_SETS:
         return SOME_SET_WORKS, 0
-    clock[0] += 1
-    search, verdict, sets, pending = clock[0], 0, 0, 1
+    clock[_STAMP] += 1
+    search, verdict, sets, pending = clock[_STAMP], 0, 0, 1
     large[_PENDING, 0] = 0
     while pending:
         pending -= 1
         start = large[_PENDING, pending]
         marked = _inadmissible(small, cliques, half, start)
+        # Steps 7 and 8 pick a clique. ``tied`` and ``unresolved`` have a bit for each clique.
         best = tied = unresolved = 0
         for index in range(cliques):
             clique = small[_CLIQUES, index]
             if size_of(clique & ~start) > half:
                 unresolved |= 1 << index
-                rank = size_of(clique) * 64 + size_of(clique & marked)
+                rank = size_of(clique) * _RANK_BASE + size_of(clique & marked)
                 if clique & ~marked & ~start and rank >= best:
                     tied = (tied if rank == best else 0) | 1 << index
                     best = rank
         if not tied:
-            # Rule (b) keeps the targets' own side small enough.
+            # Only the side without targets can be too large, as no clique gets more than h.
             verdict |= SOME_SET_FAILS if unresolved else SOME_SET_WORKS
             large[into, sets] = start
             sets += 1
+        # Steps 9 and 10 add that clique's vertices, first those in the most unresolved cliques.
         while tied:
             clique = rest = small[_CLIQUES, lowest(tied)]
             tied &= tied - 1
@@ -178,7 +194,7 @@ def _first_sets(
                 for index in range(cliques):
                     counter += unresolved >> index & small[_CLIQUES, index] >> v & 1
                 small[_COUNTS, v] = counter
-            clock[0] += 1
+            clock[_STAMP] += 1
             large[_GROWING, 0], growing = start, 1
             while growing:
                 growing -= 1
@@ -207,8 +223,8 @@ def _first_sets(
                         has_twin |= (graph[u] ^ graph[v]) & vertices == 1 << u | 1 << v
                     if has_twin and applies(clock, _MERGED_TIES):
                         continue
-                    if large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[0]:
-                        large[_SEEN_IN_CLIQUE, chosen | 1 << v] = clock[0]
+                    if large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[_STAMP]:
+                        large[_SEEN_IN_CLIQUE, chosen | 1 << v] = clock[_STAMP]
                         large[_GROWING, growing] = chosen | 1 << v
                         growing += 1
     return verdict, sets
@@ -216,7 +232,7 @@ def _first_sets(
 
 @compiled_inner
 def sketch(graph: Ints, vertices: int) -> int:
-    """A hash of a subgraph's degrees, which isomorphic graphs share."""
+    """Return a hash of a subgraph's degrees, which isomorphic graphs share."""
     total = 0
     for v in range(len(graph)):
         total += (vertices >> v & 1) * _DEGREE_KEYS[size_of(graph[v] & vertices)]
@@ -227,11 +243,9 @@ def sketch(graph: Ints, vertices: int) -> int:
 def _later_sets(
     graph: Ints, sets: int, suspicious: Flags, smallest: int, small: Ints, large: Ints, clock: Ints
 ) -> int:
-    """A later state is made of connected subgraphs, each on one side of the first set."""
-    clock[0] += 1
-    search, queued, verdict, everything = clock[0], 0, 0, (1 << len(graph)) - 1
-    # A constant as an argument would have the callee compiled once more.
-    into = _LATER_SETS + search * 0
+    """Return the verdict on later sets, from each connected subgraph on a side of a first set."""
+    clock[_STAMP] += 1
+    search, queued, verdict, everything = clock[_STAMP], 0, 0, (1 << len(graph)) - 1
     for index in range(2 * sets):
         side = large[_FIRST_SETS, index >> 1] ^ (everything if index & 1 else 0)
         if size_of(side) >= smallest and large[_SEEN_SUBGRAPH, side] != search:
@@ -244,7 +258,7 @@ def _later_sets(
         if (
             suspicious[size_of(vertices), sketch(graph, vertices)]
             and first_component(graph, vertices)[0] == vertices
-            and _first_sets(graph, vertices, small, large, clock, into)[0] & SOME_SET_FAILS
+            and _first_sets(graph, vertices, small, large, clock, _LATER_SETS)[0] & SOME_SET_FAILS
         ):
             if _level(small, len(graph), vertices) < _level(small, len(graph), everything) - 1:
                 verdict = LATER_SET_MAY_FAIL
@@ -267,16 +281,12 @@ def _later_sets(
 def examine(
     graphs: Ints, with_policy: bool, suspicious: Flags, smallest: int, clock: Ints
 ) -> tuple[Ints, Ints]:
-    """Each graph's verdict and clique number.
-
-    A connected graph on which a first set fails must have at least ``smallest`` vertices, and
-    must be marked in ``suspicious`` under its size and sketch.
-    """
+    """Return each graph's verdict and clique number. A connected graph on which a first set fails
+    must have ``smallest`` vertices or more, and be ``suspicious`` by its size and sketch."""
     size = graphs.shape[1]
     verdicts, clique_numbers = np.zeros(len(graphs), np.int64), np.zeros(len(graphs), np.int64)
     small = np.zeros((5, size), np.int64)
     large = np.zeros((8, 1 << size if with_policy else 1), np.int64)
-    into = _FIRST_SETS + size * 0
     for index in range(len(graphs)):
         graph = graphs[index]
         if not _order(graph, small):
@@ -286,7 +296,7 @@ def examine(
         clique_numbers[index] = size_of(clique)
         verdict = 0 if witnesses_hold(graph, small[_CODE], clique) else WITNESS_REJECTED
         if with_policy:
-            first, sets = _first_sets(graph, (1 << size) - 1, small, large, clock, into)
+            first, sets = _first_sets(graph, (1 << size) - 1, small, large, clock, _FIRST_SETS)
             verdict |= first
             if first == SOME_SET_WORKS:
                 verdict |= _later_sets(graph, sets, suspicious, smallest, small, large, clock)

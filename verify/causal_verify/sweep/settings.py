@@ -24,6 +24,6 @@ class SweepSettings:
         return "definitions" if size <= _DEFINITIONS_UP_TO else "witness"
 
     def is_compiled(self, size: int) -> bool:
-        """Whether the kernel plays the policy too, and not only checks the bound."""
+        """Say whether the kernel plays the policy too, and does not only check the bound."""
         plain = self.policy == "optinter" and self.max_size is None
         return plain and self.method_for(size) == "witness" and size <= MAX_NODES

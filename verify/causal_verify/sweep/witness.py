@@ -1,4 +1,4 @@
-"""Runs the compiled kernel, with what it needs to know about smaller graphs."""
+"""This module runs the sweep's kernel, and tells it on which smaller graphs OPTINTER fails."""
 
 from functools import cache
 
@@ -24,7 +24,7 @@ def run_kernel(
 
 @cache
 def _small_failures(up_to: int) -> tuple[kernel.Flags, int]:
-    """Which graphs a first set may fail on, and the fewest vertices that they can have."""
+    """Flag each size and sketch at which a first set may fail, and return the least such size."""
     if up_to < 2:
         return np.ones((kernel.MAX_POLICY_VERTICES + 1, kernel.SKETCHES), np.bool_), 2
     suspicious, smallest = _small_failures(up_to - 1)
@@ -39,6 +39,6 @@ def _small_failures(up_to: int) -> tuple[kernel.Flags, int]:
 
 
 def examine(graphs: Ints, with_policy: bool) -> tuple[Ints, Ints]:
-    """Each graph's verdict and clique number."""
+    """Return each graph's verdict and clique number."""
     tabled = min(graphs.shape[1] - 2, _LARGEST_TABLED) if with_policy else 0
     return run_kernel(graphs, with_policy, *_small_failures(tabled))
