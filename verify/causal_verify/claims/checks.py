@@ -1,6 +1,7 @@
-"""One function for each claim. It returns the verdict, and the result that the verdict rests on."""
+"""Each claim has one function here, which returns a verdict and the result that it rests on."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
@@ -26,14 +27,31 @@ from causal_verify.results.plans import Solution
 HOLDS, FAILS, DEPENDS = "holds", "fails", "depends on the reading"
 _EXAMPLE = "V -- W; V -- X; W -- X; W -- Y; X -- Y; Y -- Z"
 _FIVE_CYCLE = "A -- B; B -- C; C -- D; D -- E; E -- A"
-_FIXED_UP_TO, _SWEPT_UP_TO, _SMALL_UP_TO, _CHAINS_UP_TO = 12, 10, 8, 32
 
+#: A judgement is a verdict, and the result that it rests on.
 Judgement = tuple[str, str]
 R = TypeVar("R", Audit, Hunt, Solution, Sweep)
 
 
+@dataclass(frozen=True)
+class ClaimSizes:
+    """These sizes say how far the checks go. All are numbers of vertices, except ``samples``."""
+
+    adaptive: int
+    fixed: int
+    swept: int
+    listed: int
+    chains: int
+    samples: int
+
+
+FULL = ClaimSizes(adaptive=5, fixed=12, swept=10, listed=8, chains=32, samples=1200)
+#: With a smaller sweep or list, a counterexample would be missed and its verdict would change.
+QUICK = ClaimSizes(adaptive=4, fixed=6, swept=10, listed=7, chains=12, samples=100)
+
+
 def _verdict(*true_under: bool) -> str:
-    """One truth value for each way of reading the claim."""
+    """Return the verdict, given whether the claim is true under each way of reading it."""
     return HOLDS if all(true_under) else DEPENDS if any(true_under) else FAILS
 
 
@@ -55,25 +73,26 @@ def _complete(size: int, mark: str) -> KnowledgeGraph:
     return KnowledgeGraph((str(u), mark, str(v)) for u, v in combinations(range(size), 2))
 
 
-def _small_omes() -> Iterable[list[int]]:
-    for size in range(2, _SMALL_UP_TO + 1):
+def _small_omes(largest: int) -> Iterable[list[int]]:
+    for size in range(2, largest + 1):
         graphs = [graph for batch in chordal_graphs(size) for graph in batch.tolist()]
         yield from sorted(graphs, key=lambda graph: len(edges_of(graph)))
 
 
+@dataclass
 class Evidence:
-    """What several claims share."""
+    """Evidence holds a run's settings, and computes once what several claims need."""
 
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
+    seed: int
+    sizes: ClaimSizes
 
     @cached_property
     def sweep(self) -> Sweep:
-        return _settled(sweep_graphs(_SWEPT_UP_TO, generator="built-in"))
+        return _settled(sweep_graphs(self.sizes.swept, generator="built-in"))
 
     @cached_property
     def simulation(self) -> list[SampledRow]:
-        return simulate(self.seed)
+        return simulate(self.seed, self.sizes.samples)
 
 
 class Check(NamedTuple):
@@ -97,13 +116,13 @@ def _unknown_graphs(goal: str, largest: int) -> Judgement:
 
 
 @_claim("Theorem 1.1", "With nothing known, the worst case takes floor(log2 N) + 1 experiments")
-def _theorem(_: Evidence) -> Judgement:
-    return _unknown_graphs("adaptive", 5)
+def _theorem(evidence: Evidence) -> Judgement:
+    return _unknown_graphs("adaptive", evidence.sizes.adaptive)
 
 
 @_claim("Theorem 1.1", "The same number serves when the experiments are fixed in advance")
-def _theorem_for_plans(_: Evidence) -> Judgement:
-    return _unknown_graphs("fixed", _FIXED_UP_TO)
+def _theorem_for_plans(evidence: Evidence) -> Judgement:
+    return _unknown_graphs("fixed", evidence.sizes.fixed)
 
 
 @_claim("Section 1.3", "The example stands for 12 of the 29,281 DAGs on five variables")
@@ -140,7 +159,7 @@ def _conjecture(evidence: Evidence) -> Judgement:
     violations = sum(row.bound_violations for row in rows)
     return _verdict(violations == 0), (
         f"{violations} violations on all {sum(row.graphs for row in rows):,} connected OMEs with "
-        f"up to {_SWEPT_UP_TO} vertices. Hauser and B\u00fchlmann (2014) proved it for all sizes."
+        f"up to {rows[-1].nodes} vertices. Hauser and B\u00fchlmann (2014) proved it for all sizes."
     )
 
 
@@ -190,7 +209,7 @@ def _no_chordal_folkman(_: Evidence) -> Judgement:
 def _optinter(evidence: Evidence) -> Judgement:
     losing = [row for row in evidence.sweep.rows if row.losses]
     if not losing:
-        return HOLDS, f"It meets the bound on every OME with up to {_SWEPT_UP_TO} vertices."
+        return HOLDS, f"It meets the bound on every OME with up to {evidence.sizes.swept} vertices."
     return FAILS, (
         f"It can exceed the bound on {losing[0].losses} OMEs with {losing[0].nodes} vertices, and "
         f"on no smaller one. One with the fewest edges: {losing[0].failures[0].graph}."
@@ -222,23 +241,21 @@ def _no_clique_of_eleven(_: Evidence) -> Judgement:
 @_claim(
     "Section 5", "On a chain, single targets need log2 N experiments, and OPTINTER may take N/2"
 )
-def _chains(_: Evidence) -> Judgement:
-    chains = {
-        size: KnowledgeGraph((str(v), "--", str(v + 1)) for v in range(size - 1))
-        for size in range(2, _CHAINS_UP_TO + 1)
-    }
-    audits = {size: _settled(audit_policy(chain, max_size=1)) for size, chain in chains.items()}
+def _chains(evidence: Evidence) -> Judgement:
+    longest, audits = evidence.sizes.chains, {}
+    for size in range(2, longest + 1):
+        chain = KnowledgeGraph((str(v), "--", str(v + 1)) for v in range(size - 1))
+        audits[size] = _settled(audit_policy(chain, max_size=1))
     agree = sum((a.optimum, a.worst) == (n.bit_length() - 1, n // 2) for n, a in audits.items())
-    last = audits[_CHAINS_UP_TO]
     return _verdict(agree == len(audits)), (
         f"The optimum is floor(log2 N) and OPTINTER's worst case floor(N/2) on {agree} of the "
-        f"{len(audits)} chains up to N = {_CHAINS_UP_TO}, where they are {last.optimum} and "
-        f"{last.worst}."
+        f"{len(audits)} chains up to N = {longest}, where they are {audits[longest].optimum} and "
+        f"{audits[longest].worst}."
     )
 
 
 def _best_sum(cliques: Sequence[int], shared: int) -> int:
-    """The largest sum of |C| - 1 over cliques of which no two share more than ``shared``."""
+    """Return the largest sum of |C| - 1 over cliques that pairwise share at most ``shared``."""
     if not cliques:
         return 0
     first, *rest = cliques
@@ -249,28 +266,26 @@ def _best_sum(cliques: Sequence[int], shared: int) -> int:
 @_claim(
     "Section 5", "With single targets, the sum of |C| - 1 over non-overlapping cliques suffices"
 )
-def _clique_sum(_: Evidence) -> Judgement:
-    optima, sentences, holds = [(g, SHARED.of(g).optimum(1)) for g in _small_omes()], [], []
+def _clique_sum(evidence: Evidence) -> Judgement:
+    optima = [(g, SHARED.of(g).optimum(1)) for g in _small_omes(evidence.sizes.listed)]
+    sentences, holds = [], []
     for shared, meaning in enumerate(("vertex-disjoint", "edge-disjoint")):
-        sums = [_best_sum(maximal_cliques(g, (1 << len(g)) - 1), shared) for g, _ in optima]
         over = [
-            (g, need, total) for (g, need), total in zip(optima, sums, strict=True) if need > total
+            f"; {lettered(g)} needs {need} and has {total}"
+            for g, need in optima
+            if need > (total := _best_sum(maximal_cliques(g, (1 << len(g)) - 1), shared))
         ]
         holds.append(not over)
         sentences.append(
             f"For {meaning} maximal cliques, even the largest sum is too small on {len(over)} of "
-            f"{len(optima):,} OMEs with up to {_SMALL_UP_TO} vertices"
-            + "".join(
-                f"; {lettered(g)} needs {need} and has {total}" for g, need, total in over[:1]
-            )
-            + "."
+            f"{len(optima):,} OMEs with up to {evidence.sizes.listed} vertices{''.join(over[:1])}."
         )
     return _verdict(*holds), " ".join(sentences)
 
 
 @_claim("Section 5", "OPTINTER's sets are not the smallest possible")
-def _not_smallest(_: Evidence) -> Judgement:
-    for graph in map(lettered, _small_omes()):
+def _not_smallest(evidence: Evidence) -> Judgement:
+    for graph in map(lettered, _small_omes(evidence.sizes.listed)):
         audit = _settled(audit_policy(graph))
         size = min(len(choice.targets) for choice in audit.choices)
         if size > 1 and _optimum(graph, max_size=size - 1) == audit.optimum:
@@ -278,14 +293,17 @@ def _not_smallest(_: Evidence) -> Judgement:
                 f"On {graph}, OPTINTER starts with at least {size} targets, while sets of at most "
                 f"{size - 1} also reach the optimum of {audit.optimum}."
             )
-    return FAILS, f"No OME with up to {_SMALL_UP_TO} vertices shows it."
+    return FAILS, f"No OME with up to {evidence.sizes.listed} vertices shows it."
 
 
 @_claim("Section 5", "A maximum cut in place of OPTINTER might not meet the bound")
-def _max_cut(_: Evidence) -> Judgement:
-    graph = _settled(hunt_policy(nodes=_SMALL_UP_TO, policy="max-cut")).graph
+def _max_cut(evidence: Evidence) -> Judgement:
+    graph = _settled(hunt_policy(nodes=evidence.sizes.listed, policy="max-cut")).graph
     if graph is None:
-        return FAILS, f"It meets the bound on every OME with up to {_SMALL_UP_TO} vertices."
+        return (
+            FAILS,
+            f"It meets the bound on every OME with up to {evidence.sizes.listed} vertices.",
+        )
     audit = _settled(audit_policy(graph, policy="max-cut"))
     return HOLDS, (
         f"Even an exact maximum cut can take {audit.worst} where the bound is {audit.bound}. The "

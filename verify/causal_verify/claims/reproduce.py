@@ -1,4 +1,4 @@
-"""``reproduce``: run every check, and write the table."""
+"""``reproduce`` runs the check of every claim, and writes the table and the plot."""
 
 import json
 import textwrap
@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from causal_verify.claims.checks import CHECKS, Evidence
+from causal_verify.api.documentation import documented
+from causal_verify.claims.checks import CHECKS, FULL, QUICK, ClaimSizes, Evidence
 from causal_verify.claims.simulation import SampledRow
 from causal_verify.limits import EXHAUSTED, check_limits, limited, why_stopped
 from causal_verify.results.base import as_json
@@ -30,13 +31,20 @@ class Reproduction:
     seed: int
     claims: list[Claim]
     simulation: list[SampledRow]
+    #: Only a quick run has these, the smaller sizes that it used.
+    quick_sizes: ClaimSizes | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return as_json(self)
+        return {key: value for key, value in as_json(self).items() if value is not None}
 
 
+@documented
 def reproduce(
-    *, out: PathLike | None = None, seed: int = 0, time_limit: float | None = None
+    *,
+    out: PathLike | None = None,
+    seed: int = 0,
+    quick: bool = False,
+    time_limit: float | None = None,
 ) -> Reproduction:
     """Check each claim of Eberhardt's paper that can be computed. It takes about a minute.
 
@@ -45,9 +53,9 @@ def reproduce(
     out : path, optional
         A folder for the table and the plot.
     seed : int
-        For the sampled simulation.
-    time_limit : float, optional
-        Seconds, after which the status is ``unknown``.
+        The seed of the sampled simulation.
+    quick : bool
+        Check every claim at smaller sizes, in seconds. The files' names then end in ``-quick``.
 
     Returns
     -------
@@ -70,7 +78,8 @@ def reproduce(
     ('unknown', 'unknown')
     """
     folder = None if out is None else make_folder(out)
-    evidence, claims = Evidence(seed), []
+    quick_sizes, suffix = (QUICK, "-quick") if quick else (None, "")
+    evidence, claims = Evidence(seed, quick_sizes or FULL), []
     with limited(time_limit):
         for check in CHECKS:
             try:
@@ -81,18 +90,23 @@ def reproduce(
             claims.append(Claim(check.source, check.claim, result, verdict))
     if any(claim.verdict == "unknown" for claim in claims):
         # A complete table in the folder must not give way to a partial one.
-        return Reproduction("unknown", seed, claims, [])
-    paper = Reproduction("complete", seed, claims, evidence.simulation)
+        return Reproduction("unknown", seed, claims, [], quick_sizes)
+    paper = Reproduction("complete", seed, claims, evidence.simulation, quick_sizes)
     if folder is not None:
         stored = {"format": FORMAT, "version": VERSION, **paper.to_dict()}
-        write_atomically(folder / "claims.json", json.dumps(stored, indent=1) + "\n")
-        write_atomically(folder / "claims.md", _markdown(paper))
-        write_atomically(folder / "simulation.svg", _plot(paper.simulation))
+        write_atomically(folder / f"claims{suffix}.json", json.dumps(stored, indent=1) + "\n")
+        write_atomically(folder / f"claims{suffix}.md", _markdown(paper, suffix))
+        write_atomically(folder / f"simulation{suffix}.svg", _plot(paper.simulation))
     return paper
 
 
+def _quick_note(sizes: ClaimSizes) -> str:
+    listed = ", ".join(f"{name} {size}" for name, size in vars(sizes).items())
+    return f"A quick run, at smaller sizes: {listed}."
+
+
 def as_text(result: Reproduction) -> str:
-    lines = []
+    lines = [_quick_note(result.quick_sizes)] if result.quick_sizes else []
     for claim in result.claims:
         lines.append(f"{claim.verdict.upper()}: {claim.claim} ({claim.source})")
         lines += textwrap.wrap(claim.result, 100, initial_indent="  ", subsequent_indent="  ")
@@ -106,7 +120,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     )
 
 
-def _markdown(paper: Reproduction) -> str:
+def _markdown(paper: Reproduction, suffix: str) -> str:
+    flags = f"--seed {paper.seed}" + (" --quick" if paper.quick_sizes else "")
+    note = f"\n{_quick_note(paper.quick_sizes)}" if paper.quick_sizes else ""
     claims = [(c.source, c.claim, c.result, f"**{c.verdict}**") for c in paper.claims]
     sampled = [
         (r.clique, r.samples, f"{float(r.mean):.2f}", r.maximum, r.bound) for r in paper.simulation
@@ -114,7 +130,7 @@ def _markdown(paper: Reproduction) -> str:
     return f"""# The claims of Eberhardt (2008)
 
 Frederick Eberhardt, *Almost Optimal Intervention Sets for Causal Discovery*, UAI 2008. The claims
-are paraphrased. Rebuild with `causal-verify reproduce --seed {paper.seed} --out reports`.
+are paraphrased. Rebuild with `causal-verify reproduce {flags} --out reports`.{note}
 
 {_table(["Where", "Claim", "Computed result", "Verdict"], claims)}
 
@@ -126,7 +142,7 @@ rare for a sample of this size to be likely to meet one; the sweep counts them a
 
 {_table(["Largest clique", "Samples", "Mean", "Maximum", "Bound"], sampled)}
 
-![Mean and maximum number of experiments against the bound](simulation.svg)
+![Mean and maximum number of experiments against the bound](simulation{suffix}.svg)
 """
 
 

@@ -14,7 +14,6 @@ from causal_verify.policies.optinter import OptInter
 
 VARIABLES = 12
 PAIRS = list(combinations(range(VARIABLES), 2))
-_SAMPLES_OF_EACH_KIND = 1200
 
 
 @dataclass(frozen=True)
@@ -31,11 +30,12 @@ def class_of(dag: Dag) -> Hypotheses:
     return interpret(KnowledgeGraph(edges, map(str, range(VARIABLES))))
 
 
-def simulate(seed: int) -> list[SampledRow]:
-    """The paper does not say how it drew its sparser DAGs; here each arc has probability 1/2."""
+def simulate(seed: int, samples: int) -> list[SampledRow]:
+    """Run OPTINTER on ``samples`` DAGs of each random kind, and on 20 complete ones. The paper does
+    not say how it drew its sparser DAGs; here each arc has probability 1/2."""
     rng = random.Random(seed)
-    dags = [[arc for arc in PAIRS if rng.random() < 0.5] for _ in range(_SAMPLES_OF_EACH_KIND)]
-    dags += [rng.sample(PAIRS, len(PAIRS) - 2) for _ in range(_SAMPLES_OF_EACH_KIND)]
+    dags = [[arc for arc in PAIRS if rng.random() < 0.5] for _ in range(samples)]
+    dags += [rng.sample(PAIRS, len(PAIRS) - 2) for _ in range(samples)]
     dags += [PAIRS] * 20
     lengths = defaultdict(list)
     for dag in map(tuple, dags):

@@ -1,6 +1,7 @@
-"""The commands and their options. Nothing heavy is imported here."""
+"""This module declares the commands and options. It imports little, so ``--help`` is quick."""
 
 import argparse
+from functools import partial
 from typing import Any
 
 from causal_verify import __version__
@@ -15,20 +16,14 @@ _FORMATS = (
 )
 
 
-def _number(text: str, metavar: str = "N", **more: Any) -> dict[str, Any]:
-    return {"type": int, "metavar": metavar, "help": text, **more}
+def _option(text: str, **more: Any) -> dict[str, Any]:
+    return {"help": text, **more}
 
 
-def _file(text: str) -> dict[str, Any]:
-    return {"metavar": "FILE", "help": text}
-
-
-def _names(text: str) -> dict[str, Any]:
-    return {"metavar": "A,B", "action": "append", "default": [], "help": text}
-
-
-def _switch(text: str) -> dict[str, Any]:
-    return {"action": "store_true", "help": text}
+_file = partial(_option, metavar="FILE")
+_number = partial(_option, metavar="N", type=int)
+_names = partial(_option, metavar="A,B", action="append", default=[])
+_switch = partial(_option, action="store_true")
 
 
 def _choice(text: str, *choices: str) -> dict[str, Any]:
@@ -36,11 +31,11 @@ def _choice(text: str, *choices: str) -> dict[str, Any]:
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "graph": {"metavar": "GRAPH", "help": "a graph file, or - for standard input"},
+    "graph": _option("a graph file, or - for standard input", metavar="GRAPH"),
     "file": _file("a certificate"),
-    "claim": {"metavar": "CLAIM", "help": "such as 'adaptive(1) <= nodes - cliques + 1'"},
-    "expressions": {"metavar": "EXPRESSION", "nargs": "+", "help": "such as 'adaptive(1)'"},
-    "--where": {"metavar": "CONDITION", "help": "only graphs on which this is true"},
+    "claim": _option("such as 'adaptive(1) <= nodes - cliques + 1'", metavar="CLAIM"),
+    "expressions": _option("such as 'adaptive(1)'", metavar="EXPRESSION", nargs="+"),
+    "--where": _option("only graphs on which this is true", metavar="CONDITION"),
     "--all": _switch("go on past the first size that fails"),
     "--table": _file("write a CSV file with a row for each graph"),
     "--worst-only": _switch("stop after the worst case and a losing run"),
@@ -51,27 +46,26 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "choices": ("dag", "ome", "knowledge"),
         "help": "which DAGs the graph stands for (default: by its edges)",
     },
-    "--format": {"metavar": "NAME", "help": f"{_FORMATS} (default: by content)"},
+    "--format": _option(f"{_FORMATS} (default: by content)", metavar="NAME"),
     "--matrix": {
         "choices": ("row-to-column", "column-to-row"),
-        "help": (
-            "which way a 0/1 matrix points: bnlearn's is row-to-column, pcalg's amat column-to-row"
-        ),
+        "help": "which way a 0/1 matrix points: bnlearn's is row-to-column, "
+        "pcalg's amat column-to-row",
     },
-    "--encoding": {"metavar": "NAME", "help": "the code page of files that are not Unicode"},
+    "--encoding": _option("the code page of files that are not Unicode", metavar="NAME"),
     "--oracle": _choice("whether experiments show v-structures too", "independence", "adjacency"),
     "--engine": _choice("who does the work", "auto", "sat", "cpsat"),
     "--goal": {
         "choices": ("adaptive", "fixed", "expected", "known-truth"),
         "help": "what to minimise (default adaptive; fixed with --costs)",
     },
-    "--max-size": _number("the most targets in one experiment", "K"),
-    "--max-length": _number("only decide whether this many experiments are enough", "L"),
+    "--max-size": _number("the most targets in one experiment", metavar="K"),
+    "--max-length": _number("only decide whether this many experiments are enough", metavar="L"),
     "--forbid": _names("variables that cannot be targets"),
     "--focus": _names("only pairs with an end among these variables count"),
     "--focus-edge": _names("only this pair counts (repeat it for more)"),
-    "--rounds": _number("run the experiments in at most this many batches", "R"),
-    "--experiments": _number("how many experiments you can afford", "B", required=True),
+    "--rounds": _number("run the experiments in at most this many batches", metavar="R"),
+    "--experiments": _number("how many experiments you can afford", metavar="B", required=True),
     "--fixed": _switch("choose them all in advance"),
     "--mean": _switch("count the open pairs on average, not at worst"),
     "--repair": _switch("first find the nearest valid class; findings overrule the graph"),
@@ -79,7 +73,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--costs": _file("a table of variable and cost"),
     "--results": _file("the experiments done and what they showed"),
     "--truth": _file("the true DAG for --goal known-truth, if GRAPH is not it"),
-    "--policy": {"metavar": "NAME", "help": f"{_POLICIES} (default optinter)"},
+    "--policy": _option(f"{_POLICIES} (default optinter)", metavar="NAME"),
     "--targets": _names("a set to score (repeat it for a sequence), or to mark in a picture"),
     "--seed": _number("for random choices (default 0)", default=0),
     "--count": _switch("only count them"),
@@ -88,35 +82,26 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--method": _choice("how the bound is checked", "auto", "definitions", "witness"),
     "--generator": _choice("what lists the graphs", "auto", "geng", "built-in"),
     "--jobs": _number("worker processes (default: all cores)"),
-    "--out": {"metavar": "DIR", "help": "the folder for the results"},
-    "--scheduler": {"metavar": "ADDRESS", "help": "run the shards on this Dask scheduler"},
-    "--parts": {
-        "metavar": "A,B",
-        "default": "3,3",
-        "help": "the clique size for each colour (default 3,3)",
-    },
-    "--clique-free": _number("the clique size that the graph must not have", "Q"),
+    "--out": _option("the folder for the results", metavar="DIR"),
+    "--scheduler": _option("run the shards on this Dask scheduler", metavar="ADDRESS"),
+    "--parts": _option(
+        "the clique size for each colour (default 3,3)", metavar="A,B", default="3,3"
+    ),
+    "--clique-free": _number("the clique size that the graph must not have", metavar="Q"),
     "--chordal": _switch("only graphs that can be OME components"),
-    "--clique": _number("the size of the largest clique", "W"),
+    "--clique": _number("the size of the largest clique", metavar="W"),
     "--first-set": _switch("only graphs on which the very first set can fail"),
     "--start": _file("shrink this graph, on which the policy fails, instead of searching"),
     "--tries": _number("seeded graphs to try beyond the exhaustive sizes"),
     "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
-    "--length": _number("the number of experiments", "L", required=True),
+    "--length": _number("the number of experiments", metavar="L", required=True),
     "--proof": _switch("also solve the formula, and write a DRAT proof if it has no model"),
-    "--prefix": {"metavar": "PATH", "required": True, "help": "write PATH.cnf and the other files"},
+    "--prefix": _option("write PATH.cnf and the other files", metavar="PATH", required=True),
     "--certificate": _file("write a proof that 'check' verifies"),
     "--report": _file("write a self-contained HTML page"),
-    "--time-limit": {
-        "type": float,
-        "metavar": "SECONDS",
-        "help": "then answer unknown, with bounds",
-    },
-    "--memory-limit": {
-        "type": float,
-        "metavar": "MB",
-        "help": "the same for memory (default 4096)",
-    },
+    "--time-limit": _option("then answer unknown, with bounds", metavar="SECONDS", type=float),
+    "--memory-limit": _option("the same for memory (default 4096)", metavar="MB", type=float),
+    "--quick": _switch("use smaller sizes, and end the files' names in -quick"),
     "--strict": _switch("exit with status 1 if a claim is refuted"),
     "--json": _switch("print one JSON object"),
 }
@@ -130,6 +115,7 @@ _EVERY_GRAPH = "--nodes --graphs --where --generator --jobs --out --scheduler --
 _ALWAYS = "--time-limit --json"
 _HUNT = f"--certificate --report --strict {_ALWAYS}"
 _GROUPS = {"hunt": "search for a counterexample", "export": "write a formula for other solvers"}
+#: Each command has a summary, and the keys of ``_OPTIONS`` that it takes.
 _COMMANDS = {
     "dags": (
         "count or list the DAGs that a graph stands for",
@@ -180,7 +166,10 @@ _COMMANDS = {
         "verify a certificate without any search",
         f"file --{_GRAPH} --memory-limit {_ALWAYS}",
     ),
-    "reproduce": ("check every claim of Eberhardt's paper", f"--out --seed --strict {_ALWAYS}"),
+    "reproduce": (
+        "check every claim of Eberhardt's paper",
+        f"--out --seed --quick --strict {_ALWAYS}",
+    ),
     "convert": ("write a graph in another format", f"{_GRAPH} --to --targets"),
     "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),
     "export plan": (
@@ -214,7 +203,7 @@ _EXAMPLES = {
     "hunt bound": ["--nodes 5"],
     "hunt policy": ["--policy optinter --nodes 10"],
     "check": ["proof.json --graph graph.txt"],
-    "reproduce": ["--out claims"],
+    "reproduce": ["--out claims", "--quick"],
     "convert": ["graph.bif --to svg > graph.svg"],
     "export dags": ["graph.txt --prefix dags"],
     "export plan": ["graph.txt --length 2 --proof --prefix plan"],
