@@ -32,7 +32,7 @@ PolicyLike = str | PolicyFunction
 
 
 class Searches:
-    """One search of each kind for each size limit, made on first use."""
+    """This holds one search of each kind for each size limit, made on first use."""
 
     def __init__(self) -> None:
         self.forget()
@@ -64,7 +64,7 @@ SHARED: Searches = _SearchesOfThread()
 
 
 class Chordal:
-    """One chordal graph of undirected edges. ``size`` is the most targets in one experiment."""
+    """This is a chordal graph of undirected edges. ``size`` always means the size limit."""
 
     def __init__(self, adjacency: Adjacency, searches: Searches) -> None:
         self.adjacency, self._searches = adjacency, searches
@@ -76,7 +76,7 @@ class Chordal:
 
     @cached_property
     def position(self) -> Position:
-        """The opening position, without names, which only some policies need."""
+        """Return the opening position. It has no names, since few policies need them."""
         return Position(KnowledgeGraph(), self._searches.catalogue.split(Pdag(self.adjacency), -1))
 
     def optimum(self, size: int | None, rounds: int | None = None) -> int:
@@ -86,7 +86,7 @@ class Chordal:
         return self._searches.in_rounds(size).value(state, rounds)
 
     def optimum_given(self, size: int | None, worst: float) -> int:
-        """The optimum, given that ``worst`` is enough, which saves finding a strategy."""
+        """Return the optimum, given that ``worst`` is enough, which saves finding a strategy."""
         search, state = self._searches.adaptive(size), self.position.state
         lower, upper = search.bounds(state)
         require_ordered(optimum=lower, worst=worst)
@@ -118,7 +118,7 @@ class Chordal:
         return evaluation.mean(evaluation.situation(position))
 
     def can_fail(self, policy: PolicyLike, size: int | None) -> bool:
-        """Whether the first set fails for some tie. OPTINTER's ties need not be listed for that."""
+        """Say whether some tie's first set fails. For OPTINTER, that needs no list of ties."""
         evaluation, state = self._searches.evaluation(policy, size), self.position.state
         player = evaluation.policy if isinstance(evaluation, ProfileEvaluation) else None
         if isinstance(player, OptInter) and len(state) == 1:
@@ -126,7 +126,8 @@ class Chordal:
         return any(self.first_set_failures(policy, size))
 
     def first_set_failures(self, policy: PolicyLike, size: int | None) -> list[bool]:
-        """For each tie, whether the first set leaves more than h of a clique on one side."""
+        """Say for each tie whether its first set *fails*: it leaves on one side more than h
+        vertices of a clique, where h is the largest power of two below the clique number."""
         evaluation, position = self._played(policy, size)
         if not position.state:
             return [False]

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import takewhile
 
 from causal_verify.audit.one_target import OneTargetWorst
 from causal_verify.game.parts import Part, State
 from causal_verify.game.position import Position
-from causal_verify.game.shapes import Shape, is_unrestricted, shape_of
+from causal_verify.game.shapes import is_unrestricted, shape_of
 from causal_verify.graphs.bits import Vertex, VertexSet, expand, mask_of, restrict
 from causal_verify.limits import check_limits
 from causal_verify.policies.evaluation import StateEvaluation
@@ -22,9 +23,9 @@ class OptInterEvaluation(StateEvaluation):
     def __init__(self, policy: OptInter) -> None:
         assert policy.max_size is not None
         super().__init__(policy)
-        self._hosts: dict[Part, OneTargetWorst] = {}
+        self._search_of = cache(OneTargetWorst)
         self._branches: dict[Part, list[VertexSet]] = {}
-        self._covers: dict[Part, int] = {}
+        self._cover = cache(lambda tree: tree.subgraphs.cover(tree.everything, -1).bit_count())
 
     def _at_most(self, state: State) -> float:
         if not all(is_unrestricted(part) and part.clique == 2 for part in state):
@@ -33,13 +34,8 @@ class OptInterEvaluation(StateEvaluation):
             return math.inf
         return sum(self._cover(shape_of(part)) for part in state)
 
-    def _cover(self, shape: Shape) -> int:
-        if shape not in self._covers:
-            self._covers[shape] = shape.subgraphs.cover(shape.everything, -1).bit_count()
-        return self._covers[shape]
-
     def _lasting(self, state: State, rounds: float) -> Iterable[State]:
-        """Most branches of a tree are ruled out before their shape is looked up."""
+        """Rule out most branches of a tree by their cover, before their shape is looked up."""
         if len(state) > 1 or self._at_most(state) == math.inf:
             return super()._lasting(state, rounds)
         tree = shape_of(state[0])
@@ -53,14 +49,13 @@ class OptInterEvaluation(StateEvaluation):
         return ((tree.sub(b).part,) for b in large if cover(b, -1).bit_count() >= rounds)
 
     def _located(self, part: Part) -> tuple[OneTargetWorst, VertexSet, Sequence[Vertex]] | None:
+        """Return a search of the *host*, the shape that the part was cut from, and its place."""
         if self.policy.max_size != 1 or len(part.unknown) < FEWEST_VERTICES:
             return None
         host = shape_of(part).in_host() if is_unrestricted(part) else None
         if host is None or not is_unrestricted(host.part):
             return None
-        if host.part not in self._hosts:
-            self._hosts[host.part] = OneTargetWorst(shape_of(host.part))
-        return self._hosts[host.part], mask_of(host.vertices), host.vertices
+        return self._search_of(shape_of(host.part)), mask_of(host.vertices), host.vertices
 
     def _longest(self, situation: State) -> float:
         located = self._located(situation[0]) if len(situation) == 1 else None

@@ -1,13 +1,17 @@
 """The figures of a policy that looks at names, or remembers something between its turns.
 
-A useless experiment can then change the memory, so the game has real cycles. They stay among
-the situations that have the same hypotheses.
+A *situation* is a position with the policy's memory. An *idle* experiment teaches nothing, but it
+can change the memory, so the game has cycles. A cycle stays among situations with the same
+hypotheses, and each such group is solved at once: ``worst`` and ``luckiest`` as longest and
+shortest paths, and the means as linear equations. For example, on A -- B let a policy take A or
+nothing, with equal chances. Then ``worst`` is infinite, ``luckiest`` is 1, and the mean m satisfies
+m = 1 + m / 2, so it is 2.
 """
 
 import math
 from collections.abc import Hashable, Iterator
 from fractions import Fraction
-from functools import reduce
+from functools import cache
 from typing import NamedTuple, cast
 
 from causal_verify.errors import InputError
@@ -30,7 +34,7 @@ class Figures(NamedTuple):
 
 
 class MemoryEvaluation(Evaluation[Hashable]):
-    """Nothing is merged by symmetry."""
+    """This evaluation merges nothing by symmetry, since the policy can tell names apart."""
 
     needs_names = True
 
@@ -62,21 +66,16 @@ class MemoryEvaluation(Evaluation[Hashable]):
         return iter(chances.items())
 
     def _steps(self, position: Position) -> Iterator[tuple[VertexSet, Fraction, list[Position]]]:
-        for (targets, memory), chance in self.policy.choices(
-            position.graph, position.memory
-        ).items():
-            yield (
-                targets,
-                chance,
-                [after.remembering(memory) for after in position.outcomes(targets)],
-            )
+        choices = self.policy.choices(position.graph, position.memory)
+        for (targets, memory), chance in choices.items():
+            yield targets, chance, [p.remembering(memory) for p in position.outcomes(targets)]
 
     def _explore(self, situation: Hashable) -> Iterator[Tie[Hashable]]:
         for _, chance, following in self._steps(self._positions[situation]):
             yield Tie(chance, dict.fromkeys(map(self.situation, following), 1))
 
     def step(self, position: Position, rounds: float) -> tuple[VertexSet, Position]:
-        """On the way to a loop, useless steps are taken first."""
+        """Return a step of a longest run. On the way to a loop, idle steps are taken first."""
         longest = self.worst(self.situation(position)) - 1
         steps = (
             (targets, after)
@@ -103,7 +102,7 @@ class MemoryEvaluation(Evaluation[Hashable]):
         return self._figures[situation]
 
     def _solve(self, start: Hashable) -> None:
-        """All situations that useless experiments lead to, together."""
+        """Store the figures of ``start`` and of all situations that idle experiments lead to."""
         group = [start]
         idle: dict[Hashable, dict[Hashable, Fraction]] = {}
         for situation in group:
@@ -111,7 +110,8 @@ class MemoryEvaluation(Evaluation[Hashable]):
             for chance, (first, *others) in self.options(situation):
                 if not others:
                     idle[situation][first] = idle[situation].get(first, 0) + chance
-                    group += [] if first in group else [first]
+                    if first not in group:
+                        group.append(first)
             if len(group) > _MOST_IDLE_MEMORIES:
                 raise InputError(
                     f"the policy {self.policy.name} goes through more than {_MOST_IDLE_MEMORIES} "
@@ -144,7 +144,7 @@ class MemoryEvaluation(Evaluation[Hashable]):
 def _solved(
     chances: dict[Hashable, dict[Hashable, Fraction]], costs: dict[Hashable, Mean]
 ) -> dict[Hashable, Mean]:
-    """The means, each its cost plus the weighted means that follow, by Gauss and Jordan."""
+    """Solve by Gauss-Jordan: each mean is its cost plus the means that follow, weighted."""
     for gone, row in chances.items():
         check_limits()
         leaving = 1 - row.pop(gone, Fraction(0))
@@ -158,10 +158,6 @@ def _solved(
     return costs
 
 
-def _added(left: Figures, right: Figures) -> Figures:
-    return Figures(left.worst + right.worst, left.luckiest + right.luckiest, left.mean + right.mean)
-
-
 class SeparatorEvaluation(MemoryEvaluation):
     """With one target, each part has its own share of the queue, and the figures add up."""
 
@@ -170,7 +166,7 @@ class SeparatorEvaluation(MemoryEvaluation):
         super().__init__(policy)
         self._separators = policy.separators
         self._of_parts: dict[tuple[Part, VertexSet], Figures] = {}
-        self._outcomes: dict[tuple[Part, int], list[list[Embedding]]] = {}
+        self._parts_left = cache(lambda part, target: list(part.parts_left(target)))
 
     def figures(self, situation: Hashable) -> Figures:
         position = self._positions[situation]
@@ -178,8 +174,9 @@ class SeparatorEvaluation(MemoryEvaluation):
         return self._of_all(position.placed, queue)
 
     def _of_all(self, parts: list[Embedding], queue: VertexSet) -> Figures:
-        each = (self._of_part(part, restrict(queue, at)) for part, at in parts)
-        return reduce(_added, each, Figures(0, 0, Fraction(0)))
+        each = [self._of_part(part, restrict(queue, at)) for part, at in parts]
+        worst, luckiest = sum(f.worst for f in each), sum(f.luckiest for f in each)
+        return Figures(worst, luckiest, sum((f.mean for f in each), Fraction(0)))
 
     def _of_part(self, part: Part, queue: VertexSet) -> Figures:
         assert part.one_class
@@ -198,9 +195,7 @@ class SeparatorEvaluation(MemoryEvaluation):
         return self._of_parts[part, queue]
 
     def _after(self, part: Part, target: int, queue: VertexSet) -> Figures:
-        if (part, target) not in self._outcomes:
-            self._outcomes[part, target] = list(part.parts_left(target))
-        outcomes = self._outcomes[part, target]
+        outcomes = self._parts_left(part, target)
         worsts, lucks, means = zip(*(self._of_all(left, queue) for left in outcomes), strict=True)
         sizes = [math.prod(item.part.count for item in left) for left in outcomes]
         total = sum(size * mean for size, mean in zip(sizes, means, strict=True))

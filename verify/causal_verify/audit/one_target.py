@@ -1,7 +1,13 @@
 """OPTINTER's worst case with one target, on the vertex sets of one plain shape.
 
-It takes, in any largest clique, any vertex that lies in the most relevant cliques. docs/rules.md
-proves Tree cover and Bridges.
+OPTINTER takes, in any largest clique, any vertex that lies in the most relevant cliques. The pieces
+that an outcome leaves are played apart, so the worst case is 1 plus the largest sum over them. On a
+tree that is the size of a smallest vertex cover: on the path A - B - C - D - E - F, OPTINTER may
+take B, then D, then E, which is 3 where 2 are enough.
+
+If the largest clique is a triangle, a *cluster* is a largest set that triangles hold together, and
+a *bridge* is an edge in no triangle. Ties in one cluster do not depend on the others, so three
+numbers sum up all that lies behind a bridge. docs/rules.md proves Tree cover and Bridges.
 """
 
 from collections.abc import Iterator
@@ -19,17 +25,18 @@ _IMPOSSIBLE = -(10**9)
 
 
 class _Behind(NamedTuple):
-    """The most experiments spent in a set whose source is its root, or lies beyond the root."""
+    """These are the most experiments in a set behind a bridge, whose end there is the *root*, if
+    the source is the root or lies across the bridge."""
 
-    #: If the set may be cut off at any time.
+    #: The set may be cut off at any time.
     cut: int
-    #: If what is left of it stays until no triangle is left, with a largest matching of that.
+    #: What is left of the set stays until no triangle is left, and its largest matching counts.
     kept: int
-    #: The same, with the root left over and not matched.
+    #: The set is kept in the same way, and the root is left over and not matched.
     free: int
 
 
-#: The near end of a bridge, the set behind it, and the figures of that set.
+#: This is the near end of a bridge, the set behind it, and the figures of that set.
 _Hanging = tuple[VertexSet, VertexSet, _Behind]
 
 
@@ -40,7 +47,7 @@ class OneTargetWorst:
         self._subgraphs = shape.subgraphs
         self.worst, self._behind = cache(self._worst), cache(self._rooted)
         self._outcomes, self._last = cache(self._listed_outcomes), cache(self._last_cluster)
-        self._clusters = cache(self._joined_triangles)
+        self._clusters = cache(self._find_clusters)
 
     def _worst(self, mask: VertexSet) -> int:
         check_limits()
@@ -56,18 +63,16 @@ class OneTargetWorst:
         return 1 + max(worst(up) + sum(map(worst, below)) for _, up, below in self.steps(mask))
 
     def steps(self, mask: VertexSet) -> Iterator[tuple[Vertex, VertexSet, list[VertexSet]]]:
-        """Each tied target with each of its outcomes: what is upstream, and the pieces below."""
-        cliques = list(self._subgraphs.cliques(mask))
-        for target in members(first_picks(cliques)):
+        """Yield each tied target with each outcome: the piece upstream, and the pieces below."""
+        for target in members(first_picks(list(self._subgraphs.cliques(mask)))):
             for upstream, below in target_outcomes(self._graph, mask, target):
                 yield target, upstream, below
 
     def _listed_outcomes(self, cluster: VertexSet) -> list[tuple[Vertex, VertexSet, int]]:
-        """Each tied target and upstream piece, with the experiments that it and the rest take."""
+        """List each tied target and upstream piece, with the experiments spent outside it."""
         return [(v, up, 1 + sum(map(self.worst, below))) for v, up, below in self.steps(cluster)]
 
-    def _joined_triangles(self, mask: VertexSet) -> list[VertexSet]:
-        """The *clusters*: the largest sets that triangles hold together."""
+    def _find_clusters(self, mask: VertexSet) -> list[VertexSet]:
         clusters: list[VertexSet] = []
         for joined in (c for c in self._subgraphs.cliques(mask) if c.bit_count() == 3):
             touched = sum(cluster for cluster in clusters if cluster & joined)
@@ -82,7 +87,7 @@ class OneTargetWorst:
             yield end, branch, self._behind(branch, lowest(self._adjacency[lowest(end)] & branch))
 
     def _ending_in(self, mask: VertexSet, region: VertexSet) -> int:
-        """The most experiments, if the last triangle lies in ``region`` or there is none there."""
+        """Return the worst case if the last triangle lies in ``region``, or that has none."""
         if clusters := self._clusters(region):
             return max([self._last(mask, cluster) for cluster in clusters])
         return self._behind(mask, lowest(region)).kept
@@ -123,7 +128,7 @@ class OneTargetWorst:
 
 
 def _keeping(upstream: VertexSet, hanging: list[_Hanging]) -> tuple[VertexSet, int]:
-    """With what hangs on it; and the experiments of what is cut off."""
+    """Return ``upstream`` with the sets that hang on it, and the experiments of the other sets."""
     left, dropped = upstream, 0
     for end, branch, behind in hanging:
         if end & upstream:

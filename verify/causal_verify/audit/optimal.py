@@ -13,7 +13,7 @@ from causal_verify.rules import Rule
 
 
 class OptimalPolicy(Policy):
-    """Also a policy: the strategy that ``solve`` follows."""
+    """This policy plays the strategy that ``solve`` follows, and measures the regret of others."""
 
     name = "optimal"
 

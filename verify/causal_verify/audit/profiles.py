@@ -1,8 +1,12 @@
 """Audits with no size limit, part by part, so that no product of parts is ever listed.
 
-Each part runs on its own. Its *profile* counts the rounds that it spends at each clock value
-(for OPTINTER, at each h). Parts at one clock value share their rounds, so the profile of a
-state is the entrywise maximum, and the number of experiments is its sum.
+A policy plays the parts with the highest *clock*, and the others wait. OPTINTER's clock is
+ceil(log2 w), for a largest clique of w. A part's *profile* counts the rounds that it spends at each
+clock value. Parts at one value share their rounds, so the profile of a state is the entrywise
+maximum, and the number of experiments is its sum (docs/rules.md, "Profiles").
+
+For example, a clique of 4 spends one round at clock 2 and one at clock 1, so its profile is (0, 1,
+1). An edge has (0, 1). Together they have (0, 1, 1), which is 2 experiments.
 """
 
 import math
@@ -31,7 +35,7 @@ from causal_verify.rules import Rule
 
 Profile = tuple[int, ...]
 Profiles = frozenset[Profile]
-#: The expected number of hypotheses that end with each profile.
+#: Weights give the expected number of hypotheses that end with each profile.
 Weights = dict[Profile, Fraction | int]
 
 
@@ -71,11 +75,11 @@ class ProfileEvaluation(StateEvaluation):
         assert policy.max_size is None and policy.part_by_part
         super().__init__(policy)
         self._optimum = UnlimitedSearch()
-        self._weights: dict[Part, Weights] = {}
+        self._of_part = cache(self._weights)
         self._found: dict[Part, dict[Profile, VertexSet | None]] = {}
-        self._caps: dict[Part, tuple[VertexSet | None, Profile | None]] = {}
+        self._caps = cache(self._failure_and_cap)
         self._complete: set[Part] = set()
-        self._steps: dict[tuple[Part, Profile], tuple[VertexSet, Outcome]] = {}
+        self._step = cache(self._step_towards)
         self._any = Semiring[Profiles](
             frozenset([()]),
             cache(lambda part: frozenset(self._profiles(part))),
@@ -84,24 +88,17 @@ class ProfileEvaluation(StateEvaluation):
         )
         self._fold: Semiring[Weights] = Semiring({(): 1}, self._of_part, _together, _either)
 
-    def _of_part(self, part: Part) -> Weights:
-        if part not in self._weights:
-            assert part.one_class
-            total: Weights = {}
-            after = part.folder(self._fold)
-            for move, chance in self.policy.part_choices(
-                part, part.level, Rule.MERGED_TIES.on
-            ).items():
-                check_limits()
-                for rest, weight in after(move).items():
-                    profile = _one_more(rest, self.policy.clock(part))
-                    total[profile] = total.get(profile, 0) + chance * weight
-            # Integers multiply far faster than fractions do.
-            self._weights[part] = {p: int(w) if w % 1 == 0 else w for p, w in total.items()}
-        return self._weights[part]
-
-    def _of_state(self, state: State) -> Weights:
-        return reduce(_together, map(self._of_part, state), self._fold.one)
+    def _weights(self, part: Part) -> Weights:
+        assert part.one_class
+        total: Weights = {}
+        after = part.folder(self._fold)
+        for move, chance in self.policy.part_choices(part, part.level, Rule.MERGED_TIES.on).items():
+            check_limits()
+            for rest, weight in after(move).items():
+                profile = _one_more(rest, self.policy.clock(part))
+                total[profile] = total.get(profile, 0) + chance * weight
+        # Integers multiply far faster than fractions do.
+        return {p: int(w) if w % 1 == 0 else w for p, w in total.items()}
 
     def _longest(self, situation: State) -> float:
         joined: Profiles = reduce(self._any.times, map(self._any.leaf, situation))
@@ -113,15 +110,12 @@ class ProfileEvaluation(StateEvaluation):
         return self.worst(situation) >= rounds
 
     def _profiles(self, part: Part, enough: float = math.inf) -> dict[Profile, VertexSet | None]:
-        """Each with a first move that can lead to it, unless every move can.
-
-        Those that another exceeds may be missing, and all but one if that one is ``enough``.
-        """
+        """Map the part's profiles to a first move that can lead to each, or None if any move can.
+        One that another exceeds may be missing, and the search pauses once a sum is ``enough``."""
         if part in self._complete:
             return self._found[part]
-        if part not in self._caps:
-            self._caps[part] = self._failure_and_cap(part)
-        found, (failing, cap) = self._found.setdefault(part, {}), self._caps[part]
+        failing, cap = self._caps(part)
+        found = self._found.setdefault(part, {})
         if cap is not None and max(cap) == 1:
             found[cap] = None
         after, moves = part.folder(self._any), self._first_moves(part, failing)
@@ -137,12 +131,12 @@ class ProfileEvaluation(StateEvaluation):
         return found
 
     def _first_moves(self, part: Part, failing: VertexSet | None) -> Iterator[VertexSet]:
-        """One that fails comes before the ties are listed, which can take long."""
+        """Yield the failing move, if any, before the ties, since listing those can take long."""
         yield from [failing] if failing else []
         yield from (move for (move,) in self.policy.ties((part,)))
 
     def _failure_and_cap(self, part: Part) -> tuple[VertexSet | None, Profile | None]:
-        """For OPTINTER: a first set that fails, if any, and a profile that no run exceeds."""
+        """Return a first set of OPTINTER that fails, if any, and a profile that no run exceeds."""
         if not isinstance(self.policy, OptInter) or not is_unrestricted(part):
             return None, None
         if not Rule.LARGEST_CLIQUES.applies():
@@ -152,7 +146,8 @@ class ProfileEvaluation(StateEvaluation):
         return failing, (*earlier, part.clique - half if failing else 1)
 
     def mean(self, situation: State) -> Mean:
-        total = sum(sum(profile) * weight for profile, weight in self._of_state(situation).items())
+        weights = reduce(_together, map(self._of_part, situation), self._fold.one)
+        total = sum(sum(profile) * weight for profile, weight in weights.items())
         return Fraction(total) / count_of(situation)
 
     def luckiest(self, situation: State) -> float:
@@ -180,19 +175,17 @@ class ProfileEvaluation(StateEvaluation):
                 moves[index], shown[index] = self._step(part, profile)
         return position.targets(tuple(moves)), position.after(shown)
 
-    def _step(self, part: Part, profile: Profile) -> tuple[VertexSet, Outcome]:
-        if (part, profile) not in self._steps:
-            move = self._found[part][profile] or self.policy.sample((part,), random.Random(0))[0]
-            examples = part.examples(move, Keys[Profile]((), self._profiles, _widest))
-            rest = next(r for r in examples if _one_more(r, self.policy.clock(part)) == profile)
-            self._steps[part, profile] = move, examples[rest]()
-        return self._steps[part, profile]
+    def _step_towards(self, part: Part, profile: Profile) -> tuple[VertexSet, Outcome]:
+        move = self._found[part][profile] or self.policy.sample((part,), random.Random(0))[0]
+        examples = part.examples(move, Keys[Profile]((), self._profiles, _widest))
+        rest = next(r for r in examples if _one_more(r, self.policy.clock(part)) == profile)
+        return move, examples[rest]()
 
 
 def evaluation_of(policy: Policy | MemoryPolicy, one_class: bool) -> Evaluation[Any]:
-    if isinstance(policy, QueuePolicy) and Rule.SHARED_QUEUE.applies(
-        one_class and policy.max_size == 1
-    ):
+    """Return the quickest evaluation that is exact for this policy."""
+    one_target = one_class and policy.max_size == 1
+    if isinstance(policy, QueuePolicy) and Rule.SHARED_QUEUE.applies(one_target):
         return SeparatorEvaluation(policy)
     if isinstance(policy, MemoryPolicy):
         return MemoryEvaluation(policy)

@@ -20,17 +20,17 @@ from causal_verify.policies.evaluation import Evaluation
 @dataclass(frozen=True)
 class Step:
     targets: list[str]
-    #: The edges that changed, in the edge-list notation; ``A || B`` means no edge.
+    #: These edges changed. They are in the edge-list notation; ``A || B`` means no edge.
     learned: list[str]
     dags_left: int
     regret: int
-    #: What is known after the step.
+    #: This graph holds what is known after the step.
     graph: KnowledgeGraph
 
 
 @dataclass(frozen=True)
 class Better:
-    """The first step with regret, counted from 1, and a set that has none."""
+    """This names the first step with regret, counted from 1, and a set that has none."""
 
     step: int
     targets: list[str]
@@ -74,7 +74,7 @@ def long_run(
     given: list[Transition],
     rounds: float,
 ) -> Run:
-    """One that ``reaches`` so many. ``given`` are its first steps, if not the policy's own."""
+    """Return a run of at least ``rounds`` steps, which must exist. It starts with ``given``."""
     moves, loop = list(given), False
     position = moves[-1][2] if moves else start
     seen = set()
@@ -91,14 +91,10 @@ def run_of(
 ) -> Run:
     truth = (moves[-1][2] if moves else start).some_dag()
     steps = [_step(move, optimal) for move in moves]
-    better = next(
-        (
-            Better(number, _names(before, optimal.best_set(before)))
-            for number, ((before, _, _), step) in enumerate(zip(moves, steps, strict=True), 1)
-            if step.regret
-        ),
-        None,
-    )
+    better = None
+    for number, ((before, _, _), step) in enumerate(zip(moves, steps, strict=True), 1):
+        if step.regret and better is None:
+            better = Better(number, _names(before, optimal.best_set(before)))
     best, position = [], start
     while position.state:
         targets = optimal.best_set(position)

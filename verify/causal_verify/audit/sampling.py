@@ -24,12 +24,12 @@ _MOST_USELESS_STEPS = 1000
 class Sampled:
     runs: int
     seed: int
-    #: Over the runs that ended. Null if there are too few of them.
+    #: These two are taken over the runs that ended, and are None if there are too few of them.
     mean: float | None
     standard_error: float | None
     #: The policy's worst case is at least this.
     longest: int
-    #: Runs that were given up after a thousand useless experiments in a row.
+    #: So many runs were given up after a thousand useless experiments in a row.
     unfinished: int
 
 
@@ -49,7 +49,7 @@ def _seeded_globals(seed: int) -> Iterator[None]:
 
 
 def _drawn_outcome(part: Part, move: VertexSet, rng: random.Random) -> Outcome:
-    """Each is as likely as its share of the DAGs, which is the same as drawing the DAG first."""
+    """Draw an outcome by its share of the DAGs, which is the same as drawing the DAG first."""
     outcomes = list(part.each_outcome(move))
     sizes = list(accumulate(math.prod(item.part.count for item in o.left) for o in outcomes))
     return outcomes[bisect(sizes, rng.randrange(sizes[-1]))]
@@ -77,7 +77,7 @@ def _run(policy: Policy | MemoryPolicy, position: Position, rng: random.Random) 
 def sample_runs(
     policy: Policy | MemoryPolicy, start: Position, runs: int, seed: int
 ) -> tuple[Sampled, list[Transition]]:
-    """The figures, and the longest run that ended."""
+    """Return the figures of the runs, and the longest run that ended."""
     rng, lengths, longest = random.Random(seed), [], list[Transition]()
     # The two generators must not run in step, or the policy would know the DAG.
     with _seeded_globals(rng.getrandbits(64)):

@@ -42,7 +42,7 @@ class Choice:
 
 @dataclass
 class Scores:
-    """What is proved so far. The public ``Audit`` has the same fields, and describes them."""
+    """Scores hold what is proved so far. The public ``Audit`` describes the same fields."""
 
     dags: int | None = None
     bound: int | None = None
@@ -63,10 +63,8 @@ class Scores:
 
 
 class Match:
-    """A policy against the optimum on one problem. The given ``sets``, if any, are played first.
-
-    Certificates and pages go on from the searches that it keeps.
-    """
+    """A match plays the given ``sets``, if any, and then a policy, against the optimum.
+    Certificates and pages go on from the searches that it keeps."""
 
     def __init__(
         self, problem: Problem, policy: Policy | MemoryPolicy | None, sets: Sequence[VertexSet]
@@ -77,18 +75,15 @@ class Match:
         self.problem, self.optimal, self._sets = problem, OptimalPolicy(problem.search), sets
         self._policy = policy or self.optimal
         self._evaluation = evaluation_of(self._policy, problem.hypotheses.one_class)
-        self._given = GivenSets(sets, self._evaluation) if sets else None
+        self._given = GivenSets(sets, self._evaluation)
         self.built_in = isinstance(self._evaluation, StateEvaluation)
 
     def worst(self) -> float:
-        start = self.problem.position
-        if self._given:
-            return self._given.worst(start)
-        return self._evaluation.worst(self._evaluation.situation(start))
+        return self._given.worst(self.problem.position)
 
     def longest_run(self) -> Run:
         start = self.problem.position
-        moves = self._given.worst_moves(start) if self._given else []
+        moves = self._given.worst_moves(start)
         return long_run(self._evaluation, self.optimal, start, moves, self.worst())
 
     def score_yardsticks(self, scores: Scores) -> int:
@@ -98,10 +93,8 @@ class Match:
         if problem.hypotheses.one_class:
             scores.dags = problem.position.count
         close(problem, GOALS["adaptive"], None, found)
-        scores.lower, scores.upper = (
-            int(found.lower),
-            None if found.upper is None else int(found.upper),
-        )
+        scores.lower = int(found.lower)
+        scores.upper = None if found.upper is None else int(found.upper)
         if found.stopped:
             raise OutOfBudget(found.stopped)
         scores.optimum = scores.lower
@@ -119,11 +112,9 @@ class Match:
         optimum, evaluation, given = self.score_yardsticks(scores), self._evaluation, self._given
         start, name = self.problem.position, self._policy.name
         announce(f"The optimum is {optimum}. Playing {name} against every DAG and tie")
-        here, patience = (
-            evaluation.situation(start),
-            Turns(min(_PATIENCE_SECONDS, seconds_left() / 2)),
-        )
-        if given:
+        here = evaluation.situation(start)
+        patience = Turns(min(_PATIENCE_SECONDS, seconds_left() / 2))
+        if self._sets:
             scores.targets = list(map(self.problem.hypotheses.names, self._sets))
         elif not patience.take(self.worst) and evaluation.reaches(here, optimum + 1):
             scores.witness = long_run(evaluation, self.optimal, start, [], optimum + 1)
@@ -137,21 +128,22 @@ class Match:
         if worst_only:
             return
         announce(f"The optimum is {optimum}, and the worst case {worst}. Working out the mean")
-        mean = given.mean(start) if given else evaluation.mean(here)
+        mean = given.mean(start)
         require_ordered(mean=mean, worst=worst)
         scores.mean = None if mean == math.inf else Fraction(mean)
         if scores.luckiest is None:
-            luckiest = given.luckiest(start) if given else evaluation.luckiest(here)
+            luckiest = given.luckiest(start)
             require_ordered(optimum=optimum, luckiest=luckiest, worst=worst)
             scores.luckiest = _finite(luckiest)
-        scores.identifies = given.identifies(start) if given else None
+        scores.identifies = given.identifies(start) if self._sets else None
         self._score_choices(scores)
 
     def _score_choices(self, scores: Scores) -> None:
         start, names = self.problem.position, self.problem.hypotheses.names
         most = max(10, min(MOST_CHOICES, _MOST_PARTS_SCORED // max(1, len(start.state))))
-        firsts, merged = [(chosen, Fraction(1)) for chosen in self._sets[:1]], False
-        if not firsts:
+        if self._sets:
+            firsts, merged = [(self._sets[0], Fraction(1))], False
+        else:
             firsts, merged = _first_sets(self._evaluation, start, most)
         choices = [
             Choice(names(chosen), chance, self.optimal.regret(start, chosen))
@@ -177,7 +169,7 @@ def _finite(figure: float) -> int | None:
 def _first_sets(
     evaluation: Evaluation[Any], start: Position, most: int
 ) -> tuple[list[tuple[VertexSet, Fraction]], bool]:
-    """Every tied set if they are few; otherwise one for each class of symmetric sets."""
+    """Return the tied first sets, and whether symmetric ones were merged to keep them few."""
     if not start.state:
         return [], False
     merged = list(islice(evaluation.sets(start), most + 1))

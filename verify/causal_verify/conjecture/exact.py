@@ -11,7 +11,7 @@ from typing import Any
 
 from causal_verify.errors import InputError
 
-#: An int, a Fraction, infinity (a policy that never ends), or an irrational number of SymPy.
+#: A number is an int, a Fraction, infinity (a policy that never ends), or an irrational of SymPy.
 Number = Any
 _MOST_BITS, _HUGE_BITS = 100_000, 64
 #: Converting between a number and its digits takes quadratic time, so their count is limited.
@@ -19,7 +19,7 @@ MOST_DIGITS = 100_000
 
 
 class Undefined(ArithmeticError):
-    """The message says what has no value."""
+    """An operation has no value, and the message says why."""
 
 
 def _is_plain(value: Number) -> bool:
@@ -77,18 +77,6 @@ def compare(left: Number, right: Number) -> int:
 
 def in_order(values: Iterable[Number]) -> list[Number]:
     return sorted(values, key=cmp_to_key(compare))
-
-
-def magnitude(value: Number) -> Number:
-    return -value if sign(value) < 0 else value
-
-
-def least(*values: Number) -> Number:
-    return in_order(values)[0]
-
-
-def greatest(*values: Number) -> Number:
-    return in_order(values)[-1]
 
 
 def _lifted(operation: Callable[[Any, Any], Any]) -> Callable[[Number, Number], Number]:
@@ -170,7 +158,7 @@ def _digits(whole: int) -> str:
 
 
 def from_text(text: str) -> Number:
-    """The inverse of ``to_text``, up to the digits that an irrational number shows."""
+    """Invert ``to_text``, up to the digits that an irrational number shows."""
     if text in ("True", "False"):
         return text == "True"
     if text in ("inf", "-inf"):
@@ -182,7 +170,7 @@ def from_text(text: str) -> Number:
 
 
 def to_text(value: Number) -> str:
-    """A fraction is ``11/6``. An irrational number is marked, as in ``~1.58496250072116``."""
+    """Write a fraction as ``11/6``, and an irrational number as ``~1.58496250072116``."""
     if isinstance(value, bool | float):
         return str(value)
     if not _is_plain(value):

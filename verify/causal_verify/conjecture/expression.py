@@ -5,6 +5,8 @@ import difflib
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import pairwise
+from operator import contains
 
 from causal_verify.conjecture import exact
 from causal_verify.conjecture.exact import Number, Undefined
@@ -14,9 +16,9 @@ from causal_verify.quantities.record import CATALOGUE, Call
 
 _LONGEST, _DEEPEST = 2000, 100
 _FUNCTIONS: dict[str, Callable[..., Number]] = {
-    "min": exact.least,
-    "max": exact.greatest,
-    "abs": exact.magnitude,
+    "min": lambda *values: exact.in_order(values)[0],
+    "max": lambda *values: exact.in_order(values)[-1],
+    "abs": lambda value: -value if exact.sign(value) < 0 else value,
     "ceil": exact.ceil,
     "floor": exact.floor,
     "log2": exact.log2,
@@ -30,7 +32,7 @@ _OPERATORS: dict[type, Callable[[Number, Number], Number]] = {
     ast.Mod: lambda a, b: exact.subtract(a, exact.multiply(b, exact.floor(exact.divide(a, b)))),
     ast.Pow: exact.power,
 }
-#: The signs of the difference with which each comparison holds.
+#: Each comparison holds if the difference of its sides has one of these signs.
 _COMPARISONS: dict[type, tuple[int, ...]] = {
     ast.Lt: (-1,),
     ast.LtE: (-1, 0),
@@ -68,15 +70,14 @@ class Expression:
             hint = "; equality is ==" if self._line[column - 1 : column] == "=" else ""
             reason = str(getattr(error, "msg", "cannot read this")).partition(". ")[0]
             raise self._error_at(reason + hint, column - 1, column) from None
-        #: The kinds of quantity that it may ask for, as far as they decide which are compiled.
+        #: It may ask for these quantities, whose arguments are kept only to choose a kernel.
         self.uses: set[Call] = set()
-        #: The policies that it may audit, each with whether it has a size limit there.
+        #: It may audit these policies, each paired with whether it has a size limit there.
         self.audits: set[tuple[str, bool]] = set()
         self._check(self._tree, 0)
         if condition and not _is_truth(self._tree):
-            raise self._error(
-                "this is a number; compare it with something, as in ... <= 3", self._tree
-            )
+            reason = "this is a number; compare it with something, as in ... <= 3"
+            raise self._error(reason, self._tree)
 
     def _error_at(self, reason: str, start: int, end: int) -> InputError:
         return InputError(f"{reason}\n  {self._line}\n  {' ' * start}{'^' * max(1, end - start)}")
@@ -109,7 +110,7 @@ class Expression:
             self._check(child, depth + 1)
 
     def _check_name(self, node: ast.Name | ast.Call) -> list[ast.expr]:
-        """Returns the arguments that are expressions themselves."""
+        """Check the use of a quantity or function, and return the arguments left to check."""
         head = node.func if isinstance(node, ast.Call) else node
         known = [*CATALOGUE, *_FUNCTIONS]
         if not isinstance(head, ast.Name) or head.id not in known:
@@ -127,21 +128,16 @@ class Expression:
                     self._whole(argument.value, argument)
             return list(filter(None, (size, rounds)))
         several = head.id in ("min", "max")
-        if (
-            not isinstance(node, ast.Call)
-            or node.keywords
-            or (len(node.args) > 1) != several
-            or not node.args
-        ):
-            raise self._error(
-                f"{head.id} takes {'two or more numbers' if several else 'one number'}", node
-            )
-        return node.args
+        arguments = node.args if isinstance(node, ast.Call) and not node.keywords else []
+        if not arguments or (len(arguments) > 1) != several:
+            wanted = "two or more numbers" if several else "one number"
+            raise self._error(f"{head.id} takes {wanted}", node)
+        return arguments
 
     def _arguments(
         self, node: ast.Name | ast.Call
     ) -> tuple[str | None, ast.expr | None, ast.expr | None]:
-        """A quantity's policy, size limit and rounds."""
+        """Return the policy, size limit and rounds that a quantity is given."""
         name = _name_of(node)
         arguments, keywords = (node.args, node.keywords) if isinstance(node, ast.Call) else ([], [])
         parameters = CATALOGUE[name].parameters
@@ -172,7 +168,7 @@ class Expression:
         return value
 
     def value(self, known: Mapping[Call, Number]) -> Number:
-        """Raises Needed for the first quantity that it lacks, and InputError if it has no value."""
+        """Evaluate, or raise Needed for a missing quantity, or InputError if there is no value."""
         return self._value(self._tree, known)
 
     def _value(self, node: ast.expr, known: Mapping[Call, Number]) -> Number:
@@ -199,12 +195,10 @@ class Expression:
                 case ast.BinOp():
                     return _OPERATORS[type(node.op)](of(node.left), of(node.right))
                 case ast.Compare():
-                    sides = zip(
-                        [node.left, *node.comparators], node.comparators, node.ops, strict=False
-                    )
-                    return all(
-                        exact.compare(of(a), of(b)) in _COMPARISONS[type(op)] for a, b, op in sides
-                    )
+                    sides = pairwise([node.left, *node.comparators])
+                    signs = (exact.compare(of(left), of(right)) for left, right in sides)
+                    allowed = (_COMPARISONS[type(op)] for op in node.ops)
+                    return all(map(contains, allowed, signs))
                 case ast.Call(func=ast.Name(id=name)) if name in _FUNCTIONS:
                     return _FUNCTIONS[name](*map(of, node.args))
         except Undefined as error:

@@ -50,16 +50,15 @@ class _TermJob(Job):
         return 50_000 if self._is_compiled(size) else 100
 
     def _selected(self, batch: GraphBatch, tally: Tally) -> "Ints":
-        """The places of the graphs that meet the condition."""
+        """Return the places of the graphs that meet the condition, and count them."""
         import numpy as np
 
         places = np.arange(len(batch.graphs))
         if self.where is not None:
             groups = list(self.where.groups(batch, places))
             tally.counts["undecided"] += sum(len(alike) for value, alike in groups if value is None)
-            places = np.sort(
-                np.concatenate([places[:0], *(alike for value, alike in groups if value)])
-            )
+            met = [alike for value, alike in groups if value]
+            places = np.sort(np.concatenate(met)) if met else places[:0]
         tally.counts["graphs"] += len(places)
         return places
 
@@ -88,7 +87,7 @@ class ConjectureJob(_TermJob):
 @dataclass(frozen=True)
 class SurveyJob(_TermJob):
     stored_name = "SurveyJob"
-    #: Whether each graph gets a row of its own.
+    #: If this is true, each graph gets a row of its own.
     table: bool
 
     def settings(self) -> dict[str, object]:
@@ -101,22 +100,21 @@ class SurveyJob(_TermJob):
 
         batch = GraphBatch(graphs)
         selected = self._selected(batch, tally)
-        cells = np.full((len(self.terms), len(graphs) * self.table), "", object)
+        cells = np.full((len(self.terms), len(graphs) if self.table else 0), "", object)
         for number, term in enumerate(self.terms):
             by_value: dict[object, list[Ints]] = {}
             for value, places in term.groups(batch, selected):
                 text = "unknown" if value is None else to_text(value)
-                tally.counts[f"{number} unknown" if value is None else f"{number}:{text}"] += len(
-                    places
-                )
-                cells[number, places[: len(places) * self.table]] = text
+                key = f"{number} unknown" if value is None else f"{number}:{text}"
+                tally.counts[key] += len(places)
+                if self.table:
+                    cells[number, places] = text
                 if value is not None:
                     by_value.setdefault(value, []).append(places)
             ordered = in_order(by_value)
             for end in ordered[:1] + ordered[1:][-1:]:
-                _show_sparsest(
-                    graphs[np.concatenate(by_value[end])], f"{number}:{to_text(end)}", tally
-                )
+                extreme = graphs[np.concatenate(by_value[end])]
+                _show_sparsest(extreme, f"{number}:{to_text(end)}", tally)
         if self.table and len(selected):
             names = encode_graph6(graphs[selected]).tobytes().decode().split()
             rows = zip(names, *cells[:, selected], strict=True)

@@ -1,4 +1,4 @@
-"""A claim, condition or quantity, as text or as a user's function, on a batch of graphs."""
+"""A *term* is a claim, condition or quantity, given as text or as a user's function."""
 
 import hashlib
 import inspect
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
 TermLike = str | Callable[[KnowledgeGraph], Any]
-#: A value, or None if a limit stopped it, and the places of the graphs that have it.
+#: A group is a value, or None if a limit stopped it, and the places of the graphs that have it.
 Group = tuple[Number | None, "Ints"]
 
 
@@ -61,7 +61,7 @@ class Term:
         return isinstance(given, Expression) and all(call.kernel(size) for call in given.uses)
 
     def groups(self, batch: "GraphBatch", places: "Ints") -> Iterator[Group]:
-        """Graphs stay together until a quantity tells them apart, so each is asked only once."""
+        """Group the graphs by value. Those with equal quantities share one evaluation."""
         given = self._given
         if not isinstance(given, Expression):
             yield from batch.split(places, lambda graph: self._called(given, graph))
@@ -98,7 +98,7 @@ class Term:
         return simplest(Fraction(str(value))) if finite else simplest(value)
 
     def values_on(self, adjacency: Adjacency) -> tuple[Number, dict[Call, Number]]:
-        """The value on one graph and the quantities behind it, found without the kernels."""
+        """Return the value on one graph and the quantities behind it, without the kernels."""
         known: dict[Call, Number] = {}
         if not isinstance(self._given, Expression):
             return self._called(self._given, adjacency), known
@@ -110,11 +110,11 @@ class Term:
 
 
 class GraphBatch:
-    """Graphs of one size, and the quantities that have been asked of them."""
+    """A batch holds graphs of one size, and the quantities that have been asked of them."""
 
     def __init__(self, graphs: "Ints") -> None:
         self.graphs = graphs
-        #: What the kernels have found, by the name of the quantity; -1 where they have not run.
+        #: The kernels' results are kept by quantity, with -1 for a graph that they have not seen.
         self._columns: dict[str, Ints] = {}
         self._searched: dict[tuple[Call, tuple[int, ...]], Number] = {}
 

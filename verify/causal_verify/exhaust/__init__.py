@@ -1,1 +1,1 @@
-"""Runs a job on every graph: generators, shards, local workers, Dask, and the folder."""
+"""This package runs a job on every graph, shard by shard, on local workers or on Dask."""

@@ -13,7 +13,7 @@ from causal_verify.exhaust.folder import Folder
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.exhaust.parcel import refuse_endless_workers
 from causal_verify.exhaust.pool import run_locally, usable_cores
-from causal_verify.exhaust.shards import MAX_NODES, Job, Shard, file_shards, generated_shards
+from causal_verify.exhaust.shards import MAX_NODES, Job, Shard, file_shards
 from causal_verify.exhaust.tally import Tally
 from causal_verify.options import require_choice, require_count, require_path
 from causal_verify.storage import PathLike
@@ -23,7 +23,7 @@ GENERATORS = ("auto", "geng", "built-in")
 
 @dataclass(frozen=True)
 class Scope:
-    """Which graphs a job runs on, and where it runs. The public functions describe the fields."""
+    """A scope says which graphs a job runs on, and where. The public functions describe it."""
 
     nodes: int | None
     graphs: PathLike | None = None
@@ -45,7 +45,7 @@ class Scope:
 
 
 class Census:
-    """One job on every graph of a scope, and the counts that have come back so far."""
+    """A census runs one job on every graph of a scope, and keeps the counts that come back."""
 
     def __init__(self, job: Job, scope: Scope) -> None:
         self._scope = scope
@@ -53,20 +53,23 @@ class Census:
         self.generator = "file" if scope.nodes is None else self._chosen(scope.generator)
         if self.folder is not None:
             self.folder.claim(job.settings() | {"generator": self.generator})
-        #: The counts so far, for each number of vertices.
+        #: These are the counts so far, for each number of vertices.
         self.tallies: dict[int, Tally] = {}
         self._finished = False
         self._table: dict[tuple[int, int], bytes] = {}
-        self._shards_left = {
-            size: job.shard_count(size) for size in range(2, (scope.nodes or 1) + 1)
-        }
+        sizes = range(2, (scope.nodes or 1) + 1)
+        self._shards_left = {size: job.shard_count(size) for size in sizes}
         if scope.graphs is None:
-            self._shards = generated_shards(job, self.generator, list(self._shards_left))
+            self._shards: Iterator[Shard] = (
+                Shard(job, self.generator, size, index, count)
+                for size, count in list(self._shards_left.items())
+                for index in range(count)
+            )
         else:
             self._shards = file_shards(job, scope.graphs)
 
     def take(self, until: Callable[[Tally], object] = lambda tally: False) -> None:
-        """Count size after size. The first whose counts meet ``until`` is the last that is kept."""
+        """Count size after size, and stop after the first whose counts meet ``until``."""
         with closing(self.sizes()) as sizes:
             for size in sizes:
                 if until(self.tallies[size]):
@@ -74,7 +77,7 @@ class Census:
                     return
 
     def _chosen(self, asked: str) -> str:
-        """The two generators cut their shards differently, so a resumed run keeps its own."""
+        """Pick the generator. The two cut shards differently, so a resumed run keeps its own."""
         if asked == "auto" and self.folder is not None and self.folder.settings is not None:
             stored = self.folder.settings.get("generator")
             asked = stored if stored in ("geng", "built-in") else asked
@@ -88,7 +91,7 @@ class Census:
         return self._finished or self._shards_left.get(size) == 0
 
     def sizes(self) -> Generator[int, None, None]:
-        """Yields each size once it and all smaller ones are complete. Closing it ends the work."""
+        """Yield each size once it and all smaller ones are complete. Closing ends the work."""
         from tqdm import tqdm
 
         waiting = list(self._shards_left)
@@ -119,7 +122,7 @@ class Census:
         yield from () if self._shards_left else sorted(self.tallies)
 
     def table(self) -> Iterator[str]:
-        """The rows of the shards, in an order that does not depend on which ended first."""
+        """Yield the rows of the shards, in an order that does not depend on which ended first."""
         return (zlib.decompress(self._table[shard]).decode() for shard in sorted(self._table))
 
     def _results(self) -> Generator[tuple[Shard, Tally], None, None]:

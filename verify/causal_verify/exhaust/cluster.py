@@ -59,7 +59,7 @@ def _without_reconnection_logs() -> Iterator[None]:
 
 
 class _Staffing:
-    """A cluster may still be starting its workers, so it gets a note first, and some time."""
+    """This watches for a cluster with no workers, which gets a note and time to start some."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address

@@ -12,11 +12,11 @@ OPTINTER_AUDIT_SUSPECT_FROM = 9
 
 
 class Correction(NamedTuple):
-    #: The first revision without the fault.
+    #: This is the first revision without the fault.
     revision: int
     #: Shards of graphs with fewer vertices were not affected.
     from_nodes: int
-    #: What was wrong, in words that fit into a note.
+    #: This says what was wrong, in words that fit into a note.
     subject: str
 
 

@@ -63,6 +63,7 @@ class Folder:
         raise InputError(f"{file} is damaged or is not from a sweep; use another --out")
 
     def claim(self, settings: dict[str, Any]) -> None:
+        """Store the settings in a new folder, or raise if the folder was made with others."""
         if self.settings is None:
             content = {"format": FORMAT, "version": VERSION, "settings": settings}
             write_atomically(self.path / _SETTINGS, json.dumps(content, indent=2) + "\n")
@@ -92,9 +93,8 @@ class Folder:
             "task": self._identity(shard),
             "tally": tally.to_json(),
         }
-        write_atomically(
-            self._file(shard), json.dumps(content | {"sha256": _digest(content)}) + "\n"
-        )
+        content["sha256"] = _digest(content)
+        write_atomically(self._file(shard), json.dumps(content) + "\n")
 
     def save_summary(self, result: dict[str, Any]) -> None:
         summary = {"format": FORMAT, "version": VERSION, **result}

@@ -12,7 +12,7 @@ _LINES_AT_ONCE = 50_000
 
 
 def find_geng() -> str | None:
-    """A geng on the PATH that knows chordal graphs, as those from nauty 2.8.6 on do."""
+    """Name a geng on the PATH that knows chordal graphs, as those from nauty 2.8.6 on do."""
     for name in ("geng", "nauty-geng"):
         if shutil.which(name):
             try:
@@ -26,7 +26,7 @@ def find_geng() -> str | None:
 
 
 def geng_batches(size: int, shard: int, shards: int, line_length: int) -> Iterator[bytes]:
-    """Whole graph6 lines. A geng that dies, or miscounts, raises at the end."""
+    """Yield batches of whole graph6 lines. If geng dies or miscounts, raise at the end."""
     name = find_geng()
     if name is None:
         raise InputError("this sweep uses geng, but there is none on this worker's PATH")

@@ -1,4 +1,4 @@
-"""A batch of graph6 lines to rows of neighbour sets and back, compiled."""
+"""These kernels read and write graph6 lines: the size, then six pairs a byte, each plus 63."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ def decode_graph6(lines: NDArray[np.uint8], size: int) -> Ints:
 
 @compiled
 def encode_graph6(graphs: Ints) -> NDArray[np.uint8]:
-    """Lines, each with its line end."""
+    """Return a row of bytes for each graph: its line, with the line end."""
     size = graphs.shape[1]
     lines = np.full((len(graphs), 2 + (size * (size - 1) // 2 + 5) // 6), 63, np.uint8)
     for index in range(len(graphs)):

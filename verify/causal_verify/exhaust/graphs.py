@@ -20,9 +20,8 @@ def _batches(shard: Shard) -> Iterator[Ints]:
         yield from chordal_graphs(size, shard.index, shard.shards)
         return
     length = 2 + (size * (size - 1) // 2 + 5) // 6
-    for lines in (
-        [shard.lines] if shard.lines else geng_batches(size, shard.index, shard.shards, length)
-    ):
+    texts = [shard.lines] if shard.lines else geng_batches(size, shard.index, shard.shards, length)
+    for lines in texts:
         graphs = decode_graph6(np.frombuffer(lines, np.uint8).reshape(-1, length), size)
         if shard.lines and (misfit := first_not_chordal(graphs)) >= 0:
             raise InputError(

@@ -26,7 +26,7 @@ class Parcel(NamedTuple):
     shard: bytes
 
 
-#: The waiting modules of each parcel that this process is working on.
+#: This lists the waiting modules of each parcel that this process is working on.
 _waiting: list[frozenset[str]] = []
 
 

@@ -27,21 +27,10 @@ def usable_cores() -> int:
 
 
 def require_picklable(function: object) -> None:
-    if isinstance(function, str):
-        return
     try:
         cloudpickle.dumps(function)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"your function cannot be sent to the workers: {error}") from None
-
-
-def _tally(answer: object, worker: Helper, shard: Shard) -> Tally:
-    if answer is None:
-        raise WorkerDied(
-            f"a worker {worker.fate()}. Its shard {shard.index} of size {shard.nodes} was not "
-            "counted. Try fewer --jobs; with --out, the same command resumes."
-        )
-    return tally_in(answer)
 
 
 def run_locally(shards: Iterator[Shard], jobs: int) -> Generator[tuple[Shard, Tally], None, None]:
@@ -62,7 +51,13 @@ def run_locally(shards: Iterator[Shard], jobs: int) -> Generator[tuple[Shard, Ta
             for answer in wait(busy, _POLL_SECONDS, FIRST_COMPLETED).done:
                 worker, finished = busy.pop(answer)
                 idle.append(worker)
-                yield finished, _tally(answer.result(), worker, finished)
+                if answer.result() is None:
+                    raise WorkerDied(
+                        f"a worker {worker.fate()}. Its shard {finished.index} of size "
+                        f"{finished.nodes} was not counted. Try fewer --jobs; with --out, the same "
+                        "command resumes."
+                    )
+                yield finished, tally_in(answer.result())
     finally:
         for worker in workers:
             worker.stop()

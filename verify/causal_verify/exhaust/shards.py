@@ -1,7 +1,5 @@
-"""Jobs, and how their graphs are cut into shards.
-
-The cut depends on the job alone, so runs can resume.
-"""
+"""A *shard* is a share of the graphs of one size, which one worker counts. The cut into shards
+depends on the job alone, so runs can resume."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -26,11 +24,11 @@ _LONGEST_LINE = 400
 
 
 class Job(ABC):
-    """What is done to each graph. It travels to the workers as a pickle."""
+    """A job says what is done to each graph. It travels to the workers as a pickle."""
 
     @abstractmethod
     def settings(self) -> dict[str, object]:
-        """What a folder must have been made with, for its shards to serve this job."""
+        """Return what a folder must have been made with, for its shards to serve this job."""
 
     @abstractmethod
     def users_functions(self) -> list[str]:
@@ -42,11 +40,11 @@ class Job(ABC):
 
     @abstractmethod
     def shard_count(self, size: int) -> int:
-        """Each shard should take a few seconds. The number of graphs grows tenfold a size."""
+        """Return how many shards this size is cut into. Each should take a few seconds."""
 
     @abstractmethod
     def lines_a_shard(self, size: int) -> int:
-        """The same for graphs from a file; a multiple of 100."""
+        """Return how many graphs of a file make one shard. It must be a multiple of 100."""
 
     @abstractmethod
     def count(self, graphs: "Ints", tally: Tally) -> None:
@@ -56,20 +54,14 @@ class Job(ABC):
 @dataclass(frozen=True)
 class Shard:
     job: Job
-    #: "geng", "built-in" or "file".
+    #: The generator is "geng", "built-in" or "file".
     generator: str
     nodes: int
     index: int
     shards: int
-    #: The graphs themselves, if they come from a file.
+    #: A shard of a file carries its graphs, as graph6 lines.
     lines: bytes = b""
     line_numbers: Sequence[int] = ()
-
-
-def generated_shards(job: Job, generator: str, sizes: Sequence[int]) -> Iterator[Shard]:
-    for size in sizes:
-        shards = job.shard_count(size)
-        yield from (Shard(job, generator, size, index, shards) for index in range(shards))
 
 
 def file_shards(job: Job, path: PathLike) -> Iterator[Shard]:

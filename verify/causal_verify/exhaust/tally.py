@@ -16,7 +16,7 @@ MOST_LISTED = 500
 class Failure(NamedTuple):
     edges: int
     graph6: str
-    #: In the words of the job.
+    #: The job names the kinds of failure.
     kind: str
 
 
@@ -27,12 +27,12 @@ def _described(adjacency: Adjacency, kind: str) -> Failure:
 
 @dataclass
 class Tally:
-    #: Plain counts under their names, and histograms under "name:value".
+    #: Plain counts are kept under their names, and histograms under "name:value".
     counts: Counter[str] = field(default_factory=Counter)
     failures: list[Failure] = field(default_factory=list)
-    #: For each kind, the graph with the fewest edges.
+    #: The example of each kind is the graph with the fewest edges.
     examples: dict[str, Failure] = field(default_factory=dict)
-    #: A shard's rows of a table. They are not added up.
+    #: These are one shard's rows of a table, which ``add`` leaves alone.
     table: str = ""
 
     def add(self, other: "Tally") -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from causal_verify.game.parts import State
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import ceil_log2, clique_number, induced
 from causal_verify.graphs.graph import lettered
@@ -21,7 +22,7 @@ def _standard(graph: Graph) -> Graph:
 
 
 def extensions(graphs: set[Graph], clique: int | None) -> Iterator[Graph]:
-    """Every connected graph with one more vertex, and no clique larger than ``clique``."""
+    """Yield the connected graphs with one more vertex, and no clique larger than ``clique``."""
     for graph in graphs:
         new = len(graph)
         for around in range(1, 1 << new):
@@ -31,7 +32,7 @@ def extensions(graphs: set[Graph], clique: int | None) -> Iterator[Graph]:
 
 
 def _may_exceed(graph: Graph, clique: int | None) -> bool:
-    """With at most 2^bound colours, a fixed plan of the bound's length cuts every edge."""
+    """Rule out graphs with another ``clique``, or with 2^bound colours, which give a plan."""
     largest = clique_number(graph)
     if clique not in (None, largest):
         return False
@@ -39,17 +40,13 @@ def _may_exceed(graph: Graph, clique: int | None) -> bool:
     return not Rule.FEW_COLOURS.applies(colouring is not None)
 
 
-def _optimum(graph: Graph, oracle: str) -> int:
-    return AdaptiveSearch(None).value(
-        opening(interpret(lettered(graph), "knowledge", oracle)).state
-    )
+def _state(graph: Graph, oracle: str) -> State:
+    return opening(interpret(lettered(graph), "knowledge", oracle)).state
 
 
 def exceeds_the_bound(graph: Graph, oracle: str) -> bool:
-    if not _may_exceed(graph, None):
-        return False
-    state = opening(interpret(lettered(graph), "knowledge", oracle)).state
-    return not AdaptiveSearch(None).within(state, ceil_log2(clique_number(graph)))
+    search, bound = AdaptiveSearch(None), ceil_log2(clique_number(graph))
+    return _may_exceed(graph, None) and not search.within(_state(graph, oracle), bound)
 
 
 def hunt_for_excess(quarry: Quarry, nodes: int, oracle: str, clique: int | None) -> None:
@@ -59,7 +56,8 @@ def hunt_for_excess(quarry: Quarry, nodes: int, oracle: str, clique: int | None)
         suspects = {_standard(g) for g in extensions(graphs, clique) if _may_exceed(g, clique)}
         for graph in sorted(suspects, key=lambda g: (sum(map(int.bit_count, g)), g)):
             if exceeds_the_bound(graph, oracle):
-                bound, optimum = ceil_log2(clique_number(graph)), _optimum(graph, oracle)
+                bound = ceil_log2(clique_number(graph))
+                optimum = AdaptiveSearch(None).value(_state(graph, oracle))
                 remark = f", where the bound is {bound} and the optimum {optimum}."
                 quarry.found(graph, f"{remark} The search was exhaustive, so none is smaller.")
                 return

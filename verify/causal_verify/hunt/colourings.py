@@ -19,7 +19,7 @@ def has_clique(adjacency: Adjacency, mask: VertexSet, size: int) -> bool:
 
 
 def free_colouring(adjacency: Adjacency, parts: Sequence[int]) -> list[int] | None:
-    """Small classes are filled first: an even colouring rules out the most graphs."""
+    """Return such a colouring, or None. It is kept even, since that rules out the most graphs."""
     order = sorted(range(len(adjacency)), key=lambda v: -adjacency[v].bit_count())
     classes, colours = [0] * len(parts), [0] * len(adjacency)
 

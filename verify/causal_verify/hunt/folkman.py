@@ -1,4 +1,10 @@
-"""``hunt folkman``: a SAT solver proposes graphs, and each colouring found refutes one."""
+"""``hunt folkman`` looks for a graph with no clique of ``clique_free`` vertices, in which every
+vertex colouring gives some colour i a clique of ``parts[i]``. For (2, 2) and 3, the five-cycle is
+one: it has no triangle, and two colours always leave an edge of one colour.
+
+A SAT solver proposes a graph. If a colouring avoids all those cliques, a new constraint rules out
+every graph on which that colouring does so, and the solver proposes again.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,9 +45,8 @@ def question_of(
     clique_free = max(parts) + 1 if clique_free is None else clique_free
     require_count("--clique-free", clique_free, 2)
     require_count("--nodes", nodes, 1, MAX_NODES)
-    needed = comb(nodes, clique_free) * comb(clique_free, 2) + sum(
-        comb(nodes, p) for p in set(parts)
-    )
+    needed = comb(nodes, clique_free) * comb(clique_free, 2)
+    needed += sum(comb(nodes, part) for part in set(parts))
     if needed > _MOST_CLIQUE_VARIABLES:
         raise InputError(
             f"the formula would need {needed:,} clique variables, more than the limit of "
@@ -51,7 +56,9 @@ def question_of(
 
 
 class Search:
-    """Can be stopped by a time limit and run again, keeping all that it has learned."""
+    """A search keeps all it has learned when a time limit stops it, and can be run again. With
+    ``cycles``, it only proposes graphs that have an automorphism with so many cycles of that
+    length."""
 
     def __init__(self, question: FolkmanQuestion, cycle: int = 1, cycles: int = 0) -> None:
         self.question, self.cycle, self.cycles = question, cycle, cycles
@@ -61,13 +68,9 @@ class Search:
     def formula(self) -> FolkmanFormula:
         asked, cycle, moved = self.question, self.cycle, self.cycle * self.cycles
         turn = [v - v % cycle + (v + 1) % cycle if v < moved else v for v in range(asked.nodes)]
+        symmetry = turn if moved else None
         formula = FolkmanFormula(
-            asked.nodes,
-            asked.parts,
-            asked.clique_free,
-            asked.chordal,
-            turn if moved else None,
-            check_limits,
+            asked.nodes, asked.parts, asked.clique_free, asked.chordal, symmetry, check_limits
         )
         if Rule.SMALL_DEGREE.applies(asked.chordal):
             formula.isolate_small_degrees()
@@ -93,7 +96,7 @@ class Search:
 
 
 def _symmetric_searches(question: FolkmanQuestion) -> list[Search]:
-    """Automorphisms with cycles of one length and few fixed vertices, fewest orbits first."""
+    """List searches with cycles of one length and few fixed vertices, fewest orbits first."""
     nodes = question.nodes
     shapes = [(cycle, nodes // cycle) for cycle in range(3, nodes + 1) if nodes % cycle <= 3]
     shapes.sort(key=lambda shape: nodes - shape[0] * shape[1] + shape[1])
@@ -124,9 +127,8 @@ def hunt_for_folkman(quarry: Quarry, complete: Search) -> None:
     search, graph = _decide(asked, complete)
     if graph is None:
         quarry.search, quarry.none_up_to = "complete", asked.nodes
-        quarry.none(
-            f"a complete search with {len(complete.colourings)} colourings leaves no graph."
-        )
+        count = len(complete.colourings)
+        quarry.none(f"a complete search with {count} colourings leaves no graph.")
         return
     if (fault := why_not_folkman(edges=edges_of(graph), **vars(asked))) is not None:
         raise Contradiction(f"the search found a graph that fails its check: {fault}")

@@ -16,7 +16,7 @@ from causal_verify.rules import Rule
 from causal_verify.sweep.job import SweepJob
 from causal_verify.sweep.settings import SweepSettings
 
-# The sizes that take a minute or so, with the compiled kernel and without it.
+# These sizes take a minute or so, with the compiled kernel and without it.
 _EXHAUSTIVE_UP_TO = {True: 12, False: 9}
 _SHRUNK_AT_MOST = 10
 
@@ -47,16 +47,15 @@ def _failure(searches: Searches, asked: SweepSettings, graph: Adjacency) -> Test
         if asked.first_set and not first_fails(graph):
             return False
         chordal = searches.of(graph)
-        optimum, worst = (
-            chordal.optimum(asked.max_size),
-            chordal.worst(asked.policy, asked.max_size),
-        )
+        optimum = chordal.optimum(asked.max_size)
+        worst = chordal.worst(asked.policy, asked.max_size)
         require_ordered(optimum=optimum, worst=worst)
         return worst > optimum
 
     # With no size limit a failed first set always costs a round.
-    quickly = Rule.FAILED_FIRST_SET.applies(asked.max_size is None)
-    return next((test for test in [first_fails] * quickly + [loses] if test(graph)), None)
+    if Rule.FAILED_FIRST_SET.applies(asked.max_size is None) and first_fails(graph):
+        return first_fails
+    return loses if loses(graph) else None
 
 
 def shrink(quarry: Quarry, asked: SweepSettings, start: Hypotheses) -> None:

@@ -7,7 +7,7 @@ from causal_verify.graphs.bits import Adjacency
 
 @dataclass
 class Quarry:
-    #: How the hunt is searching, in a word or two.
+    #: This says how the hunt is searching, in a word or two.
     search: str | None = None
     #: No graph with this many vertices or fewer qualifies.
     none_up_to: int | None = None

@@ -19,7 +19,7 @@ Test = Callable[[Adjacency], bool]
 
 
 def random_chordal(rng: random.Random, size: int, clique: int) -> list[int]:
-    """A tree of cliques, each sharing some of its vertices with an earlier one."""
+    """Draw a tree of cliques, each sharing some of its vertices with an earlier one."""
     cliques, count = [list(range(clique))], clique
     overlap = rng.randint(1, clique - 1)
     while count < size:
@@ -40,7 +40,7 @@ def _without(graph: Adjacency, vertex: int) -> Adjacency:
 
 
 def _smaller(graph: Adjacency) -> Iterator[Adjacency]:
-    """The chordal graphs that deleting a vertex, or contracting or deleting an edge, leaves."""
+    """Yield the chordal graphs left by deleting a vertex, or contracting or deleting an edge."""
     edges = edges_of(graph)
     for vertex in range(len(graph)):
         yield _without(graph, vertex)
@@ -53,7 +53,7 @@ def _smaller(graph: Adjacency) -> Iterator[Adjacency]:
 
 
 def shrink_steps(graph: Adjacency, clique: int | None, fails: Test) -> Iterator[Adjacency]:
-    """Ever smaller graphs that still fail, down to one from which nothing can be removed."""
+    """Yield the graph and ever smaller ones that still fail, until nothing can be removed."""
     while True:
         yield graph
         for smaller in _smaller(graph):
