@@ -69,9 +69,8 @@ class OptInterEvaluation(StateEvaluation):
         moves = next(self.policy.ties(state))
         place = next(at for at, move in enumerate(moves) if move)
         if (located := self._located(state[place])) is None:
-            rest = self.worst(state[place : place + 1])
             alone = Position(position.graph, position.placed[place : place + 1])
-            targets, after = super().step(alone, rest)
+            targets, after = super().step(alone, self.worst(alone.state))
             others = [*position.placed[:place], *position.placed[place + 1 :]]
             after = Position(after.graph, [*others, *after.placed])
         else:

@@ -100,6 +100,9 @@ class ProfileEvaluation(StateEvaluation):
         # Integers multiply far faster than fractions do.
         return {p: int(w) if w % 1 == 0 else w for p, w in total.items()}
 
+    def _of_state(self, state: State) -> Weights:
+        return reduce(_together, map(self._of_part, state), self._fold.one)
+
     def _longest(self, situation: State) -> float:
         joined: Profiles = reduce(self._any.times, map(self._any.leaf, situation))
         return max(map(sum, joined))
@@ -146,8 +149,7 @@ class ProfileEvaluation(StateEvaluation):
         return failing, (*earlier, part.clique - half if failing else 1)
 
     def mean(self, situation: State) -> Mean:
-        weights = reduce(_together, map(self._of_part, situation), self._fold.one)
-        total = sum(sum(profile) * weight for profile, weight in weights.items())
+        total = sum(sum(profile) * weight for profile, weight in self._of_state(situation).items())
         return Fraction(total) / count_of(situation)
 
     def luckiest(self, situation: State) -> float:

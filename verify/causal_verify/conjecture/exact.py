@@ -79,6 +79,10 @@ def in_order(values: Iterable[Number]) -> list[Number]:
     return sorted(values, key=cmp_to_key(compare))
 
 
+def magnitude(value: Number) -> Number:
+    return -value if sign(value) < 0 else value
+
+
 def _lifted(operation: Callable[[Any, Any], Any]) -> Callable[[Number, Number], Number]:
     def apply(left: Number, right: Number) -> Number:
         if _is_plain(left) and _is_plain(right):

@@ -18,7 +18,7 @@ _LONGEST, _DEEPEST = 2000, 100
 _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "min": lambda *values: exact.in_order(values)[0],
     "max": lambda *values: exact.in_order(values)[-1],
-    "abs": lambda value: -value if exact.sign(value) < 0 else value,
+    "abs": exact.magnitude,
     "ceil": exact.ceil,
     "floor": exact.floor,
     "log2": exact.log2,

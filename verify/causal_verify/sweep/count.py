@@ -70,10 +70,9 @@ def _count_graph(
         tally.counts["bound_violations"] += 1
         tally.list_failure(graph, "bound")
     require_ordered(optimum=optimum, worst=worst)
-    excess = worst - optimum
-    tally.counts.update([f"optimum:{optimum}", f"excess:{excess}"])
+    tally.counts.update([f"optimum:{optimum}", f"excess:{worst - optimum}"])
     fails = chordal.first_set_failures(asked.policy, max_size)
-    _count_policy(tally, asked, graph, clique, any(fails), all(fails), excess > 0)
+    _count_policy(tally, asked, graph, clique, any(fails), all(fails), worst > optimum)
 
 
 def _count_policy(
