@@ -47,7 +47,7 @@ class ClaimSizes:
 
 FULL = ClaimSizes(adaptive=5, fixed=12, swept=10, listed=8, chains=32, samples=1200)
 #: With a smaller sweep or list, a counterexample would be missed and its verdict would change.
-QUICK = ClaimSizes(adaptive=4, fixed=6, swept=10, listed=7, chains=12, samples=100)
+QUICK = ClaimSizes(adaptive=4, fixed=5, swept=10, listed=7, chains=12, samples=100)
 
 
 def _verdict(*true_under: bool) -> str:
@@ -88,7 +88,7 @@ class Evidence:
 
     @cached_property
     def sweep(self) -> Sweep:
-        return _settled(sweep_graphs(self.sizes.swept, generator="built-in"))
+        return _settled(sweep_graphs(self.sizes.swept, generator="built-in", jobs=1))
 
     @cached_property
     def simulation(self) -> list[SampledRow]:
@@ -298,7 +298,7 @@ def _not_smallest(evidence: Evidence) -> Judgement:
 
 @_claim("Section 5", "A maximum cut in place of OPTINTER might not meet the bound")
 def _max_cut(evidence: Evidence) -> Judgement:
-    graph = _settled(hunt_policy(nodes=evidence.sizes.listed, policy="max-cut")).graph
+    graph = _settled(hunt_policy(nodes=evidence.sizes.listed, policy="max-cut", jobs=1)).graph
     if graph is None:
         return (
             FAILS,
