@@ -16,7 +16,7 @@ from causal_verify.audit.longest import OptInterEvaluation
 from causal_verify.audit.memory import MemoryEvaluation, SeparatorEvaluation
 from causal_verify.audit.one_target import OneTargetWorst
 from causal_verify.audit.optimal import OptimalPolicy
-from causal_verify.audit.profiles import ProfileEvaluation
+from causal_verify.audit.profiles import ProfileEvaluation, evaluation_of
 from causal_verify.errors import Contradiction
 from causal_verify.game.parts import count_of, outcomes_of
 from causal_verify.game.position import Position
@@ -181,7 +181,8 @@ _WHOLE_QUEUE = MemoryEvaluation(_SEPARATOR)
 @compares(Rule.SHARED_QUEUE)
 def test_the_separators_queue_is_shared_out(rng):
     position = position_of(Drawn(rng, rng.randint(4, 5), parts=0.8).graph)
-    split = SeparatorEvaluation(_SEPARATOR)
+    split = evaluation_of(_SEPARATOR, True)
+    assert isinstance(split, SeparatorEvaluation)
     assert split.figures(split.situation(position)) == _WHOLE_QUEUE.figures(
         _WHOLE_QUEUE.situation(position)
     )

@@ -246,7 +246,7 @@ def _check(options: Namespace) -> Ending:
 def _reproduce(options: Namespace) -> Ending:
     from causal_verify.claims.reproduce import as_text
 
-    paper = cv.reproduce(**given_options(options, "out seed"))
+    paper = cv.reproduce(**given_options(options, "out seed quick"))
     refuted = any(claim.verdict == "fails" for claim in paper.claims)
     return _finish(options, paper, as_text(paper), refuted)
 
