@@ -1,1 +1,1 @@
-"""The four optima: adaptive, fixed, expected and known-truth."""
+"""This package finds the four optima, the best use of a budget, and the nearest valid class."""

@@ -1,4 +1,4 @@
-"""The record into which a search writes what it has proved, so that a time-out loses nothing."""
+"""A search writes what it has proved into an ``Answer``, so that a time-out loses nothing."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,26 +14,26 @@ class Answer:
     status: str = "unknown"
     lower: int | Fraction = 0
     upper: int | Fraction | None = None
-    #: How the bounds were reached, in words. It is None until the search has begun.
+    #: The method says in words how the bounds were reached. It is None until the search has begun.
     method: str | None = None
     #: Whichever of these is set achieves ``upper``, starting with the experiment ``first``.
     plan: Plan | None = None
     play: Play | None = None
     first: VertexSet | None = None
-    #: With rounds, the whole first batch.
+    #: With rounds, this is the whole first batch.
     batch: Plan | None = None
-    #: Eberhardt's bound.
+    #: This is Eberhardt's bound, ceil(log2 w) for a largest clique of w.
     bound: int | None = None
-    #: The pairs that no allowed experiment is sure to settle.
+    #: No allowed experiment is sure to settle these pairs.
     open_pairs: list[Edge] = field(default_factory=list)
-    #: For a goal whose answer is a plan: the one to show, and with prices each that is cheaper
-    #: than all shorter ones.
+    #: If the answer is a plan, ``best`` is the one to show. With prices, ``tradeoff`` holds each
+    #: plan that is cheaper than all shorter ones.
     best: PricedPlan | None = None
     tradeoff: list[PricedPlan] | None = None
     stopped: str | None = None
 
     def decides(self, limit: int | None) -> bool:
-        """Whether the bounds meet, or with a limit, whether they show if that many are enough."""
+        """Return whether the bounds meet or, given a limit, show if that many are enough."""
         if limit is None:
             return self.lower == self.upper
         return self.lower > limit or (self.upper is not None and self.upper <= limit)

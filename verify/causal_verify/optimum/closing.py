@@ -1,4 +1,4 @@
-"""How each goal closes the gap between its lower and its upper bound.
+"""Each goal has a function here that closes the gap between its lower and its upper bound.
 
 Cheap bounds come first, then the exact search, and at half time the built-in policies. Every bound
 goes into the ``Answer`` at once. With a ``limit``, the work ends once that question is decided.
@@ -88,6 +88,7 @@ def _adaptive(
 def _follow(
     policy: OneTie, upper: float | Fraction, problem: Problem, view: View, found: Answer
 ) -> None:
+    """Make the policy the answer's strategy if its figure, ``upper``, is finite and better."""
     if isinstance(upper, int | Fraction) and (found.upper is None or upper < found.upper):
         require_ordered(lower=found.lower, policy=upper)
         _play(policy.moves, problem, view, found)
@@ -127,6 +128,8 @@ def _close_bounds(
 
 
 def _adopt(search: AdaptiveSearch, start: Position, view: View, upper: int, found: Answer) -> None:
+    """Make the search's strategy of ``upper`` experiments the answer's."""
+
     def rule(position: Position, depth: int, batches: int) -> Plan:
         exact = found.lower == found.upper == upper and depth > 0
         limit = search.value(position.state) if exact else upper - depth
@@ -143,10 +146,6 @@ def _in_rounds(problem: Problem, rounds: int, limit: int | None, found: Answer) 
         found.batch, found.first, found.upper = batch, next(iter(batch), None), upper
         found.play = Play(rule, problem.view)
 
-    def take_plan() -> None:
-        if (plan := problem.planner.best_known()) is not None:
-            take(plan, len(plan), in_one_batch(plan))
-
     one_class = problem.hypotheses.one_class
     free = (
         problem.search if problem.partial else WholeSearch(search_for(problem.max_size, one_class))
@@ -159,7 +158,8 @@ def _in_rounds(problem: Problem, rounds: int, limit: int | None, found: Answer) 
             _adaptive(problem, limit, free, relaxed, problem.view)
     finally:
         found.lower = problem.planner.bounds.lower if rounds == 1 else relaxed.lower
-        take_plan()
+        if (plan := problem.planner.best_known()) is not None:
+            take(plan, len(plan), in_one_batch(plan))
     if found.decides(limit):
         return
     found.method, start = "game search over batches", problem.view(problem.position)

@@ -1,6 +1,7 @@
-"""The cheapest plans. Each use of a variable as a target costs that variable's price."""
+"""This module finds the cheapest plans. Each use of a variable as a target costs its price."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
@@ -30,7 +31,7 @@ class PricedPlan:
 
 
 class Prices(NamedTuple):
-    """The user's prices as integers, and the factor by which they were scaled."""
+    """The costs are the user's prices times ``scale``, which makes them whole."""
 
     costs: Costs
     scale: int
@@ -67,17 +68,13 @@ def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> Prices:
 
 
 def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
-    """No longer than ``plan``, with as few interventions as a short search finds."""
+    """Return a plan no longer than ``plan``, with as few targets as a short search finds."""
     costs = dict.fromkeys(problem.planner.vertices, 1)
     best = PricedPlan(plan, total_cost(plan, costs), proved=not any(plan))
     if not best.proved:
-        try:
-            with limited(_TIE_BREAK_SECONDS):
-                found = _cheapest(problem, len(plan), Prices(costs, 1))
-        except EXHAUSTED:
-            return best
-        if found.cost <= best.cost:
-            return found
+        with suppress(*EXHAUSTED), limited(_TIE_BREAK_SECONDS):
+            found = _cheapest(problem, len(plan), Prices(costs, 1))
+            return found if found.cost <= best.cost else best
     return best
 
 
@@ -93,7 +90,7 @@ def _cheapest(problem: Problem, length: int, prices: Prices) -> PricedPlan:
 def trade_off(
     problem: Problem, prices: Prices, shortest: int, longest: int | None
 ) -> Iterator[PricedPlan]:
-    """Each plan that is cheaper than all shorter ones, until no length is cheaper."""
+    """Yield each plan that is cheaper than all shorter ones, or whose cost is not proved least."""
     yield (last := _cheapest(problem, shortest, prices))
     if last.cost == 0 or shortest == longest:
         return

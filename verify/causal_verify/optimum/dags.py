@@ -1,4 +1,4 @@
-"""The hypotheses of a graph, counted or listed by the engine that is asked for."""
+"""This module counts or lists the hypotheses of a graph with the engine that is asked for."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator

@@ -1,8 +1,12 @@
-"""The covered edges of every DAG of a chain component, as forests up to isomorphism.
+"""The covered edges of each DAG of a chain component form a forest, listed up to isomorphism.
 
-A plan verifies a DAG exactly if it cuts that DAG's covered edges. The source of a branch has the
+An arc x -> y is *covered* if y's other parents are just those of x, and a plan verifies a DAG
+exactly if it cuts the covered edges. Build a DAG source by source. The source of a branch has the
 clique above it as its parents, so its edge to the source x before it is covered exactly if the
-branch touches all of x's parents too.
+branch touches all of x's parents too. Branches are independent, so their forests combine freely.
+
+For example, in A -- B -- C the source B covers both edges. The source A covers only A -> B, since
+the branch C does not touch A. The source C mirrors that, so three DAGs give two forests.
 """
 
 from collections.abc import Callable
@@ -19,7 +23,7 @@ from causal_verify.rules import Rule
 #: A rooted tree is its sorted subtrees, and a forest its sorted trees.
 Tree = tuple["Tree", ...]
 Forest = tuple[Tree, ...]
-#: For the tree at the source and the other trees, the arcs of one DAG that has them.
+#: The tree at the source and the other trees map to the arcs of one DAG that has them.
 _Ways = dict[tuple[Tree, Forest], Dag]
 
 
@@ -28,7 +32,7 @@ def _with(trees: Forest, *more: Tree) -> Forest:
 
 
 def covered_forests(adjacency: Adjacency) -> dict[Forest, Dag]:
-    """Each forest that occurs, with one DAG that has it."""
+    """Return each forest that occurs, with one DAG that has it."""
 
     def joined(ways: _Ways, below: _Ways, covered: bool) -> _Ways:
         check_limits()
@@ -73,7 +77,7 @@ def verification_number(forest: Forest, max_size: int | None) -> int:
 def extreme_dag(
     adjacency: Adjacency, max_size: int | None, end: Callable[..., tuple[int, Dag]]
 ) -> tuple[int, Dag]:
-    """The least or the greatest verification number, as ``end`` picks, and a DAG that has it."""
+    """Return the least or the greatest verification number, as ``end`` picks, and its DAG."""
     if Rule.COVERED_FORESTS.applies():
         forests = covered_forests(adjacency).items()
         return end((verification_number(forest, max_size), dag) for forest, dag in forests)

@@ -1,4 +1,4 @@
-"""The goals of ``solve``, one record for each, and the steps that all of them share."""
+"""Each goal of ``solve`` is one record here, beside the steps that all of them share."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -15,16 +15,16 @@ from causal_verify.optimum.problem import Problem
 
 class Goal(NamedTuple):
     name: str
-    #: How the fewest experiments are counted, in the words of the manual and of the verdict.
+    #: These say how experiments are counted, in the words of the manual and of the verdict.
     meaning: str
     manner: str
-    #: Closes the bounds in the answer, or stops once they show whether the limit can be met.
+    #: The search closes the answer's bounds, or stops once they show whether the limit can be met.
     search: Callable[[Problem, int | None, Answer], None]
-    #: The options of ``solve`` that go with this goal and not with every goal.
+    #: These options of ``solve`` go with this goal and not with every goal.
     options: tuple[str, ...] = ()
-    #: What a certificate shows of the upper bound; None if the goal has no certificate.
+    #: A certificate shows this for the upper bound. It is None if the goal has no certificate.
     proof: Literal["strategy", "plan"] | None = None
-    #: The type of its values.
+    #: The goal's values have this type.
     number: Callable[[int | Fraction], int | Fraction] = int
 
 

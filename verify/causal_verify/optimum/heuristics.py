@@ -1,4 +1,4 @@
-"""Upper bounds from the built-in policies, for a search that may not finish in time.
+"""The built-in policies give upper bounds for a search that may not finish in time.
 
 Each policy plays one of its ties in each state, which is no worse than its audited figure.
 """
@@ -18,7 +18,7 @@ from causal_verify.policies.table import POLICIES
 
 
 class OneTie:
-    """A policy that always breaks the ties of another one in the same way."""
+    """This policy plays like another one, but always breaks a tie in the same way."""
 
     def __init__(self, policy: Policy) -> None:
         self.max_size = policy.max_size
@@ -36,7 +36,7 @@ class OneTie:
         yield self.moves(state)
 
 
-#: Works out a policy's figure, and keeps it if it is the best so far.
+#: A trial works out a policy's figure, and keeps it if it is the best so far.
 Trial = Callable[[OneTie, StateEvaluation], None]
 
 
@@ -46,7 +46,7 @@ def with_policies_at_half_time(
     max_size: int | None,
     shares: Sequence[float] = (0.2,),
 ) -> None:
-    """``search`` must keep what it has learned when it is stopped.
+    """Run ``search``, and interrupt it at half time for the policies. It must keep what it learns.
 
     The policies get each share of the time that is left, until one of them has finished.
     """

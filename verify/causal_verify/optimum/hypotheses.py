@@ -1,4 +1,4 @@
-"""Questions about the hypotheses themselves, put to an engine."""
+"""This module puts questions about the hypotheses themselves to an engine."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,7 @@ from causal_verify.solvers.engines import solver_for
 
 
 def space_of(hypotheses: Hypotheses) -> DagSpace:
-    """From the graph as stated, so that the engine does not lean on Meek's rules."""
+    """Describe the DAGs of the graph as stated, so that no engine leans on Meek's rules."""
     pairs = pairs_of(hypotheses.stated)
     possible = [
         arc
@@ -49,9 +49,9 @@ def engine_dags(space: DagSpace, engine: str) -> Iterator[Dag]:
 
 
 class Confusion:
-    """Finds two hypotheses that a plan does not tell apart; one is ``truth``, if given.
+    """A confusion finds two hypotheses that a plan does not tell apart.
 
-    With a ``focus``, they differ on one of its pairs.
+    One of them is ``truth``, if that is given. With a ``focus``, they differ on one of its pairs.
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class Confusion:
         self._solver = solver_for(self._formula, engine, easy=True)
 
     def pair(self, plan: Sequence[VertexSet], at: Edge | None = None) -> tuple[Dag, Dag] | None:
-        """With ``at``, the two must differ on that pair of variables."""
+        """Return two DAGs that the plan confuses, if any. They differ on ``at``, if given."""
         formula = self._formula
         assumptions = formula.alike(plan)
         if at is not None:
@@ -80,12 +80,12 @@ class Confusion:
         return None if true is None else formula.dags(true)
 
     def close_pair(self, plan: Sequence[VertexSet]) -> tuple[Dag, Dag] | None:
-        """Prefers DAGs that differ on one pair only, which rule out the most plans."""
+        """Return a confused pair, if possible one edge apart, which rules out the most plans."""
         true = self._solver.solve([*self._formula.alike(plan), self._formula.close])
         return self.pair(plan) if true is None else self._formula.dags(true)
 
     def neighbours(self, at: Edge) -> tuple[Dag, Dag]:
-        """Two hypotheses that differ on this pair and no other. They must exist."""
+        """Return two hypotheses that differ on this pair and no other. They must exist."""
         true = self._solver.solve([self._formula.differs[at], self._formula.close])
         assert true is not None
         return self._formula.dags(true)

@@ -1,4 +1,4 @@
-"""The search behind ``repair``: MaxSAT, with each directed cycle forbidden once it shows up."""
+"""The search behind ``repair`` is MaxSAT, with each directed cycle forbidden once it shows up."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -16,7 +16,7 @@ from causal_verify.solvers.engines import solver_for
 
 
 def short_cycles(arcs: Collection[Edge]) -> list[list[Edge]]:
-    """A shortest cycle through each arc that is on one, unless an earlier cycle holds that arc."""
+    """Return a shortest cycle through each arc that is on one, unless an earlier one holds it."""
     graph: nx.DiGraph[int] = nx.DiGraph(list(arcs))
     strong = {v: i for i, part in enumerate(nx.strongly_connected_components(graph)) for v in part}
     cycles, used = [], set[Edge]()
@@ -29,7 +29,7 @@ def short_cycles(arcs: Collection[Edge]) -> list[list[Edge]]:
 
 
 def triangles(edges: Collection[Edge]) -> Iterator[tuple[int, int, int]]:
-    """Each triangle once. Every edge must have its lower vertex first."""
+    """Yield each triangle once. Every edge must have its lower vertex first."""
     higher: defaultdict[int, set[int]] = defaultdict(set)
     for a, b in edges:
         higher[a].add(b)
@@ -47,7 +47,7 @@ def _cheapest(formula: Formula, costs: dict[int, int]) -> Model:
 
 
 def fewest_dropped(certain: Collection[Edge], doubtful: Collection[Edge]) -> set[Edge]:
-    """The doubtful arcs that must go to leave no cycle. The certain ones must have none."""
+    """Return the fewest doubtful arcs whose loss leaves no cycle. The certain ones have none."""
     formula, dropped = Formula(check_limits), set[Edge]()
     drop = {arc: formula.var("dropped", *arc) for arc in doubtful}
     while cycles := short_cycles([arc for arc in (*certain, *doubtful) if arc not in dropped]):
@@ -64,7 +64,7 @@ def ever_nearer(
     arrows: Collection[Edge],
     given: Collection[VStructure],
 ) -> Iterator[tuple[int, list[Edge] | None]]:
-    """Lower bounds on the changed v-structures. The last comes with the DAG that meets it."""
+    """Yield lower bounds on the changed v-structures. The last comes with a DAG that meets it."""
     formula = RepairFormula(skeleton, arrows, given, check_limits)
     for arc in known:
         formula.add([formula.arc[arc]])

@@ -1,4 +1,4 @@
-"""Rules of play: how an answer says which experiments to run in each position that can arise."""
+"""A rule of play says which experiments to run in each position that can arise."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -8,14 +8,14 @@ from causal_verify.game.parts import Part
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, members
 
-#: The next batch for a position, given how many experiments and how many batches came before it.
+#: A chooser gives the next batch for a position, from the numbers of experiments and batches run.
 Chooser = Callable[[Position, int, int], Sequence[VertexSet]]
-#: The same position with only the parts that count.
+#: A view gives the same position with only the parts that count.
 View = Callable[[Position], Position]
 
 
 class Play(NamedTuple):
-    """A whole strategy: ``choose`` is asked about the ``view`` of each position."""
+    """A play is a whole strategy: ``choose`` is asked about the ``view`` of each position."""
 
     choose: Chooser
     view: View = copy

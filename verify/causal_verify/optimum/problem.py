@@ -1,4 +1,4 @@
-"""One question to answer: the hypotheses, the limits on experiments, and the engine."""
+"""A problem is one question: the hypotheses, the limits on experiments, and the engine."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,21 +13,13 @@ from causal_verify.game.listed import ListedPart, Table, require_listable
 from causal_verify.game.parts import Embedding, Part
 from causal_verify.game.position import Position, listed_opening, opening, position_of_table
 from causal_verify.game.shapes import shape_of
-from causal_verify.graphs.bits import (
-    Adjacency,
-    Edge,
-    Vertex,
-    VertexSet,
-    edges_of,
-    mask_of,
-    members,
-)
+from causal_verify.graphs.bits import Adjacency, Edge, Vertex, VertexSet, edges_of, mask_of, members
 from causal_verify.graphs.graph import edge_text, pairs_of, quoted, unknown_pairs, vertices_named
 from causal_verify.graphs.reading import Dag, Hypotheses, covered_edges
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
-from causal_verify.optimum.fixed.planner import Planner
+from causal_verify.optimum.fixed.planner import Confused, Planner
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
 from causal_verify.rules import Rule
@@ -38,7 +30,7 @@ Price = int | float | Decimal
 def pairs_in_focus(
     hypotheses: Hypotheses, variables: Iterable[str], edges: Iterable[Sequence[str]]
 ) -> Adjacency | None:
-    """The unknown edges that count, or None if no focus is given."""
+    """Return the unknown edges that count, or None if no focus is given."""
     graph, edges = hypotheses.graph, list(edges)
     ends = vertices_named(graph, variables, "--focus")
     if not ends and not edges:
@@ -58,7 +50,7 @@ def pairs_in_focus(
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The one typed question that the core is asked. Its searches are made on first use."""
+    """This is the one typed question that the core is asked. Its searches are made on first use."""
 
     hypotheses: Hypotheses
     max_size: int | None = None
@@ -71,7 +63,7 @@ class Problem:
     rounds: int | None = None
     #: If given, the question is only whether so many experiments are enough.
     max_length: int | None = None
-    #: What each use of a variable as a target costs, by its name.
+    #: Each use of a variable as a target costs the price under its name.
     prices: Mapping[str, Price] | None = None
 
     @property
@@ -84,7 +76,7 @@ class Problem:
 
     @cached_property
     def partial(self) -> bool:
-        """Whether some unknown edge does not count."""
+        """Return whether some unknown edge does not count."""
         return list(self.counted) != self.hypotheses.unknown
 
     def focus_texts(self) -> list[str] | None:
@@ -94,22 +86,23 @@ class Problem:
 
     @cached_property
     def view(self) -> Callable[[Position], Position]:
-        """From a position to its focused parts."""
+        """Return the function that cuts a position down to its focused parts."""
         return Focus(self.focus if self.partial else None).view
 
     @cached_property
     def search(self) -> AdaptiveSearch:
-        """For the adaptive optimum of positions that have been through ``searched``."""
+        """Return the adaptive search, whose positions must have been through ``searched``."""
         if self.partial:
             return focused_search(self.max_size, self.hypotheses.one_class)
-        return search_for(self.max_size, self.hypotheses.one_class, self._finisher())
+        finisher = None if self.engine == "auto" else self._finish
+        return search_for(self.max_size, self.hypotheses.one_class, finisher)
 
     def searched(self, position: Position) -> Position:
         return self.view(position) if self.partial else position
 
     @property
     def by_cuts(self) -> bool:
-        """Whether a plan works exactly when it cuts certain edges."""
+        """Return whether a plan works exactly when it cuts certain edges."""
         if self.truth is None:
             return Rule.SEPARATION.applies(self.hypotheses.one_class)
         return Rule.COVERED_EDGES.applies(self.hypotheses.one_class and not self.partial)
@@ -120,7 +113,7 @@ class Problem:
 
     @cached_property
     def edges_to_cut(self) -> list[VertexSet]:
-        """Inside one class, a plan works exactly when it cuts these."""
+        """Return the edges that a plan must cut to work, where ``by_cuts`` holds."""
         assert self.by_cuts
         unknown = list(self.counted)
         if self.truth is None:
@@ -139,14 +132,15 @@ class Problem:
         return self.general_planner()
 
     def general_planner(self) -> Planner:
-        """Valid for every reading, and free of the shortcut."""
-        hypotheses = self.hypotheses
+        """Return a planner that is valid for every reading, since it does not rely on cuts."""
         vertices = self._near_unknown_edges()
-        with_colliders = hypotheses.oracle == "independence"
-        confused = self._confusion.close_pair
-        planner = Planner(vertices, self.max_size, self.engine, confused, with_colliders)
+        planner = self._planner_for(vertices, self._confusion.close_pair)
         planner.fallback = [0] + [1 << vertex for vertex in vertices]
         return planner
+
+    def _planner_for(self, vertices: Sequence[Vertex], confused: Confused) -> Planner:
+        with_colliders = self.hypotheses.oracle == "independence"
+        return Planner(vertices, self.max_size, self.engine, confused, with_colliders)
 
     def _near_unknown_edges(self) -> Sequence[Vertex]:
         stated = self.hypotheses.stated
@@ -156,17 +150,17 @@ class Problem:
         return members(self.allowed & ~far if Rule.FAR_VERTICES.applies(far) else self.allowed)
 
     def candidates(self) -> Sequence[Vertex]:
-        """The allowed variables that a plan may have a use for."""
+        """Return the allowed variables that a plan may have a use for."""
         if not self.by_cuts:
             return self._near_unknown_edges()
         return [v for v in members(self.allowed) if self.edges_to_cut[v]]
 
     def everything_allowed(self) -> list[VertexSet]:
-        """A plan that shows all that any allowed plan can (docs/rules.md)."""
+        """Return a plan that shows all that any allowed plan can (docs/rules.md)."""
         return [0] + [1 << vertex for vertex in members(self.allowed)]
 
     def open_pairs(self) -> list[Edge]:
-        """The pairs that stay unknown for some truth, whatever is done."""
+        """Return the pairs that stay unknown for some truth, whatever is done."""
         if not self.forbidden:
             return []
         if self.by_cuts:
@@ -182,7 +176,7 @@ class Problem:
 
     @cached_property
     def position(self) -> Position:
-        """The opening position. A named engine lists the hypotheses of each part."""
+        """Return the opening position. A named engine lists the hypotheses of each part."""
         hypotheses = self.hypotheses
         if self.partial and not Rule.SETTLED_PARTS.applies():
             return listed_opening(hypotheses, self.allowed)
@@ -203,20 +197,10 @@ class Problem:
         table = Table(len(part.unknown), dags, self.hypotheses.oracle, part.allowed, one_class=True)
         return table.state(table.codes)[0]
 
-    def _finisher(self) -> Callable[[Part], VertexSet | None] | None:
-        """With a named engine, that engine decides whether one more experiment is enough."""
-        if self.engine == "auto":
-            return None
-
-        def finish(part: Part) -> int | None:
-            assert isinstance(part, ListedPart)
-            vertices = [vertex for (vertex,) in part.twins]
-            with_colliders = self.hypotheses.oracle == "independence"
-            planner = Planner(
-                vertices, self.max_size, self.engine, part.confused_pair, with_colliders
-            )
-            planner.learn(part.neighbouring_pairs())
-            plan = planner.find(1)
-            return None if plan is None else plan[0]
-
-        return finish
+    def _finish(self, part: Part) -> VertexSet | None:
+        """Ask the named engine for one move that settles the part, if there is one."""
+        assert isinstance(part, ListedPart)
+        planner = self._planner_for([vertex for (vertex,) in part.twins], part.confused_pair)
+        planner.learn(part.neighbouring_pairs())
+        plan = planner.find(1)
+        return None if plan is None else plan[0]

@@ -1,4 +1,4 @@
-"""The nearest valid class, with the findings of experiments above the graph."""
+"""A repair finds the nearest valid class. The findings of experiments overrule the graph."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -35,7 +35,7 @@ MOST_TRIPLES = 200_000
 
 @dataclass
 class Nearest:
-    """What is proved so far about the nearest valid class. The rest is set once it is found."""
+    """This holds what is proved so far. All but ``lower`` is set once the class is found."""
 
     #: At least so many v-structures must change.
     lower: int = 0
@@ -76,7 +76,8 @@ def find_nearest(
             after = v_structures(dag, skeleton)
             if len(before ^ after) != lower:
                 raise Contradiction(f"the repair changes {len(before ^ after)}, not {lower}")
-            result = _class_of(graph, skeleton, [*known, *_arcs_of(after)])
+            colliding = [(tail, head) for a, head, b in after for tail in (a, b)]
+            result = _class_of(graph, skeleton, known + colliding)
             changes = _changes(graph, result, before, after)
             origin = replace(origin_of(graph), bidirected={}, other_way=None, repairs=changes)
             found.graph, found.reading = with_origin(result, origin), "ome"
@@ -86,7 +87,7 @@ def find_nearest(
 def _constrained(
     graph: KnowledgeGraph, findings: dict[Edge, int]
 ) -> tuple[dict[Edge, None], list[Edge]]:
-    """The skeleton and the known arcs. It is the graph's, as far as the findings allow."""
+    """Return the graph's skeleton, changed where the findings demand, and the arcs they show."""
     from causal_verify.optimum.nearest import fewest_dropped
 
     skeleton = dict.fromkeys(pairs_of(graph))
@@ -104,10 +105,6 @@ def _constrained(
     for arc in dropped:
         del skeleton[min(arc), max(arc)]
     return skeleton, certain + [arc for arc in doubtful if arc not in dropped]
-
-
-def _arcs_of(triples: Iterable[VStructure]) -> list[Edge]:
-    return [arc for a, head, b in triples for arc in ((a, head), (b, head))]
 
 
 def _class_of(graph: KnowledgeGraph, skeleton: Iterable[Edge], arcs: list[Edge]) -> KnowledgeGraph:

@@ -1,1 +1,1 @@
-"""Game searches, in which each experiment is chosen after the last."""
+"""In these game searches, each experiment is chosen after the last."""

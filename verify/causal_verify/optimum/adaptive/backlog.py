@@ -1,7 +1,7 @@
-"""Pieces that take one target an experiment, of which only the single-target values are kept.
+"""A backlog stands for pieces that get one target an experiment, and keeps only their values.
 
-Entry j of a backlog is the work that is left after j experiments with room for all of them.
-One backlog is no harder than another if no entry is larger (docs/rules.md, "Backlog").
+Entry j is the number of targets still needed after j experiments with room for all the pieces, so
+values of 3 and 1 make (4, 2, 1). One backlog is no harder than another if no entry is larger.
 """
 
 from itertools import zip_longest
@@ -19,12 +19,12 @@ def both(first: Backlog, second: Backlog) -> Backlog:
 
 
 def harder(first: Backlog, second: Backlog) -> Backlog:
-    """The easiest backlog that is at least as hard as each."""
+    """Return the easiest backlog that is at least as hard as each of the two."""
     return (*map(max, first, second), *first[len(second) :], *second[len(first) :])
 
 
 def served(backlog: Backlog, targets: int) -> Backlog:
-    """After one experiment that gives a target each to so many of the longest."""
+    """Return the backlog after one experiment that serves so many of its hardest pieces."""
     left = (
         max(now - targets, later) for now, later in zip_longest(backlog, backlog[1:], fillvalue=0)
     )

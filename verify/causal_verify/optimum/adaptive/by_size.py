@@ -1,4 +1,4 @@
-"""The search that suits each kind of size limit."""
+"""This module picks the search for a size limit, and gives lower bounds that need no search."""
 
 from causal_verify.game.parts import State
 from causal_verify.graphs.bits import ceil_div
@@ -11,13 +11,13 @@ from causal_verify.rules import Rule
 
 
 def least_targets(state: State) -> int:
-    """n - r for each chain component: so many single targets are needed, with no search."""
+    """Return a lower bound on the targets: the plain parts' vertices less their maximal cliques."""
     parts = [part for part in state if Rule.CLIQUE_COUNT.applies(part.plain)]
     return sum(len(part.unknown) - len(part.cliques) for part in parts)
 
 
 def fewest_experiments(state: State, size: int) -> int:
-    """What follows from n - r, and from the weight of each part's largest clique."""
+    """Return a lower bound from ``least_targets`` and the weight of each part's largest clique."""
     targets, cliques = least_targets(state), [part.clique for part in state if part.plain]
     rounds = ceil_div(targets, size) if Rule.WORK.on else 0
     while Rule.CLIQUE_WEIGHTS.applies(

@@ -1,7 +1,12 @@
-"""The least mean number of experiments, over equally likely hypotheses.
+"""This search finds the least mean number of experiments, over equally likely hypotheses.
 
-The search works with totals over all hypotheses, which are integers. docs/rules.md, "Expected
-optimum", proves each rule used here.
+It is a branch and bound on *totals* over all hypotheses, which are integers. An experiment
+costs 1 for each hypothesis, plus the totals of its outcomes. Each state has a *floor*, a lower
+bound on its total. Experiments are tried in the order of their outcomes' floors, and dropped once
+they reach the *ceiling*, the best total so far. docs/rules.md, "Expected optimum", has the proofs.
+
+For example, a triangle has 6 DAGs. A single target settles the two in which it is in the middle.
+If it is first or last, it leaves an edge with a total of 2. So the mean is (6 + 2 + 2) / 6.
 """
 
 from dataclasses import dataclass
@@ -37,7 +42,7 @@ FEWEST_EDGES_COMPILED = 25
 
 @dataclass(slots=True)
 class _Entry:
-    #: A lower bound, which is exact once there are ``moves`` that achieve it.
+    #: The total is a floor, and is exact once there are ``moves`` that achieve it.
     total: int
     moves: Moves | None = None
 
@@ -66,7 +71,7 @@ class ExpectedSearch:
         return moves
 
     def floor(self, state: State) -> Fraction:
-        """A lower bound, from what is known so far."""
+        """Return a lower bound on the mean, from what is known so far."""
         if self._adds_up(state):
             return sum((self.floor((part,)) for part in state), Fraction(0))
         return Fraction(self._entry(state).total, count_of(state))
@@ -94,9 +99,9 @@ class ExpectedSearch:
         (part,) = state
         if (found := self._by_kernel(part, 0)) is not None:
             return found.total
-        if not (
-            isinstance(part, Shape) and part.plain and Rule.SOURCE_FLOOR.applies(part.clique > 2)
-        ):
+        if not isinstance(part, Shape) or not part.plain:
+            return 0
+        if not Rule.SOURCE_FLOOR.applies(part.clique > 2):
             return 0
         sources = (1 << vertex for vertex in range(len(part.adjacency)))
         pieces = (part.branching.pieces_after(part.everything, source) for source in sources)
@@ -104,7 +109,7 @@ class ExpectedSearch:
         return sum(self.total(rest) for rest in left)
 
     def _raised(self, state: State, ceiling: int | None) -> _Entry:
-        """The state's entry, made exact or raised to ``ceiling``."""
+        """Return the state's entry, made exact or raised to ``ceiling``."""
         entry = self._entries.get(state)
         if entry is None or (entry.moves is None and (ceiling is None or entry.total < ceiling)):
             found = self._by_parts(state)
@@ -128,26 +133,23 @@ class ExpectedSearch:
         return _Entry(total, None if target is None else (1 << target,))
 
     def _by_parts(self, state: State) -> _Entry | None:
-        if not in_one_class(state):
-            return None
         if self._adds_up(state):
             count = count_of(state)
             total = sum(self.total((p,)) * (count // p.count) for p in state)
             return _Entry(total, self.first_moves(state[:1]) + (0,) * (len(state) - 1))
-        if self.max_size is None:
-            # A part that one experiment always settles rides along with the others for free.
-            quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
-            if Rule.QUICK_PARTS.applies(quick):
-                slow = tuple(part for part in state if part not in quick)
-                slow_moves = iter(self.first_moves(slow))
-                moves = tuple(
-                    self._unlimited.first_moves((part,), 1)[0]
-                    if part in quick
-                    else next(slow_moves)
-                    for part in state
-                )
-                return _Entry(int(max(self.value(slow), Fraction(1)) * count_of(state)), moves)
-        return None
+        if self.max_size is not None or not in_one_class(state):
+            return None
+        # A part that one experiment always settles rides along with the others for free.
+        quick = {part for part in set(state) if self._unlimited.within((part,), 1)}
+        if not Rule.QUICK_PARTS.applies(quick):
+            return None
+        slow = tuple(part for part in state if part not in quick)
+        slow_moves = iter(self.first_moves(slow))
+        moves = tuple(
+            self._unlimited.first_moves((part,), 1)[0] if part in quick else next(slow_moves)
+            for part in state
+        )
+        return _Entry(int(max(self.value(slow), Fraction(1)) * count_of(state)), moves)
 
     def _search(self, state: State, ceiling: int | None) -> _Entry:
         known = self._entry(state)
@@ -177,12 +179,9 @@ class ExpectedSearch:
     def _candidates(
         self, state: State, slack: int | None, tried: set[Moves]
     ) -> list[tuple[int, Moves]]:
-        """The new experiments that waste at most ``slack``, each after its floor."""
-        options, dags, found = (
-            every_move if slack is None else self._work.options,
-            count_of(state),
-            [],
-        )
+        """Return the untried experiments that waste at most ``slack``, sorted by their floors."""
+        options = every_move if slack is None else self._work.options
+        dags, found = count_of(state), []
         for moves in experiments(state, self.max_size, options, slack):
             if moves not in tried and state not in (outcomes := outcomes_of(state, moves)):
                 tried.add(moves)
@@ -196,7 +195,7 @@ class ExpectedSearch:
         return self.max_size not in (1, None) and in_one_class(state) and Rule.WASTE_OF_MEANS.on
 
     def _total(self, state: State, moves: Moves, ceiling: int | None) -> int:
-        """After this first experiment. It is exact if it is below ``ceiling``."""
+        """Return the total if ``moves`` come first. It is exact if it is below ``ceiling``."""
         outcomes = outcomes_of(state, moves)
         floors = {left: self._entry(left).total for left in outcomes}
         total = count_of(state) + sum(ways * floors[left] for left, ways in outcomes.items())

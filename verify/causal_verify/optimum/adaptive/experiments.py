@@ -1,13 +1,13 @@
-"""The experiments worth trying in a state, as one move for each part."""
+"""This module lists the experiments worth trying in a state, as one move for each part."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
+from itertools import chain, combinations
 
 from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
 
-#: The moves of a given size in a part that waste at most so much, each with its waste.
+#: Given a part, a size and a slack, this gives the moves that waste no more, each with its waste.
 Options = Callable[[Part, int, int], Iterable[tuple[int, int]]]
 
 
@@ -18,7 +18,7 @@ def every_move(part: Part, size: int, slack: int) -> Iterator[tuple[int, int]]:
 def experiments(
     state: State, max_size: int | None, options: Options = every_move, slack: int | None = None
 ) -> Iterator[Moves]:
-    """Skips experiments that mirror another, or that leave both room and a part unused.
+    """Yield the experiments, but none that mirrors another or leaves both room and a part unused.
 
     Equal parts must be next to each other. Unused room counts against ``slack``.
     """
@@ -38,7 +38,7 @@ def experiments(
             repeated = index > 0 and state[index - 1] is part
             if repeated and Rule.EQUAL_PARTS.applies(index > start):
                 continue
-            for size in _sizes(part, room, max_size):
+            for size in _sizes(part, room):
                 for move, waste in options(part, size, slack):
                     check_limits()
                     if repeated and Rule.EQUAL_PARTS.applies(move > chosen[index - 1]):
@@ -55,13 +55,8 @@ def experiments(
 
 
 def every_experiment(state: State, max_size: int | None) -> Iterator[Moves]:
-    """All experiments, with no use of symmetry, which one experiment of a batch would break."""
-    targets = [
-        (place, vertex)
-        for place, part in enumerate(state)
-        for twins in part.twins
-        for vertex in twins
-    ]
+    """Yield all experiments, with no use of symmetry, which the others of a batch would break."""
+    targets = [(place, v) for place, part in enumerate(state) for v in chain(*part.twins)]
     for size in range(state[0].one_class, min(max_size or len(targets), len(targets)) + 1):
         for chosen in combinations(targets, size):
             check_limits()
@@ -71,7 +66,7 @@ def every_experiment(state: State, max_size: int | None) -> Iterator[Moves]:
             yield tuple(moves)
 
 
-def _sizes(part: Part, room: int, max_size: int | None) -> list[int]:
+def _sizes(part: Part, room: int) -> list[int]:
     """Sizes near half of the part come first, since they tend to reveal the most."""
     vertices = len(part.unknown)
     return sorted(range(1, min(room, vertices) + 1), key=lambda size: abs(2 * size - vertices))

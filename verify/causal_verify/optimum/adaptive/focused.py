@@ -1,4 +1,4 @@
-"""The adaptive optimum when only some pairs count.
+"""These searches find the adaptive optimum when only some pairs count.
 
 Most rules for one target assume that every edge counts, and serve only the parts where that is
 so. docs/rules.md, "A focus", says which rules carry over.
@@ -29,7 +29,7 @@ from causal_verify.rules import Rule
 
 
 def finishing_move(part: Part, max_size: int | None = None) -> VertexSet | None:
-    """The smallest move that cuts every pair that counts, if there is one within the limit."""
+    """Return the smallest move that cuts every pair that counts, if one is within the limit."""
     assert part.one_class
     pairs, move = focused(part).pairs, 0
     for component, _ in components(pairs, mask_of(v for v, row in enumerate(pairs) if row)):
@@ -50,13 +50,13 @@ def _finisher(max_size: int | None) -> Finisher | None:
 
 
 def _free_clique(part: Part) -> int:
-    """The largest clique in which every pair counts, and whose order the adversary may choose."""
+    """Return the size of a largest clique in which all pairs count and any order can occur."""
     clique = clique_number(focused(part).pairs) if focused(part).base.plain else 2
     return clique if Rule.FOCUSED_CLIQUE.applies(clique > 2) else 2
 
 
 def _cover_size(part: Part) -> int:
-    """Of some cover of the pairs that count, which need not form a chordal graph."""
+    """Return the size of some cover of the pairs that count, whose graph need not be chordal."""
     pairs = focused(part).pairs
     if not Rule.COVER.applies():
         return len(pairs)
@@ -85,7 +85,7 @@ class FocusedSingles(SummingSearch):
         super().__init__(_finisher(1))
 
     def locate(self, part: Part) -> tuple[SingleTargetSearch, int, Embedding] | None:
-        """The search for whole shapes calls this with those too."""
+        """Locate a part of which every pair counts as its base, and pass a bare shape on."""
         return super().locate(part.base if isinstance(part, FocusedPart) and part.whole else part)
 
     def _part_bounds(self, part: Part) -> Entry:
@@ -93,7 +93,7 @@ class FocusedSingles(SummingSearch):
 
 
 class WholeSearch(AdaptiveSearch):
-    """On focused parts of which every pair counts, so that the ordinary search applies."""
+    """This runs the ordinary search on focused parts of which every pair counts."""
 
     def __init__(self, search: AdaptiveSearch) -> None:
         super().__init__(search.max_size)

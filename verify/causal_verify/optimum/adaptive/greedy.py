@@ -1,6 +1,11 @@
-"""Looks for a strategy in the relaxed game, by trying the few most promising experiments.
+"""This search looks for a win in the relaxed game, and tries only a few promising experiments.
 
-A failure proves nothing, so the estimates here need no proof: they only decide what is tried.
+An experiment grows one target at a time, in the piece with the most need for each target that it
+has. It is played out once all its outcomes look *hopeful*: their estimated need of targets fits
+into the experiments that are left. A failure proves nothing, so the estimates need no proof.
+
+For example, take the path from A to G, with two experiments of two targets. The target B leaves at
+worst the path from C to G. Its need of 2 fits into one experiment, so {B} is played out, and wins.
 """
 
 from collections import Counter
@@ -23,16 +28,16 @@ _Wins = dict[tuple[Pieces, int], list[tuple[Backlog, RelaxedMoves]]]
 
 
 class Width(NamedTuple):
-    #: In each state, so many are played out, from among so many.
+    #: In each state so many experiments are played out, and at most ``looked_at`` are considered.
     experiments: int
     looked_at: int
     #: A target with more outcomes is not watched.
     outcomes: int
-    #: With a larger clique, a single-target value is guessed from n - r.
+    #: With a larger clique, a single-target value is guessed from ``Piece.counted``.
     largest_solved: int
 
 
-#: Each is tried once those before it have failed.
+#: Each width is tried once those before it have failed.
 WIDTHS = [
     Width(2, 300, 300, 6),
     Width(2, 1000, 3000, 6),
@@ -45,7 +50,7 @@ class GreedySearch:
     def __init__(
         self, size: int, width: Width = WIDTHS[0], beside: "GreedySearch | None" = None
     ) -> None:
-        """It shares its game and its wins with the search ``beside`` it."""
+        """The search shares its game and its wins with the one ``beside`` it."""
         self._size, self._width = size, width
         self.game: RelaxedGame = beside.game if beside else RelaxedGame(size)
         self._won: _Wins = beside._won if beside else {}
@@ -56,12 +61,12 @@ class GreedySearch:
     def won(
         self, pieces: Pieces, backlog: Backlog, rounds: int
     ) -> tuple[Backlog, RelaxedMoves] | None:
-        """A known win against this backlog or a harder one."""
+        """Return a known win against this backlog or a harder one, with that backlog."""
         wins = self._won.get((pieces, rounds), ())
         return next((win for win in wins if harder(win[0], backlog) == win[0]), None)
 
     def first_moves(self, pieces: Pieces, backlog: Backlog, rounds: int) -> RelaxedMoves | None:
-        """The start of a strategy, if one is found."""
+        """Return the first experiment of a win in so many ``rounds``, if one is found."""
         check_limits()
         if not pieces:
             fits = len(backlog) <= rounds and sum(backlog[:1]) <= self._size * rounds
@@ -90,7 +95,7 @@ class GreedySearch:
     def _experiments(
         self, pieces: Pieces, moves: RelaxedMoves, backlog: Backlog, rounds: int
     ) -> Iterator[tuple[RelaxedMoves, Outcomes] | None]:
-        """Those that hold these moves and leave only hopeful outcomes; None for each looked at."""
+        """Yield the hopeful experiments that hold ``moves``, and None for each one looked at."""
         yield None
         sizes = [move.targets.bit_count() for move in moves]
         room, here = self._size - sum(sizes), []
@@ -116,6 +121,7 @@ class GreedySearch:
             yield from here
 
     def _extensions(self, piece: Piece, move: RelaxedMove, dense: bool) -> Iterator[RelaxedMove]:
+        """Yield the move with one more target, first those that seem to lower the value."""
         adjacency, taken = piece.search.adjacency, move.targets
         free = [vertex for vertex in self._ranked(piece) if not taken >> vertex & 1]
         apart = [vertex for vertex in free if not adjacency[vertex] & taken][:_TARGETS_TRIED]
@@ -134,14 +140,14 @@ class GreedySearch:
         yield from wasteful
 
     def _rank(self, piece: Piece) -> list[Vertex]:
-        """Those in the most maximal cliques first, since they break the piece up."""
+        """Return the targets, first those in the most maximal cliques, which break the piece up."""
         search, mask = piece
         cliques = search.subgraphs.cliques(mask)
         counts = Counter(v for clique in cliques for v in members(clique & search.allowed))
         return sorted(counts, key=lambda vertex: (-counts[vertex], vertex))
 
     def _best_use(self, piece: Piece, target: Vertex) -> tuple[bool, bool]:
-        """Whether to watch the target, and whether it then seems sure to lower the value."""
+        """Return whether to watch the target, and whether it then seems to lower the value."""
         search, mask = piece
         check_limits()
         if mask & ~search.adjacency[target] == 1 << target:
@@ -162,7 +168,7 @@ class GreedySearch:
         return piece.counted() + search.value(whole.mask) - whole.counted()
 
     def _guess_need(self, piece: Piece, rounds: int) -> int:
-        """How many targets the piece takes in so many experiments."""
+        """Estimate how many targets the piece takes if it has only so many experiments."""
         search, mask = piece
         clique = max(search.subgraphs.cliques(mask), key=int.bit_count)
         if clique.bit_count() <= rounds + 1:

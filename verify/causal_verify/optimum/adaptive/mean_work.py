@@ -1,6 +1,7 @@
-"""How much of a move is wasted, measured by the least mean with one target an experiment."""
+"""A move's *waste* is its size less the fall in the least mean with one target an experiment."""
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 from causal_verify.errors import require_ordered
 from causal_verify.game.parts import Part, State, count_of
@@ -14,10 +15,10 @@ _UNITS = 64
 class MeanWork:
     def __init__(self, size: int, single_total: Callable[[State], int]) -> None:
         self._size, self.single_total = size, single_total
-        self._wastes: dict[tuple[Part, VertexSet], int] = {}
+        self._waste = cache(partial(_waste, single_total))
 
     def slack(self, state: State, ceiling: int) -> int:
-        """The waste that an experiment can afford, if it is to stay below ``ceiling``."""
+        """Return the most that an experiment may waste to keep the total below ``ceiling``."""
         return _UNITS * (self._size * (ceiling - 1) - self.single_total(state)) // count_of(state)
 
     def options(self, part: Part, size: int, slack: int) -> Iterator[tuple[VertexSet, int]]:
@@ -28,10 +29,9 @@ class MeanWork:
 
         return ((move, self._waste(part, move)) for move in part.moves(size, promising))
 
-    def _waste(self, part: Part, move: VertexSet) -> int:
-        if (part, move) not in self._wastes:
-            left = sum(n * self.single_total(state) for state, n in part.outcomes(move).items())
-            wasted = move.bit_count() * part.count + left - self.single_total((part,))
-            require_ordered(nothing=0, waste=wasted)
-            self._wastes[part, move] = _UNITS * wasted // part.count
-        return self._wastes[part, move]
+
+def _waste(single_total: Callable[[State], int], part: Part, move: VertexSet) -> int:
+    left = sum(n * single_total(state) for state, n in part.outcomes(move).items())
+    wasted = move.bit_count() * part.count + left - single_total((part,))
+    require_ordered(nothing=0, waste=wasted)
+    return _UNITS * wasted // part.count

@@ -1,10 +1,15 @@
-"""A game that is harder for the player than the real one, and has far fewer states.
+"""The relaxed game is harder for the player than the real one, and has far fewer states.
 
-He ignores most of what he sees: small pieces join a backlog, and edges between two targets stay
-open. A win here is a win in the real game (docs/rules.md, "One by one").
+He ignores most of what he sees. A piece that one target in each remaining experiment settles joins
+a backlog, and edges between two targets stay open. Outcomes that leave the same large pieces merge
+into one, with the hardest backlog. A win here is a real win (docs/rules.md, "One by one").
+
+For example, target D in the path from A to G, with one experiment to follow. The real game leaves
+A -- B -- C, or E -- F -- G, or nothing. Here these are one outcome, the backlog (1,).
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from causal_verify.game.outcomes import target_outcomes
@@ -16,11 +21,11 @@ from causal_verify.rules import Rule
 
 
 class RelaxedMove(NamedTuple):
-    """The targets in one piece."""
+    """A relaxed move holds the targets in one piece."""
 
-    #: Those whose outcomes are looked at, in that order.
+    #: The outcomes of these targets are looked at, in this order.
     watched: tuple[Vertex, ...] = ()
-    #: Those that are only deleted from the piece.
+    #: These targets are only deleted from the piece.
     removed: VertexSet = 0
 
     @property
@@ -33,27 +38,27 @@ class Piece(NamedTuple):
     mask: VertexSet
 
     def counted(self) -> int:
-        """n - r."""
+        """Return the vertices less the maximal cliques, a lower bound on the targets needed."""
         return self.mask.bit_count() - len(self.search.subgraphs.cliques(self.mask))
 
     def waits(self, rounds: int) -> bool:
-        """Whether one target in each of so many experiments settles it."""
+        """Return whether one target in each of so many experiments settles the piece."""
         if self.mask.bit_count() > rounds + 1 and self.counted() > rounds:
             return False
         return Rule.BACKLOG.applies(self.search.within(self.mask, rounds))
 
     def parts(self, mask: VertexSet) -> list["Piece"]:
-        """The components of a subset that have an edge."""
+        """Return those components of a subset that have an edge."""
         return [Piece(self.search, m) for m in self.search.subgraphs.parts(mask) if m & (m - 1)]
 
     def played(self, move: RelaxedMove) -> list[tuple["Piece", Sequence[Vertex]]]:
-        """What the move's watched targets split, and the edges between targets, which stay."""
+        """Return the pieces to split, each with its watched targets. Those among targets stay."""
         split = [(part, move.watched) for part in self.parts(self.mask & ~move.removed)]
         return [*split, *((part, ()) for part in self.parts(move.targets))]
 
 
 Pieces = tuple[Piece, ...]
-#: For each list of large pieces that can be left, the hardest backlog beside it.
+#: Each list of large pieces that can be left maps to the hardest backlog beside it.
 Outcomes = dict[Pieces, Backlog]
 _NOTHING_LEFT: Outcomes = {(): ()}
 
@@ -66,12 +71,12 @@ class RelaxedGame:
     def __init__(self, size: int) -> None:
         self._size = size
         self._tables: dict[tuple[Piece, tuple[Vertex, ...], int], Outcomes] = {}
-        self._left: dict[tuple[Piece, Vertex], list[list[Piece]]] = {}
+        self.left_by = cache(_left_by)
 
     def outcomes(
         self, pieces: Pieces, moves: Sequence[RelaxedMove], backlog: Backlog, rounds: int
     ) -> Outcomes:
-        """The backlog gets the room that the moves leave. ``rounds`` experiments will follow."""
+        """Return the outcomes if ``rounds`` experiments follow. Spare room serves the backlog."""
         room = self._size - sum(move.targets.bit_count() for move in moves)
         assert room >= 0
         found: Outcomes = {(): served(backlog, room)}
@@ -84,7 +89,7 @@ class RelaxedGame:
     def waiting(
         self, piece: Piece, watched: Sequence[Vertex], rounds: int, seen: set[object]
     ) -> Iterator[Piece]:
-        """The pieces that these targets can add to the backlog."""
+        """Yield the pieces that these targets can add to the backlog."""
         inside = tuple(vertex for vertex in watched if piece.mask >> vertex & 1)
         if (piece, inside, rounds) not in seen:
             seen.add((piece, inside, rounds))
@@ -104,9 +109,9 @@ class RelaxedGame:
         return joined
 
     def _table(self, piece: Piece, watched: Sequence[Vertex], rounds: int) -> Outcomes:
+        """Return the outcomes of the watched targets in one piece, taken one by one."""
         inside = tuple([vertex for vertex in watched if piece.mask >> vertex & 1])
-        found = self._tables.get((piece, inside, rounds))
-        if found is not None:
+        if (found := self._tables.get((piece, inside, rounds))) is not None:
             return found
         found = {}
         if inside:
@@ -123,12 +128,12 @@ class RelaxedGame:
         self._tables[piece, inside, rounds] = found
         return found
 
-    def left_by(self, piece: Piece, target: Vertex) -> list[list[Piece]]:
-        """The pieces of each outcome that is no restriction of another."""
-        if (piece, target) not in self._left:
-            search, mask = piece
-            parents, found = search.worst_parents(mask, target).for_any_size(), []
-            for upstream, below in target_outcomes(search.graph, mask, target, parents):
-                found.append([Piece(search, m) for m in (*below, upstream) if m & (m - 1)])
-            self._left[piece, target] = found
-        return self._left[piece, target]
+
+def _left_by(piece: Piece, target: Vertex) -> list[list[Piece]]:
+    """Return the pieces of enough outcomes that every other is a restriction of one of them."""
+    search, mask = piece
+    parents = search.worst_parents(mask, target).for_any_size()
+    return [
+        [Piece(search, m) for m in (*below, upstream) if m & (m - 1)]
+        for upstream, below in target_outcomes(search.graph, mask, target, parents)
+    ]

@@ -1,11 +1,15 @@
-"""The fewest experiments at worst, if they come in a limited number of batches.
+"""This search finds the fewest experiments at worst, if they come in a few batches, or *rounds*.
 
-docs/rules.md, "Rounds", proves each rule used here.
+The last batch must cut every open pair, so it is a fixed plan. Earlier batches are tried shortest
+first, and one is dropped, with all that hold it, if even a fully adaptive player would then exceed
+the limit. docs/rules.md, "Rounds", proves each rule used here.
+
+For example, a path of 15 vertices takes 3 single targets adaptively, and 7 in one round. In two it
+takes 4: the middle vertex leaves at worst a path of 7, and one batch of 3 cuts all its edges.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate
 
 from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.game.focus import after_batch, focused
@@ -21,13 +25,13 @@ Batch = list[Moves]
 @dataclass(slots=True)
 class _Entry:
     lower: int = 1
-    #: The first batch of a strategy of ``upper`` experiments, once one is known.
     upper: int | None = None
+    #: This batch starts a strategy of ``upper`` experiments, once one is known.
     batch: Batch | None = None
 
 
 class RoundsSearch:
-    """Works on states of focused parts, as ``adaptive`` must."""
+    """The states consist of focused parts, so ``adaptive`` must be a search for those."""
 
     def __init__(self, adaptive: AdaptiveSearch) -> None:
         self._adaptive, self._size = adaptive, adaptive.max_size
@@ -41,7 +45,7 @@ class RoundsSearch:
         return limit
 
     def first_batch(self, state: State, rounds: int, limit: int) -> Batch:
-        """It starts a strategy of at most ``limit``, which must exist."""
+        """Return a batch that starts a strategy of at most ``limit``, which must exist."""
         if not self.within(state, rounds, limit):
             raise Contradiction(f"no batch starts the strategy of {limit} that was proved")
         return self._entries[state, rounds].batch or []
@@ -70,17 +74,11 @@ class RoundsSearch:
             return plan
         if Rule.SUM_OF_ROUNDS.applies(one_class and self._size == 1 and len(state) > 1):
             return self._part_by_part(state, rounds, limit)
-        return next(
-            (
-                batch
-                for batch in self._batches(state, limit - one_class, limit)
-                if all(
-                    self.within(left, rounds - 1, limit - len(batch))
-                    for left in after_batch(state, batch)
-                )
-            ),
-            None,
-        )
+        for batch in self._batches(state, limit - one_class, limit):
+            outcomes = after_batch(state, batch)
+            if all(self.within(left, rounds - 1, limit - len(batch)) for left in outcomes):
+                return batch
+        return None
 
     def _part_by_part(self, state: State, rounds: int, limit: int) -> Batch | None:
         values = [self.value((part,), rounds) for part in state]
@@ -93,12 +91,12 @@ class RoundsSearch:
         ]
 
     def _plan(self, state: State, limit: int) -> Batch | None:
-        """The last round must cut every open pair."""
-        *offsets, _ = accumulate((len(part.unknown) for part in state), initial=0)
-        spans = [
-            (part, at, (1 << len(part.unknown)) - 1)
-            for part, at in zip(state, offsets, strict=True)
-        ]
+        """Return one batch of at most ``limit`` that cuts every open pair, if there is one."""
+        # The planner sees the parts as one graph, each with its vertices shifted to its own span.
+        spans, at = [], 0
+        for part in state:
+            spans.append((part, at, (1 << len(part.unknown)) - 1))
+            at += len(part.unknown)
         if state not in self._planners:
             pairs = [row << at for part, at, _ in spans for row in focused(part).pairs]
             allowed = sum((part.allowed & span) << at for part, at, span in spans)
@@ -111,7 +109,7 @@ class RoundsSearch:
         return [tuple(targets >> at & span for _, at, span in spans) for targets in plan]
 
     def _batches(self, state: State, longest: int, limit: int) -> Iterator[Batch]:
-        """Shortest first, and only those after which free adaptivity could still make it."""
+        """Yield, shortest first, the batches after which adaptive play can still meet ``limit``."""
 
         def promising(batch: Batch) -> bool:
             left = limit - len(batch)

@@ -1,4 +1,4 @@
-"""The adaptive optimum: an exact game search over states, with bounds that only tighten."""
+"""An exact game search finds the adaptive optimum of a state, with bounds that only tighten."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import experiments
 
-#: Finds a move that identifies every hypothesis of a part, if there is one.
+#: A finisher finds a move that identifies every hypothesis of a part, if there is one.
 Finisher = Callable[[Part], VertexSet | None]
 
 
@@ -17,7 +17,7 @@ Finisher = Callable[[Part], VertexSet | None]
 class Entry:
     lower: int
     upper: int
-    #: An experiment that achieves ``upper``, if the search had to look for one.
+    #: This experiment achieves ``upper``. It is None unless the search had to look for one.
     moves: Moves | None = None
 
     def __post_init__(self) -> None:
@@ -25,7 +25,7 @@ class Entry:
 
 
 class AdaptiveSearch:
-    """Every state must be identifiable with the allowed targets."""
+    """This is plain minimax, which subclasses prune. Every state must be identifiable."""
 
     def __init__(self, max_size: int | None, finisher: Finisher | None = None) -> None:
         self.max_size = max_size
@@ -44,6 +44,7 @@ class AdaptiveSearch:
         return upper
 
     def within(self, state: State, limit: int) -> bool:
+        """Return whether ``limit`` experiments are enough, and tighten the bounds to show it."""
         entry = self._entry(state)
         if entry.lower <= limit < entry.upper:
             moves = self._search(state, limit)
@@ -54,7 +55,7 @@ class AdaptiveSearch:
         return entry.upper <= limit
 
     def quick_lower(self, state: State) -> int:
-        """A lower bound that is known at once, where ``bounds`` itself may take long."""
+        """Return a lower bound at once, where ``bounds`` itself may take long."""
         return 0
 
     def tighten(self, state: State, lower: int, upper: int) -> None:
@@ -62,7 +63,7 @@ class AdaptiveSearch:
         self.within(state, lower)
 
     def first_moves(self, state: State, limit: int) -> Moves:
-        """An experiment that starts a strategy of at most ``limit``, which must exist."""
+        """Return an experiment that starts a strategy of at most ``limit``, which must exist."""
         self.within(state, limit)
         entry = self._entry(state)
         moves = entry.moves or self._search(state, entry.upper)
@@ -90,9 +91,8 @@ class AdaptiveSearch:
         if limit == 1 and self._finisher is not None and len(state) == 1:
             move = self._finisher(state[0])
             return None if move is None else (move,)
-        return next(
-            (m for m in experiments(state, self.max_size) if self._wins(state, m, limit)), None
-        )
+        tried = experiments(state, self.max_size)
+        return next((moves for moves in tried if self._wins(state, moves, limit)), None)
 
     def _wins(self, state: State, moves: Moves, limit: int) -> bool:
         outcomes = outcomes_of(state, moves)

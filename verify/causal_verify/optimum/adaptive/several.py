@@ -1,12 +1,18 @@
-"""The adaptive optimum of one class with two or more targets an experiment.
+"""This search finds the adaptive optimum of one class with k >= 2 targets an experiment.
 
-It is bounded through the single-target values. docs/rules.md, "Several targets", proves each rule.
+Let F be the optimum with single targets. An experiment's worst outcome lowers F by at most k, so t
+experiments need F <= kt, and the first may *waste* at most kt - F of its room. The full search
+tries only those, the least wasteful first. On large parts it takes turns with greedy searches,
+which can find a strategy but never refute one. docs/rules.md, "Several targets", has the proofs.
+
+For example, the triangles ABC and DEF joined by C -- D have F = 4. With k = 2 they need at least
+two experiments, and the first of two must leave F <= 2. {A, D} does, and {B, E} settles the rest.
 """
 
 from collections import Counter
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
-from causal_verify.game.parts import Moves, Part, State, in_one_class
+from causal_verify.game.parts import Moves, State, in_one_class
 from causal_verify.game.shapes import is_unrestricted
 from causal_verify.graphs.bits import ceil_div, restrict
 from causal_verify.limits import Turns
@@ -38,7 +44,7 @@ class LimitedSearch(AdaptiveSearch):
         self.singles = singles or SummingSearch()
         self._unlimited = unlimited or UnlimitedSearch()
         self.work = InterventionBound(self.singles)
-        self._trees: dict[Part, TreeSearch] = {}
+        self._tree_of = cache(lambda part: TreeSearch(part.unknown, max_size))
         self._turns = Turns(0.8)
         self._failures: Counter[tuple[State, int]] = Counter()
 
@@ -77,7 +83,7 @@ class LimitedSearch(AdaptiveSearch):
         self._turns.take(partial(self._try_greedily, state, lower))
 
     def _try_greedily(self, state: State, limit: int) -> None:
-        """With the narrowest search that has not failed on it."""
+        """Try to meet the limit with the narrowest greedy search that has not failed on it."""
         failures, entry = self._failures[state, limit], self._entry(state)
         if failures < len(WIDTHS) and limit < entry.upper:
             if (moves := self._greedily(self._ever_wider[failures], state, limit)) is None:
@@ -86,15 +92,10 @@ class LimitedSearch(AdaptiveSearch):
                 entry.upper, entry.moves = limit, moves
 
     def tree(self, state: State) -> TreeSearch | None:
-        """If the state is one tree with nothing forbidden."""
+        """Return the search for trees, if the state is one tree with nothing forbidden."""
         part = state[0]
-        if not (
-            len(state) == 1 and is_unrestricted(part) and part.clique == 2 and Rule.HARD_SUBTREES.on
-        ):
-            return None
-        if part not in self._trees:
-            self._trees[part] = TreeSearch(part.unknown, self._size)
-        return self._trees[part]
+        is_tree = len(state) == 1 and is_unrestricted(part) and part.clique == 2
+        return self._tree_of(part) if is_tree and Rule.HARD_SUBTREES.on else None
 
     def _search(self, state: State, limit: int) -> Moves | None:
         values = [self.singles.part_value(part) for part in state]
@@ -135,7 +136,7 @@ class LimitedSearch(AdaptiveSearch):
         return None
 
     def relaxed(self, state: State, limit: int) -> tuple[dict[int, Piece], Backlog] | None:
-        """The state in the relaxed game: its large parts by their place, and the backlog."""
+        """Return the large parts by their place and the backlog, or None if one is not plain."""
         large, backlog = {}, Backlog()
         for place, part in enumerate(state):
             if Rule.BACKLOG.applies((value := self.singles.part_value(part)) <= limit):
@@ -165,7 +166,7 @@ class LimitedSearch(AdaptiveSearch):
         return self._filled(state, moves, waiting)
 
     def _filled(self, state: State, moves: list[int], waiting: list[int]) -> Moves:
-        """The first of the waiting parts get the room that is left, for their best targets."""
+        """Give the room that ``moves`` leave to the best targets of the first waiting parts."""
         for place in waiting[: self._size - sum(map(int.bit_count, moves))]:
             moves[place] = self.singles.part_move(state[place])
         return tuple(moves)

@@ -1,8 +1,14 @@
-"""The adaptive optimum of a chain component with one target an experiment.
+"""This search finds the adaptive optimum f of a chain component with one target an experiment.
 
-Values add over components. Lower bounds come from *cores*: if the adversary admits that a
-convex set comes first, the rest falls into known pieces, and the game can only get shorter.
-docs/rules.md, "One target", proves each rule used here.
+The bounds on f come from smaller vertex sets. If the adversary admits that a convex set, a *core*,
+comes first, the rest falls into known pieces, and f is at least the sum of their values and the
+core's. A target meets a limit if each outcome, which is a clique of parents, leaves less than that.
+An outcome that refutes a target gives a new core, and that often rules out many more targets.
+
+For example, join the triangles ABC and DEF by C -- D. A vertex cover shows that f <= 4. The core
+ABC needs 2 and leaves E -- F, so f >= 3. To meet 3, try the target C. If D is its parent, then DEF
+stays undirected as the *upstream* side, and A -- B lies below, which makes 3 more experiments.
+Every other target fails too, so f = 4. docs/rules.md, "One target", proves each rule used here.
 """
 
 import heapq
@@ -16,24 +22,17 @@ from typing import NamedTuple
 from causal_verify.errors import Contradiction, require_ordered
 from causal_verify.game.parents import WorstParents
 from causal_verify.game.shapes import Shape
-from causal_verify.graphs.bits import (
-    Vertex,
-    VertexSet,
-    is_clique,
-    lowest,
-    mask_of,
-    members,
-)
+from causal_verify.graphs.bits import Vertex, VertexSet, is_clique, lowest, mask_of, members
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.trees import tree_search
 from causal_verify.rules import Rule
 
-#: Fewer unions than this are quicker to try than their closure.
+#: Fewer unions of parents than this are quicker to try than their closure.
 _FEW_UNIONS = 3
 _LEARNED_TRIED = 4
 _TOO_SMALL_FOR_CORES = 9
 
-#: Chain components that the adversary can leave together, each with a value that it has at least.
+#: A restriction lists pieces that the adversary can leave together, each with a lower bound on f.
 Restriction = list[tuple[VertexSet, int]]
 
 
@@ -41,29 +40,27 @@ Restriction = list[tuple[VertexSet, int]]
 class SetEntry:
     lower: int
     upper: int
-    #: A first target that achieves ``upper``.
+    #: This first target achieves ``upper``.
     target: Vertex
-    #: The convex set whose coming first proves ``lower``; the set itself if no smaller one does.
+    #: This core proves ``lower``. It is the set itself if no smaller one does.
     core: VertexSet
-    #: Cliques, each with the value of the game if it is known to come first.
-    roots: list[tuple[int, int]] = field(default_factory=list)
-    #: Whether the set is known to be convex in the whole shape.
+    #: The roots are the maximal cliques, each with the bound that it gives as a core, best first.
+    roots: list[tuple[int, VertexSet]] = field(default_factory=list)
+    #: This is true if the set is known to be convex in the whole shape.
     convex: bool = False
-    #: If ``lower`` came from refuting every target: the tight cores' pieces that helped.
+    #: If ``lower`` came from refuting every target, these restrictions ruled some of them out.
     guards: Sequence[Restriction] = ()
 
 
 class Surroundings(NamedTuple):
-    """A clique's place in the whole shape."""
-
-    #: The components without the clique. Those of a convex set are these, cut down to it.
+    #: The shape falls into these without a clique. Cut down to a convex set, they are that set's.
     parts: list[VertexSet]
-    #: The value of each connected set that has come up below the clique.
+    #: Each connected set that has come up after the clique has this value there.
     values: dict[VertexSet, int]
 
 
 class SingleTargetSearch:
-    """Works on the connected vertex sets of one plain shape."""
+    """The search bounds f on the connected vertex sets of one plain shape, its *host*."""
 
     def __init__(self, shape: Shape, recall: Callable[[int], SetEntry | None]) -> None:
         """``recall`` may know the answer for a set from the search of another shape."""
@@ -74,7 +71,7 @@ class SingleTargetSearch:
         self._surroundings: dict[VertexSet, Surroundings] = {}
         self._common: dict[VertexSet, VertexSet] = {}
         self._branches: dict[tuple[VertexSet, VertexSet], int] = {}
-        #: Convex sets that proved harder than any root clique: by how much, and their size.
+        #: Each convex set that proved harder than its cliques maps to the margin and its size.
         self._learned: dict[VertexSet, tuple[int, int]] = {}
         self._verdicts: dict[tuple[VertexSet, Vertex, int], bool] = {}
 
@@ -132,7 +129,7 @@ class SingleTargetSearch:
         return SetEntry(lower, cover.bit_count(), lowest(cover), core, roots, convex)
 
     def universal(self, mask: VertexSet) -> VertexSet:
-        """The vertices adjacent to all others, or none if any vertex is forbidden."""
+        """Return the vertices adjacent to all others, or none if any vertex is forbidden."""
         vertices = () if mask & ~self.allowed else members(mask)
         return mask_of(v for v in vertices if mask & ~self.adjacency[v] == 1 << v)
 
@@ -148,11 +145,12 @@ class SingleTargetSearch:
         return self.subgraphs.parts(mask & ~clique)
 
     def _branch_value(self, part: VertexSet, clique: VertexSet) -> int:
-        """The value of the connected set ``part`` if the clique comes before it."""
+        """Return and remember the value of the connected set ``part`` after the clique."""
         value = self._around(clique).values[part] = self._below(part, clique)
         return value
 
     def _below(self, part: VertexSet, first: VertexSet) -> int:
+        """Return the sum of f over the pieces into which ``part`` falls after ``first``."""
         key = part, self.subgraphs.attachment(part, first)
         value = self._branches.get(key)
         if value is None:
@@ -161,14 +159,15 @@ class SingleTargetSearch:
                 # Otherwise what came first was not convex.
                 assert is_clique(self.adjacency, above)
                 self._common[above] = reduce(and_, [self.adjacency[v] for v in members(above)], -1)
-            cell = part & self._common[above]
-            assert cell
-            later = self.after(part | above, cell | above) if cell != part else 0
-            value = self._branches[key] = self.value(cell) + later
+            # By Meek's first rule, the vertices adjacent to all of ``above`` come next.
+            piece = part & self._common[above]
+            assert piece
+            later = self.after(part | above, piece | above) if piece != part else 0
+            value = self._branches[key] = self.value(piece) + later
         return value
 
     def after(self, mask: VertexSet, first: VertexSet) -> int:
-        """The value of what follows the convex set ``first``."""
+        """Return the sum of f over the pieces that follow the convex set ``first``."""
         assert first and not first & ~mask
         parts = self.subgraphs.parts(mask & ~first, self.subgraphs.edge_ends)
         return sum([self._below(part, first) for part in parts if part & (part - 1)])
@@ -215,7 +214,7 @@ class SingleTargetSearch:
             core = self.subgraphs.hull(mask, core | reason)
 
     def _lift(self, mask: VertexSet, entry: SetEntry, core: VertexSet) -> int:
-        """The lower bound that follows if ``core`` comes first."""
+        """Return the lower bound that ``core`` gives, and store it if it is the best so far."""
         value = self.entry(core).lower + self.after(mask, core) if Rule.CORE.on else 0
         if value > entry.lower:
             require_ordered(core=value, strategy=entry.upper)
@@ -223,7 +222,7 @@ class SingleTargetSearch:
         return value
 
     def _try_every_target(self, mask: VertexSet, entry: SetEntry, limit: int) -> None:
-        """Also stops once it has raised the lower bound to ``limit``: a core is then known."""
+        """Decide whether ``limit`` can be met, or stop once a core lifts ``lower`` up to it."""
         has_slack = entry.lower < limit
         tight = [root for value, root in entry.roots if value == limit]
         if entry.lower == limit and entry.core != mask:
@@ -247,17 +246,18 @@ class SingleTargetSearch:
             self._learned[mask] = entry.lower - entry.roots[0][0], mask.bit_count()
 
     def pieces_with(self, mask: VertexSet, core: VertexSet) -> Restriction:
-        """The core, and what follows if it comes first."""
+        """Return the restriction that consists of the core and the pieces after it."""
         after = [(piece, self.value(piece)) for piece in self.graph.pieces_after(mask, core)]
         return [(core, self.entry(core).lower), *after]
 
     def _guard(self, mask: VertexSet, core: VertexSet, limit: int) -> Restriction:
-        """Components whose values add up to the limit, so that any move must lower one."""
+        """Return pieces whose values reach the limit, so that a first target must lower one."""
         pieces = self.pieces_with(mask, core)
         assert sum(value for _, value in pieces) >= limit, "the core is not tight"
         return pieces
 
     def _progresses(self, guard: Restriction, target: Vertex) -> bool:
+        """Return False if the target is shown to lower the value of no piece of the guard."""
         for piece, value in guard:
             if piece >> target & 1:
                 if value >= piece.bit_count() - 1 > 0:
@@ -270,7 +270,7 @@ class SingleTargetSearch:
         return False
 
     def reply(self, mask: VertexSet, target: Vertex, value: int) -> Restriction:
-        """Pieces without ``target`` that are worth ``value``, which must be below ``lower``."""
+        """Return what the adversary leaves after ``target``: pieces worth ``value`` < ``lower``."""
         guards = self.entry(mask).guards
         guard = next((g for g in guards if not self._progresses(g, target)), [(mask, value)])
         pieces = []
@@ -287,7 +287,7 @@ class SingleTargetSearch:
         return pieces
 
     def _candidates(self, mask: VertexSet, entry: SetEntry) -> list[Vertex]:
-        """Best first: targets that split the hardest root cliques most evenly."""
+        """Return the targets to try, first those that split the hardest cliques most evenly."""
         adjacency = self.adjacency
         # One vertex stands for each clique, so that a part's weight takes two bit counts.
         hardest = nearly = 0
@@ -319,7 +319,7 @@ class SingleTargetSearch:
     def worst_outcomes(
         self, mask: VertexSet, target: Vertex, limit: int
     ) -> Iterator[tuple[Iterable[VertexSet], int]]:
-        """Groups of parents, each with a limit. The target meets ``limit`` if each group does."""
+        """Yield groups of parents with a limit each. The target meets ``limit`` if all do."""
         candidates = self.worst_parents(mask, target)
         yield candidates.likely, limit
         for closure, unions in candidates.closures().items():
@@ -334,7 +334,7 @@ class SingleTargetSearch:
                 yield chain(few, unions), limit
 
     def _refutation(self, mask: VertexSet, target: Vertex, limit: int) -> VertexSet | None:
-        """The upstream side of an outcome that takes ``limit`` more experiments, if any."""
+        """Return the upstream side of an outcome that needs ``limit`` more experiments, if any."""
         for outcomes, most in self.worst_outcomes(mask, target, limit):
             if (side := self._hard_side(mask, target, most, outcomes)) is not None:
                 assert most == limit
@@ -344,9 +344,10 @@ class SingleTargetSearch:
     def _hard_side(
         self, mask: VertexSet, target: Vertex, limit: int, outcomes: Iterable[VertexSet]
     ) -> VertexSet | None:
+        """Do the work of ``_refutation`` for the given cliques of parents only."""
         cut_down = Rule.CONVEX_SETS.applies(self.entry(mask).convex)
         around, sides = self.adjacency[target] & mask, []
-        # An outcome is a clique of parents. What hangs on them alone stays undirected with them.
+        # What hangs on the parents alone is upstream with them, and may take what the rest leaves.
         for parents in outcomes:
             check_limits()
             side, allowance, family = parents, limit - 1, parents | 1 << target

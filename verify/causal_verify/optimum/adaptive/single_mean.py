@@ -1,4 +1,4 @@
-"""Runs the compiled search for the least mean with one target, under the ambient limits."""
+"""This module runs mean_kernel.py under the limits on time and memory, and owns its table."""
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
@@ -35,11 +35,11 @@ class CompiledMeans:
         self._table[kernel.FREE] = kernel.HEADER + kernel.RECORDS * room
 
     def solve(self, shape: Shape, ceiling: int | None = None) -> tuple[int, Vertex | None]:
-        """The total over the DAGs and a best target; or no target, and ``ceiling`` or more."""
+        """Return the least total and a best target, or a floor >= ``ceiling`` and None."""
         assert shape.plain and suits(shape)
         self._wait()
         while not (record := self._run(shape, kernel.NEVER if ceiling is None else ceiling)):
-            # Starting afresh costs a third more in all, and spares the kernel any moving house.
+            # Starting afresh costs a third more in all, and the kernel need not move its records.
             self._allocate(4 * int(self._table[kernel.ROOM]))
         count, total, place = map(int, self._table[record : record + kernel.TARGET + 1])
         require_ordered(counted=shape.count, by_sources=count, counted_again=shape.count)
@@ -49,7 +49,7 @@ class CompiledMeans:
         return total, int(self._table[kernel.ORDER + place])
 
     def _run(self, shape: Shape, ceiling: int) -> int:
-        """The record, or 0 if the table is too small."""
+        """Return the shape's record, or 0 if the table is too small."""
         table = self._table
         table[: len(shape.adjacency)], table[kernel.ALLOWED] = shape.adjacency, shape.allowed
         table[[kernel.STOP, kernel.SETS]] = 0

@@ -1,4 +1,4 @@
-"""The adaptive optimum of one class with one target an experiment, part by part."""
+"""The adaptive optimum of one class with one target an experiment is the sum over its parts."""
 
 from functools import partial
 
@@ -18,8 +18,6 @@ def _adds_up(state: State) -> bool:
 
 
 class SummingSearch(AdaptiveSearch):
-    """With one target an experiment, the values of the parts of a class add up."""
-
     def __init__(self, finisher: Finisher | None = None) -> None:
         super().__init__(1, finisher)
         self._from_above, self._turns = True, Turns()
@@ -27,7 +25,7 @@ class SummingSearch(AdaptiveSearch):
         self._located: dict[Part, tuple[SingleTargetSearch, int, Embedding]] = {}
 
     def locate(self, part: Part) -> tuple[SingleTargetSearch, int, Embedding] | None:
-        """A plain shape as a vertex set of the largest shape known to hold it."""
+        """Return the search of a plain shape's largest known host, and its place in that host."""
         if part not in self._located:
             if not isinstance(part, Shape) or not part.plain:
                 return None
@@ -99,7 +97,7 @@ class SummingSearch(AdaptiveSearch):
         return tuple(self.part_move(part) if i == index else 0 for i, part in enumerate(state))
 
     def part_move(self, part: Part) -> VertexSet:
-        """A target that achieves the part's upper bound."""
+        """Return a target that achieves the part's upper bound."""
         located = self.locate(part)
         if located is None:
             return super().first_moves((part,), self.bounds((part,))[1])[0]

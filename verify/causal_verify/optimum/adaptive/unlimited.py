@@ -1,4 +1,4 @@
-"""The adaptive optimum of one class with no size limit (docs/rules.md, "Every game")."""
+"""With no size limit, the parts of a class are played side by side (docs/rules.md)."""
 
 from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.game.shapes import Shape, is_unrestricted
@@ -8,8 +8,6 @@ from causal_verify.rules import Rule
 
 
 class UnlimitedSearch(AdaptiveSearch):
-    """With no size limit, the parts of a class are played side by side."""
-
     def __init__(self, finisher: Finisher | None = None) -> None:
         super().__init__(None, finisher)
 

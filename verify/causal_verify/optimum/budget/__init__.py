@@ -1,1 +1,1 @@
-"""The best use of a given number of experiments."""
+"""These searches find the best use of a given number of experiments."""

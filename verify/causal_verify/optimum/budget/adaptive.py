@@ -1,12 +1,21 @@
-"""The fewest pairs left open by a budget of experiments, each chosen after the last.
+"""These searches find the fewest pairs left open by so many experiments, chosen adaptively.
 
-States are of focused parts. docs/rules.md, "A budget", proves each rule used here.
+What the last experiment leaves adds over the parts, so its room is shared out as in a knapsack.
+For earlier ones, the mean tries every experiment. The worst case asks again and again whether one
+pair fewer can be left, and keeps both bounds for each state. A part's *hub*, its vertex with the
+most pairs, often has to be a target, which refutes many experiments at once.
+
+For example, the path from A to G has 6 pairs. One single target, D, leaves 2 at worst and 12/7 on
+average. A second, B or F as the outcome demands, leaves none.
+
+States consist of focused parts. docs/rules.md, "A budget", proves each rule used here.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 
 from causal_verify.errors import require_ordered
 from causal_verify.game.focus import FocusedPart, after_batch, focused, open_pairs
@@ -21,7 +30,7 @@ Left = int | Fraction
 
 
 def untouched(state: State, targets: int | None) -> int:
-    """The pairs that stay open in the parts that so many targets cannot reach."""
+    """Return how many pairs must stay open in the parts that so many targets cannot reach."""
     if targets is None or not Rule.UNTOUCHED_PARTS.applies(len(state) > targets):
         return 0
     assert all(part.one_class for part in state)
@@ -29,7 +38,7 @@ def untouched(state: State, targets: int | None) -> int:
 
 
 def _usable_experiments(state: State, size: int | None) -> Iterator[Moves]:
-    """A part may have no variable that can be a target."""
+    """Yield the experiments of a state in which some parts may have no allowed target."""
     live = [place for place, part in enumerate(state) if part.twins or not part.one_class]
     if len(live) == len(state):
         yield from experiments(state, size)
@@ -40,7 +49,7 @@ def _usable_experiments(state: State, size: int | None) -> Iterator[Moves]:
 
 
 def left_after(state: State, batch: Sequence[Moves], mean: bool) -> Left:
-    """The pairs that a batch of experiments leaves open, on average or at worst."""
+    """Return how many pairs a batch of experiments leaves open, on average or at worst."""
     outcomes = after_batch(state, batch)
     if mean:
         return Fraction(sum(dags * open_pairs(s) for s, dags in outcomes.items()), count_of(state))
@@ -48,7 +57,7 @@ def left_after(state: State, batch: Sequence[Moves], mean: bool) -> Left:
 
 
 class BudgetSearch(ABC):
-    #: Whether the open pairs are counted on average, and not at worst.
+    #: The open pairs are counted on average if this is true, and otherwise at worst.
     mean = False
 
     def __init__(self, max_size: int | None) -> None:
@@ -57,13 +66,13 @@ class BudgetSearch(ABC):
 
     @abstractmethod
     def left_by(self, part: FocusedPart, move: VertexSet, best: Left) -> Left:
-        """What one move leaves open. From ``best`` upwards, it need not be exact."""
+        """Return how many pairs a move leaves open. From ``best`` up, it need not be exact."""
 
     @abstractmethod
     def _improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]: ...
 
     def improvements(self, state: State, budget: int) -> Iterator[tuple[Left, Moves]]:
-        """Ever better first experiments, each with what it achieves. The last is the best."""
+        """Yield ever better first experiments, each after what it leaves. The last is the best."""
         if budget == 1:
             yield self.last_experiment(state, self.max_size)
         elif Rule.SEPARATE_BUDGETS.applies(self.max_size is None and len(state) > 1):
@@ -77,7 +86,7 @@ class BudgetSearch(ABC):
         return last
 
     def _last_move(self, part: Part, size: int) -> tuple[Left, VertexSet]:
-        """The best move of at most this size."""
+        """Return the best move of at most this size, after the number of pairs that it leaves."""
         if (part, size) not in self._last:
             best: tuple[Left, VertexSet] = focused(part).open, 0
             move = finishing_move(part, size) if part.one_class and size else None
@@ -92,7 +101,7 @@ class BudgetSearch(ABC):
         return self._last[part, size]
 
     def last_experiment(self, state: State, size: int | None) -> tuple[Left, Moves]:
-        """What it leaves adds over the parts, so only the room has to be shared out."""
+        """Return the best single experiment, by sharing out its room among the parts."""
         if len(state) > 1 and not Rule.SHARED_ROOM.applies():
             tried = [(0,) * len(state), *_usable_experiments(state, size)]
             return min((left_after(state, [moves], self.mean), moves) for moves in tried)
@@ -153,7 +162,7 @@ class _Entry:
 
 
 class WorstBudget(BudgetSearch):
-    """Inside the search a budget also caps the total of targets, which ``None`` leaves free."""
+    """Besides ``budget`` experiments, the search allows ``targets`` in all, or any if None."""
 
     def __init__(self, max_size: int | None) -> None:
         super().__init__(max_size)
@@ -206,18 +215,15 @@ class WorstBudget(BudgetSearch):
     def _hopeless(
         self, state: State, moves: Moves, budget: int, targets: int | None, spent: int, most: int
     ) -> bool:
-        """Whether a hub has to be a target, and the others are too few even if it is the source.
+        """Return whether a hub must be a target, and the rest fail even if it is the source.
 
         ``moves`` come first. They take ``spent`` of the targets, and leave ``budget`` experiments.
         """
         for place, part in enumerate(state):
             hub = focused(part).hub if targets else None
             if targets and hub and sum(hub.branches[targets:]) > most:
-                told = [
-                    pair
-                    for other, pair in enumerate(zip(state, moves, strict=True))
-                    if other != place
-                ]
+                told = list(zip(state, moves, strict=True))
+                del told[place]
                 told += [(piece, restrict(moves[place], at)) for piece, at in hub.left]
                 told.sort(key=lambda pair: pair[0].serial)
                 outcomes = after_batch(tuple(p for p, _ in told), [tuple(m for _, m in told)])
@@ -238,7 +244,9 @@ class WorstBudget(BudgetSearch):
         for size in self._sizes(budget, targets):
             rest = None if targets is None or size is None else targets - size
             later = budget - 1 if rest is None or not state[0].one_class else min(budget - 1, rest)
-            for moves in self._promising_first(state, size):
+            # The experiment that would be best as the last one is tried first.
+            greedy = [] if size is None else [self.last_experiment(state, size)[1]]
+            for moves in chain(greedy, _usable_experiments(state, size)):
                 if self._hopeless(state, moves, later, targets, size or 0, most):
                     continue
                 if self._all_within(outcomes := after_batch(state, [moves]), later, rest, most):
@@ -246,14 +254,8 @@ class WorstBudget(BudgetSearch):
         return None
 
     def _sizes(self, budget: int, targets: int | None) -> list[int | None]:
-        """The room to set aside for this experiment, such that the later ones can use the rest."""
+        """Return the sizes for this experiment that let the later ones use the other targets."""
         if targets is None or self.max_size is None:
             return [None]
         least = max(1, targets - self.max_size * (budget - 1))
         return list(range(min(self.max_size, targets), least - 1, -1))
-
-    def _promising_first(self, state: State, size: int | None) -> Iterator[Moves]:
-        """The greedy experiment only orders the search."""
-        if size is not None:
-            yield self.last_experiment(state, size)[1]
-        yield from _usable_experiments(state, size)

@@ -1,4 +1,4 @@
-"""The best use of each budget from 0 up to the one that is asked for."""
+"""The curve gives the pairs left open by each budget, from 0 up to the one that is asked for."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ from causal_verify.rules import Rule
 
 @dataclass
 class Spending:
-    """A question about a budget, and what is proved so far about the pairs that it leaves open."""
+    """A spending holds a question about a budget, and what is proved about it so far."""
 
     experiments: int
     fixed: bool
     mean: bool
-    #: For each budget from 0 up, what it leaves; None until that is proved.
+    #: Entry b is the number of pairs that a budget of b leaves open, or None until that is proved.
     curve: list[Left | None]
     lower: Left = 0
     upper: Left | None = None
@@ -64,7 +64,7 @@ def spend(problem: Problem, found: Spending) -> None:
 
 
 def _quick_plan(problem: Problem) -> list[VertexSet] | None:
-    """A plan that leaves nothing open, if one comes without a search."""
+    """Return a plan that leaves nothing open, if the first bounds on plans give one."""
     if not problem.hypotheses.one_class or problem.open_pairs():
         return None
     problem.planner.bound_strategies()
@@ -72,7 +72,7 @@ def _quick_plan(problem: Problem) -> list[VertexSet] | None:
 
 
 class _Spender:
-    """The search that suits the question, in terms of the user's graph."""
+    """A spender runs the search that suits the question, and answers in the user's vertices."""
 
     def __init__(self, found: Spending, problem: Problem) -> None:
         self._found, self._view = found, problem.view

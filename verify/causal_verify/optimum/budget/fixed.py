@@ -1,4 +1,4 @@
-"""The fewest pairs left open by a budget of experiments that are all chosen in advance.
+"""This search finds the fewest pairs left open by so many experiments, all chosen in advance.
 
 What a plan leaves adds over the parts, so each part needs only its best moves for each list of
 sizes, and those are packed into the experiments.
@@ -14,7 +14,7 @@ from causal_verify.optimum.adaptive.experiments import every_experiment
 from causal_verify.optimum.budget.adaptive import Left, left_after
 from causal_verify.rules import Rule
 
-#: The room that each move takes, largest first.
+#: Sizes list the room that each move takes, or that each experiment has used, largest first.
 _Sizes = tuple[int, ...]
 
 
@@ -28,6 +28,7 @@ class FixedBudget:
             tried = [(0,) * len(state), *every_experiment(state, self._size)]
             plans = map(list, combinations_with_replacement(tried, budget))
             return min((left_after(state, plan, self._mean), plan) for plan in plans)
+        # For each way to fill the experiments, this keeps the best plan for the parts so far.
         packed: dict[_Sizes, tuple[Left, list[Moves]]] = {(0,) * budget: (0, [()] * budget)}
         for part in state:
             earlier, packed = packed, {}
@@ -44,13 +45,14 @@ class FixedBudget:
                         key = tuple(load for load, _ in grown)
                         if key not in packed or so_far + left < packed[key][0]:
                             packed[key] = so_far + left, [moves for _, moves in grown]
-        return min((left, sum(loads), plan) for loads, (left, plan) in packed.items())[::2]
+        left, _, plan = min((left, sum(loads), plan) for loads, (left, plan) in packed.items())
+        return left, plan
 
     def _room(self, move: VertexSet) -> int:
         return 0 if self._size is None else move.bit_count()
 
     def _places(self, loads: _Sizes, sizes: _Sizes, taken: _Sizes) -> Iterator[_Sizes]:
-        """A different experiment for each move. Equally full experiments are interchangeable."""
+        """Yield the ways to give each move its own experiment. Equally full ones count as one."""
         if len(taken) == len(sizes):
             yield taken
             return
@@ -60,7 +62,7 @@ class FixedBudget:
                 yield from self._places(loads, sizes, (*taken, step))
 
     def _table(self, part: Part, length: int) -> dict[_Sizes, tuple[Left, tuple[VertexSet, ...]]]:
-        """For each list of sizes up to this length, the best moves."""
+        """Return the part's best moves for each list of sizes up to this length."""
         if (part, length) not in self._tables:
             table = dict(self._table(part, length - 1)) if length else {}
             smallest = self._room(1)
@@ -75,7 +77,7 @@ class FixedBudget:
         return self._tables[part, length]
 
     def _moves(self, part: Part, length: int) -> Iterator[VertexSet]:
-        """Largest first. A plan has no use for more twins than it has targets."""
+        """Yield the moves, largest first. A plan has no use for more twins than it has targets."""
         most = min(self._size or len(part.unknown), len(part.unknown))
         vertices = [vertex for twins in part.twins for vertex in twins[: most * length]]
         for size in range(most, part.one_class - 1, -1):

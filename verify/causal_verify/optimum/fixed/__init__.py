@@ -1,1 +1,1 @@
-"""Plans that are chosen in advance, and what they cost."""
+"""These searches find the shortest and the cheapest plans that are chosen in advance."""

@@ -1,6 +1,7 @@
-"""Plans as codes: bit j of a vertex's code says whether experiment j targets it.
+"""A plan gives each vertex a *code*, whose bit j says whether experiment j targets it.
 
-A plan cuts every edge exactly when adjacent vertices get different codes.
+A plan cuts every edge exactly when adjacent vertices get different codes. A code's *weight* is its
+number of ones, which is how often the vertex is a target.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,13 +22,13 @@ from causal_verify.graphs.chordal import greedy_colouring
 from causal_verify.limits import check_limits
 
 Plan = list[VertexSet]
-#: Stands for "no number of interventions is enough".
+#: This weight says that no number of interventions is enough.
 TOO_MANY = 10**9
 
 
 @cache
 def clique_weight(size: int, length: int) -> int:
-    """The fewest interventions in ``length`` experiments that give a clique distinct codes."""
+    """Return the fewest targets in ``length`` experiments that give a clique distinct codes."""
     total = 0
     for weight in range(length + 1):
         taken = min(size, comb(length, weight))
@@ -64,7 +65,7 @@ def colouring_plan(adjacency: Adjacency, allowed: VertexSet) -> Plan:
 
 
 def plan_with_weights(adjacency: Adjacency, weights: Mapping[Vertex, int], length: int) -> Plan:
-    """The graph must be chordal, and no clique may have more vertices of a weight than codes."""
+    """Return a plan with these weights. The graph must be chordal, and no clique lack codes."""
     plan = [0] * length
     for weight in set(weights.values()):
         vertices = [vertex for vertex in weights if weights[vertex] == weight]
@@ -81,20 +82,18 @@ def spread(
 ) -> Plan | None:
     """Try to target each vertex of a cover once, with no two neighbours together."""
     plan = [0] * length
-    sizes = [0] * length
     room = max_size or len(adjacency)
     cursor = 0
     for vertex in sorted(members(cover), key=lambda v: -(adjacency[v] & cover).bit_count()):
         check_limits()
         for step in range(cursor, cursor + length):
-            if sizes[step % length] < room and not plan[step % length] & adjacency[vertex]:
+            targets = plan[step % length]
+            if targets.bit_count() < room and not targets & adjacency[vertex]:
                 break
         else:
             return None
-        cursor = step % length
-        plan[cursor] |= 1 << vertex
-        sizes[cursor] += 1
-        cursor += 1
+        plan[step % length] |= 1 << vertex
+        cursor = step + 1
     return [targets for targets in plan if targets]
 
 

@@ -1,4 +1,4 @@
-"""Fixed plans by SAT or CP-SAT, straight from "every two hypotheses are told apart".
+"""A planner asks SAT or CP-SAT for a fixed plan that tells every two hypotheses apart.
 
 Few pairs of hypotheses matter, so they are added one at a time: the engine proposes a plan,
 and a second query looks for two hypotheses that the plan confuses.
@@ -24,7 +24,7 @@ Confused = Callable[[Sequence[int]], tuple[Dag, Dag] | None]
 
 @dataclass
 class Bounds:
-    """What is proved so far. It outlives a search that runs out of time."""
+    """The bounds hold what is proved so far, and outlive a search that runs out of time."""
 
     lower: int = 0
     plan: Plan | None = None
@@ -48,10 +48,10 @@ class Planner:
         self.vertices, self.max_size, self.engine = vertices, max_size, engine
         self._confused, self._v_structures = confused, v_structures
         self.conditions: list[Condition] = []
-        #: The pairs of hypotheses behind the conditions that were added on demand.
+        #: These pairs of hypotheses are behind the conditions that were added on demand.
         self.pairs: list[tuple[Dag, Dag]] = []
         self.bounds = Bounds()
-        #: A plan that is known to work without asking the engine.
+        #: This plan is known to work without asking the engine.
         self.fallback: Plan | None = None
 
     def best_known(self) -> Plan | None:
@@ -83,7 +83,7 @@ class Planner:
             require_ordered(lower=bounds.lower, plan=None if known is None else len(known))
 
     def bound_strategies(self) -> None:
-        """The work on plans that pays when the question is about strategies."""
+        """Do as much work on plans as pays when the question is about strategies."""
         self.shorten()
 
     def formula(self, length: int) -> PlanFormula:
@@ -99,14 +99,13 @@ class Planner:
         solver = solver_for(formula, self.engine, easy=len(self.vertices) < 8)
         while (model := solver.solve()) is not None:
             plan = _without_repeats(formula.plan(model))
-            condition = self._violated(plan)
-            if condition is None:
+            if (condition := self._violated(plan)) is None:
                 return plan
             formula.require(condition)
         return None
 
     def cheapest(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
-        """A plan of at most ``length``, which must exist, and whether none costs less."""
+        """Return a plan of at most ``length``, which must exist, and whether none costs less."""
         while True:
             formula = self.formula(length)
             self._tighten(formula)
@@ -118,16 +117,15 @@ class Planner:
                 return self._without_idle_step(plan), found.proved
 
     def least_cost(self, costs: Costs, engine: str) -> tuple[Plan, bool]:
-        """The cheapest plan of any length. One target a step loses nothing (docs/rules.md)."""
+        """Do as ``cheapest`` for any length, where one target a step loses nothing."""
         while True:
             formula = Formula()
             used = {v: formula.var("used", v) for v in self.vertices}
             for condition in self.conditions:
                 if all(inside != ANY for inside, _ in condition):
                     formula.add(used[inside] for inside, _ in condition if inside in used)
-            found = solver_for(formula, engine).minimise(
-                {used[v]: costs[v] for v in used if costs[v]}
-            )
+            weights = {used[v]: costs[v] for v in used if costs[v]}
+            found = solver_for(formula, engine).minimise(weights)
             assert found is not None
             plan = [0] + [mask_of([v]) for v in used if used[v] in found.model]
             if self._violated(plan) is None:
@@ -141,8 +139,8 @@ class Planner:
         return active if active == plan or self._violated(active) is None else plan
 
     def _violated(self, plan: Plan) -> Condition | None:
-        pair = self._confused(plan)
-        if pair is None:
+        """Learn and return a condition that the plan breaks, or return None if it works."""
+        if (pair := self._confused(plan)) is None:
             return None
         self.learn([pair])
         return self.conditions[-1]

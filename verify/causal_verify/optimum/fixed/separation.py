@@ -1,7 +1,12 @@
-"""Fixed plans inside one equivalence class, where a plan works exactly if it cuts given edges.
+"""Inside one equivalence class, a fixed plan works exactly if it cuts given edges.
 
-The edges are the undirected ones of a graph closed under Meek's rules, or those of them that
-are covered in a known truth (docs/rules.md, "Fixed plans").
+The edges are the undirected ones of a graph closed under Meek's rules, or those of them that are
+covered in a known truth (docs/rules.md, "Fixed plans"). So a plan is a colouring by the codes of
+codes.py. Cliques and a smallest vertex cover bound its length from below. A greedy colouring, or
+that cover spread over the experiments, bounds it from above. The engine closes any gap.
+
+For example, take the triangle ABC with a further edge C -- D. The triangle needs three codes, and
+so two experiments. A = 10, C = 01 and B = D = 00 differ along each edge, and give {A}, {C}.
 """
 
 from functools import cached_property
@@ -10,14 +15,7 @@ from math import comb
 from causal_encodings.plans import PlanFormula, cover_formula, cut, weight_formula
 from causal_verify.errors import OutOfBudget
 from causal_verify.graphs import bits
-from causal_verify.graphs.bits import (
-    Adjacency,
-    VertexSet,
-    ceil_div,
-    ceil_log2,
-    mask_of,
-    members,
-)
+from causal_verify.graphs.bits import Adjacency, VertexSet, ceil_div, ceil_log2, mask_of, members
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.optimum.fixed.codes import (
     Plan,
@@ -40,15 +38,13 @@ class SeparationPlanner(Planner):
     ) -> None:
         self.adjacency, self.allowed = adjacency, allowed
         self.touched = mask_of(v for v, row in enumerate(adjacency) if row)
-        super().__init__(members(self.touched & allowed), max_size, engine, self._uncut, False)
+        # Every edge has its condition from the start, so no plan that is found confuses two DAGs.
+        super().__init__(members(self.touched & allowed), max_size, engine, lambda _: None, False)
         self.edges = bits.edges_of(adjacency)
         self.conditions = [cut(u, v) for u, v in self.edges]
         self.bounds.lower = min(1, len(self.edges))
         if all((allowed >> u | allowed >> v) & 1 for u, v in self.edges):
             self.fallback = within_size(colouring_plan(adjacency, allowed), max_size)
-
-    def _uncut(self, plan: object) -> None:
-        """Every edge has its condition from the start, so no plan found leaves one uncut."""
 
     def _without_idle_step(self, plan: Plan) -> Plan:
         return [targets for targets in plan if targets]
@@ -63,7 +59,7 @@ class SeparationPlanner(Planner):
 
     @cached_property
     def cover(self) -> VertexSet:
-        """A smallest vertex cover, which is also the best plan with one target a step."""
+        """Return a smallest vertex cover, which is also the best plan with one target a step."""
         if self.engine == "auto" and self._chordal_cover is not None:
             return self._chordal_cover
         formula = cover_formula(self.edges, self.allowed)
@@ -79,7 +75,7 @@ class SeparationPlanner(Planner):
         return mask_of(v for v, variable in variables.items() if variable in found.model)
 
     def estimate(self) -> None:
-        """Bounds that need no search over plans."""
+        """Set the bounds that need no search over plans."""
         bounds, size = self.bounds, self.max_size
         assert self.fallback is not None, "an edge joins two forbidden vertices"
         if self.engine == "auto":
@@ -160,11 +156,8 @@ class SeparationPlanner(Planner):
         formula = weight_formula(list(map(members, self.cliques)), capacities)
         for vertex in members(self.touched & ~self.allowed):
             formula.add([formula.var("weight", vertex, 0)])
-        choices = {
-            (v, w): formula.var("weight", v, w)
-            for v in self.vertices
-            for w in range(len(capacities))
-        }
+        uses = range(len(capacities))
+        choices = {(v, w): formula.var("weight", v, w) for v in self.vertices for w in uses}
         prices = {variable: w * costs[v] for (v, w), variable in choices.items() if w * costs[v]}
         found = solver_for(formula, engine).minimise(prices)
         assert found is not None
@@ -181,7 +174,7 @@ class SeparationPlanner(Planner):
 
 
 def shortest_plan(edges: Adjacency, max_size: int | None) -> int:
-    """The fewest experiments that cut all these edges, with nothing forbidden."""
+    """Return the fewest experiments that cut all these edges, with nothing forbidden."""
     planner = SeparationPlanner(edges, (1 << len(edges)) - 1, max_size, "auto")
     planner.shorten()
     return planner.bounds.lower
