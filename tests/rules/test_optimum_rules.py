@@ -107,7 +107,6 @@ def compare_adaptive(drawn, max_size):
     Rule.HARDEST_PART,
     Rule.SCHEDULE,
     Rule.TWINS,
-    Rule.UNUSED_ROOM,
     Rule.WASTE,
     Rule.WORK,
 )

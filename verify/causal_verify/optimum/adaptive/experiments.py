@@ -32,8 +32,9 @@ def experiments(
             if not Rule.UNUSED_ROOM.applies(wasteful):
                 yield tuple(chosen)
         # With no size limit there is always room, so no part is passed over.
-        last = start + 1 if max_size is None and Rule.UNUSED_ROOM.on else len(state)
-        for index in range(start, min(last, len(state))) if room else ():
+        unlimited = max_size is None and start + 1 < len(state)
+        last = start + 1 if Rule.UNUSED_ROOM.applies(unlimited) else len(state)
+        for index in range(start, last) if room else ():
             part = state[index]
             repeated = index > 0 and state[index - 1] is part
             if repeated and Rule.EQUAL_PARTS.applies(index > start):
