@@ -49,11 +49,6 @@ def spend_budget(
     Budget
         Its ``status`` is ``optimal``, or ``unknown`` with proved bounds.
 
-    Raises
-    ------
-    InputError
-        If the graph cannot be read, no DAG fits it, or an option is not allowed.
-
     Examples
     --------
     >>> spend_budget("A -- B; B -- C; C -- D; D -- E", 2, max_size=1).curve

@@ -66,11 +66,6 @@ def list_dags(
     iterator of tuples
         Each DAG once, as its arcs ``(cause, effect)``.
 
-    Raises
-    ------
-    InputError
-        If the graph cannot be read, no DAG fits it, or an option is not allowed.
-
     Examples
     --------
     >>> sorted(list_dags("A -- B"))

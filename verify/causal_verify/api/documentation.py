@@ -1,4 +1,4 @@
-"""The parameters that several public functions share are described once, here."""
+"""The parameters and the error that several public functions share are described once, here."""
 
 import inspect
 import re
@@ -56,16 +56,25 @@ time_limit : float, optional
 memory_limit : float, optional
     The same for growth in memory, in MB; 4096 by default.
 """
+_RAISES = """Raises
+------
+InputError
+    If the input cannot be read or used, or an option is not allowed. The message names the cause
+    and the place.
+
+"""
 _ENTRY = re.compile(r"^(\w+) : .*\n(?: +.*\n)+", re.MULTILINE)
 _HEADING = "Parameters\n----------\n"
 
 
 def documented(function: F) -> F:
-    """Complete a docstring's list of parameters. An entry of its own replaces the shared one."""
+    """Complete a docstring's list of parameters. What it says itself replaces what is shared."""
     if function.__doc__ is not None:
         text, code = inspect.cleandoc(function.__doc__), function.__code__
         entries = {entry[1]: entry[0] for entry in _ENTRY.finditer(_SHARED + text)}
         names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
         listed = _HEADING + "".join(entries[name] for name in names)
+        if "\nRaises\n" not in text:
+            text = re.sub(r"(?m)^(?=References$|Examples$)", _RAISES, text, count=1)
         function.__doc__ = _ENTRY.sub("", text).replace(_HEADING, listed)
     return function

@@ -252,11 +252,6 @@ def list_omes(nodes: int) -> Iterator[KnowledgeGraph]:
     iterator of KnowledgeGraph
         With undirected edges, on the variables A, B, C and so on.
 
-    Raises
-    ------
-    InputError
-        If ``nodes`` is out of range.
-
     Examples
     --------
     >>> sorted(len(graph.edges) for graph in list_omes(4))

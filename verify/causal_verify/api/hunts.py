@@ -115,11 +115,6 @@ def hunt_bound(
     Hunt
         Its ``status`` is ``found``, ``none`` or ``unknown``.
 
-    Raises
-    ------
-    InputError
-        If an option is not allowed.
-
     Examples
     --------
     >>> len(hunt_bound(nodes=5).graph.edges)

@@ -25,11 +25,6 @@ def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
     KnowledgeGraph
         With names as strings. A ``UserWarning`` names what was guessed or not used.
 
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
     Examples
     --------
     >>> print(as_graph([("A", "B"), ("B", "A"), ("B", "C")]))
@@ -59,11 +54,6 @@ def read_graph(
     -------
     KnowledgeGraph
         A ``UserWarning`` names what was guessed or not used.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
 
     Examples
     --------
@@ -118,11 +108,6 @@ def read_costs(path: PathLike, encoding: str | None = None) -> dict[str, Decimal
     dict from str to Decimal
         The cost of each variable.
 
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
     Examples
     --------
     >>> import pathlib
@@ -149,11 +134,6 @@ def parse_results(text: str, source: str = "results") -> list[Experiment]:
     list of experiments
         Each has its ``targets`` and ``findings``. Pass the list as ``results``.
 
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
-
     Examples
     --------
     >>> import causal_verify as cv
@@ -176,11 +156,6 @@ def read_results(path: PathLike, encoding: str | None = None) -> list[Experiment
     -------
     list of experiments
         Each has its ``targets`` and ``findings``. Pass the list as ``results``.
-
-    Raises
-    ------
-    InputError
-        If it cannot be read. The message names the cause and the line.
 
     Examples
     --------

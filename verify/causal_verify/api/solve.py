@@ -67,11 +67,6 @@ def solve(
         Its ``status`` is ``optimal``, ``feasible``, ``impossible``, or ``unknown`` with proved
         bounds.
 
-    Raises
-    ------
-    InputError
-        If the graph cannot be read, no DAG fits it, or an option is not allowed.
-
     References
     ----------
     A. Hauser and P. Buehlmann, Two optimal strategies for active learning of causal models from

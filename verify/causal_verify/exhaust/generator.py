@@ -14,20 +14,21 @@ from functools import cache
 
 import numpy as np
 
-from causal_verify.graphs.compiled import Ints, compiled, compiled_inner, is_clique, lowest, size_of
+from causal_verify.graphs.compiled import (
+    Ints,
+    compiled,
+    compiled_inner,
+    is_clique,
+    lowest,
+    mix,
+    size_of,
+)
 
 #: Shards share out the graphs of this size or more. Stored folders depend on it.
 _SPLIT_AT = 9
 _PARENTS_AT_ONCE = 2000
 #: A code has a bit for each pair of vertices, in two integers of up to this many bits.
 _CODE_BITS = 60
-
-
-@compiled_inner
-def _mix(value: int) -> int:
-    """Scramble an integer, so that sums of different colours rarely agree."""
-    value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
-    return value ^ value >> 32
 
 
 @compiled_inner
@@ -39,7 +40,7 @@ def _refine(graph: Ints, vertices: int, colours: Ints, scratch: Ints) -> None:
             while around:
                 total += colours[lowest(around)]
                 around &= around - 1
-            scratch[v] = _mix(total)
+            scratch[v] = mix(total)
         for v in range(len(graph)):
             colours[v] = scratch[v]
 
@@ -56,7 +57,7 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
     size, best, depth = len(graph), (1 << _CODE_BITS + 1, 0), 1
     colours, order = work[0], work[1]
     for v in range(size):
-        stack[0, v] = _mix(size_of(graph[v] & vertices))
+        stack[0, v] = mix(size_of(graph[v] & vertices))
     while depth:
         depth -= 1
         for v in range(size):
@@ -90,7 +91,7 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
             if vertices >> v & 1 and colours[v] == colours[tied]:
                 for u in range(size):
                     stack[depth, u] = colours[u]
-                stack[depth, v] = _mix(colours[v] + 1)
+                stack[depth, v] = mix(colours[v] + 1)
                 depth += 1
     return best
 
@@ -127,7 +128,7 @@ def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work:
     if rivals:
         colours = work[2]
         for v in range(last + 1):
-            colours[v] = _mix(size_of(child[v]))
+            colours[v] = mix(size_of(child[v]))
         _refine(child, everything, colours, work[1])
         for v in range(last):
             if rivals >> v & 1 and colours[v] < colours[last]:

@@ -46,6 +46,13 @@ def lowest(mask: int) -> int:
 
 
 @compiled_inner
+def mix(value: int) -> int:
+    """Scramble an integer, so that sums of different values rarely agree."""
+    value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
+    return value ^ value >> 32
+
+
+@compiled_inner
 def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
     """Return the component of the lowest vertex, and the union of its vertices' neighbours."""
     inside = frontier = vertices & -vertices

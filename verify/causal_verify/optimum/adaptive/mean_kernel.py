@@ -20,6 +20,7 @@ from causal_verify.graphs.compiled import (
     compiled_inner,
     first_component,
     lowest,
+    mix,
     next_clique,
     size_of,
 )
@@ -57,12 +58,6 @@ _PIECE, _WAYS, _USED, _FRAME_CELLS = range(4)
 
 
 @compiled_inner
-def _mix(value: int) -> int:
-    value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + 0x1D8E4E27C47D124F
-    return value ^ value >> 32
-
-
-@compiled_inner
 def put_in_order(table: Ints, cell: int) -> int:
     """Write the set's form and return its hash. Isomorphic sets nearly always get the same one."""
     size = 0
@@ -75,7 +70,7 @@ def put_in_order(table: Ints, cell: int) -> int:
             colour = 2 * size_of(around) + (table[ALLOWED] >> vertex & 1)
             while around and turn:
                 colour, around = colour + table[_COLOURS + lowest(around)], around & around - 1
-            table[ORDER + size], table[_FORM + size] = vertex, _mix(colour)
+            table[ORDER + size], table[_FORM + size] = vertex, mix(colour)
             size += 1
         for place in range(size):
             table[_COLOURS + table[ORDER + place]] = table[_FORM + place]
@@ -91,7 +86,7 @@ def put_in_order(table: Ints, cell: int) -> int:
         row = table[ALLOWED] >> vertex & 1
         for earlier in range(place):
             row = row << 1 | table[vertex] >> table[ORDER + earlier] & 1
-        table[_FORM + place], digest = row, _mix(digest + row)
+        table[_FORM + place], digest = row, mix(digest + row)
     return digest
 
 
@@ -100,7 +95,7 @@ def record_of(table: Ints, cell: int) -> int:
     """Return the record of a vertex set. A new record has a count of 0."""
     room, size = table[ROOM], size_of(cell)
     # The room is a power of two, so ``& (room - 1)`` wraps around a region.
-    at = HEADER + (_SLOT_CELLS * _mix(cell) & (room - 1))
+    at = HEADER + (_SLOT_CELLS * mix(cell) & (room - 1))
     while table[at + _SLOT_GRAPH] == table[GRAPH]:
         if table[at + _SLOT_SET] == cell:
             return int(table[at + _SLOT_RECORD])
