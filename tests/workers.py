@@ -20,7 +20,7 @@ def _surroundings():
 
 class _KeptHelper(Helper):
     def __init__(self, module):
-        self.surroundings = _surroundings()
+        self.surroundings, self.folder = _surroundings(), os.getcwd()
         super().__init__(module)
 
     def stop(self):
@@ -33,7 +33,8 @@ class _KeptHelper(Helper):
 def kept_or_new(module):
     while _idle:
         worker = _idle.pop()
-        if worker.surroundings == _surroundings():
+        # numba cannot compile in a process whose working folder has been removed.
+        if worker.surroundings == _surroundings() and os.path.isdir(worker.folder):
             return worker
         Helper.stop(worker)
     return _KeptHelper(module)
