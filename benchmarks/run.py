@@ -21,7 +21,7 @@ import reach
 import reading
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.graphs.graph import lettered
-from causal_verify.hunt.seeded import random_chordal
+from causal_verify.hunt.moves import random_chordal
 from measuring import OURS, REFERENCE, ROOT, answer, measure
 
 PEER = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]

@@ -82,7 +82,7 @@ def construction(k, nodes, where=None):
     tight = ""
     if result.graph is not None:
         arcs, length, optimum = min(per_dag.beaten(result.graph, k))
-        dag = cv.as_graph([(result.graph.nodes[u], result.graph.nodes[v]) for u, v in sorted(arcs)])
+        dag = cv.as_graph(list(arcs))
         solution = cv.solve(dag, goal="known-truth", max_size=k)
         assert solution.value == optimum
         proof = f"certificates/construction-{k}.json"

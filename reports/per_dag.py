@@ -3,71 +3,59 @@
 They go to check_conjecture or survey_graphs in place of a text.
 """
 
-from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
-from causal_verify.game.focus import Focus, after_batch, open_pairs
-from causal_verify.game.position import opening
-from causal_verify.graphs.bits import adjacency_of, ceil_div, components, edges_of, members
-from causal_verify.graphs.graph import pairs_of
-from causal_verify.graphs.reading import interpret
-from causal_verify.optimum.forests import covered_forests, graph_of, verification_number
+import networkx as nx
+
+import causal_verify as cv
 
 
-def forests(graph):
-    return covered_forests(adjacency_of(len(graph.nodes), pairs_of(graph)))
+def sets_for(targets, k):
+    return -(-targets // k)
 
 
 def excesses(graph, k):
-    """v_k less ceil(v_1 / k), over the DAGs."""
-    return {
-        verification_number(forest, k) - ceil_div(verification_number(forest, 1), k)
-        for forest in forests(graph)
-    }
+    """Return the values that v_k less ceil(v_1 / k) takes on the DAGs."""
+    return {f.verification(k) - sets_for(f.verification(1), k) for f in cv.covered_forests(graph)}
 
 
 @cache
-def packed(forest, k):
-    """The length of Choo's construction, with its best smallest cover and two-colouring."""
-    graph = graph_of(forest)
-    edges, side = edges_of(graph), [0] * len(graph)
-    for parent, child in edges:
-        side[child] = 1 - side[parent]
-    size, lengths = verification_number(forest, 1), []
-    for cover in map(set, combinations(range(len(graph)), size)):
+def packed(edges, size, k):
+    """Return the length of Choo's construction, with its best cover of ``size`` and colouring."""
+    forest, lengths = nx.Graph(edges), []
+    side, trees = nx.bipartite.color(forest), list(nx.connected_components(forest))
+    for cover in map(set, combinations(forest, size)):
         if all(u in cover or v in cover for u, v in edges):
             counts = {0}
-            for tree, _ in components(graph, (1 << len(graph)) - 1):
-                sides = [side[v] for v in members(tree) if v in cover]
+            for tree in trees:
+                sides = [side[v] for v in tree & cover]
                 counts = {count + sides.count(colour) for count in counts for colour in (0, 1)}
-            lengths += [ceil_div(count, k) + ceil_div(size - count, k) for count in counts]
+            lengths += [sets_for(count, k) + sets_for(size - count, k) for count in counts]
     return min(lengths)
 
 
 def beaten(graph, k):
-    """Each DAG on which the construction is longer than need be, with the two lengths."""
-    return [
-        (arcs, packed(forest, k), verification_number(forest, k))
-        for forest, arcs in forests(graph).items()
-        if packed(forest, k) > verification_number(forest, k)
+    """List each DAG on which the construction is longer than need be, with the two lengths."""
+    rows = [
+        (forest.dag, packed(forest.edges, forest.verification(1), k), forest.verification(k))
+        for forest in cv.covered_forests(graph)
     ]
+    return [(dag, length, optimum) for dag, length, optimum in rows if length > optimum]
 
 
 def greedy_share(graph, budget):
-    """The mean number of edges that a greedy plan of single targets orients, with its worst ties,
-    over that of the best plan."""
-    state = Focus().view(opening(interpret(graph))).state
-    vertices = range(len(graph.nodes))
+    """Return the mean number of edges that a greedy plan of single targets orients, with its worst
+    ties, over that of the best plan."""
+    names = graph.nodes
 
     @cache
     def oriented(targets):
-        left = after_batch(state, [(1 << vertex,) for vertex in targets])
-        return sum(dags * (open_pairs(state) - open_pairs(parts)) for parts, dags in left.items())
+        return len(graph.edges) - cv.mean_left(graph, [[name] for name in targets])
 
     plans = {frozenset()}
     for _ in range(budget):
-        best = {plan: max(oriented(plan | {v}) for v in vertices) for plan in plans}
-        plans = {p | {v} for p in plans for v in vertices if oriented(p | {v}) == best[p]}
-    everything = map(frozenset, combinations(vertices, min(budget, len(vertices))))
-    return Fraction(min(map(oriented, plans)), max(map(oriented, everything)))
+        best = {plan: max(oriented(plan | {v}) for v in names) for plan in plans}
+        plans = {p | {v} for p in plans for v in names if oriented(p | {v}) == best[p]}
+    everything = map(frozenset, combinations(names, min(budget, len(names))))
+    return min(map(oriented, plans)) / max(map(oriented, everything))

@@ -3,6 +3,7 @@
 import re
 
 from causal_verify import quantities
+from causal_verify.exhaust.families import FAMILIES
 from causal_verify.optimum.goals import GOALS
 from causal_verify.quantities.record import CATALOGUE
 from support import ROOT
@@ -22,6 +23,7 @@ def _quantity_rows():
 #: For each page, how the heading of its table starts, and the rows.
 TABLES = {
     "conjectures.md": ("| Quantity |", list(_quantity_rows())),
+    "sweeps.md": ("| `--family` |", [f"| `{n}` | {f.meaning} |" for n, f in FAMILIES.items()]),
     "definitions.md": ("| `--goal` |", [f"| `{g.name}` | {g.meaning} |" for g in GOALS.values()]),
 }
 

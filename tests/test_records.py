@@ -9,6 +9,7 @@ import pytest
 import causal_verify as cv
 import tables
 from causal_verify.cli import parser
+from causal_verify.exhaust.families import FAMILIES
 from causal_verify.optimum.goals import GOALS, Goal
 from causal_verify.policies.table import POLICIES
 from causal_verify.quantities.record import CATALOGUE, quantity
@@ -21,9 +22,10 @@ def test_the_tables_of_the_manual(page):
     assert (ROOT / "docs" / page).read_text() == tables.up_to_date(page), "run tests/tables.py"
 
 
-def test_the_parser_knows_every_goal_and_policy():
+def test_the_parser_knows_every_goal_family_and_policy():
     """It repeats their names, since loading the searches would slow down --help."""
     assert list(parser._OPTIONS["--goal"]["choices"]) == list(GOALS)
+    assert list(parser._OPTIONS["--family"]["choices"]) == list(FAMILIES)
     assert parser._POLICIES.split(", ") == [*POLICIES, "or module:function"]
 
 

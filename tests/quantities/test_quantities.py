@@ -111,12 +111,6 @@ def test_verification_numbers_are_the_known_truth_optima(rng):
         assert cv.count_dags(dag_graph(arcs, range(drawn.size))) == len(lengths)
 
 
-def test_the_diameter():
-    found = cv.survey_graphs("diameter", 7).rows[-1].histogram
-    assert found == {"1": 1, "2": 98, "3": 121, "4": 44, "5": 7, "6": 1}
-    assert quantities.diameter("A -- B; C") == float("inf")
-
-
 @pytest.mark.parametrize("graph", [FIVE_CYCLE, "A -> B", "A ?? B"])
 def test_other_graphs_have_no_quantities(graph):
     with pytest.raises(cv.InputError, match="chordal"):

@@ -23,7 +23,7 @@ from causal_verify.game.position import Position
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of, maximal_cliques, members
 from causal_verify.graphs.reading import interpret, pdag_of
-from causal_verify.hunt.seeded import random_chordal
+from causal_verify.hunt.moves import random_chordal
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.policies.optinter import OptInter

@@ -16,7 +16,7 @@ from causal_verify.graphs.bits import (
     is_clique,
     mask_of,
 )
-from causal_verify.hunt.seeded import random_chordal
+from causal_verify.hunt.moves import random_chordal
 from causal_verify.sweep import kernel
 from causal_verify.sweep.leftovers import can_be_left
 from causal_verify.sweep.witness import examine

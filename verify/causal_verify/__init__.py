@@ -22,9 +22,13 @@ if TYPE_CHECKING:
     from causal_verify.api.every_graph import list_omes as list_omes
     from causal_verify.api.every_graph import survey_graphs as survey_graphs
     from causal_verify.api.every_graph import sweep_graphs as sweep_graphs
+    from causal_verify.api.guided import hunt_conjecture as hunt_conjecture
+    from causal_verify.api.guided import hunt_extreme as hunt_extreme
     from causal_verify.api.hunts import hunt_bound as hunt_bound
     from causal_verify.api.hunts import hunt_folkman as hunt_folkman
     from causal_verify.api.hunts import hunt_policy as hunt_policy
+    from causal_verify.api.per_dag import covered_forests as covered_forests
+    from causal_verify.api.per_dag import mean_left as mean_left
     from causal_verify.api.reading import as_graph as as_graph
     from causal_verify.api.reading import format_graph as format_graph
     from causal_verify.api.reading import parse_results as parse_results

@@ -25,6 +25,8 @@ DEFAULT_MEMORY_MB = 4096
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
 _SHORTEST_TURN = 0.001
 _RECURSION_LIMIT = 20_000
+#: The grace lets a search of ours notice the deadline by itself, and an import come to its end.
+_SECONDS_OF_GRACE, _LONGEST_ALARM = 2, 10**6
 
 
 @dataclass
@@ -109,6 +111,35 @@ clock.watch(check_limits)
 
 #: These errors end a search with ``unknown`` instead of an answer.
 EXHAUSTED = (OutOfBudget, RecursionError, MemoryError)
+
+
+@contextmanager
+def interrupted_at_deadline(tidy_up: Callable[[], None]) -> Iterator[None]:
+    """Raise OutOfBudget inside a user's code, which never looks at the clock, soon after it is up.
+
+    That takes a signal, and so the main thread of a POSIX system. The signal can also land in a
+    search of ours and leave a half-made entry, so ``tidy_up`` must drop the caches.
+    """
+    import signal
+    import threading
+
+    def interrupt(*_: object) -> None:
+        tidy_up()
+        raise OutOfBudget("out of time")
+
+    possible = (
+        hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    )
+    if not possible or seconds_left() > _LONGEST_ALARM or signal.getitimer(signal.ITIMER_REAL)[0]:
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, seconds_left() + _SECONDS_OF_GRACE)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 def why_stopped(error: BaseException) -> str:

@@ -40,7 +40,7 @@ def audit_policy(
     Parameters
     ----------
     policy : str or function, optional
-        A built-in policy, ``module:function``, or a function of the graph and the size limit.
+        A built-in policy, ``module:function``, or a function as in docs/python.md.
         OPTINTER by default.
     targets : iterable of iterables of str
         Sets to play first. After them the play is optimal, unless a policy is named.

@@ -159,7 +159,7 @@ def _of_audit(audit: Audit) -> Content:
     return claim | loss, proof
 
 
-def _of_conjecture(result: Conjecture) -> Content:
+def _of_conjecture(result: Conjecture | Hunt) -> Content:
     """Prove a counterexample's optima. A verification number is proved of one DAG that has it."""
     if result.graph is None or result.graph6 is None:
         raise NoCertificate("only a counterexample has one")
@@ -202,6 +202,8 @@ def _of_hunt(hunt: Hunt) -> Content:
         return claim, {"colourings": colourings, "drat": proof}
     if hunt.graph is None:
         raise NoCertificate("this hunt tries graph after graph, which leaves no short proof")
+    if hunt.kind in ("conjecture", "extreme"):
+        return _of_conjecture(hunt)
     if hunt.kind == "policy":
         size = settings["max_size"]
         return _of_audit(

@@ -29,17 +29,19 @@ focus_edges : iterable of pairs of str
 repair : bool
     First apply ``repair_graph``.
 policy : str or function
-    A built-in policy, ``module:function``, or a function of the graph and the size limit.
+    A built-in policy, ``module:function``, or a function as in docs/python.md.
 matrix : {"row-to-column", "column-to-row"}, optional
     Which way an asymmetric 0/1 matrix points.
 encoding : str, optional
     The code page of a file that is not Unicode.
 nodes : int, optional
-    Take all connected chordal graphs of 2 to this many vertices, 16 at most.
+    Take all connected chordal graphs of 2 to this many vertices: 16 at most, or 22 in a family.
 where : str or function, optional
     Only graphs on which this is true.
-graphs : path, optional
-    A file of graph6 lines to use instead of ``nodes``.
+graphs : path or iterable of graphs, optional
+    The graphs to use instead of ``nodes``. A file has graph6 or sparse6 lines, and may be gzipped.
+family : {"tree", "block", "split", "interval", "k-tree", "complete"}, optional
+    Only the graphs of this family are made.
 generator : {"auto", "geng", "built-in"}
     What lists the graphs.
 jobs : int, optional
@@ -48,7 +50,7 @@ out : path, optional
     A folder that keeps each finished shard, so that the same call resumes. With a function of
     your own, every shard is computed again.
 scheduler : str, optional
-    The address of a Dask scheduler to run the shards on.
+    The address of a Dask scheduler to run the work on.
 progress : bool
     Whether to show a bar on standard error.
 time_limit : float, optional

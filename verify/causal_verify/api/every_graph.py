@@ -16,8 +16,10 @@ from causal_verify.conjecture.jobs import ConjectureJob, SurveyJob
 from causal_verify.conjecture.terms import Term, TermLike
 from causal_verify.errors import InputError
 from causal_verify.exhaust.census import Census, Scope
+from causal_verify.exhaust.families import FAMILIES
 from causal_verify.exhaust.pool import require_picklable
-from causal_verify.exhaust.shards import MAX_NODES, Job
+from causal_verify.exhaust.shards import MAX_NODES, MAX_NODES_OF_A_FAMILY, Job
+from causal_verify.exhaust.sources import GraphSource, path_of
 from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.limits import attempt, limited
 from causal_verify.options import require_choice, require_count, require_path
@@ -46,13 +48,13 @@ def _run(
     write: Callable[[R, Census], R] = lambda result, census: result,
 ) -> R:
     """Take the census, up to the first size with a count named ``until``, and store the result."""
-    if scope.graphs is not None:
-        require_outside_folder("--graphs", scope.graphs, scope.out)
+    if (path := path_of(scope.graphs)) is not None:
+        require_outside_folder("--graphs", path, scope.out)
     with limited(time_limit):
         census = Census(job, scope)
         with attempt() as work:
             census.take(lambda tally: until and tally.counts[until])
-        result = result_of(census, work.stopped)
+        result = replace(result_of(census, work.stopped), family=scope.family)
     try:
         result = write(result, census)
         if census.folder is not None and not work.stopped:
@@ -68,7 +70,8 @@ def _run(
 def sweep_graphs(
     nodes: int | None = None,
     *,
-    graphs: PathLike | None = None,
+    graphs: GraphSource | None = None,
+    family: str | None = None,
     method: str = "auto",
     max_size: int | None = None,
     policy: str | PolicyFunction = "optinter",
@@ -106,7 +109,7 @@ def sweep_graphs(
     require_choice("--method", method, METHODS)
     name, asked = policy_named(policy, max_size).name, SweepSettings(method, max_size, policy)
     require_picklable(policy)
-    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress)
+    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress, family)
     return _run(SweepJob(asked), scope, time_limit, partial(sweep_of, asked, name))
 
 
@@ -117,7 +120,8 @@ def check_conjecture(
     *,
     where: TermLike | None = None,
     all: bool = False,
-    graphs: PathLike | None = None,
+    graphs: GraphSource | None = None,
+    family: str | None = None,
     generator: str = "auto",
     jobs: int | None = None,
     out: PathLike | None = None,
@@ -133,8 +137,6 @@ def check_conjecture(
         An expression of docs/conjectures.md, or a function from a graph to True or False.
     all : bool
         Go on past the first size that fails.
-    graphs : path, optional
-        A file of graph6 lines to use instead of ``nodes``. Smaller counterexamples may then exist.
 
     Returns
     -------
@@ -156,7 +158,7 @@ def check_conjecture(
     """
     condition = None if where is None else Term(where, condition=True)
     job = ConjectureJob([Term(claim, condition=True)], condition)
-    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress)
+    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress, family)
     return _run(job, scope, time_limit, partial(conjecture_of, job), None if all else "violations")
 
 
@@ -167,7 +169,8 @@ def survey_graphs(
     *,
     where: TermLike | None = None,
     table: PathLike | None = None,
-    graphs: PathLike | None = None,
+    graphs: GraphSource | None = None,
+    family: str | None = None,
     generator: str = "auto",
     jobs: int | None = None,
     out: PathLike | None = None,
@@ -210,12 +213,12 @@ def survey_graphs(
     job = SurveyJob(
         terms, None if where is None else Term(where, condition=True), table is not None
     )
-    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress)
+    scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress, family)
     if table is None:
         return _run(job, scope, time_limit, partial(survey_of, job))
     require_path("--table", table, "a CSV file")
-    if graphs is not None:
-        protect_input(graphs)
+    if (path := path_of(graphs)) is not None:
+        protect_input(path)
     require_spares_policies(table, job.users_functions())
     require_outside_folder("--table", table, out)
     write: Callable[[Survey, Census], Survey] = partial(_with_table, table, terms)
@@ -239,13 +242,13 @@ def _header(terms: list[Term]) -> str:
 
 
 @documented
-def list_omes(nodes: int) -> Iterator[KnowledgeGraph]:
+def list_omes(nodes: int, *, family: str | None = None) -> Iterator[KnowledgeGraph]:
     """List the connected chordal graphs of one size, each once up to isomorphism.
 
     Parameters
     ----------
     nodes : int
-        The number of vertices, 16 at most.
+        The number of vertices: 16 at most, or 22 in a family.
 
     Returns
     -------
@@ -257,7 +260,10 @@ def list_omes(nodes: int) -> Iterator[KnowledgeGraph]:
     >>> sorted(len(graph.edges) for graph in list_omes(4))
     [3, 3, 4, 5, 6]
     """
-    require_count("nodes", nodes, 1, MAX_NODES)
+    require_count("nodes", nodes, 1, MAX_NODES_OF_A_FAMILY if family else MAX_NODES)
+    if family is not None:
+        require_choice("family", family, list(FAMILIES))
     from causal_verify.exhaust.generator import chordal_graphs
 
-    return (lettered(row) for batch in chordal_graphs(nodes) for row in batch.tolist())
+    batches = chordal_graphs(nodes, family=family)
+    return (lettered(row) for batch in batches for row in batch.tolist())

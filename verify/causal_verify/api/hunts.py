@@ -4,14 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from causal_verify.api.documentation import documented
+from causal_verify.api.guided import starting_graph
 from causal_verify.errors import InputError
+from causal_verify.exhaust.census import Scope
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.formats import graph6
-from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.formats.objects import GraphLike
 from causal_verify.graphs.graph import lettered
-from causal_verify.graphs.reading import ORACLES, interpret
+from causal_verify.graphs.reading import ORACLES
 from causal_verify.hunt.bound import hunt_for_excess
-from causal_verify.hunt.policy import hunt_in_full, hunt_seeded, shrink
+from causal_verify.hunt.policy import beyond_the_sweep, hunt_in_full, shrink
 from causal_verify.hunt.quarry import Quarry
 from causal_verify.limits import attempt
 from causal_verify.options import require_choice, require_count
@@ -150,12 +152,14 @@ def hunt_policy(
     start: GraphLike | None = None,
     seed: int = 0,
     tries: int = 20_000,
+    family: str | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     time_limit: float | None = None,
 ) -> Hunt:
     """Find the smallest connected chordal graph on which a policy can exceed the optimum.
 
-    Small sizes are searched in full, and larger ones by seeded graphs, which are then shrunk.
+    Small sizes are searched in full, and larger ones as ``hunt_conjecture`` does.
 
     Parameters
     ----------
@@ -168,9 +172,9 @@ def hunt_policy(
     start : graph, optional
         Shrink this connected chordal graph, on which the policy fails, instead of searching.
     seed : int
-        Decides the seeded graphs.
+        Starts the random choices.
     tries : int
-        How many seeded graphs to draw.
+        About how many graphs to try beyond the sizes that are searched in full.
 
     Returns
     -------
@@ -190,22 +194,28 @@ def hunt_policy(
     require_count("--nodes", nodes, 2, _MOST_NODES_FOR_A_POLICY)
     require_count("--clique", clique, 2)
     require_count("--tries", tries, 0)
-    require_count("--jobs", jobs, 1)
     if clique is not None and clique > nodes and start is None:
         raise InputError(f"--clique {clique} does not fit into --nodes {nodes}")
     name = policy_named(policy, max_size).name
     require_picklable(policy)
     asked = SweepSettings("witness", max_size, policy, clique, first_set)
+    scope = Scope(2, generator="built-in", jobs=jobs, scheduler=scheduler, family=family)
     quarry = Quarry("exhaustive" if start is None else "shrunk", 1)
 
     def search() -> None:
         if start is not None:
-            return shrink(quarry, asked, interpret(as_graph(start), "ome"))
-        hunt_in_full(quarry, asked, nodes, jobs)
+            return shrink(quarry, asked, starting_graph(start, family), family)
+        hunt_in_full(quarry, asked, nodes, scope)
         if quarry.status == "unknown":
-            hunt_seeded(quarry, asked, nodes, seed, tries)
+            guided = beyond_the_sweep(asked, nodes, family, seed, tries, quarry.none_up_to or 1)
+            try:
+                guided.run(jobs, scheduler)
+            finally:
+                guided.report(quarry, nodes)
+            quarry.cut_short(f"{tries} seeded graphs held none")
 
     where = f"with up to {nodes} vertices" if start is None else "with few vertices"
+    where += f" in the family {family}" * bool(family)
     where += f" and a largest clique of {clique}" * bool(clique)
     where += f", with sets of at most {max_size}," * bool(max_size)
     return _hunted(
@@ -217,6 +227,6 @@ def hunt_policy(
         question=f"an OME {where} on which {name} can exceed the optimum"
         + " by its first set" * first_set,
         settings={"nodes": nodes, "policy": name, "max_size": max_size, "clique": clique}
-        | {"first_set": first_set, "seed": seed, "tries": tries},
+        | {"first_set": first_set, "seed": seed, "tries": tries, "family": family},
         _policy=policy,
     )

@@ -1,9 +1,11 @@
 """From the counts of a census to the result of a sweep, a conjecture or a survey."""
 
 from dataclasses import replace
+from fractions import Fraction
 
-from causal_verify.conjecture.exact import from_text
+from causal_verify.conjecture.exact import Number, from_text, to_text
 from causal_verify.conjecture.jobs import VIOLATION, ConjectureJob, SurveyJob
+from causal_verify.conjecture.terms import Known
 from causal_verify.errors import Contradiction
 from causal_verify.exhaust.census import Census
 from causal_verify.exhaust.tally import Tally
@@ -20,6 +22,15 @@ from causal_verify.results.every_graph import (
     SweepRow,
 )
 from causal_verify.sweep.settings import SweepSettings
+
+
+def shown_value(value: Number) -> int | Fraction | str:
+    """Keep a rational number, and turn an infinite or irrational one into text."""
+    return value if isinstance(value, int | Fraction) else to_text(value)
+
+
+def shown_values(known: Known) -> dict[str, int | Fraction | str]:
+    return {str(quantity): shown_value(value) for quantity, value in known.items()}
 
 
 def _why_unknown(census: Census, stopped: str | None) -> str | None:
@@ -96,8 +107,7 @@ def _confirmed(result: Conjecture, job: ConjectureJob) -> Conjecture:
     if holds or not meets:
         raise Contradiction(f"{result.graph6} is a counterexample on one look and not on the next")
     known |= also
-    values = {str(q): str(v) if isinstance(v, float) else v for q, v in known.items()}
-    return replace(result, values=values, _known=known)
+    return replace(result, values=shown_values(known), _known=known)
 
 
 def survey_of(job: SurveyJob, census: Census, stopped: str | None) -> Survey:

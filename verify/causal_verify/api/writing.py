@@ -87,6 +87,8 @@ def _policies_of(result: Result) -> list[str]:
     """List the policies that a result names. Perhaps only the workers have imported them."""
     if isinstance(result, Conjecture):
         return policies_in([result.claim, result.where])
+    if isinstance(result, Hunt):
+        return policies_in(map(result.settings.get, ("claim", "expression", "where")))
     if isinstance(result, Survey):
         return policies_in({result.where, *(row.expression for row in result.rows)})
     return []

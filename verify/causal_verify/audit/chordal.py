@@ -4,11 +4,14 @@ Small graphs leave mostly the same parts, so each graph after the first few is q
 """
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
 from causal_verify.audit.profiles import ProfileEvaluation, evaluation_of
+from causal_verify.audit.ratio import greatest_ratio
 from causal_verify.errors import require_ordered
 from causal_verify.game.focus import Focus
 from causal_verify.game.position import Position
@@ -43,6 +46,16 @@ class Searches:
         self.in_rounds = cache(lambda size: RoundsSearch(WholeSearch(self.adaptive(size))))
         self.expected = cache(ExpectedSearch)
         self._evaluations: dict[tuple[PolicyLike, int | None], Evaluation[Any]] = {}
+
+    @contextmanager
+    def afresh(self) -> Iterator[None]:
+        """Set aside all that was learned, for the enclosed work."""
+        learned = dict(vars(self))
+        self.forget()
+        try:
+            yield
+        finally:
+            vars(self).update(learned)
 
     def evaluation(self, policy: PolicyLike, size: int | None) -> Evaluation[Any]:
         if (policy, size) not in self._evaluations:
@@ -116,6 +129,10 @@ class Chordal:
     def mean(self, policy: PolicyLike, size: int | None) -> Mean:
         evaluation, position = self._played(policy, size)
         return evaluation.mean(evaluation.situation(position))
+
+    def ratio(self, policy: PolicyLike, size: int | None) -> Mean:
+        named = Position(lettered(self.adjacency), self.position.placed)
+        return greatest_ratio(self._searches.evaluation(policy, size), named, size)
 
     def can_fail(self, policy: PolicyLike, size: int | None) -> bool:
         """Say whether some tie's first set fails. For OPTINTER, that needs no list of ties."""

@@ -70,6 +70,9 @@ class MemoryEvaluation(Evaluation[Hashable]):
         for (targets, memory), chance in choices.items():
             yield targets, chance, [p.remembering(memory) for p in position.outcomes(targets)]
 
+    def every_next(self, position: Position) -> Iterator[Position]:
+        return (after for _, _, following in self._steps(position) for after in following)
+
     def _explore(self, situation: Hashable) -> Iterator[Tie[Hashable]]:
         for _, chance, following in self._steps(self._positions[situation]):
             yield Tie(chance, dict.fromkeys(map(self.situation, following), 1))

@@ -4,8 +4,6 @@ import math
 import random
 import statistics
 from bisect import bisect
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -16,6 +14,7 @@ from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import MemoryPolicy
+from causal_verify.policies.replay import seeded_globals
 
 _MOST_USELESS_STEPS = 1000
 
@@ -31,21 +30,6 @@ class Sampled:
     longest: int
     #: So many runs were given up after a thousand useless experiments in a row.
     unfinished: int
-
-
-@contextmanager
-def _seeded_globals(seed: int) -> Iterator[None]:
-    """A policy may draw from the shared generators. They are seeded, and put back afterwards."""
-    import numpy as np
-
-    states = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
 
 
 def _drawn_outcome(part: Part, move: VertexSet, rng: random.Random) -> Outcome:
@@ -80,7 +64,7 @@ def sample_runs(
     """Return the figures of the runs, and the longest run that ended."""
     rng, lengths, longest = random.Random(seed), [], list[Transition]()
     # The two generators must not run in step, or the policy would know the DAG.
-    with _seeded_globals(rng.getrandbits(64)):
+    with seeded_globals(rng.getrandbits(64)):
         for _ in range(runs):
             moves = _run(policy, start, rng)
             if not moves or not moves[-1][2].state:

@@ -37,6 +37,11 @@ from causal_verify.results.reading import summarise
 from causal_verify.storage import WriteFailed
 
 _WITH_BOUNDS = ("solve", "budget", "repair", "audit")
+_GUIDED_HUNTS = {
+    "hunt conjecture": ("hunt_conjecture", "claim where"),
+    "hunt extreme": ("hunt_extreme", "expression min where"),
+    "hunt policy": ("hunt_policy", "policy max_size clique first_set tries"),
+}
 _TABLE_NOTES = {
     "complete": "Table: {}",
     "partial": "The table {} is partial: it holds only the values found so far.",
@@ -161,6 +166,13 @@ def _suggest(options: Namespace) -> Ending:
     return Ending()
 
 
+def _seconds_to_search(options: Namespace) -> float | None:
+    """A search that runs out of time may have a find, whose proof takes time too."""
+    if options.time_limit is None:
+        return None
+    return max(0.01, (0.8 if options.certificate else 1) * seconds_left())
+
+
 def _audit(options: Namespace) -> Ending:
     graph = graph_of(options)
     targets = [names_in(listing, graph) for listing in options.targets]
@@ -168,8 +180,7 @@ def _audit(options: Namespace) -> Ending:
         graph,
         targets=targets,
         forbid=all_names(options.forbid, graph),
-        # An audit that runs out of time may have found a loss, whose proof takes time too.
-        time_limit=max(0.01, 0.8 * seconds_left()) if options.certificate else None,
+        time_limit=_seconds_to_search(options),
         **game_of(options),
         **given_options(options, "policy worst_only samples seed"),
     )
@@ -183,7 +194,7 @@ def _on_every_graph(
     from causal_verify.api.every_graph import NotSaved
 
     try:
-        scope = "nodes graphs generator jobs out scheduler"
+        scope = "nodes graphs family generator jobs out scheduler"
         return function(progress=True, **given_options(options, f"{own} {scope}"))
     except NotSaved as error:
         _show(options, error.result.to_dict(), readable(error.result))
@@ -229,9 +240,14 @@ def _hunt(options: Namespace) -> Ending:
     elif options.command == "hunt bound":
         hunt = cv.hunt_bound(**given_options(options, "nodes oracle clique"))
     else:
-        settings = given_options(options, "nodes policy max_size clique first_set seed tries jobs")
-        hunt = cv.hunt_policy(start=options.start and cv.read_graph(options.start), **settings)
-    return _finish(options, hunt, text.hunt(hunt), refuted=hunt.status == "found")
+        function, own = _GUIDED_HUNTS[options.command]
+        hunt = getattr(cv, function)(
+            start=options.start and cv.read_graph(options.start),
+            time_limit=_seconds_to_search(options),
+            **given_options(options, f"{own} family nodes seed jobs scheduler"),
+        )
+    refuted = hunt.status == "found" and hunt.kind != "extreme"
+    return _finish(options, hunt, text.hunt(hunt), refuted)
 
 
 def _check(options: Namespace) -> Ending:
@@ -315,7 +331,10 @@ def _show_unknown(options: Namespace, reason: str) -> None:
 def execute(options: Namespace) -> Ending:
     limits = vars(options).get("time_limit"), vars(options).get("memory_limit")
     try:
-        with limited(*limits), shown_on_terminal(options.command in _WITH_BOUNDS):
+        with (
+            limited(*limits),
+            shown_on_terminal(options.command in (*_WITH_BOUNDS, *_GUIDED_HUNTS)),
+        ):
             require_safe_outputs(options)
             load_report_libraries(options)
             return _COMMANDS[options.command.split()[0]](options)

@@ -14,7 +14,7 @@ from causal_verify.storage import protect_input, require_writable, same_file
 
 _INPUTS = ("file", "graph", "graphs", "costs", "results", "truth", "start")
 _OUTPUTS = ("certificate", "report", "table", "record")
-_WITH_PLOTS = ("budget", "sweep", "conjecture", "survey")
+_WITH_PLOTS = ("budget", "sweep", "conjecture", "survey", "hunt extreme")
 #: A page may take this long past the time limit, so that a time-out still gets its pictures.
 _EXTRA_SECONDS_FOR_PAGE = 0.5
 
@@ -46,7 +46,7 @@ def require_safe_outputs(options: Namespace) -> None:
         require_spares_policies,
     )
 
-    expressions = [given.get("claim"), given.get("where"), *given.get("expressions", ())]
+    expressions = [*map(given.get, ("claim", "expression", "where")), *given.get("expressions", ())]
     policies = [given.get("policy") or "", *policies_in(expressions)]
     for name, path in outputs:
         # The results file is the one input that may be added to.

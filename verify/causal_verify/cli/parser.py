@@ -35,6 +35,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "file": _file("a certificate"),
     "claim": _option("such as 'adaptive(1) <= nodes - cliques + 1'", metavar="CLAIM"),
     "expressions": _option("such as 'adaptive(1)'", metavar="EXPRESSION", nargs="+"),
+    "expression": _option("such as 'adaptive(1) - nodes + cliques'", metavar="EXPRESSION"),
+    "--min": _switch("search for the least value, not the greatest"),
+    "--family": {
+        "choices": ("tree", "block", "split", "interval", "k-tree", "complete"),
+        "help": "make only the graphs of this family",
+    },
     "--where": _option("only graphs on which this is true", metavar="CONDITION"),
     "--all": _switch("go on past the first size that fails"),
     "--table": _file("write a CSV file with a row for each graph"),
@@ -78,12 +84,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--seed": _number("for random choices (default 0)", default=0),
     "--count": _switch("only count them"),
     "--nodes": _number("the number of vertices"),
-    "--graphs": _file("graph6 lines to use instead, or - for standard input"),
+    "--graphs": _file(
+        "graph6 or sparse6 lines to use instead, perhaps gzipped, or - for standard input"
+    ),
     "--method": _choice("how the bound is checked", "auto", "definitions", "witness"),
     "--generator": _choice("what lists the graphs", "auto", "geng", "built-in"),
     "--jobs": _number("worker processes (default: all cores)"),
     "--out": _option("the folder for the results", metavar="DIR"),
-    "--scheduler": _option("run the shards on this Dask scheduler", metavar="ADDRESS"),
+    "--scheduler": _option("run the work on this Dask scheduler", metavar="ADDRESS"),
     "--parts": _option(
         "the clique size for each colour (default 3,3)", metavar="A,B", default="3,3"
     ),
@@ -91,8 +99,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--chordal": _switch("only graphs that can be OME components"),
     "--clique": _number("the size of the largest clique", metavar="W"),
     "--first-set": _switch("only graphs on which the very first set can fail"),
-    "--start": _file("shrink this graph, on which the policy fails, instead of searching"),
-    "--tries": _number("seeded graphs to try beyond the exhaustive sizes"),
+    "--start": _file("a graph to go on from; hunt policy only shrinks it"),
+    "--tries": _number("graphs to try beyond the exhaustive sizes"),
     "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
     "--length": _number("the number of experiments", metavar="L", required=True),
     "--proof": _switch("also solve the formula, and write a DRAT proof if it has no model"),
@@ -111,9 +119,10 @@ _GRAPH = f"{_FILE} --repair"
 _GAME = f"{_GRAPH} --oracle --max-size --results"
 _PLAN = "--forbid --focus --focus-edge --record --report --memory-limit"
 _FOLKMAN = "--parts --clique-free --nodes --chordal"
-_EVERY_GRAPH = "--nodes --graphs --where --generator --jobs --out --scheduler --report"
+_EVERY_GRAPH = "--nodes --graphs --family --where --generator --jobs --out --scheduler --report"
 _ALWAYS = "--time-limit --json"
 _HUNT = f"--certificate --report --strict {_ALWAYS}"
+_GUIDED = "--where --family --nodes --seed --start --jobs --scheduler"
 _GROUPS = {"hunt": "search for a counterexample", "export": "write a formula for other solvers"}
 #: Each command has a summary, and the keys of ``_OPTIONS`` that it takes.
 _COMMANDS = {
@@ -141,7 +150,7 @@ _COMMANDS = {
     ),
     "sweep": (
         "check the bound and a policy on every OME of 2 to N vertices",
-        "--nodes --graphs --method --max-size --policy --generator --jobs "
+        "--nodes --graphs --family --method --max-size --policy --generator --jobs "
         f"--out --scheduler --report --strict {_ALWAYS}",
     ),
     "conjecture": (
@@ -152,6 +161,14 @@ _COMMANDS = {
         "count the values of expressions on every OME of 2 to N vertices",
         f"expressions {_EVERY_GRAPH} --table {_ALWAYS}",
     ),
+    "hunt conjecture": (
+        "an OME of up to N vertices (default 40) on which a claim fails; takes 60 s by default",
+        f"claim {_GUIDED} {_HUNT}",
+    ),
+    "hunt extreme": (
+        "the greatest value on OMEs of each size up to N (default 40); takes 60 s by default",
+        f"expression --min {_GUIDED} --certificate --report {_ALWAYS}",
+    ),
     "hunt folkman": ("a Folkman graph on N vertices", f"{_FOLKMAN} {_HUNT}"),
     "hunt bound": (
         "a knowledge graph of up to N vertices that breaks the bound",
@@ -160,7 +177,7 @@ _COMMANDS = {
     "hunt policy": (
         "an OME of up to N vertices on which a policy exceeds the optimum",
         f"--nodes --policy --max-size --oracle --clique --first-set --start --seed --tries "
-        f"--jobs {_HUNT}",
+        f"--family --jobs --scheduler {_HUNT}",
     ),
     "check": (
         "verify a certificate without any search",
@@ -199,6 +216,8 @@ _EXAMPLES = {
     "sweep": ["--nodes 10"],
     "conjecture": ["'adaptive(1) <= 2 * verification_min(1)' --nodes 10"],
     "survey": ["'fixed(1) - adaptive(1)' --nodes 9 --table gains.csv"],
+    "hunt conjecture": ["'fixed(1) <= 3 * adaptive(1)' --time-limit 10"],
+    "hunt extreme": ["'adaptive(1) - nodes + cliques' --nodes 20 --report excess.html"],
     "hunt folkman": ["--parts 3,3 --clique-free 5 --nodes 8"],
     "hunt bound": ["--nodes 5"],
     "hunt policy": ["--policy optinter --nodes 10"],

@@ -14,6 +14,8 @@ from causal_verify.errors import InputError
 #: A number is an int, a Fraction, infinity (a policy that never ends), or an irrational of SymPy.
 Number = Any
 _MOST_BITS, _HUGE_BITS = 100_000, 64
+#: SymPy looks for factors and primes under a root, and cannot be interrupted.
+_MOST_BITS_UNDER_A_ROOT = 2000
 #: Converting between a number and its digits takes quadratic time, so their count is limited.
 MOST_DIGITS = 100_000
 
@@ -123,7 +125,21 @@ def power(base: Number, exponent: Number) -> Number:
         raise Undefined("the power is too large")
     if _is_plain(exact) and isinstance(exponent, int):
         return simplest(exact**exponent)
+    if _is_plain(exact) and bits > _MOST_BITS_UNDER_A_ROOT:
+        raise Undefined("the number is too large for an exact root; take its log2 instead")
     return simplest((_symbolic(base) ** _symbolic(exponent)).expand())
+
+
+def sqrt(value: Number) -> Number:
+    if sign(value) < 0:
+        raise Undefined(f"sqrt({to_text(value)}) has no value")
+    if isinstance(value, float):
+        return value
+    if _is_plain(value):
+        above, below = value.as_integer_ratio()
+        if (root := math.isqrt(above * below)) ** 2 == above * below:
+            return simplest(Fraction(root, below))
+    return power(value, Fraction(1, 2))
 
 
 def log2(value: Number) -> Number:

@@ -22,6 +22,7 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "ceil": exact.ceil,
     "floor": exact.floor,
     "log2": exact.log2,
+    "sqrt": exact.sqrt,
 }
 _OPERATORS: dict[type, Callable[[Number, Number], Number]] = {
     ast.Add: exact.add,
@@ -33,7 +34,7 @@ _OPERATORS: dict[type, Callable[[Number, Number], Number]] = {
     ast.Pow: exact.power,
 }
 #: Each comparison holds if the difference of its sides has one of these signs.
-_COMPARISONS: dict[type, tuple[int, ...]] = {
+COMPARISONS: dict[type, tuple[int, ...]] = {
     ast.Lt: (-1,),
     ast.LtE: (-1, 0),
     ast.Eq: (0,),
@@ -64,7 +65,7 @@ class Expression:
             raise InputError(f"an expression can have at most {_LONGEST} characters")
         try:
             with warnings.catch_warnings(action="ignore"):
-                self._tree = ast.parse(self._line, mode="eval").body
+                self.tree = ast.parse(self._line, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             column = getattr(error, "offset", None) or len(self._line) + 1
             hint = "; equality is ==" if self._line[column - 1 : column] == "=" else ""
@@ -74,10 +75,10 @@ class Expression:
         self.uses: set[Call] = set()
         #: It may audit these policies, each paired with whether it has a size limit there.
         self.audits: set[tuple[str, bool]] = set()
-        self._check(self._tree, 0)
-        if condition and not _is_truth(self._tree):
+        self._check(self.tree, 0)
+        if condition and not _is_truth(self.tree):
             reason = "this is a number; compare it with something, as in ... <= 3"
-            raise self._error(reason, self._tree)
+            raise self._error(reason, self.tree)
 
     def _error_at(self, reason: str, start: int, end: int) -> InputError:
         return InputError(f"{reason}\n  {self._line}\n  {' ' * start}{'^' * max(1, end - start)}")
@@ -100,7 +101,7 @@ class Expression:
             isinstance(node, ast.BoolOp | ast.IfExp)
             or (isinstance(node, ast.UnaryOp) and not isinstance(node.op, ast.Invert))
             or (isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS)
-            or (isinstance(node, ast.Compare) and all(type(op) in _COMPARISONS for op in node.ops))
+            or (isinstance(node, ast.Compare) and all(type(op) in COMPARISONS for op in node.ops))
         ):
             inside = [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
         else:
@@ -169,11 +170,11 @@ class Expression:
 
     def value(self, known: Mapping[Call, Number]) -> Number:
         """Evaluate, or raise Needed for a missing quantity, or InputError if there is no value."""
-        return self._value(self._tree, known)
+        return self.value_of(self.tree, known)
 
-    def _value(self, node: ast.expr, known: Mapping[Call, Number]) -> Number:
+    def value_of(self, node: ast.expr, known: Mapping[Call, Number]) -> Number:
         def of(child: ast.expr) -> Number:
-            return self._value(child, known)
+            return self.value_of(child, known)
 
         def holds(child: ast.expr) -> bool:
             return exact.sign(of(child)) != 0
@@ -197,7 +198,7 @@ class Expression:
                 case ast.Compare():
                     sides = pairwise([node.left, *node.comparators])
                     signs = (exact.compare(of(left), of(right)) for left, right in sides)
-                    allowed = (_COMPARISONS[type(op)] for op in node.ops)
+                    allowed = (COMPARISONS[type(op)] for op in node.ops)
                     return all(map(contains, allowed, signs))
                 case ast.Call(func=ast.Name(id=name)) if name in _FUNCTIONS:
                     return _FUNCTIONS[name](*map(of, node.args))

@@ -40,14 +40,11 @@ class _TermJob(Job):
     def corrections(self) -> list[Correction]:
         return [found for term in self._all_terms() for found in term.corrections()]
 
-    def _is_compiled(self, size: int) -> bool:
+    def is_compiled(self, size: int) -> bool:
         return all(term.is_compiled(size) for term in self._all_terms())
 
     def shard_count(self, size: int) -> int:
-        return 1 << max(0, 3 * size - 28 if self._is_compiled(size) else 2 * size - 12)
-
-    def lines_a_shard(self, size: int) -> int:
-        return 50_000 if self._is_compiled(size) else 100
+        return 1 << max(0, 3 * size - 28 if self.is_compiled(size) else 2 * size - 12)
 
     def _selected(self, batch: GraphBatch, tally: Tally) -> "Ints":
         """Return the places of the graphs that meet the condition, and count them."""

@@ -4,19 +4,27 @@ import hashlib
 import inspect
 import numbers
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.exact import Number, simplest
 from causal_verify.conjecture.expression import Expression, Needed
+from causal_verify.conjecture.margin import HAIR, as_float, margin_of
 from causal_verify.errors import Contradiction, InputError
 from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.graphs.graph import KnowledgeGraph, lettered
-from causal_verify.limits import EXHAUSTED, check_limits
+from causal_verify.limits import (
+    EXHAUSTED,
+    check_limits,
+    interrupted_at_deadline,
+    limited,
+    memory_left_mb,
+)
 from causal_verify.policies.custom import describe_error, is_users_policy
 from causal_verify.policies.printing import prints_to_stderr
 from causal_verify.quantities.record import Call
@@ -27,11 +35,15 @@ if TYPE_CHECKING:
 TermLike = str | Callable[[KnowledgeGraph], Any]
 #: A group is a value, or None if a limit stopped it, and the places of the graphs that have it.
 Group = tuple[Number | None, "Ints"]
+Known = dict[Call, Number]
+#: A kernel cannot be interrupted, so it gets no large graph with many edges.
+_ALWAYS_COMPILED, _MOST_EDGES_COMPILED = 16, 60
 
 
 class Term:
-    def __init__(self, given: TermLike, condition: bool = False) -> None:
-        self._condition = condition
+    def __init__(self, given: TermLike, condition: bool = False, or_margin: bool = False) -> None:
+        """A ``condition`` is true or false, but with ``or_margin`` a function may give a margin."""
+        self._condition, self._or_margin = condition, or_margin
         self._given = Expression(given, condition) if isinstance(given, str) else given
         if not isinstance(given, str):
             if not callable(given):
@@ -60,21 +72,35 @@ class Term:
         given = self._given
         return isinstance(given, Expression) and all(call.kernel(size) for call in given.uses)
 
+    def margin(self, value: Number, known: Known, truth: bool = True) -> float:
+        """Return the margin by which a condition of this value has the given truth value."""
+        if isinstance(self._given, Expression):
+            return margin_of(self._given, known, truth)
+        if isinstance(value, bool):
+            return 0 if value == truth else -1
+        return as_float(value) if value >= 0 else min(as_float(value), -HAIR)
+
     def groups(self, batch: "GraphBatch", places: "Ints") -> Iterator[Group]:
-        """Group the graphs by value. Those with equal quantities share one evaluation."""
+        return ((value, alike) for value, _, alike in self.traced(batch, places))
+
+    def traced(
+        self, batch: "GraphBatch", places: "Ints"
+    ) -> Iterator[tuple[Number | None, Known, "Ints"]]:
+        """Group the graphs by the quantities that the value needs, and evaluate each group once."""
         given = self._given
         if not isinstance(given, Expression):
-            yield from batch.split(places, lambda graph: self._called(given, graph))
+            for value, alike in batch.split(places, lambda graph: self._called(given, graph)):
+                yield value, {}, alike
             return
-        pending: list[tuple[dict[Call, Number], Ints]] = [({}, places)] if len(places) else []
+        pending: list[tuple[Known, Ints]] = [({}, places)] if len(places) else []
         while pending:
             known, here = pending.pop()
             try:
-                yield given.value(known), here
+                yield given.value(known), known, here
             except Needed as needed:
                 for value, alike in batch.by(needed.quantity, here):
                     if value is None:
-                        yield None, alike
+                        yield None, known, alike
                     else:
                         pending.append((known | {needed.quantity: value}, alike))
             except InputError as error:
@@ -84,22 +110,23 @@ class Term:
     def _called(self, function: Callable[[KnowledgeGraph], Any], adjacency: Adjacency) -> Number:
         graph = lettered(adjacency)
         try:
-            with prints_to_stderr():
+            with prints_to_stderr(), interrupted_at_deadline(SHARED.forget):
                 value = function(graph)
         except (*EXHAUSTED, Contradiction):
             raise
         except (Exception, SystemExit) as error:
             raise InputError(f"{self.name} failed on {graph}: {describe_error(error)}") from None
         value = value.item() if hasattr(value, "item") else value
-        if not isinstance(value, bool if self._condition else numbers.Real) or value != value:
-            wanted = "True or False" if self._condition else "a number"
+        truth = self._condition and not self._or_margin
+        if not isinstance(value, bool if truth else numbers.Real) or value != value:
+            wanted = "True or False" if truth else "True, False or " * self._or_margin + "a number"
             raise InputError(f"{self.name} must return {wanted}, not {value!r} on {graph}")
         finite = isinstance(value, float) and abs(value) < float("inf")
         return simplest(Fraction(str(value))) if finite else simplest(value)
 
-    def values_on(self, adjacency: Adjacency) -> tuple[Number, dict[Call, Number]]:
+    def values_on(self, adjacency: Adjacency) -> tuple[Number, Known]:
         """Return the value on one graph and the quantities behind it, without the kernels."""
-        known: dict[Call, Number] = {}
+        known: Known = {}
         if not isinstance(self._given, Expression):
             return self._called(self._given, adjacency), known
         while True:
@@ -112,8 +139,9 @@ class Term:
 class GraphBatch:
     """A batch holds graphs of one size, and the quantities that have been asked of them."""
 
-    def __init__(self, graphs: "Ints") -> None:
-        self.graphs = graphs
+    def __init__(self, graphs: "Ints", patience: float | None = None) -> None:
+        """A quantity of one graph is given up after ``patience`` seconds, if that is set."""
+        self.graphs, self._patience = graphs, patience
         #: The kernels' results are kept by quantity, with -1 for a graph that they have not seen.
         self._columns: dict[str, Ints] = {}
         self._searched: dict[tuple[Call, tuple[int, ...]], Number] = {}
@@ -124,6 +152,11 @@ class GraphBatch:
         name, kernel = quantity.name, quantity.kernel(self.graphs.shape[1])
         if kernel is None:
             return self.split(places, lambda graph: self._search(quantity, graph))
+        if self.graphs.shape[1] > _ALWAYS_COMPILED:
+            dense = np.bitwise_count(self.graphs[places]).sum(axis=1) > 2 * _MOST_EDGES_COMPILED
+            if dense.any():
+                searched = self.split(places[dense], lambda graph: self._search(quantity, graph))
+                return chain(searched, () if dense.all() else self.by(quantity, places[~dense]))
         if name not in self._columns or (self._columns[name][places] < 0).any():
             from causal_verify.quantities import kernels
 
@@ -148,9 +181,11 @@ class GraphBatch:
         groups: dict[Number | None, list[int]] = {}
         for place, graph in zip(places.tolist(), self.graphs[places].tolist(), strict=True):
             try:
-                value = value_of(graph)
+                with limited(self._patience) if self._patience else nullcontext():
+                    value = value_of(graph)
             except EXHAUSTED:
-                SHARED.forget()
+                if not self._patience or memory_left_mb() < 0:
+                    SHARED.forget()
                 check_limits()
                 value = None
             groups.setdefault(value, []).append(place)

@@ -3,17 +3,19 @@
 import os
 import sys
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.exhaust.cluster import run_on_cluster
+from causal_verify.exhaust.families import FAMILIES
 from causal_verify.exhaust.folder import Folder
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.exhaust.parcel import refuse_endless_workers
 from causal_verify.exhaust.pool import run_locally, usable_cores
-from causal_verify.exhaust.shards import MAX_NODES, Job, Shard, file_shards
+from causal_verify.exhaust.shards import MAX_NODES, MAX_NODES_OF_A_FAMILY, Job, Shard
+from causal_verify.exhaust.sources import GraphSource, given_shards, path_of
 from causal_verify.exhaust.tally import Tally
 from causal_verify.options import require_choice, require_count, require_path
 from causal_verify.storage import PathLike
@@ -26,20 +28,26 @@ class Scope:
     """A scope says which graphs a job runs on, and where. The public functions describe it."""
 
     nodes: int | None
-    graphs: PathLike | None = None
+    graphs: GraphSource | None = None
     generator: str = "auto"
     jobs: int | None = None
     out: PathLike | None = None
     scheduler: str | None = None
     progress: bool = False
+    family: str | None = None
 
     def __post_init__(self) -> None:
         refuse_endless_workers()
-        require_path("--graphs", self.graphs, "a file of graph6 lines")
+        if path_of(self.graphs) is not None or not isinstance(self.graphs, Iterable):
+            require_path("--graphs", self.graphs, "a file of graph6 lines")
         require_path("--out", self.out, "a folder")
         if (self.nodes is None) == (self.graphs is None):
             raise InputError("give either --nodes or --graphs")
-        require_count("--nodes", self.nodes, 2, MAX_NODES)
+        if self.family is not None:
+            require_choice("--family", self.family, list(FAMILIES))
+            if self.graphs is not None or self.generator == "geng":
+                raise InputError("--family makes its own graphs, without --graphs and without geng")
+        require_count("--nodes", self.nodes, 2, MAX_NODES_OF_A_FAMILY if self.family else MAX_NODES)
         require_count("--jobs", self.jobs, 1)
         require_choice("--generator", self.generator, GENERATORS)
 
@@ -48,25 +56,27 @@ class Census:
     """A census runs one job on every graph of a scope, and keeps the counts that come back."""
 
     def __init__(self, job: Job, scope: Scope) -> None:
-        self._scope = scope
+        self._scope, self.family = scope, scope.family
         self.folder = None if scope.out is None else Folder(os.fsdecode(scope.out))
-        self.generator = "file" if scope.nodes is None else self._chosen(scope.generator)
+        self.generator = "file" if scope.nodes is None else self._chosen(scope)
         if self.folder is not None:
-            self.folder.claim(job.settings() | {"generator": self.generator})
+            self.folder.claim(
+                job.settings() | {"generator": self.generator, "family": scope.family}
+            )
         #: These are the counts so far, for each number of vertices.
         self.tallies: dict[int, Tally] = {}
         self._finished = False
         self._table: dict[tuple[int, int], bytes] = {}
         sizes = range(2, (scope.nodes or 1) + 1)
-        self._shards_left = {size: job.shard_count(size) for size in sizes}
+        self._shards_left = {size: job.shards_of(size, scope.family) for size in sizes}
         if scope.graphs is None:
             self._shards: Iterator[Shard] = (
-                Shard(job, self.generator, size, index, count)
+                Shard(job, self.generator, size, index, count, family=scope.family)
                 for size, count in list(self._shards_left.items())
                 for index in range(count)
             )
         else:
-            self._shards = file_shards(job, scope.graphs)
+            self._shards = given_shards(job, scope.graphs)
 
     def take(self, until: Callable[[Tally], object] = lambda tally: False) -> None:
         """Count size after size, and stop after the first whose counts meet ``until``."""
@@ -76,8 +86,9 @@ class Census:
                     self.tallies = {s: tally for s, tally in self.tallies.items() if s <= size}
                     return
 
-    def _chosen(self, asked: str) -> str:
+    def _chosen(self, scope: Scope) -> str:
         """Pick the generator. The two cut shards differently, so a resumed run keeps its own."""
+        asked = "built-in" if scope.family else scope.generator
         if asked == "auto" and self.folder is not None and self.folder.settings is not None:
             stored = self.folder.settings.get("generator")
             asked = stored if stored in ("geng", "built-in") else asked

@@ -1,4 +1,4 @@
-"""The same shards on a Dask scheduler, which reruns those of a worker that dies."""
+"""The same tasks run on a Dask scheduler, which reruns those of a worker that dies."""
 
 import asyncio
 import logging
@@ -13,9 +13,7 @@ from itertools import islice
 from typing import Any
 
 from causal_verify.errors import InputError
-from causal_verify.exhaust.parcel import answer_to, parcel_of, tally_in
-from causal_verify.exhaust.shards import Shard
-from causal_verify.exhaust.tally import Tally
+from causal_verify.exhaust.parcel import T, answer_to, parcel_of, result_in
 from causal_verify.limits import check_limits, seconds_left
 
 _CONNECT_SECONDS = 10
@@ -63,7 +61,7 @@ class _Staffing:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self._next_look = 0.0
+        self._next_look, self.threads = 0.0, 0
         self._empty_since: float | None = None
 
     def check(self) -> None:
@@ -74,6 +72,7 @@ class _Staffing:
         with _talking_to(self._client, self._address):
             patience = max(0.1, min(_SECONDS_WITHOUT_REPLY, seconds_left()))
             workers = self._client.nthreads(callback_timeout=patience)
+        self.threads = sum(workers.values())
         if workers:
             self._empty_since = None
         elif self._empty_since is None:
@@ -87,8 +86,9 @@ class _Staffing:
 
 
 def run_on_cluster(
-    shards: Iterator[Shard], address: str
-) -> Generator[tuple[Shard, Tally], None, None]:
+    tasks: Iterator[T], address: str, ahead: bool = True
+) -> Generator[tuple[T, Any], None, None]:
+    """Yield each task with its result. Tasks that build on earlier results are not sent ahead."""
     try:
         distributed = import_module("distributed")
     except ImportError:
@@ -100,12 +100,13 @@ def run_on_cluster(
         check_limits()
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with _without_reconnection_logs(), client:
-        running: dict[Any, Shard] = {}
+        running: dict[Any, T] = {}
         staffing = _Staffing(client, address)
         while True:
-            for shard in islice(shards, _SHARDS_IN_FLIGHT - len(running)):
+            room = _SHARDS_IN_FLIGHT if ahead else max(1, staffing.threads)
+            for task in islice(tasks, max(0, room - len(running))):
                 with _talking_to(client, address):
-                    running[client.submit(answer_to, parcel_of(shard), pure=False)] = shard
+                    running[client.submit(answer_to, parcel_of(task), pure=False)] = task
             if not running:
                 return
             check_limits()
@@ -116,7 +117,7 @@ def run_on_cluster(
                         answer = future.result()
                 except (distributed.KilledWorker, CancelledError) as error:
                     raise InputError(f"the cluster at {address} lost a shard: {error}") from None
-                yield running.pop(future), tally_in(answer)
+                yield running.pop(future), result_in(answer)
             if not finished:
                 staffing.check()
                 time.sleep(0.05)

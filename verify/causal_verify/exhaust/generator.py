@@ -14,6 +14,7 @@ from functools import cache
 
 import numpy as np
 
+from causal_verify.exhaust.membership import belong
 from causal_verify.graphs.compiled import (
     Ints,
     compiled,
@@ -27,8 +28,9 @@ from causal_verify.graphs.compiled import (
 #: Shards share out the graphs of this size or more. Stored folders depend on it.
 _SPLIT_AT = 9
 _PARENTS_AT_ONCE = 2000
-#: A code has a bit for each pair of vertices, in two integers of up to this many bits.
+#: A code has a bit for each pair of vertices, in four integers of up to this many bits.
 _CODE_BITS = 60
+Code = tuple[int, int, int, int]
 
 
 @compiled_inner
@@ -51,10 +53,10 @@ def _are_twins(graph: Ints, vertices: int, u: int, v: int) -> bool:
 
 
 @compiled_inner
-def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int, int]:
+def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> Code:
     """Return a code of the subgraph that exactly the isomorphic ones share. It is the least
     adjacency matrix in the order of the colours, over all ways of singling out tied vertices."""
-    size, best, depth = len(graph), (1 << _CODE_BITS + 1, 0), 1
+    size, best, depth = len(graph), (1 << _CODE_BITS + 1, 0, 0, 0), 1
     colours, order = work[0], work[1]
     for v in range(size):
         stack[0, v] = mix(size_of(graph[v] & vertices))
@@ -79,13 +81,15 @@ def _canonical(graph: Ints, vertices: int, stack: Ints, work: Ints) -> tuple[int
                 tied = u
                 break
         if tied < 0:
-            high = low = 0
+            a = b = c = d = 0
             for place in range(count):
+                row, kept, mask = 0, _CODE_BITS - place, (1 << _CODE_BITS) - 1
                 for earlier in range(place):
-                    low = low << 1 | graph[order[place]] >> order[earlier] & 1
-                    high, low = high << 1 | low >> _CODE_BITS, low & (1 << _CODE_BITS) - 1
-            if (high, low) < best:
-                best = high, low
+                    row = row << 1 | graph[order[place]] >> order[earlier] & 1
+                a, b = a << place | b >> kept, b << place & mask | c >> kept
+                c, d = c << place & mask | d >> kept, d << place & mask | row
+            if (a, b, c, d) < best:
+                best = a, b, c, d
             continue
         for v in range(size):
             if vertices >> v & 1 and colours[v] == colours[tied]:
@@ -114,7 +118,7 @@ def first_not_chordal(graphs: Ints) -> int:
 
 
 @compiled_inner
-def _has_canonical_parent(child: Ints, code: tuple[int, int], stack: Ints, work: Ints) -> bool:
+def _has_canonical_parent(child: Ints, code: Code, stack: Ints, work: Ints) -> bool:
     """Say whether the last vertex is a least simplicial one: by degree, then by colour, and then by
     the code of the graph without it, which for the last vertex is ``code``."""
     last, everything = len(child) - 1, (1 << len(child)) - 1
@@ -146,7 +150,7 @@ def _children(parents: Ints) -> Ints:
     size = parents.shape[1]
     found = np.empty((1024, size + 1), np.int64)
     stack, work = np.empty((256, size + 1), np.int64), np.empty((3, size + 1), np.int64)
-    cliques, codes = np.empty((256, 2), np.int64), np.empty((1 << size, 2), np.int64)
+    cliques, codes = np.empty((256, 2), np.int64), np.empty((1 << size, 4), np.int64)
     child = np.empty(size + 1, np.int64)
     count = 0
     for index in range(len(parents)):
@@ -168,12 +172,14 @@ def _children(parents: Ints) -> Ints:
             child[size] = clique
             if not clique or not _has_canonical_parent(child, code, stack, work):
                 continue
-            high, low = _canonical(child, (2 << size) - 1, stack, work)
+            a, b, c, d = _canonical(child, (2 << size) - 1, stack, work)
             is_new = True
             for sibling in range(siblings):
-                is_new &= codes[sibling, 0] != high or codes[sibling, 1] != low
+                seen = codes[sibling]
+                is_new &= seen[3] != d or seen[2] != c or seen[1] != b or seen[0] != a
             if is_new:
-                codes[siblings, 0], codes[siblings, 1] = high, low
+                new = codes[siblings]
+                new[0], new[1], new[2], new[3] = a, b, c, d
                 siblings += 1
                 if count == len(found):
                     found = np.concatenate((found, found))
@@ -183,20 +189,32 @@ def _children(parents: Ints) -> Ints:
     return found[:count]
 
 
+def _next_size(parents: Ints, family: str | None) -> Ints:
+    children = _children(parents)
+    return children if family is None else children[belong(children, family)]
+
+
 @cache
-def _all_graphs(size: int) -> Ints:
-    return np.zeros((1, 1), np.int64) if size == 1 else _children(_all_graphs(size - 1))
+def _all_graphs(size: int, family: str | None) -> Ints:
+    if size == 1 or family == "complete":
+        # Trying all the cliques of a large complete graph would take long, and give only this.
+        return np.array([[(1 << size) - 1 ^ 1 << v for v in range(size)]], np.int64)
+    return _next_size(_all_graphs(size - 1, family), family)
 
 
-def _grown(graphs: Ints, size: int) -> Iterator[Ints]:
+def _grown(graphs: Ints, size: int, family: str | None) -> Iterator[Ints]:
     if graphs.shape[1] == size:
         yield graphs
         return
     for start in range(0, len(graphs), _PARENTS_AT_ONCE):
-        yield from _grown(_children(graphs[start : start + _PARENTS_AT_ONCE]), size)
+        yield from _grown(
+            _next_size(graphs[start : start + _PARENTS_AT_ONCE], family), size, family
+        )
 
 
-def chordal_graphs(size: int, shard: int = 0, shards: int = 1) -> Iterator[Ints]:
+def chordal_graphs(
+    size: int, shard: int = 0, shards: int = 1, family: str | None = None
+) -> Iterator[Ints]:
     """Yield one shard of the connected chordal graphs on ``size`` vertices, in batches."""
-    seeds = _all_graphs(min(size, max(_SPLIT_AT, size - 4)))
-    return _grown(np.ascontiguousarray(seeds[shard::shards]), size)
+    split_at = size if family == "complete" else min(size, max(_SPLIT_AT, size - 4))
+    return _grown(np.ascontiguousarray(_all_graphs(split_at, family)[shard::shards]), size, family)

@@ -1,6 +1,6 @@
-"""The graphs of a shard, as a worker makes them and hands them to the job."""
+"""A worker makes the graphs of a shard here, in batches of one size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,32 +8,30 @@ from causal_verify.errors import InputError
 from causal_verify.exhaust.generator import chordal_graphs, first_not_chordal
 from causal_verify.exhaust.geng import geng_batches
 from causal_verify.exhaust.graph6_lines import decode_graph6
-from causal_verify.exhaust.shards import Shard
-from causal_verify.exhaust.tally import Tally
 from causal_verify.graphs.compiled import Ints
-from causal_verify.limits import limited
 
 
-def _batches(shard: Shard) -> Iterator[Ints]:
-    size = shard.nodes
-    if shard.generator == "built-in":
-        yield from chordal_graphs(size, shard.index, shard.shards)
-        return
-    length = 2 + (size * (size - 1) // 2 + 5) // 6
-    texts = [shard.lines] if shard.lines else geng_batches(size, shard.index, shard.shards, length)
-    for lines in texts:
-        graphs = decode_graph6(np.frombuffer(lines, np.uint8).reshape(-1, length), size)
-        if shard.lines and (misfit := first_not_chordal(graphs)) >= 0:
-            raise InputError(
-                f"--graphs, line {shard.line_numbers[misfit]}: the graph has a chordless cycle, so "
-                "it is not an OME; audit it with --as knowledge"
-            )
-        yield graphs
+def _line_length(size: int) -> int:
+    return 2 + (size * (size - 1) // 2 + 5) // 6
 
 
-def run_shard(shard: Shard) -> Tally:
-    tally = Tally()
-    with limited(None):
-        for graphs in _batches(shard):
-            shard.job.count(graphs, tally)
-    return tally
+def _decoded(size: int, lines: bytes) -> Ints:
+    return decode_graph6(np.frombuffer(lines, np.uint8).reshape(-1, _line_length(size)), size)
+
+
+def generated(
+    generator: str, size: int, shard: int, shards: int, family: str | None
+) -> Iterator[Ints]:
+    if generator == "built-in":
+        return chordal_graphs(size, shard, shards, family)
+    return (_decoded(size, text) for text in geng_batches(size, shard, shards, _line_length(size)))
+
+
+def given(size: int, lines: bytes, numbers: Sequence[int], unit: str) -> Iterator[Ints]:
+    graphs = _decoded(size, lines)
+    if (misfit := first_not_chordal(graphs)) >= 0:
+        raise InputError(
+            f"--graphs, {unit} {numbers[misfit]}: the graph has a chordless cycle, so it is not "
+            "an OME; audit it with --as knowledge"
+        )
+    yield graphs

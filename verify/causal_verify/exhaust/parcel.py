@@ -1,4 +1,4 @@
-"""How a shard travels to a worker, local or on Dask, and how its answer comes back.
+"""How a task travels to a worker, local or on Dask, and how its answer comes back.
 
 A function that was defined in a module travels by name, so the worker imports that module. If the
 module's top level started the run, the worker would start it again, and so on without end. A parcel
@@ -9,21 +9,32 @@ worker.
 import pickle
 import sys
 import traceback
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import cloudpickle
 
 from causal_verify.errors import InputError
-from causal_verify.exhaust.shards import Shard
-from causal_verify.exhaust.tally import Tally
-from causal_verify.limits import EXHAUSTED
+from causal_verify.limits import EXHAUSTED, limited
 from causal_verify.policies.custom import describe_error
+
+
+class Task(Protocol):
+    """A task is a piece of work for one worker, such as a shard."""
+
+    def run(self) -> Any:
+        """Do the work, and return anything but None."""
+
+    def loss(self) -> str:
+        """Tell the user what it means that the worker died."""
+
+
+T = TypeVar("T", bound=Task)
 
 
 class Parcel(NamedTuple):
     waiting_modules: frozenset[str]
-    #: The shard stays a pickle until ``answer_to``, because loading it can import a user's module.
-    shard: bytes
+    #: The task stays a pickle until ``answer_to``, because loading it can import a user's module.
+    task: bytes
 
 
 #: This lists the waiting modules of each parcel that this process is working on.
@@ -51,28 +62,27 @@ def refuse_endless_workers() -> None:
         )
 
 
-def parcel_of(shard: Shard) -> Parcel:
-    return Parcel(_modules_being_imported().union(*_waiting), cloudpickle.dumps(shard))
+def parcel_of(task: Task) -> Parcel:
+    return Parcel(_modules_being_imported().union(*_waiting), cloudpickle.dumps(task))
 
 
-def _unpacked(parcel: Parcel) -> Shard:
+def _unpacked(parcel: Parcel) -> Task:
     try:
-        shard: Shard = pickle.loads(parcel.shard)
+        task: Task = pickle.loads(parcel.task)
     except (InputError, *EXHAUSTED):
         raise
     except (Exception, SystemExit) as error:
         raise InputError(f"a worker cannot load your function: {describe_error(error)}") from None
-    return shard
+    return task
 
 
-def answer_to(parcel: Parcel) -> Tally | BaseException:
-    """Run a shard in a worker. Its errors are returned, to tell them from those of the journey."""
+def answer_to(parcel: Parcel) -> object:
+    """Run a task in a worker. Its errors are returned, to tell them from those of the journey."""
     _waiting.append(parcel.waiting_modules)
     try:
-        shard = _unpacked(parcel)
-        from causal_verify.exhaust.graphs import run_shard
-
-        return run_shard(shard)
+        task = _unpacked(parcel)
+        with limited(None):
+            return task.run()
     except (InputError, OSError, *EXHAUSTED) as error:
         return error
     except Exception as error:
@@ -81,9 +91,8 @@ def answer_to(parcel: Parcel) -> Tally | BaseException:
         _waiting.remove(parcel.waiting_modules)
 
 
-def tally_in(answer: object) -> Tally:
-    """Return the counts that ``answer_to`` gave, or raise the error that it gave."""
+def result_in(answer: object) -> Any:
+    """Return the result that ``answer_to`` gave, or raise the error that it gave."""
     if isinstance(answer, BaseException):
         raise answer
-    assert isinstance(answer, Tally)
     return answer

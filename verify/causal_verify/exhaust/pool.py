@@ -1,4 +1,4 @@
-"""Shards on local worker processes that never outlive the run.
+"""Tasks run on local worker processes that never outlive the run.
 
 multiprocessing would make users guard their scripts against re-import, and could not stop a
 worker's geng along with it.
@@ -8,13 +8,12 @@ import os
 import pickle
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
 
 import cloudpickle
 
 from causal_verify.errors import InputError, WorkerDied
-from causal_verify.exhaust.parcel import answer_to, parcel_of, tally_in
-from causal_verify.exhaust.shards import Shard
-from causal_verify.exhaust.tally import Tally
+from causal_verify.exhaust.parcel import T, answer_to, parcel_of, result_in
 from causal_verify.limits import check_limits, collect_rarely
 from causal_verify.processes import Helper, answer_questions, watch_parent
 
@@ -33,18 +32,19 @@ def require_picklable(function: object) -> None:
         raise InputError(f"your function cannot be sent to the workers: {error}") from None
 
 
-def run_locally(shards: Iterator[Shard], jobs: int) -> Generator[tuple[Shard, Tally], None, None]:
+def run_locally(tasks: Iterator[T], jobs: int) -> Generator[tuple[T, Any], None, None]:
+    """Yield each task with its result. The next is taken only when a worker is free for it."""
     workers: list[Helper] = []
     idle: list[Helper] = []
-    busy: dict[Future[object], tuple[Helper, Shard]] = {}
+    busy: dict[Future[object], tuple[Helper, T]] = {}
     try:
         while True:
-            while len(busy) < jobs and (shard := next(shards, None)) is not None:
+            while len(busy) < jobs and (task := next(tasks, None)) is not None:
                 if not idle:
                     workers.append(Helper(__name__))
                     idle.append(workers[-1])
                 worker = idle.pop()
-                busy[worker.ask(parcel_of(shard))] = worker, shard
+                busy[worker.ask(parcel_of(task))] = worker, task
             if not busy:
                 return
             check_limits()
@@ -52,12 +52,8 @@ def run_locally(shards: Iterator[Shard], jobs: int) -> Generator[tuple[Shard, Ta
                 worker, finished = busy.pop(answer)
                 idle.append(worker)
                 if answer.result() is None:
-                    raise WorkerDied(
-                        f"a worker {worker.fate()}. Its shard {finished.index} of size "
-                        f"{finished.nodes} was not counted. Try fewer --jobs; with --out, the same "
-                        "command resumes."
-                    )
-                yield finished, tally_in(answer.result())
+                    raise WorkerDied(f"a worker {worker.fate()}. {finished.loss()}")
+                yield finished, result_in(answer.result())
     finally:
         for worker in workers:
             worker.stop()

@@ -1,26 +1,22 @@
 """A *shard* is a share of the graphs of one size, which one worker counts. The cut into shards
 depends on the job alone, so runs can resume."""
 
-import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from causal_verify.errors import InputError
 from causal_verify.exhaust.corrections import Correction
+from causal_verify.exhaust.families import FAMILIES
 from causal_verify.exhaust.tally import Tally
-from causal_verify.formats import graph6
-from causal_verify.limits import check_limits
-from causal_verify.storage import PathLike, protect_input
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
-#: The built-in generator's canonical codes hold the pairs of this many vertices.
-MAX_NODES = 16
-_LONGEST_LINE = 400
+#: All graphs can be listed up to the first size, and those of a family up to the second.
+MAX_NODES, MAX_NODES_OF_A_FAMILY = 16, 22
+#: A shard of a family has about 2 to this power of graphs, with kernels and without.
+_LOG_SHARE_OF_A_FAMILY, _LOG_MOST_SHARDS = {True: 13, False: 7}, 20
 
 
 class Job(ABC):
@@ -43,8 +39,18 @@ class Job(ABC):
         """Return how many shards this size is cut into. Each should take a few seconds."""
 
     @abstractmethod
+    def is_compiled(self, size: int) -> bool:
+        """Say whether kernels do the whole job on graphs of this size."""
+
     def lines_a_shard(self, size: int) -> int:
-        """Return how many graphs of a file make one shard. It must be a multiple of 100."""
+        """Return how many graphs of a file make one shard. Stored folders depend on it."""
+        return 50_000 if size <= MAX_NODES and self.is_compiled(size) else 100
+
+    def shards_of(self, size: int, family: str | None) -> int:
+        if family is None:
+            return self.shard_count(size)
+        log_share = _LOG_SHARE_OF_A_FAMILY[self.is_compiled(size)]
+        return 1 << min(max(0, FAMILIES[family].log_count(size) - log_share), _LOG_MOST_SHARDS)
 
     @abstractmethod
     def count(self, graphs: "Ints", tally: Tally) -> None:
@@ -61,43 +67,28 @@ class Shard:
     shards: int
     #: A shard of a file carries its graphs, as graph6 lines.
     lines: bytes = b""
-    line_numbers: Sequence[int] = ()
+    #: Errors name each of these graphs by its number, as a "line" or as a "graph".
+    numbers: Sequence[int] = ()
+    unit: str = "line"
+    family: str | None = None
 
+    def run(self) -> Tally:
+        """Make the graphs and count them, as a worker does."""
+        from causal_verify.exhaust import graphs
 
-def file_shards(job: Job, path: PathLike) -> Iterator[Shard]:
-    waiting: dict[int, dict[int, str]] = {}
-    made: dict[int, int] = {}
-
-    def shard(size: int) -> Shard:
-        lines = waiting.pop(size)
-        made[size] = made.get(size, -1) + 1
-        text = "".join(f"{line}\n" for line in lines.values())
-        return Shard(job, "file", size, made[size], 0, text.encode(), list(lines))
-
-    for number, line in _numbered_lines(path):
-        size = graph6.size_of(line)
-        if size is None or not 0 < size <= graph6.SHORT_FORM:
-            raise InputError(
-                f"{path}, line {number}: expected a graph6 graph of 1 to {graph6.SHORT_FORM} "
-                f"vertices, not {line[:40]!r}"
+        if self.generator == "file":
+            batches = graphs.given(self.nodes, self.lines, self.numbers, self.unit)
+        else:
+            batches = graphs.generated(
+                self.generator, self.nodes, self.index, self.shards, self.family
             )
-        waiting.setdefault(size, {})[number] = line
-        if len(waiting[size]) % 100 == 0:
-            check_limits()
-            if len(waiting[size]) == job.lines_a_shard(size):
-                yield shard(size)
-    if not waiting and not made:
-        raise InputError(f"{path} holds no graphs")
-    yield from map(shard, sorted(waiting))
+        tally = Tally()
+        for batch in batches:
+            self.job.count(batch, tally)
+        return tally
 
-
-def _numbered_lines(path: PathLike) -> Iterator[tuple[int, str]]:
-    protect_input(path)
-    try:
-        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-            for number, raw in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 1):
-                line = raw.decode(errors="replace").strip("\ufeff \t\r\n")
-                if line := line.removeprefix(graph6.HEADER):
-                    yield number, line
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    def loss(self) -> str:
+        return (
+            f"Its shard {self.index} of size {self.nodes} was not counted. Try fewer --jobs; with "
+            "--out, the same command resumes."
+        )

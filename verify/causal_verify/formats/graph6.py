@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from math import isqrt
+from typing import cast
 
 from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, members
 from causal_verify.graphs.graph import MAX_EDGES, GraphBuilder, letters
 from causal_verify.limits import check_limits
 
-HEADER = ">>graph6<<"
+HEADER, SPARSE_HEADER = ">>graph6<<", ">>sparse6<<"
 #: A prefix of one character can state a size up to this.
 SHORT_FORM = 62
 
@@ -47,6 +48,19 @@ def _edges(line: str) -> Iterator[Edge]:
             place = 6 * match.start() + 5 - bit
             v = (isqrt(8 * place + 1) + 1) // 2
             yield place - v * (v - 1) // 2, v
+
+
+def from_sparse6(line: str) -> str | None:
+    """Turn sparse6 into graph6. Return None for other text, a large graph, a loop or a repeat."""
+    if not re.fullmatch(r":[?-}][?-~]*", line):
+        return None
+    import networkx as nx
+
+    # networkx's type stubs ask for a string, but it needs bytes.
+    graph = nx.from_sparse6_bytes(cast(str, line.encode()))
+    if graph.is_multigraph() or nx.number_of_selfloops(graph):
+        return None
+    return encode(adjacency_of(len(graph), graph.edges))
 
 
 def read(text: str, builder: GraphBuilder) -> None:

@@ -153,9 +153,11 @@ def letters(size: int) -> list[str]:
 
 def lettered(adjacency: Adjacency) -> KnowledgeGraph:
     """Return the graph with undirected edges, on the variables A, B, C and so on."""
-    names = letters(len(adjacency))
-    edges = [(names[u], "--", names[v]) for u, v in sorted(edges_of(adjacency))]
-    return KnowledgeGraph(edges, names)
+    # A builder would look at the clock, and a result is often put together after a time-out.
+    graph = KnowledgeGraph()
+    graph._names = tuple(letters(len(adjacency)))
+    graph._pairs = dict.fromkeys(sorted(edges_of(adjacency)), UNDIRECTED)
+    return graph
 
 
 def with_pairs(graph: KnowledgeGraph, pairs: Mapping[Edge, int]) -> KnowledgeGraph:

@@ -169,7 +169,7 @@ class CustomPolicy(MemoryPolicy):
 
     def choices(self, graph: KnowledgeGraph, memory: Hashable) -> ChancesWithMemory:
         """An audit is exact only if it sees every tie, so hidden randomness is refused."""
-        rng = _UnusedGenerator()
+        rng = UnusedGenerator()
         chances = self._called(graph, memory, rng)
         if rng.used or self._called(graph, memory, rng) != chances:
             raise InputError(
@@ -184,7 +184,7 @@ class CustomPolicy(MemoryPolicy):
         return draw(self._called(graph, memory, rng), rng)
 
 
-class _UnusedGenerator(random.Random):
+class UnusedGenerator(random.Random):
     """This generator notices any draw, since all its other methods draw through these two."""
 
     used = False

@@ -114,6 +114,11 @@ class Evaluation(ABC, Generic[S]):
     def outcomes(self, position: Position, targets: VertexSet) -> dict[S, int]:
         return dict.fromkeys(map(self.situation, position.outcomes(targets)), 1)
 
+    def every_next(self, position: Position) -> Iterator[Position]:
+        """Yield the position after each choice and outcome, with nothing merged by symmetry."""
+        for targets, _ in self.sets(position, merge=False):
+            yield from position.outcomes(targets)
+
     def positions_after(self, position: Position, targets: VertexSet) -> Iterator[Position]:
         return position.outcomes(targets)
 

@@ -9,6 +9,7 @@ from causal_verify.policies import published, rivals
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy, MemoryPolicy, PolicyFunction, load_function
 from causal_verify.policies.optinter import OptInter, OptInterPost
+from causal_verify.policies.replay import Replay, is_loop
 from causal_verify.policies.separator import Choo, Separator
 
 _CLASSES: list[Any] = [
@@ -33,10 +34,10 @@ POLICIES: dict[str, Callable[[int | None], Policy | MemoryPolicy]] = {
 
 def policy_named(policy: str | PolicyFunction, max_size: int | None) -> Policy | MemoryPolicy:
     require_count("--max-size", max_size, 1)
-    if not isinstance(policy, str):
-        return CustomPolicy(policy, getattr(policy, "__name__", "custom"), max_size)
-    if ":" in policy:
-        return CustomPolicy(load_function(policy), policy, max_size)
+    if not isinstance(policy, str) or ":" in policy:
+        name = policy if isinstance(policy, str) else getattr(policy, "__name__", "custom")
+        function = load_function(policy) if isinstance(policy, str) else policy
+        return CustomPolicy(Replay(function) if is_loop(function) else function, name, max_size)
     if policy not in POLICIES:
         raise InputError(
             f"--policy must be one of {', '.join(POLICIES)} or module:function, not {policy!r}"

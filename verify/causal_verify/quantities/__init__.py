@@ -12,18 +12,21 @@ is no limit. Results are exact. Calls share what they learn, so a loop over ``li
 1
 """
 
-import math
 from fractions import Fraction
+from typing import TypeVar
 
 from causal_verify.audit.chordal import Chordal
-from causal_verify.graphs.bits import ceil_log2, neighbourhood
+from causal_verify.graphs import invariants
+from causal_verify.graphs.bits import ceil_log2, is_clique
 from causal_verify.optimum.fixed.separation import shortest_plan
 from causal_verify.optimum.forests import extreme_dag
 from causal_verify.quantities.record import CATALOGUE, Provable, quantity
 
+N = TypeVar("N", bound=Fraction | float)
 
-def _simplest(value: Fraction) -> int | Fraction:
-    return int(value) if value.denominator == 1 else value
+
+def _simplest(value: N) -> int | N:
+    return int(value) if value % 1 == 0 else value
 
 
 @quantity(kernel="counts")
@@ -65,13 +68,49 @@ def cliques(graph: Chordal) -> int:
 @quantity()
 def diameter(graph: Chordal) -> int | float:
     """The greatest distance between two vertices; infinite if no path joins some pair."""
-    everything = (1 << len(graph.adjacency)) - 1
-    balls = [1 << vertex for vertex in range(len(graph.adjacency))]
-    for distance in range(len(balls)):
-        if all(ball == everything for ball in balls):
-            return distance
-        balls = [ball | neighbourhood(graph.adjacency, ball) for ball in balls]
-    return math.inf
+    return max(invariants.eccentricities(graph.adjacency))
+
+
+@quantity()
+def radius(graph: Chordal) -> int | float:
+    """The least distance within which one vertex has all others."""
+    return min(invariants.eccentricities(graph.adjacency))
+
+
+@quantity()
+def min_degree(graph: Chordal) -> int:
+    """The fewest neighbours of a vertex."""
+    return min(map(int.bit_count, graph.adjacency))
+
+
+@quantity()
+def max_degree(graph: Chordal) -> int:
+    """The most neighbours of a vertex."""
+    return max(map(int.bit_count, graph.adjacency))
+
+
+@quantity()
+def independence(graph: Chordal) -> int:
+    """The size of the largest set with no edge inside."""
+    return len(graph.adjacency) - shortest_plan(graph.adjacency, 1)
+
+
+@quantity()
+def simplicial(graph: Chordal) -> int:
+    """The number of vertices whose neighbours form a clique."""
+    return sum(is_clique(graph.adjacency, row) for row in graph.adjacency)
+
+
+@quantity()
+def treedepth(graph: Chordal) -> int:
+    """The treedepth, counted in vertices, so that an edge has 2."""
+    return invariants.treedepth(graph.adjacency)
+
+
+@quantity()
+def halving_clique(graph: Chordal) -> int:
+    """The fewest vertices of a clique whose removal leaves no component above half of the graph."""
+    return invariants.halving_clique(graph.adjacency)
 
 
 @quantity(
@@ -128,8 +167,13 @@ def luckiest(graph: Chordal, policy: str, k: int | None = None) -> int | float:
 @quantity()
 def mean(graph: Chordal, policy: str, k: int | None = None) -> int | Fraction | float:
     """A policy's mean over the DAGs and its ties."""
-    value = graph.mean(policy, k)
-    return value if value == math.inf else _simplest(Fraction(value))
+    return _simplest(graph.mean(policy, k))
+
+
+@quantity()
+def ratio(graph: Chordal, policy: str, k: int | None = None) -> int | Fraction | float:
+    """The greatest length of a policy's run over the verification number of its DAG."""
+    return _simplest(graph.ratio(policy, k))
 
 
 __all__ = sorted(CATALOGUE)

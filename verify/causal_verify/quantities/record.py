@@ -17,7 +17,7 @@ from causal_verify.options import require_count
 P = ParamSpec("P")
 R = TypeVar("R")
 #: A kernel has a table entry for every vertex set, which limits the size of its graphs.
-MOST_COMPILED_VERTICES = 16
+MOST_COMPILED_VERTICES = 20
 
 
 class Provable(NamedTuple):
@@ -97,7 +97,7 @@ def quantity(
             require_count("k", given.get("k"), 1)
             require_count("rounds", given.get("rounds"), 1)
             with limited(None):
-                return search(SHARED.of(_adjacency_of(graph)), *arguments, **keywords)
+                return search(SHARED.of(chordal_adjacency(graph)), *arguments, **keywords)
 
         shown = signature.replace(parameters=[graph.replace(annotation=GraphLike), *others])
         vars(public)["__signature__"] = shown
@@ -106,7 +106,7 @@ def quantity(
     return declare
 
 
-def _adjacency_of(graph: GraphLike) -> Adjacency:
+def chordal_adjacency(graph: GraphLike) -> Adjacency:
     given = as_graph(graph)
     adjacency = adjacency_of(len(given.nodes), pairs_of(given))
     undirected = set(pairs_of(given).values()) <= {UNDIRECTED}

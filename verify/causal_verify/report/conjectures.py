@@ -1,7 +1,17 @@
 """This module words the results of ``conjecture`` and ``survey``."""
 
+import shlex
+
 from causal_verify.report.long_values import abridged
-from causal_verify.report.text import TextTable, counted, graphs_checked, number, table
+from causal_verify.report.text import (
+    TextTable,
+    counted,
+    graphs_checked,
+    in_family,
+    number,
+    table,
+    values,
+)
 from causal_verify.results.every_graph import Conjecture, Survey
 
 _MOST_VALUES = 12
@@ -11,7 +21,7 @@ def verdict(result: Conjecture) -> str:
     graphs = sum(row.graphs for row in result.rows)
     sizes = [row.nodes for row in result.rows]
     span = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else "".join(map(str, sizes))
-    where = f" where {result.where}" if result.where else ""
+    where = in_family(result.family) + (f" where {result.where}" if result.where else "")
     scope = "of the file" if result._from_file else f"with {span} vertices"
     if result.status == "holds" and not graphs:
         return f"No graph {scope} meets the condition, so it holds for want of a case."
@@ -34,8 +44,16 @@ def verdict(result: Conjecture) -> str:
     return f"It fails on a graph with {size}. A smaller one may exist ({result.stopped})."
 
 
-def values(result: Conjecture) -> list[str]:
-    return [f"{name} = {number(value)}" for name, value in result.values.items()]
+def further_hunt(result: Conjecture) -> list[str]:
+    """Give the command that looks for a larger counterexample, if the claim has held so far."""
+    if result.graph is not None:
+        return []
+    options = [("--where", result.where), ("--family", result.family)]
+    words = [result.claim, *(word for option in options if option[1] for word in option)]
+    return [
+        "To search larger graphs:",
+        f"  causal-verify hunt conjecture {shlex.join(map(str, words))}",
+    ]
 
 
 def conjecture_table(result: Conjecture) -> TextTable:
@@ -48,11 +66,11 @@ def conjecture(result: Conjecture) -> str:
     if result.graph is not None:
         from causal_verify.report.sketch import MOST_SKETCHED, sketch
 
-        lines += [f"  {line}" for line in values(result)]
+        lines += values(result.values)
         lines += [f"  graph6: {result.graph6}", f"  {result.graph}"]
         if result.graph.edges and len(result.graph.nodes) <= MOST_SKETCHED:
             lines += ["", *sketch(result.graph)]
-    return "\n".join(lines)
+    return "\n".join(lines + further_hunt(result))
 
 
 def survey_tables(result: Survey) -> dict[str, TextTable]:
@@ -70,7 +88,7 @@ def survey_tables(result: Survey) -> dict[str, TextTable]:
 def survey(result: Survey) -> str:
     lines, where = [], f", where {result.where}" if result.where else ""
     for expression, content in survey_tables(abridged(result)).items():
-        lines += [expression + where, *table(*content)]
+        lines += [expression + in_family(result.family) + where, *table(*content)]
     lines.append(
         "Each 'at' is a graph with that value, as graph6, which 'solve' and 'convert' read."
     )

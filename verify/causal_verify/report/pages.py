@@ -5,6 +5,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from causal_verify.audit.runs import Step
+from causal_verify.conjecture.exact import from_text
 from causal_verify.errors import InputError
 from causal_verify.formats.graph6 import decode
 from causal_verify.graphs.graph import KnowledgeGraph, lettered
@@ -17,11 +18,12 @@ from causal_verify.report.outcomes import tree_of
 from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, figure, plan_view, repair_view
 from causal_verify.results.audit import Audit
 from causal_verify.results.base import Result
-from causal_verify.results.every_graph import Conjecture, Hunt, Survey, SurveyRow, Sweep
+from causal_verify.results.every_graph import Conjecture, ExtremeRow, Hunt, Survey, SurveyRow, Sweep
 from causal_verify.results.plans import Budget, Repair, Solution
 from causal_verify.results.strategy import Strategy
 
 _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
+_LARGEST_PLOTTED = 10**300
 
 
 def _pictured(canvas: Canvas | None, start: KnowledgeGraph, steps: list[Step]) -> list[Any]:
@@ -93,11 +95,25 @@ def _sweep_view(sweep: Sweep) -> dict[str, Any]:
     }
 
 
+def _extreme_plot(rows: list[ExtremeRow]) -> str:
+    from causal_verify.report.plots import line_plot
+
+    series: dict[str, list[tuple[float, float]]] = {}
+    for row in rows:
+        value = from_text(row.value) if isinstance(row.value, str) else row.value
+        if abs(value) < _LARGEST_PLOTTED:
+            label = "exact" if row.exact else "best seen"
+            series.setdefault(label, []).append((row.nodes, float(value)))
+    return line_plot(series, "vertices", "value") if series else ""
+
+
 def _hunt_view(hunt: Hunt, audit: Audit | None) -> dict[str, Any]:
     graph = hunt.graph
     return {
         "result": hunt,
         "picture": figure(draw, graph) if graph else "",
+        "closest": figure(draw, hunt.closest.graph) if hunt.closest else "",
+        "plot": figure(_extreme_plot, hunt.rows) if hunt.rows else "",
         "audit": audit and _audit_view(audit),
         "missing": figure(draw_missing, graph) if graph and hunt.kind == "folkman" else "",
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,14 @@ if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
     from causal_verify.checker.check import Verdict
     from causal_verify.results.audit import Audit
-    from causal_verify.results.every_graph import ConjectureRow, Hunt, SurveyRow, Sweep, SweepRow
+    from causal_verify.results.every_graph import (
+        ConjectureRow,
+        ExtremeRow,
+        Hunt,
+        SurveyRow,
+        Sweep,
+        SweepRow,
+    )
     from causal_verify.results.reading import Input
 
 #: A table is its header and its rows.
@@ -68,6 +75,10 @@ def what_was_read(read: Input | None) -> list[str]:
 def setting(reading: str | None, oracle: str, max_size: int | None) -> str:
     size = "any number of targets" if max_size is None else f"at most {counted(max_size, 'target')}"
     return f"read as {reading}, " * bool(reading) + f"{oracle} oracle, {size} per experiment"
+
+
+def in_family(family: str | None) -> str:
+    return f" in the family {family}" if family else ""
 
 
 def bounds(lower: object, upper: object) -> str:
@@ -203,14 +214,17 @@ def sweep_verdict(result: Sweep) -> list[str]:
         "Eberhardt conjectured, and Hauser and B\u00fchlmann proved, that ceil(log2 w) unlimited "
         "experiments suffice, w being the largest undirected clique. That bound has "
         f"{counted(violations or 'no', 'violation')}.",
-        f"In short: on {counted(graphs, 'graph')} the bound {'fails' if violations else 'holds'}, "
-        f"and {result.policy} can exceed the optimum on {losses or 'none'} of them.",
+        f"In short: on {counted(graphs, 'graph')}{in_family(result.family)} the bound "
+        f"{'fails' if violations else 'holds'}, and {result.policy} can exceed the optimum on "
+        f"{losses or 'none'} of them.",
         *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
     ]
 
 
 def failures_heading(result: Sweep) -> str:
-    return "The smallest failing graphs" + " of the file" * (result.generator == "file")
+    return "The smallest failing graphs" + (
+        " of the file" if result.generator == "file" else in_family(result.family)
+    )
 
 
 def sweep(result: Sweep) -> str:
@@ -223,11 +237,37 @@ def sweep(result: Sweep) -> str:
     return "\n".join([*lines, "", *sweep_verdict(result)])
 
 
+def values(quantities: Mapping[str, object] | None) -> list[str]:
+    return [f"  {name} = {number(value)}" for name, value in (quantities or {}).items()]
+
+
+def extreme_table(rows: Sequence[ExtremeRow]) -> TextTable:
+    cells = [
+        (r.nodes, number(r.value), "exact" if r.exact else "best seen", r.graph6) for r in rows
+    ]
+    return ["nodes", "value", "status", "graph6"], cells
+
+
+def hunt_notes(result: Hunt) -> list[str]:
+    notes = [f"{counted(result.skipped, 'graph')} took too long, and had to be skipped."]
+    notes *= bool(result.skipped)
+    if near := result.closest:
+        notes.append(
+            f"It comes closest to failing on {near.graph6}, with a margin of {near.margin:.6g}."
+        )
+    return notes
+
+
 def hunt(result: Hunt) -> str:
-    lines = [f"Hunt: {result.question}.", f"{result.status.capitalize()}: {result.summary}"]
+    lines = [
+        f"Hunt: {result.question}.",
+        *(table(*extreme_table(result.rows)) if result.rows else []),
+    ]
+    lines += [f"{result.status.capitalize()}: {result.summary}", *values(result.values)]
     if result.graph is not None:
         lines += [f"graph6: {result.graph6}", str(result.graph)]
-    return "\n".join(lines)
+    lines += hunt_notes(result)
+    return "\n".join(lines + (values(result.closest.values) if result.closest else []))
 
 
 def verdict(result: Verdict) -> str:

@@ -48,6 +48,7 @@ class Sweep(Result):
     max_size: int | None
     generator: str
     rows: list[SweepRow]
+    family: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,14 @@ class Conjecture(Result):
     status: str
     claim: str
     where: str | None
+    family: str | None = None
     rows: list[ConjectureRow]
     graph6: str | None = None
     graph: KnowledgeGraph | None = None
     #: The quantities of the counterexample that the claim looked at.
     values: dict[str, int | Fraction | str] = field(default_factory=dict)
-    #: Whether it is proved that no OME that meets the condition fails with fewer vertices, or with
-    #: as many and fewer edges. The graphs of a file never prove that.
+    #: Whether it is proved that no OME of the family that meets the condition fails with fewer
+    #: vertices, or with as many and fewer edges. The graphs of a file never prove that.
     smallest: bool | None = None
     stopped: str | None = None
     _known: dict[Call, Number] = field(default_factory=dict, repr=False)
@@ -111,6 +113,30 @@ class Survey(Result):
     stopped: str | None
     #: What became of the table: it is ``complete`` or ``partial``, or an older file was ``kept``.
     table: str | None = None
+    family: str | None = None
+
+
+@dataclass(frozen=True)
+class Closest:
+    """This is the graph on which a claim came nearest to failing."""
+
+    graph6: str
+    graph: KnowledgeGraph
+    values: dict[str, int | Fraction | str]
+    margin: float
+
+
+@dataclass(frozen=True)
+class ExtremeRow:
+    nodes: int
+    #: The value is text only if it is infinite or irrational.
+    value: int | Fraction | str
+    graph6: str
+    #: If this is false, the size was not searched in full, and a graph may go further.
+    exact: bool
+
+    def __post_init__(self) -> None:
+        printable(None if isinstance(self.value, str) else self.value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,5 +155,13 @@ class Hunt(Result):
     none_up_to: int | None = None
     graph6: str | None = None
     graph: KnowledgeGraph | None = None
+    #: The rest is set only by the hunts for a claim or an expression. These are of ``graph``.
+    values: dict[str, int | Fraction | str] | None = None
+    closest: Closest | None = None
+    rows: list[ExtremeRow] | None = None
+    #: So many graphs were tried, and so many of them were skipped for taking too long.
+    tried: int | None = None
+    skipped: int | None = None
+    _known: dict[Call, Number] = field(default_factory=dict, repr=False)
     _colourings: Sequence[Sequence[int]] = field(default=(), repr=False)
     _policy: Any = field(default=None, repr=False)

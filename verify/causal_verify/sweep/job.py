@@ -39,8 +39,8 @@ class SweepJob(Job):
     def shard_count(self, size: int) -> int:
         return 1 << max(0, 3 * (size - 10) if self.asked.is_compiled(size) else 2 * (size - 6))
 
-    def lines_a_shard(self, size: int) -> int:
-        return 50_000 if self.asked.is_compiled(size) else 100
+    def is_compiled(self, size: int) -> bool:
+        return self.asked.is_compiled(size)
 
     def count(self, graphs: "Ints", tally: Tally) -> None:
         from causal_verify.sweep.count import count_graphs

@@ -1,0 +1,161 @@
+"""The hunts for any claim. No test depends on speed: each hunt ends by itself, or finds nothing."""
+
+import math
+import sys
+import time
+
+import networkx as nx
+import pytest
+
+import causal_verify as cv
+from causal_verify.conjecture.terms import Term
+from causal_verify.errors import Contradiction
+from causal_verify.formats import graph6
+from causal_verify.hunt.objective import Objective
+from causal_verify.hunt.tasks import Breed, Shrink, TryNamed
+from causal_verify.quantities import kernels
+from support import known
+
+PATIENT = {"jobs": 1, "time_limit": 600}
+
+
+def task(kind, claim, graphs=math.inf, where=None, family=None, **more):
+    """It is ended by a number of graphs, so that it does the same on every machine."""
+    objective = Objective(Term(claim, True, True), where and Term(where, True), family)
+    return kind(objective, 0, math.inf, 600, graphs, {}, **more)
+
+
+def finds(haul):
+    return sorted((c for c in haul.candidates if c.rating.score < 0), key=lambda c: len(c.graph))
+
+
+@pytest.mark.parametrize(
+    ("claim", "options"),
+    [
+        ("adaptive(1) == fixed(1)", {}),
+        ("radius <= 1 or clique != 3", {}),
+        ("diameter < 3", {"where": "min_degree >= 2"}),
+        ("adaptive(1) < 3", {"family": "tree"}),
+    ],
+)
+def test_a_small_counterexample_is_the_smallest(claim, options):
+    hunt = cv.hunt_conjecture(claim, **options, **PATIENT)
+    smallest = cv.check_conjecture(claim, 8, jobs=1, **options).graph
+    assert (hunt.status, hunt.search) == ("found", "exhaustive") and hunt.closest is None
+    assert len(hunt.graph.nodes) == len(smallest.nodes) == hunt.none_up_to + 1
+    assert cv.check_conjecture(claim, graphs=[hunt.graph], jobs=1).status == "fails"
+
+
+def test_a_true_claim_is_none_only_as_far_as_it_was_listed(cli):
+    claim = "adaptive(1) <= fixed(1)"
+    small = cv.hunt_conjecture(claim, nodes=6, **PATIENT)
+    assert (small.status, small.none_up_to, small.closest.margin) == ("none", 6, 0)
+    assert small.closest.values == {"adaptive(1)": 1, "fixed(1)": 1}
+    run = cli("hunt", "conjecture", claim, "--time-limit", 1.5, "--report", "page.html", "--json")
+    assert (run.status, run.json["status"], run.json["graph"]) == (3, "unknown", None)
+    assert run.json["none_up_to"] < 14
+
+
+def test_a_function_gives_a_verdict_or_a_margin():
+    for claim in (lambda g: len(g.edges) < 5, lambda g: 4.5 - len(g.edges)):
+        hunt = cv.hunt_conjecture(claim, **PATIENT)
+        assert (len(hunt.graph.nodes), len(hunt.graph.edges)) == (4, 5)
+    with pytest.raises(cv.InputError, match="must return True, False or a number"):
+        cv.hunt_conjecture(lambda graph: "yes", **PATIENT)
+
+
+def test_extremes_are_those_of_a_survey():
+    expression, where = "expected(1) - log2(nodes)", "clique >= 3"
+    rows = [r for r in cv.survey_graphs(expression, 6, where=where, jobs=1).rows if r.graphs]
+    for end in ("min", "max"):
+        hunt = cv.hunt_extreme(expression, min=end == "min", where=where, nodes=6, **PATIENT)
+        expected = [(row.nodes, getattr(row, end), True) for row in rows]
+        assert [(row.nodes, row.value, row.exact) for row in hunt.rows] == expected
+
+
+def test_values_that_round_alike_are_told_apart():
+    hunt = cv.hunt_extreme("10 ** 400 + edges", nodes=5, **PATIENT)
+    assert [row.value - 10**400 for row in hunt.rows] == [1, 3, 6, 10]
+
+
+def test_a_find_is_certified_and_drawn(cli, tmp_path):
+    files = ["--certificate", "proof.json", "--report", "page.html"]
+    run = cli("hunt", "conjecture", "adaptive(1) >= fixed(1)", "--jobs", 1, "--strict", *files)
+    assert run.status == 1 and "  fixed(1) = 3\n" in run.out
+    assert "fixed optimum is exactly 3" in cv.check_certificate("proof.json").claim
+    page = (tmp_path / "page.html").read_text()
+    assert "<svg" in page and "adaptive(1) &gt;= fixed(1)" in page
+    run = cli("hunt", "extreme", "adaptive(1)", "--nodes", 5, "--jobs", 1, *files)
+    assert run.status == 0 and "Found: 4, first on 5 vertices and 10 edges." in run.out
+    assert "adaptive optimum is exactly 4" in cv.check_certificate("proof.json").claim
+
+
+@pytest.mark.parametrize("row", known("hunts"), ids=lambda row: row["graph6"])
+def test_the_known_counterexamples_are_recognised(row):
+    graph = tuple(graph6.decode(row["graph6"]))
+    (find, *_) = finds(task(Shrink, row["claim"], graphs=1, graph=graph).run())
+    assert {str(name): value for name, value in find.rating.known.items()} == row["values"]
+
+
+def test_breeding_climbs_to_a_graph_that_is_not_named():
+    claim, where = "fixed(1) <= 2 * adaptive(1) + 1", "clique >= 3"
+    more = {"size": 12, "most_nodes": 12, "parents": [], "gadgets": []}
+    assert finds(task(Breed, claim, 30_000, where, **more).run())
+
+
+def test_breeding_stays_in_the_family():
+    more = {"size": 12, "most_nodes": 12, "parents": [], "gadgets": [(2, 1)]}
+    haul = task(Breed, "diameter < 5", 300, family="tree", **more).run()
+    drawn = [nx.from_graph6_bytes(graph6.encode(c.graph).encode()) for c in haul.candidates]
+    assert finds(haul) and all(nx.is_tree(graph) and len(graph) <= 12 for graph in drawn)
+
+
+def test_a_named_graph_is_found_and_shrunk():
+    (find, *_) = finds(task(TryNamed, "adaptive(2) <= 5", size=12).run())
+    assert len(finds(task(Shrink, "adaptive(2) <= 5", graph=find.graph).run())[0].graph) == 9
+
+
+def test_a_wrong_kernel_is_caught(monkeypatch):
+    right = kernels.single_target
+    monkeypatch.setattr(kernels, "single_target", lambda g: {"adaptive": right(g)["adaptive"] + 1})
+    with pytest.raises(Contradiction, match="two different values"):
+        task(TryNamed, "adaptive(1) < nodes", size=4).run()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs an alarm signal")
+def test_a_graph_that_takes_too_long_is_skipped(monkeypatch):
+    def claim(graph):
+        while len(graph.edges) == 6:
+            time.sleep(1)
+        return True
+
+    monkeypatch.setattr("causal_verify.limits._SECONDS_OF_GRACE", 0.2)
+    haul = TryNamed(Objective(Term(claim, True)), 0, math.inf, 0.1, math.inf, {}, 4).run()
+    assert 1 <= haul.skipped < haul.tried
+
+
+def test_a_skipped_graph_rules_out_none():
+    def claim(graph):
+        if len(graph.edges) == 6 and len(graph.nodes) == 4:
+            raise cv.OutOfBudget("out of time")
+        return True
+
+    hunt = cv.hunt_conjecture(claim, nodes=4, jobs=1, time_limit=2)
+    assert hunt.status == "unknown" and hunt.none_up_to <= 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"nodes": 63}, "at most 62"),
+        ({"family": "trees"}, "must be one of"),
+        ({"start": "A -- B; C -- D"}, "must connect"),
+        ({"start": "A -- B; B -- C", "nodes": 2}, "more than --nodes"),
+        ({"start": "Bw", "family": "tree"}, "not in the family"),
+        ({"time_limit": 0}, "positive"),
+        ({"where": "clique"}, "this is a number"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(cv.InputError, match=message):
+        cv.hunt_conjecture("nodes > 0", **options)

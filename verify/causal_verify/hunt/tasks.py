@@ -1,0 +1,194 @@
+"""A hunt is made of short tasks. Each rates some graphs in a worker, and returns the best."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import monotonic
+from typing import TYPE_CHECKING, NamedTuple
+
+from causal_verify.conjecture.terms import GraphBatch
+from causal_verify.hunt import moves
+from causal_verify.hunt.archive import Archive
+from causal_verify.hunt.named import named_graphs
+from causal_verify.hunt.objective import Candidate, Objective, Rows
+
+if TYPE_CHECKING:
+    from causal_verify.graphs.compiled import Ints
+
+#: A batch of children grows until it takes this long, since kernels are quicker on many graphs.
+_SECONDS_A_BATCH, _LARGEST_BATCH = 0.02, 128
+#: A parent is drawn from the sizes around the one that is aimed at, by these offsets.
+_OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
+_SHARE_GLUED = 0.1
+
+
+class Haul(NamedTuple):
+    candidates: list[Candidate]
+    tried: int
+    #: So many of those graphs took too long.
+    skipped: int
+    seconds: float
+
+
+class _Trial:
+    """A trial rates the graphs of one task, and keeps the good ones."""
+
+    def __init__(self, task: "HuntTask") -> None:
+        self._task, self.started = task, monotonic()
+        self.archive = Archive(task.objective)
+        self.tried = self.skipped = 0
+        self._seen: set[Rows] = set()
+
+    @property
+    def seconds(self) -> float:
+        return monotonic() - self.started
+
+    def goes_on(self) -> bool:
+        return self.seconds < self._task.seconds and self.tried < self._task.most_graphs
+
+    def rate_array(self, graphs: "Ints") -> None:
+        import numpy as np
+
+        batch, size = GraphBatch(graphs, self._task.patience), graphs.shape[1]
+        degrees = np.bitwise_count(graphs).sum(axis=1, dtype=np.int64)
+        self.tried += len(graphs)
+        for rating, places in self._task.objective.rate(batch, np.arange(len(graphs))):
+            if rating is None:
+                self.skipped += len(places)
+                continue
+            # The archive keeps one graph for each average degree, and the sparsest as a record.
+            last = dict(zip((degrees[places] // size).tolist(), places.tolist(), strict=True))
+            for place in (places[degrees[places].argmin()], *last.values()):
+                self.archive.add(Candidate(tuple(graphs[place].tolist()), rating))
+
+    def rate(self, graphs: Sequence[Rows]) -> None:
+        """Rate those of the graphs that are new, and in the family."""
+        import numpy as np
+
+        from causal_verify.exhaust.membership import belong
+
+        fresh = [graph for graph in dict.fromkeys(graphs) if graph not in self._seen]
+        self._seen.update(fresh)
+        family = self._task.objective.family
+        for size in sorted(set(map(len, fresh))):
+            array = np.array([graph for graph in fresh if len(graph) == size], np.int64)
+            self.rate_array(array if family is None else array[belong(array, family)])
+
+
+@dataclass(frozen=True)
+class HuntTask(ABC):
+    objective: Objective
+    seed: int
+    #: The task should take about this long, and a graph is skipped after ``patience`` seconds.
+    seconds: float
+    patience: float
+    most_graphs: float
+    #: These are the hunt's best graphs so far, which need no second confirmation.
+    records: dict[int, Candidate]
+
+    @abstractmethod
+    def explore(self, trial: _Trial, rng: random.Random) -> None: ...
+
+    def run(self) -> Haul:
+        # The first graph loads the kernels, which must not count as the cost of a size.
+        _Trial(self).rate([(2, 1)])
+        trial, objective = _Trial(self), self.objective
+        self.explore(trial, random.Random(self.seed))
+        seconds, archive = trial.seconds, trial.archive
+        answers = [archive.find] if objective.aim == "refute" else archive.records.values()
+        for answer in filter(None, answers):
+            if objective.beats(answer, self.records.get(len(answer.graph))):
+                objective.confirm(answer)
+        return Haul(archive.everything(), trial.tried, trial.skipped, seconds)
+
+    def loss(self) -> str:
+        return "The hunt cannot go on. Try fewer --jobs, or fewer --nodes."
+
+
+@dataclass(frozen=True)
+class ListAll(HuntTask):
+    """This task rates one shard of all the graphs of a size, however long that takes."""
+
+    size: int
+    shard: int
+    shards: int
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        from causal_verify.exhaust.generator import chordal_graphs
+
+        batches = chordal_graphs(self.size, self.shard, self.shards, self.objective.family)
+        # So far only the generator's kernels and its seeds were loaded, which happens once.
+        trial.started = monotonic()
+        for graphs in batches:
+            trial.rate_array(graphs)
+
+
+@dataclass(frozen=True)
+class TryNamed(HuntTask):
+    size: int
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        for graph in named_graphs(self.size):
+            if trial.goes_on():
+                trial.rate([graph])
+
+
+@dataclass(frozen=True)
+class Shrink(HuntTask):
+    """This task rates a graph, and takes vertices and edges away for as long as the claim fails."""
+
+    graph: Rows
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        trial.rate([self.graph])
+        waiting: list[Rows] = []
+        shrunk = None
+        while trial.goes_on() and (find := trial.archive.find):
+            if find is not shrunk:
+                kinds, shrunk = moves.smaller_graphs(find.graph), find
+                waiting = [graph for kind in kinds[::-1] for graph in rng.sample(kind, len(kind))]
+            if not waiting:
+                return
+            trial.rate([waiting.pop()])
+
+
+@dataclass(frozen=True)
+class Breed(HuntTask):
+    """This task changes good graphs of about one size at random, and goes on from the best."""
+
+    size: int
+    most_nodes: int
+    parents: Sequence[Candidate]
+    #: These smaller graphs are good for their size. They are glued on, or grown into parents.
+    gadgets: Sequence[Rows]
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        for parent in self.parents:
+            trial.archive.add(parent)
+        count = 4
+        while trial.goes_on():
+            started = trial.seconds
+            ranked = {
+                offset: self._ranked(trial.archive.stock(self.size + offset), rng)
+                for offset in sorted(set(_OFFSETS))
+            }
+            trial.rate([self._child(ranked[rng.choice(_OFFSETS)], rng) for _ in range(count)])
+            quick = trial.seconds - started < _SECONDS_A_BATCH
+            count = min(2 * count, _LARGEST_BATCH) if quick else max(count // 2, 2)
+
+    @staticmethod
+    def _ranked(stock: list[Candidate], rng: random.Random) -> list[Candidate]:
+        return sorted(stock, key=lambda candidate: (candidate.rating.score, rng.random()))
+
+    def _child(self, ranked: list[Candidate], rng: random.Random) -> Rows:
+        fewest, most = max(2, self.size + _OFFSETS[0]), min(self.size + 1, self.most_nodes)
+        if ranked and rng.random() > _SHARE_GLUED:
+            graph = moves.mutated(rng, ranked[int(len(ranked) * rng.random() ** 4)].graph)
+        elif self.gadgets and (ranked or rng.random() < 0.7):
+            graph, gadget = rng.choice(self.gadgets), rng.choice(self.gadgets)
+            while len(graph) + len(gadget) // 2 < self.size and rng.random() < 0.9:
+                graph = moves.glued(rng, graph, gadget)
+        else:
+            graph = tuple(moves.random_chordal(rng, self.size, rng.randint(2, min(8, self.size))))
+        return moves.resized(rng, graph, fewest, most)
