@@ -11,6 +11,7 @@ import causal_verify as cv
 from causal_verify.conjecture.terms import Term
 from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
+from causal_verify.hunt.named import named_graph
 from causal_verify.hunt.objective import Objective
 from causal_verify.hunt.tasks import Breed, Shrink, TryNamed
 from causal_verify.quantities import kernels
@@ -111,15 +112,17 @@ def test_breeding_stays_in_the_family():
 
 
 def test_a_named_graph_is_found_and_shrunk():
-    (find, *_) = finds(task(TryNamed, "adaptive(2) <= 5", size=12).run())
-    assert len(finds(task(Shrink, "adaptive(2) <= 5", graph=find.graph).run())[0].graph) == 9
+    (find, *_) = finds(task(TryNamed, "adaptive(2) <= 5", recipe=0, most_nodes=40).run())
+    larger = named_graph(0, 12)
+    assert finds(task(Shrink, "adaptive(2) <= 5", graph=larger).run())[0] == find
+    assert len(find.graph) == 9
 
 
 def test_a_wrong_kernel_is_caught(monkeypatch):
     right = kernels.single_target
     monkeypatch.setattr(kernels, "single_target", lambda g: {"adaptive": right(g)["adaptive"] + 1})
     with pytest.raises(Contradiction, match="two different values"):
-        task(TryNamed, "adaptive(1) < nodes", size=4).run()
+        task(TryNamed, "adaptive(1) < nodes", recipe=0, most_nodes=4).run()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs an alarm signal")
@@ -130,8 +133,8 @@ def test_a_graph_that_takes_too_long_is_skipped(monkeypatch):
         return True
 
     monkeypatch.setattr("causal_verify.limits._SECONDS_OF_GRACE", 0.2)
-    haul = TryNamed(Objective(Term(claim, True)), 0, math.inf, 0.1, math.inf, {}, 4).run()
-    assert 1 <= haul.skipped < haul.tried
+    haul = TryNamed(Objective(Term(claim, True)), 0, math.inf, 0.1, math.inf, {}, 0, 9).run()
+    assert (haul.skipped, haul.tried) == (1, 3)
 
 
 def test_a_skipped_graph_rules_out_none():

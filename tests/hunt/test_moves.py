@@ -11,7 +11,7 @@ from causal_verify.graphs.bits import adjacency_of, edges_of, induced
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.graphs.labelling import standard_order
 from causal_verify.hunt import moves
-from causal_verify.hunt.named import named_graphs
+from causal_verify.hunt.named import RECIPES, named_graph
 from causal_verify.quantities.record import Call
 from support import EFFORT, draws, seeded
 
@@ -49,6 +49,10 @@ def test_a_walk_reaches_every_graph_of_six_vertices():
         seen.add(graph)
     drawn = (induced(g, standard_order(g, [0] * 6)) for g in seen if len(g) == 6)
     assert len(set(drawn)) == 58
+
+
+def named_graphs(size):
+    return [named_graph(recipe, size) for recipe in range(RECIPES)]
 
 
 def test_the_named_graphs():

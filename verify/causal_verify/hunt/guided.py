@@ -1,7 +1,7 @@
 """The guided hunt decides which task each free worker gets, and collects what comes back.
 
 Three kinds of work share the time. The small sizes are listed in full, one after another, for as
-long as the next is likely to be finished. The named graphs are tried size by size. All other time
+long as the next is likely to be finished. The named graphs are tried kind by kind. All other time
 goes into breeding, at sizes near those where the score last improved. A counterexample is shrunk
 at once, and from then on all the work is on smaller graphs.
 """
@@ -19,6 +19,7 @@ from causal_verify.exhaust.pool import run_locally, usable_cores
 from causal_verify.exhaust.shards import MAX_NODES, MAX_NODES_OF_A_FAMILY
 from causal_verify.formats.graph6 import SHORT_FORM
 from causal_verify.hunt.archive import Archive
+from causal_verify.hunt.named import RECIPES
 from causal_verify.hunt.objective import Objective, Rows
 from causal_verify.hunt.quarry import Quarry
 from causal_verify.hunt.tasks import Breed, Haul, HuntTask, ListAll, Shrink, TryNamed
@@ -35,6 +36,8 @@ _PATIENCE = 0.01
 _PATIENCE_IN_A_LISTING = 10.0
 #: So many tasks start afresh, so that no size stays stuck with the first family of good graphs.
 _SHARE_AFRESH = 0.2
+#: The named graphs get a quick turn, and then a longer one with a smaller share of the time.
+_SECONDS_A_RECIPE = (0.08, 1.0)
 
 
 class _Listing:
@@ -91,7 +94,7 @@ class GuidedHunt:
         self.tried = self.skipped = 0
         listable = MAX_NODES_OF_A_FAMILY if objective.family else MAX_NODES
         self._listing = _Listing(settled or 1, settled or min(nodes, listable))
-        self._named = 1
+        self._named = 0
         self._to_shrink, self._shrunk = start, start
         self._started, self._spent = monotonic(), defaultdict[type, float](float)
         self._running = Counter[type]()
@@ -194,9 +197,9 @@ class GuidedHunt:
             common["patience"] = _PATIENCE_IN_A_LISTING
             return ListAll(**common, size=size, shard=shard, shards=shards)
         if kind is TryNamed:
-            self._named += 1
-            common["seconds"] = 4 * patience
-            return TryNamed(**common, size=self._named)
+            (turn, recipe), self._named = divmod(self._named, RECIPES), self._named + 1
+            common["seconds"] = common["patience"] = _SECONDS_A_RECIPE[turn]
+            return TryNamed(**common, recipe=recipe, most_nodes=self._largest_wanted)
         return self._breeding(common)
 
     def _shares(self) -> dict[type, float]:
@@ -207,8 +210,10 @@ class GuidedHunt:
             shares[ListAll] *= 100
         if not self._listing.has_shard(worker_seconds * (0.8 if decisive else 0.1)):
             del shares[ListAll]
-        if self._named >= self._largest_wanted:
+        if self._named >= RECIPES * len(_SECONDS_A_RECIPE):
             del shares[TryNamed]
+        elif self._named >= RECIPES:
+            shares[TryNamed] /= 8
         return shares
 
     def _breeding(self, common: dict[str, Any]) -> Breed:

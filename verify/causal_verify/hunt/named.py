@@ -69,21 +69,26 @@ def _cone(parent: Parent, v: int) -> Iterable[int]:
 
 
 def _recipes(size: int) -> Iterator[Earlier]:
+    """Yield equally many recipes for every size, with the best known first."""
     trees: list[Parent] = [_path, _star, partial(_heap, 2), partial(_spider_with_legs_of, 2)]
     more: list[Parent] = [_comb, partial(_heap, 3), partial(_spider_with, 3)]
     more += [partial(_spider_with_legs_of, length) for length in (3, 4)]
+    half = max(2, size // 2)
     yield range
     yield from (partial(_blown_up, tree, 1) for tree in trees + more)
-    for tree in trees:
-        yield partial(_cone, tree)
-        yield from (partial(way, tree, n) for way in (_blown_up, _blocks) for n in (2, 3))
-    yield from (partial(_cactus, fresh) for fresh in (2, 3))
-    yield from (partial(_strip, width) for width in (2, 3, 4, size // 2))
-    for core in sorted({2, 3, 4, max(2, size // 3), max(2, size // 2)}):
-        yield from (partial(_sun, core, width) for width in (1, 2, core - 1, core))
+    for n in (2, 3):
+        yield from (partial(way, tree, n) for way in (_blocks, _blown_up) for tree in trees)
+        yield from (partial(_cactus, n), partial(_strip, n), partial(_sun, n + 1, 1))
+        yield from (partial(_sun, n, n), partial(_sun, n + 1, n))
+    yield from (partial(_cone, tree) for tree in trees)
+    yield from (partial(_sun, half, width) for width in (1, 2, half - 1, half))
+    yield partial(_strip, half)
 
 
-def named_graphs(size: int) -> list[Rows]:
-    """List complete graphs, paths, spiders, windmills, suns and the like on ``size`` vertices."""
-    edges = ([(u, v) for v in range(1, size) for u in earlier(v)] for earlier in _recipes(size))
-    return list(dict.fromkeys(tuple(adjacency_of(size, each)) for each in edges))
+RECIPES = len(list(_recipes(2)))
+
+
+def named_graph(recipe: int, size: int) -> Rows:
+    """Return a complete graph, path, spider, windmill, sun or the like on ``size`` vertices."""
+    earlier = list(_recipes(size))[recipe]
+    return tuple(adjacency_of(size, [(u, v) for v in range(1, size) for u in earlier(v)]))

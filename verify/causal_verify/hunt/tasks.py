@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from causal_verify.conjecture.terms import GraphBatch
 from causal_verify.hunt import moves
 from causal_verify.hunt.archive import Archive
-from causal_verify.hunt.named import named_graphs
+from causal_verify.hunt.named import named_graph
 from causal_verify.hunt.objective import Candidate, Objective, Rows
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
-#: A batch of children grows until it takes this long, since kernels are quicker on many graphs.
-_SECONDS_A_BATCH, _LARGEST_BATCH = 0.02, 128
+#: Kernels are quicker on many graphs at once, while a search should use each result at once.
+_CHILDREN_AT_ONCE = {True: 96, False: 2}
 #: A parent is drawn from the sizes around the one that is aimed at, by these offsets.
 _OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
 _SHARE_GLUED = 0.1
+#: A graph that is drawn afresh gets one of these as its largest clique.
+_FRESH_CLIQUES = (2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8)
 
 
 class Haul(NamedTuple):
@@ -126,12 +128,15 @@ class ListAll(HuntTask):
 
 @dataclass(frozen=True)
 class TryNamed(HuntTask):
-    size: int
+    """This task rates the graphs of one recipe, size by size, until one fails or is too slow."""
+
+    recipe: int
+    most_nodes: int
 
     def explore(self, trial: _Trial, rng: random.Random) -> None:
-        for graph in named_graphs(self.size):
-            if trial.goes_on():
-                trial.rate([graph])
+        for size in range(2, self.most_nodes + 1):
+            if trial.goes_on() and not trial.skipped and not trial.archive.find:
+                trial.rate([named_graph(self.recipe, size)])
 
 
 @dataclass(frozen=True)
@@ -166,20 +171,21 @@ class Breed(HuntTask):
     def explore(self, trial: _Trial, rng: random.Random) -> None:
         for parent in self.parents:
             trial.archive.add(parent)
-        count = 4
+        compiled = self.objective.term.is_compiled(self.size + 1)
         while trial.goes_on():
-            started = trial.seconds
             ranked = {
                 offset: self._ranked(trial.archive.stock(self.size + offset), rng)
                 for offset in sorted(set(_OFFSETS))
             }
-            trial.rate([self._child(ranked[rng.choice(_OFFSETS)], rng) for _ in range(count)])
-            quick = trial.seconds - started < _SECONDS_A_BATCH
-            count = min(2 * count, _LARGEST_BATCH) if quick else max(count // 2, 2)
+            litter = range(_CHILDREN_AT_ONCE[compiled])
+            trial.rate([self._child(ranked[rng.choice(_OFFSETS)], rng) for _ in litter])
 
     @staticmethod
     def _ranked(stock: list[Candidate], rng: random.Random) -> list[Candidate]:
-        return sorted(stock, key=lambda candidate: (candidate.rating.score, rng.random()))
+        """Among equals, sparse graphs tend to come first, since they are far quicker to rate."""
+        return sorted(
+            stock, key=lambda c: (c.rating.score, rng.random() * 2 ** (c.edges / len(c.graph)))
+        )
 
     def _child(self, ranked: list[Candidate], rng: random.Random) -> Rows:
         fewest, most = max(2, self.size + _OFFSETS[0]), min(self.size + 1, self.most_nodes)
@@ -190,5 +196,6 @@ class Breed(HuntTask):
             while len(graph) + len(gadget) // 2 < self.size and rng.random() < 0.9:
                 graph = moves.glued(rng, graph, gadget)
         else:
-            graph = tuple(moves.random_chordal(rng, self.size, rng.randint(2, min(8, self.size))))
+            clique = min(rng.choice(_FRESH_CLIQUES), self.size)
+            graph = tuple(moves.random_chordal(rng, self.size, clique))
         return moves.resized(rng, graph, fewest, most)
