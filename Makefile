@@ -29,6 +29,7 @@ lowest:
 
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
+	$(BIN)/python benchmarks/hunts.py --out reports/hunt-benchmarks.md
 
 reports: .venv/product
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh

@@ -5,35 +5,49 @@ import math
 from functools import partial
 from itertools import combinations
 
-import networkx as nx
-
 import causal_verify as cv
 import per_dag
 from causal_verify.report.text import number
 from markdown import HERE, code, command, table
 
 SEARCHED, COMPILED = 8, 11
+HUNT_SECONDS = 60
 THESIS = "as restated in Choo's thesis"
 ABSTRACT = "as restated from its abstract"
 
 
-def scope(nodes=None, file=None, where=None):
-    """The same graphs as keywords and as flags."""
-    keywords = {"nodes": nodes, "graphs": file and HERE / file, "where": where}
-    flags = ["--nodes", nodes] if nodes else ["--graphs", f"reports/{file}"]
-    return keywords, flags + (["--where", where] if where else [])
+def scope(nodes, family=None):
+    """Return the same graphs as keywords and as flags."""
+    return {"nodes": nodes, "family": family}, [
+        "--nodes",
+        nodes,
+        *["--family", family] * bool(family),
+    ]
 
 
-def verdict(result):
-    if result.status == "holds":
-        graphs = sum(row.graphs for row in result.rows)
-        return f"**Holds** on all {graphs:,} graphs of up to {result.rows[-1].nodes} vertices"
-    assert result.status == "fails" and result.smallest
+def counterexample(result):
     values = ", ".join(f"{name} = {number(value)}" for name, value in result.values.items())
     size = f"{len(result.graph.nodes)} vertices and {len(result.graph.edges)} edges"
-    return f"**Fails**, first on {size}: {code(result.graph6)}" + (
-        f", with {values}" * bool(values)
+    return f"{size}: {code(result.graph6)}" + f", with {values}" * bool(values)
+
+
+def after_a_hunt(checked, claim, family=None):
+    """Return the verdict on a claim that holds on the graphs that were ``checked``."""
+    hunt = cv.hunt_conjecture(claim, family=family, time_limit=HUNT_SECONDS)
+    if hunt.status == "found":
+        return f"**Fails** on {counterexample(hunt)}, found by a hunt. It holds on {checked}"
+    return (
+        f"**Holds** on {checked}. A hunt found nothing among {hunt.tried - hunt.skipped:,} graphs"
     )
+
+
+def verdict(result, claim):
+    if result.status == "holds":
+        graphs = sum(row.graphs for row in result.rows)
+        checked = f"all {graphs:,} graphs of up to {result.rows[-1].nodes} vertices"
+        return after_a_hunt(checked, claim, result.family)
+    assert result.status == "fails" and result.smallest
+    return f"**Fails**, first on {counterexample(result)}"
 
 
 def surveyed(expression, **graphs):
@@ -59,7 +73,7 @@ def inequality(small, large, **graphs):
         (*_, last) = rows = surveyed(f"({large}) - ({small})", **keywords)
         met = f"{last.histogram.get('0', 0):,} of the {last.graphs:,} on {last.nodes} vertices"
         tight = f"Met exactly on {met}; the least margin is {number(min(r.min for r in rows))}"
-    return [command("conjecture", claim, *flags), verdict(result), tight]
+    return [command("conjecture", claim, *flags), verdict(result, claim), tight]
 
 
 def rounding(k, nodes=9):
@@ -67,18 +81,25 @@ def rounding(k, nodes=9):
         found = per_dag.excesses(graph, k)
         return max(found) if min(found) >= 0 else min(found)
 
+    def margin(graph):
+        found = per_dag.excesses(graph, k)
+        return min(min(found), 1 - max(found))
+
     rows = surveyed(excess, nodes=nodes)
     holds = all(0 <= row.min <= row.max <= 1 for row in rows)
     graphs = f"all DAGs of all {sum(row.graphs for row in rows):,} graphs of up to {nodes} vertices"
     return [
         f"`survey_graphs` of `excesses(graph, {k})`",
-        f"**Holds** on {graphs}" if holds else "**Fails**",
+        after_a_hunt(graphs, margin) if holds else "**Fails**",
         f"The largest excess is {extreme(rows, 'max')}",
     ]
 
 
 def construction(k, nodes, where=None):
-    result = cv.check_conjecture(lambda graph: not per_dag.beaten(graph, k), nodes, where=where)
+    def claim(graph):
+        return not per_dag.beaten(graph, k)
+
+    result = cv.check_conjecture(claim, nodes, where=where)
     tight = ""
     if result.graph is not None:
         arcs, length, optimum = min(per_dag.beaten(result.graph, k))
@@ -89,7 +110,7 @@ def construction(k, nodes, where=None):
         cv.write_certificate(solution, HERE / proof)
         plan = " then ".join("{" + ", ".join(targets) + "}" for targets in solution.plan)
         tight = f"On `{dag}` it takes {length}, and {plan} takes {optimum} ([certificate]({proof}))"
-    return [f"`check_conjecture` of `not beaten(graph, {k})`", verdict(result), tight]
+    return [f"`check_conjecture` of `not beaten(graph, {k})`", verdict(result, claim), tight]
 
 
 def separator(k, nodes):
@@ -120,20 +141,21 @@ def nothing_known(sizes=range(3, 7)):
 
 
 def central():
-    keywords, flags = scope(file="trees.g6")
+    keywords, flags = scope(13, "tree")
     ratio = 'mean("central", 1) / expected(1)'
     result = cv.check_conjecture(f"{ratio} <= 2", **keywords)
     tight = f"The greatest ratio is {extreme(surveyed(ratio, **keywords), 'max')}"
-    return [command("conjecture", f"{ratio} <= 2", *flags), verdict(result), tight]
+    return [command("conjecture", f"{ratio} <= 2", *flags), verdict(result, f"{ratio} <= 2"), tight]
 
 
 def greedy(budget, nodes=SEARCHED - 1):
-    rows = surveyed(partial(per_dag.greedy_share, budget=budget), nodes=nodes)
-    holds = min(row.min for row in rows) >= 1 - 1 / math.e
+    share, promised = partial(per_dag.greedy_share, budget=budget), 1 - 1 / math.e
+    rows = surveyed(share, nodes=nodes)
+    holds = min(row.min for row in rows) >= promised
     graphs = f"all {sum(row.graphs for row in rows):,} graphs of up to {nodes} vertices"
     return [
         f"`survey_graphs` of `greedy_share(graph, {budget})`",
-        f"**Holds** on {graphs}" if holds else "**Fails**",
+        after_a_hunt(graphs, lambda graph: share(graph) - promised) if holds else "**Fails**",
         f"The least share is {extreme(rows, 'min')}",
     ]
 
@@ -172,7 +194,14 @@ def claims():
     yield "The same, Theorem 6.28", "And O(log n log k) times v_k; k = 2", *separator(2, 5)
     for k, source in ((2, f"Shanmugam et al. 2015, {ABSTRACT}"), (3, "The same")):
         text = "On a complete graph, adaptivity gains nothing; " * (k == 2) + f"k = {k}"
-        yield source, text, *inequality(f"fixed({k})", f"adaptive({k})", file="complete.g6")
+        yield (
+            source,
+            text,
+            *inequality(f"fixed({k})", f"adaptive({k})", nodes=12, family="complete"),
+        )
+    text = "Some clique of at most w - 1 vertices leaves no component above n / 2"
+    source = f"Gilbert, Rose and Edenbrandt 1984, {THESIS}, Theorem 2.43"
+    yield source, text, *inequality("halving_clique", "clique - 1", nodes=SEARCHED + 1)
     text = "With nothing known, N - 1 single targets suffice and are needed, for N > 2"
     yield f"Eberhardt, Glymour and Scheines 2006, {ABSTRACT}", text, *nothing_known()
     text = "On a tree, the central vertex is within twice the optimal mean"
@@ -195,10 +224,6 @@ def by_size(expressions, nodes):
 
 
 def main():
-    trees = [tree for size in range(2, 14) for tree in nx.nonisomorphic_trees(size)]
-    for name, graphs in (("trees", trees), ("complete", map(nx.complete_graph, range(2, 13)))):
-        lines = (nx.to_graph6_bytes(graph, header=False) for graph in graphs)
-        (HERE / f"{name}.g6").write_bytes(b"".join(lines))
     stored = json.loads((HERE / "survey-12.json").read_text())["rows"]
     excess = [
         [
@@ -229,7 +254,9 @@ claims](claims.md) have their own page. A graph is connected and chordal, with n
 cliques and a largest clique of w. v_k is a DAG's verification number with sets of at most k.
 
 Commands follow `causal-verify`. The functions that are named in place of a command are in
-[per_dag.py](per_dag.py).
+[per_dag.py](per_dag.py). A claim that holds on the listed graphs is then
+[hunted](../docs/hunts.md#any-claim) for {HUNT_SECONDS} s on up to 40 vertices, with the same
+`--family`. A hunt that finds nothing proves nothing.
 
 {table(["Source", "Statement", "Command", "Verdict", "How tight"], claims())}
 
@@ -243,6 +270,7 @@ prove the shorter plans optimal; the construction's length is computed by `packe
 ### How far above n - r can the single-target optimum be?
 
 Graphs by their excess, from [the survey of 12 vertices](README.md).
+[Hunts](extremes.md) go on to 30.
 
 {table(["Vertices", "0", "1", "2", "3", "4", "A graph of the greatest excess"], excess)}
 

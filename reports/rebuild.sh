@@ -9,6 +9,7 @@ causal-verify reproduce --out reports
 python reports/ledger.py
 python reports/league.py
 python reports/families.py
+python reports/extremes.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done

@@ -21,6 +21,8 @@ _CHILDREN_AT_ONCE = {True: 96, False: 2}
 #: A parent is drawn from the sizes around the one that is aimed at, by these offsets.
 _OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
 _SHARE_GLUED = 0.1
+#: Sparse graphs are far quicker to rate, but some claims fail only on dense ones.
+_THRIFTS = (1, 2)
 #: A graph that is drawn afresh gets one of these as its largest clique.
 _FRESH_CLIQUES = (2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8)
 
@@ -172,19 +174,20 @@ class Breed(HuntTask):
         for parent in self.parents:
             trial.archive.add(parent)
         compiled = self.objective.term.is_compiled(self.size + 1)
+        thrift = rng.choice(_THRIFTS)
         while trial.goes_on():
             ranked = {
-                offset: self._ranked(trial.archive.stock(self.size + offset), rng)
+                offset: self._ranked(trial.archive.stock(self.size + offset), thrift, rng)
                 for offset in sorted(set(_OFFSETS))
             }
             litter = range(_CHILDREN_AT_ONCE[compiled])
             trial.rate([self._child(ranked[rng.choice(_OFFSETS)], rng) for _ in litter])
 
     @staticmethod
-    def _ranked(stock: list[Candidate], rng: random.Random) -> list[Candidate]:
-        """Among equals, sparse graphs tend to come first, since they are far quicker to rate."""
+    def _ranked(stock: list[Candidate], thrift: float, rng: random.Random) -> list[Candidate]:
+        """Sort by score. Among equals, sparse graphs tend to come first if the thrift is high."""
         return sorted(
-            stock, key=lambda c: (c.rating.score, rng.random() * 2 ** (c.edges / len(c.graph)))
+            stock, key=lambda c: (c.rating.score, rng.random() * thrift ** (c.edges / len(c.graph)))
         )
 
     def _child(self, ranked: list[Candidate], rng: random.Random) -> Rows:
