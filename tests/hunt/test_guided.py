@@ -11,9 +11,11 @@ import causal_verify as cv
 from causal_verify.conjecture.terms import Term
 from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
+from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.named import named_graph
 from causal_verify.hunt.objective import Objective
 from causal_verify.hunt.tasks import Breed, Shrink, TryNamed
+from causal_verify.limits import limited, seconds_left
 from causal_verify.quantities import kernels
 from support import known
 
@@ -63,6 +65,53 @@ def test_a_function_gives_a_verdict_or_a_margin():
         assert (len(hunt.graph.nodes), len(hunt.graph.edges)) == (4, 5)
     with pytest.raises(cv.InputError, match="must return True, False or a number"):
         cv.hunt_conjecture(lambda graph: "yes", **PATIENT)
+
+
+def test_false_is_not_a_margin_of_zero():
+    for edges in (2, 3):
+        hunt = cv.hunt_conjecture(lambda g, m=edges: len(g.edges) != m and 0, nodes=3, **PATIENT)
+        assert (hunt.status, len(hunt.graph.edges)) == ("found", edges)
+
+
+@pytest.mark.parametrize("use", [lambda worst: worst is not None, lambda worst: 9 - worst])
+def test_an_answer_that_rests_on_a_search_cut_short_is_not_used(use):
+    def claim(graph):
+        if seconds_left() < 1:
+            time.sleep(seconds_left() + 0.01)
+        return use(cv.audit_policy(graph).worst)
+
+    haul = Shrink(Objective(Term(claim, True, True)), 0, 0, 0.01, 1, {}, named_graph(0, 4)).run()
+    assert (haul.tried, haul.skipped, haul.candidates) == (1, 1, [])
+
+
+def test_the_starting_graph_may_take_long_and_is_then_shrunk():
+    start = named_graph(0, 9)
+    hunt = GuidedHunt(Objective(Term("nodes < 5", True)), 40, 0, start)
+    with limited(1000):
+        tasks = hunt._tasks()
+        first = next(tasks)
+        assert first.graph == start and first.patience > 100
+        hunt._take_in(first, first.run())
+        assert hunt.archive.find.graph == next(tasks).graph == start
+
+
+def test_graphs_outside_the_family_use_up_the_tries():
+    objective = Objective(Term("nodes > 0", True), family="complete")
+    hunt = GuidedHunt(objective, 14, 0, tries=1000, settled=11)
+    with limited(600):
+        hunt.run(jobs=1)
+    assert 0 < hunt.tried < 1000
+
+
+def test_a_hunt_runs_on_a_dask_cluster():
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
+    with LocalCluster(n_workers=1, **local) as cluster:
+        address = cluster.scheduler_address
+        hunt = cv.hunt_conjecture("adaptive(1) == fixed(1)", scheduler=address, time_limit=600)
+    assert (hunt.status, hunt.search, len(hunt.graph.nodes)) == ("found", "exhaustive", 5)
+    assert hunt.values == {"adaptive(1)": 2, "fixed(1)": 3}
 
 
 def test_extremes_are_those_of_a_survey():

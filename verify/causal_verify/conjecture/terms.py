@@ -115,7 +115,10 @@ class Term:
         except (*EXHAUSTED, Contradiction):
             raise
         except (Exception, SystemExit) as error:
+            check_limits()
             raise InputError(f"{self.name} failed on {graph}: {describe_error(error)}") from None
+        # Past the deadline our searches answer "unknown", and the function may have built on that.
+        check_limits()
         value = value.item() if hasattr(value, "item") else value
         truth = self._condition and not self._or_margin
         if not isinstance(value, bool if truth else numbers.Real) or value != value:
@@ -178,7 +181,8 @@ class GraphBatch:
     def split(self, places: "Ints", value_of: Callable[[Adjacency], Number]) -> Iterator[Group]:
         import numpy as np
 
-        groups: dict[Number | None, list[int]] = {}
+        # False equals 0, but the verdict False refutes a claim and the margin 0 does not.
+        groups: dict[tuple[Number | None, bool], list[int]] = {}
         for place, graph in zip(places.tolist(), self.graphs[places].tolist(), strict=True):
             try:
                 with limited(self._patience) if self._patience else nullcontext():
@@ -188,5 +192,5 @@ class GraphBatch:
                     SHARED.forget()
                 check_limits()
                 value = None
-            groups.setdefault(value, []).append(place)
-        return ((value, np.array(alike)) for value, alike in groups.items())
+            groups.setdefault((value, value is False), []).append(place)
+        return ((value, np.array(alike)) for (value, _), alike in groups.items())

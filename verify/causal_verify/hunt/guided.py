@@ -95,7 +95,9 @@ class GuidedHunt:
         listable = MAX_NODES_OF_A_FAMILY if objective.family else MAX_NODES
         self._listing = _Listing(settled or 1, settled or min(nodes, listable))
         self._named = 0
-        self._to_shrink, self._shrunk = start, start
+        self._start = start
+        self._to_shrink: Rows | None = None
+        self._shrunk: Rows | None = None
         self._started, self._spent = monotonic(), defaultdict[type, float](float)
         self._running = Counter[type]()
 
@@ -144,6 +146,8 @@ class GuidedHunt:
         for candidate in haul.candidates:
             self.archive.add(candidate)
         self.tried, self.skipped = self.tried + haul.tried, self.skipped + haul.skipped
+        # Without this, a hunt in a thin family would take hours to use up its tries.
+        self._tries -= haul.outside
         self._running[type(task)] -= 1
         self._spent[type(task)] += haul.seconds - _SECONDS_A_TASK
         if isinstance(task, ListAll):
@@ -187,6 +191,11 @@ class GuidedHunt:
             "most_graphs": self._tries - self.tried,
             "records": dict(self.archive.records),
         }
+        if self._start:
+            # The user's own graph is worth waiting for. The other half is left to confirm it.
+            graph, self._start = self._start, None
+            common.update(seconds=0, patience=max(patience, seconds_left() / 2))
+            return Shrink(**common, graph=graph)
         if self._to_shrink and not self._running[Shrink]:
             graph, self._to_shrink = self._to_shrink, None
             common.update(seconds=8 * patience, patience=4 * patience, most_graphs=math.inf)

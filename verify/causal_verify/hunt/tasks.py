@@ -33,6 +33,8 @@ class Haul(NamedTuple):
     #: So many of those graphs took too long.
     skipped: int
     seconds: float
+    #: So many more graphs were drawn, but are not in the family.
+    outside: int
 
 
 class _Trial:
@@ -41,7 +43,7 @@ class _Trial:
     def __init__(self, task: "HuntTask") -> None:
         self._task, self.started = task, monotonic()
         self.archive = Archive(task.objective)
-        self.tried = self.skipped = 0
+        self.tried = self.skipped = self.outside = 0
         self._seen: set[Rows] = set()
 
     @property
@@ -77,7 +79,9 @@ class _Trial:
         family = self._task.objective.family
         for size in sorted(set(map(len, fresh))):
             array = np.array([graph for graph in fresh if len(graph) == size], np.int64)
-            self.rate_array(array if family is None else array[belong(array, family)])
+            members = array if family is None else array[belong(array, family)]
+            self.outside += len(array) - len(members)
+            self.rate_array(members)
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,7 @@ class HuntTask(ABC):
         for answer in filter(None, answers):
             if objective.beats(answer, self.records.get(len(answer.graph))):
                 objective.confirm(answer)
-        return Haul(archive.everything(), trial.tried, trial.skipped, seconds)
+        return Haul(archive.everything(), trial.tried, trial.skipped, seconds, trial.outside)
 
     def loss(self) -> str:
         return "The hunt cannot go on. Try fewer --jobs, or fewer --nodes."
