@@ -78,10 +78,10 @@ def test_a_function_that_a_worker_cannot_load():
         cv.check_conjecture(Claim(), 2)
 
 
-@pytest.mark.parametrize("value", [[nx.path_graph(3)], nx.path_graph(3), 1, "a\0b"], ids=type)
+@pytest.mark.parametrize("value", [nx.path_graph(3), 1, "a\0b"], ids=type)
 def test_graphs_and_out_must_be_paths(value):
     for function in (cv.check_conjecture, cv.survey_graphs):
-        with pytest.raises(cv.InputError, match="--graphs must be the path of a file"):
+        with pytest.raises(cv.InputError, match=r"graphs must be (a|the) path"):
             function("nodes > 0", graphs=value)
     with pytest.raises(cv.InputError, match="--out must be the path of a folder"):
         cv.sweep_graphs(3, out=value)

@@ -150,7 +150,7 @@ def test_the_known_counterexamples_are_recognised(row):
 def test_breeding_climbs_to_a_graph_that_is_not_named():
     claim, where = "fixed(1) <= 2 * adaptive(1) + 1", "clique >= 3"
     more = {"size": 12, "most_nodes": 12, "parents": [], "gadgets": []}
-    assert finds(task(Breed, claim, 30_000, where, **more).run())
+    assert finds(task(Breed, claim, 8000, where, **more).run())
 
 
 def test_breeding_stays_in_the_family():

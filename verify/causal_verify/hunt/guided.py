@@ -95,7 +95,7 @@ class GuidedHunt:
         listable = MAX_NODES_OF_A_FAMILY if objective.family else MAX_NODES
         self._listing = _Listing(settled or 1, settled or min(nodes, listable))
         self._named = 0
-        self._start = start
+        self._start, self._start_sizes = start, [len(start)] if start else []
         self._to_shrink: Rows | None = None
         self._shrunk: Rows | None = None
         self._started, self._spent = monotonic(), defaultdict[type, float](float)
@@ -248,6 +248,6 @@ class GuidedHunt:
         elif rng.random() < 0.3:
             size = round(fewest * (most / fewest) ** rng.random())
         else:
-            steps = [len(record.graph) for record in self.archive.front()[-2:]]
+            steps = [len(record.graph) for record in self.archive.front()[-2:]] + self._start_sizes
             size = max(fewest, rng.choice(steps or [fewest])) + int(rng.expovariate(1 / 4))
         return max(fewest, min(size, most))

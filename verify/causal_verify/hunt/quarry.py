@@ -24,7 +24,7 @@ class Quarry:
 
     def cut_short(self, reason: str) -> None:
         """A graph that was found stays found, even if time ran out while it was being shrunk."""
-        if self.graph is None and self.none_up_to is None:
+        if self.graph is None and (self.none_up_to or 1) == 1:
             self.summary = f"{reason}, with no graph found or ruled out."
         elif self.graph is None:
             self.summary = f"{reason}; there is none up to {self.none_up_to} vertices."

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
 from causal_verify.conjecture.terms import GraphBatch
+from causal_verify.graphs.bits import clique_number
 from causal_verify.hunt import moves
 from causal_verify.hunt.archive import Archive
 from causal_verify.hunt.named import named_graph
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _CHILDREN_AT_ONCE = {True: 96, False: 2}
 #: A parent is drawn from the sizes around the one that is aimed at, by these offsets.
 _OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
+_LISTED_AT_ONCE = {True: 100_000, False: 16}
 _SHARE_GLUED = 0.1
 #: Sparse graphs are far quicker to rate, but some claims fail only on dense ones.
 _THRIFTS = (1, 2)
@@ -116,7 +118,7 @@ class HuntTask(ABC):
 
 @dataclass(frozen=True)
 class ListAll(HuntTask):
-    """This task rates one shard of all the graphs of a size, however long that takes."""
+    """This task rates one shard of all the graphs of a size, and gives up at the first skip."""
 
     size: int
     shard: int
@@ -128,8 +130,12 @@ class ListAll(HuntTask):
         batches = chordal_graphs(self.size, self.shard, self.shards, self.objective.family)
         # So far only the generator's kernels and its seeds were loaded, which happens once.
         trial.started = monotonic()
+        step = _LISTED_AT_ONCE[self.objective.term.is_compiled(self.size)]
         for graphs in batches:
-            trial.rate_array(graphs)
+            for start in range(0, len(graphs), step):
+                trial.rate_array(graphs[start : start + step])
+                if trial.skipped:
+                    return
 
 
 @dataclass(frozen=True)
@@ -203,6 +209,10 @@ class Breed(HuntTask):
             while len(graph) + len(gadget) // 2 < self.size and rng.random() < 0.9:
                 graph = moves.glued(rng, graph, gadget)
         else:
-            clique = min(rng.choice(_FRESH_CLIQUES), self.size)
-            graph = tuple(moves.random_chordal(rng, self.size, clique))
+            # The gadgets meet the hunt's condition, which may well ask for their clique number.
+            copied = self.gadgets and rng.random() < 0.3
+            clique = (
+                clique_number(rng.choice(self.gadgets)) if copied else rng.choice(_FRESH_CLIQUES)
+            )
+            graph = tuple(moves.random_chordal(rng, self.size, min(clique, self.size)))
         return moves.resized(rng, graph, fewest, most)
