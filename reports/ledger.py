@@ -36,9 +36,7 @@ def after_a_hunt(checked, claim, family=None):
     hunt = cv.hunt_conjecture(claim, family=family, time_limit=HUNT_SECONDS)
     if hunt.status == "found":
         return f"**Fails** on {counterexample(hunt)}, found by a hunt. It holds on {checked}"
-    return (
-        f"**Holds** on {checked}. A hunt found nothing among {hunt.tried - hunt.skipped:,} graphs"
-    )
+    return f"**Holds** on {checked}. A hunt found nothing in {hunt.tried - hunt.skipped:,} tries"
 
 
 def verdict(result, claim):
