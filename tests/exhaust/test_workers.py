@@ -1,5 +1,6 @@
 """Workers and helper processes: how they start and end, also on systems unlike this one."""
 
+import mmap
 import os
 import resource
 import signal
@@ -184,11 +185,12 @@ def test_memory_is_measured_now_and_not_at_its_peak(monkeypatch):
     monkeypatch.setattr(limits, "open", no_proc, raising=False)
     earlier_peak = b"x" * (200 << 20)
     del earlier_peak
-    with limits.limited(None, 30):
-        block = b"x" * (80 << 20)
+    # An ordinary object could reuse memory that earlier tests have freed.
+    with limits.limited(None, 30), mmap.mmap(-1, 150 << 20) as block:
+        for _ in range(150):
+            block.write(b"x" * (1 << 20))
         with pytest.raises(cv.OutOfBudget, match="out of memory"):
             limits.check_limits()
-        del block
 
 
 #: Every process loses what Windows lacks. psutil and subprocess, which have their own code for

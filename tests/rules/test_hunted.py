@@ -76,11 +76,13 @@ def agreement(question, rule):
 def hunted(question, rule, sizes, graphs):
     objective = Objective(Term(agreement(question, rule), condition=True, or_margin=True))
     archive = Archive(objective)
-    for size in sizes:
+    for seed, size in enumerate(sizes):
         gadgets = [record.graph for record in archive.records.values()]
-        task = Breed(objective, size, math.inf, math.inf, graphs, {}, size, 40, [], gadgets)
+        task = Breed(objective, seed, math.inf, math.inf, graphs, {}, size, 40, [], gadgets)
         for candidate in task.run().candidates:
             archive.add(candidate)
+        if archive.find:
+            break
     return archive
 
 
@@ -102,4 +104,4 @@ def test_the_hunt_finds_a_fault_that_we_once_had():
 
     with patch.object(selection, "_links", unchosen_links):
         question = FirstSets("optinter-post")
-        assert hunted(question, Rule.INDEPENDENT_GROUPS, (12,), 200).find
+        assert hunted(question, Rule.INDEPENDENT_GROUPS, [18, 24] * 20, 20).find

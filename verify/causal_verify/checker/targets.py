@@ -48,7 +48,7 @@ class Target:
         return frozenset(maximal_cliques(self._around, self.near))
 
     def _skip_by(self, lemma: Lemma) -> None:
-        """Record why outcomes are left out. None are if no two neighbours are adjacent."""
+        """Record why ``leaves_at_most`` skips outcomes, as it does if two neighbours are joined."""
         if any(len(host) > 1 for host in self._maximal):
             rely_on(lemma)
 
@@ -67,7 +67,8 @@ class Target:
 
     def widest(self) -> Iterator[list[Names]]:
         """Yield the pieces of enough outcomes that every other is a restriction of one of them."""
-        self._skip_by(Lemma.SHARED_PARENTS)
+        # Even if no two neighbours are adjacent, the outcome with no parent is left out.
+        rely_on(Lemma.SHARED_PARENTS)
         yield from map(self.left, self._maximal)
         singles = self._hosts([frozenset([vertex]) for vertex in self.near])
         for parents, hosts in paced(self._shared_unions(singles).items()):
