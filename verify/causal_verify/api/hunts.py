@@ -4,23 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from causal_verify.api.documentation import documented
-from causal_verify.api.guided import starting_graph
 from causal_verify.errors import InputError
-from causal_verify.exhaust.census import Scope
-from causal_verify.exhaust.pool import require_picklable
 from causal_verify.formats import graph6
 from causal_verify.formats.objects import GraphLike
 from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import ORACLES
-from causal_verify.hunt.bound import hunt_for_excess
-from causal_verify.hunt.policy import beyond_the_sweep, hunt_in_full, shrink
 from causal_verify.hunt.quarry import Quarry
 from causal_verify.limits import attempt
 from causal_verify.options import require_choice, require_count
 from causal_verify.policies.custom import PolicyFunction
-from causal_verify.policies.table import policy_named
 from causal_verify.results.every_graph import Hunt
-from causal_verify.sweep.settings import SweepSettings
 
 _MOST_NODES_FOR_THE_BOUND, _MOST_NODES_FOR_A_POLICY = 10, 100
 
@@ -122,6 +115,8 @@ def hunt_bound(
     >>> len(hunt_bound(nodes=5).graph.edges)
     5
     """
+    from causal_verify.hunt.bound import hunt_for_excess
+
     require_count("--nodes", nodes, 2, _MOST_NODES_FOR_THE_BOUND)
     require_count("--clique", clique, 2)
     require_choice("--oracle", oracle, ORACLES)
@@ -191,6 +186,14 @@ def hunt_policy(
     >>> hunt_policy(nodes=5, policy="max-cut", jobs=1).summary
     '5 vertices and 9 edges. The search was exhaustive, so none is smaller.'
     """
+    # The other hunts need none of these, and should start at once.
+    from causal_verify.api.guided import starting_graph
+    from causal_verify.exhaust.census import Scope
+    from causal_verify.exhaust.pool import require_picklable
+    from causal_verify.hunt.policy import beyond_the_sweep, hunt_in_full, shrink
+    from causal_verify.policies.table import policy_named
+    from causal_verify.sweep.settings import SweepSettings
+
     require_count("--nodes", nodes, 2, _MOST_NODES_FOR_A_POLICY)
     require_count("--clique", clique, 2)
     require_count("--tries", tries, 0)

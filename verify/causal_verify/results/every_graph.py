@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from causal_verify.conjecture.exact import Number
 from causal_verify.graphs.graph import KnowledgeGraph
-from causal_verify.quantities.record import Call
 from causal_verify.results.base import Result, printable
+
+if TYPE_CHECKING:
+    from causal_verify.conjecture.terms import Known
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Conjecture(Result):
     #: vertices, or with as many and fewer edges. The graphs of a file never prove that.
     smallest: bool | None = None
     stopped: str | None = None
-    _known: dict[Call, Number] = field(default_factory=dict, repr=False)
+    _known: "Known" = field(default_factory=dict, repr=False)
     _from_file: bool = field(default=False, repr=False)
 
 
@@ -162,6 +163,6 @@ class Hunt(Result):
     #: So many graphs were tried, and so many of them were skipped for taking too long.
     tried: int | None = None
     skipped: int | None = None
-    _known: dict[Call, Number] = field(default_factory=dict, repr=False)
+    _known: "Known" = field(default_factory=dict, repr=False)
     _colourings: Sequence[Sequence[int]] = field(default=(), repr=False)
     _policy: Any = field(default=None, repr=False)
