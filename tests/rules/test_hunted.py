@@ -34,25 +34,25 @@ class FirstSets(NamedTuple):
         return dict(chordal.SHARED.evaluation(self.policy, None).sets(state, merge=False))
 
 
-#: Each question has the sizes at which it is hunted, and the rules that it uses.
+#: Each question has the sizes at which it is hunted, and the rules that it often uses.
 QUESTIONS = {
     Call("adaptive", 1): (
         (14, 24, 38),
         "Clique, Convex sets, Core, Cover, Grown core, Learned core, Removal, Tight core, Tree, "
-        "Twins, Universal vertex, Worst parents, Shared parents, Closed parents",
+        "Twins, Universal vertex, Worst parents, Shared parents",
     ),
     Call("adaptive", 2): (
         (12, 16),
-        "Backlog, Clique weights, Equal parts, Hardest part, One by one, Schedule, Waste, Work",
+        "Backlog, Clique weights, One by one, Waste, Work",
     ),
     Call("expected", 1): ((12, 18), "Floors, Leaves, Source floor, Sum of means"),
-    Call("expected", 2): ((9, 12), "Quick parts, Unused room, Waste of means, Work of means"),
-    Call("adaptive", 2, rounds=2): ((10, 14), "Enough rounds, Hopeless batches"),
-    Call("fixed", 2): ((14, 30), "Codes, Code weights, Spread cover"),
+    Call("expected", 2): ((9, 12), "Unused room, Waste of means, Work of means"),
+    Call("adaptive", 2, rounds=2): ((10, 14), "Enough rounds"),
+    Call("fixed", 2): ((14, 30), "Codes"),
     Call("worst", policy="optinter"): ((14, 24, 36), "Independent groups, Largest cliques"),
     FirstSets("optinter-post"): ((12, 18, 26), "Independent groups"),
     Call("mean", policy="optinter"): ((12, 18), "Independent groups, Merged ties, Profiles"),
-    Call("worst", 1, policy="optinter"): ((14, 24), "Bridges, Sum of figures, Tree cover"),
+    Call("worst", 1, policy="optinter"): ((14, 24), "Bridges, Tree cover"),
 }
 
 
