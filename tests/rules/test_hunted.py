@@ -39,15 +39,15 @@ QUESTIONS = {
     Call("adaptive", 1): (
         (14, 24, 38),
         "Clique, Convex sets, Core, Cover, Grown core, Learned core, Removal, Tight core, Tree, "
-        "Twins, Universal vertex, Worst parents, Shared parents",
+        "Twins, Universal vertex, Worst parents, Shared parents, Closed parents",
     ),
     Call("adaptive", 2): (
         (12, 16),
-        "Backlog, Clique weights, One by one, Waste, Work",
+        "Backlog, Clique weights, One by one, Schedule, Waste, Work",
     ),
     Call("expected", 1): ((12, 18), "Floors, Leaves, Source floor, Sum of means"),
     Call("expected", 2): ((9, 12), "Unused room, Waste of means, Work of means"),
-    Call("adaptive", 2, rounds=2): ((10, 14), "Enough rounds"),
+    Call("adaptive", 2, rounds=2): ((10, 14), "Enough rounds, Hopeless batches"),
     Call("fixed", 2): ((14, 30), "Codes"),
     Call("worst", policy="optinter"): ((14, 24, 36), "Independent groups, Largest cliques"),
     FirstSets("optinter-post"): ((12, 18, 26), "Independent groups"),
