@@ -137,7 +137,7 @@ def test_every_source_gives_the_same_survey(pack, write, tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"Bw\n" * 1000)[:-12], "cannot read"),
+        (gzip.compress(b"Bw\n" * 1000, mtime=0)[:-12], "cannot read"),
         (b"Bw\n" + nx.to_sparse6_bytes(nx.MultiGraph([(0, 1), (0, 1)])), "line 2: expected"),
         (nx.to_sparse6_bytes(nx.Graph([(0, 1), (1, 1)])), "line 1: expected"),
         (b":~~~~~~~~\n", "line 1: expected"),
