@@ -56,7 +56,7 @@ class Census:
     """A census runs one job on every graph of a scope, and keeps the counts that come back."""
 
     def __init__(self, job: Job, scope: Scope) -> None:
-        self._scope, self.family = scope, scope.family
+        self._scope = scope
         self.folder = None if scope.out is None else Folder(os.fsdecode(scope.out))
         self.generator = "file" if scope.nodes is None else self._chosen(scope)
         if self.folder is not None:
