@@ -5,7 +5,7 @@ import re
 from causal_verify import quantities
 from causal_verify.exhaust.families import FAMILIES
 from causal_verify.optimum.goals import GOALS
-from causal_verify.quantities.record import CATALOGUE
+from causal_verify.quantities.record import CATALOGUE, Call
 from support import ROOT
 
 _WRITTEN = {"policy": '"policy"', "k": "k", "rounds": "rounds=R"}
@@ -15,9 +15,13 @@ def _quantity_rows():
     assert quantities.__all__ == sorted(CATALOGUE)
     for name, quantity in CATALOGUE.items():
         arguments = ", ".join(map(_WRITTEN.get, quantity.parameters))
-        compiled = quantity.kernel and ("With k = 1" if quantity.parameters else "Yes")
         written = f"{name}({arguments})" if arguments else name
-        yield f"| `{written}` | {quantity.meaning.rstrip('.')} | {compiled or 'No'} |"
+        yield f"| `{written}` | {quantity.meaning.rstrip('.')} | {_compiled(name)} |"
+
+
+def _compiled(name):
+    with_limits = [bool(Call(name, k, None, "optinter").kernel(9)) for k in (1, 2, None)]
+    return ["No", "With k = 1", "With a k", "Yes"][sum(with_limits)]
 
 
 #: For each page, how the heading of its table starts, and the rows.

@@ -8,16 +8,21 @@ import networkx as nx
 import pytest
 
 import causal_verify as cv
+from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.terms import Term
 from causal_verify.errors import Contradiction
 from causal_verify.formats import graph6
+from causal_verify.graphs.bits import adjacency_of
+from causal_verify.graphs.graph import pairs_of
+from causal_verify.hunt.first_sets import gap
 from causal_verify.hunt.guided import GuidedHunt
+from causal_verify.hunt.moves import mutated
 from causal_verify.hunt.named import named_graph
 from causal_verify.hunt.objective import Objective
-from causal_verify.hunt.tasks import Breed, Shrink, TryNamed
+from causal_verify.hunt.tasks import Breed, Glue, Shrink, TryNamed
 from causal_verify.limits import limited, seconds_left
-from causal_verify.quantities import kernels
-from support import known
+from causal_verify.quantities.compiled import Kernel
+from support import EXAMPLES, draws, known
 
 PATIENT = {"jobs": 1, "time_limit": 600}
 
@@ -167,9 +172,39 @@ def test_a_named_graph_is_found_and_shrunk():
     assert len(find.graph) == 9
 
 
+def example(name):
+    graph = cv.read_graph(EXAMPLES / name)
+    return tuple(adjacency_of(len(graph.nodes), pairs_of(graph)))
+
+
+def test_the_gap_is_closed_exactly_where_a_first_set_fails():
+    assert gap(graph6.decode("D~K")) == 7
+    verdicts = set()
+    for rng in draws("gap", 300):
+        graph = mutated(rng, example("counterexample-10.txt"))
+        verdicts.add(fails := SHARED.of(graph).can_fail("optinter", None))
+        assert len(graph) > 13 or (gap(graph) == 0) == fails
+    assert verdicts == {True, False}
+
+
+def test_a_claim_about_optinter_has_precursors_whose_finds_are_glued():
+    claim = 'worst("optinter") <= bound + 1'
+    hunt = GuidedHunt(Objective(Term(claim, True)), 40, 0, settled=9)
+    assert not Objective(Term('worst("optinter", 1) <= nodes', True)).precursors()
+    failing = {4: example("counterexample-10.txt"), 8: tuple(graph6.decode("N~ZqTj~~nzhEdY`?qlW"))}
+    for easier in (precursor.objective for precursor in hunt._precursors):
+        for graph in failing.values():
+            rated = Shrink(easier, 0, 0, 600, 1, {}, graph)
+            hunt._take_in(rated, rated.run())
+    assert hunt._gadgets() == list(failing.values()) and hunt.tried == 0
+    assert any(isinstance(task, Glue) for task, _ in zip(hunt._tasks(), range(60), strict=False))
+    glue = task(Glue, "nodes < 25 or clique != 8", 40, gadgets=hunt._gadgets(), most_nodes=25)
+    assert {len(find.graph) for find in finds(glue.run())} == {25}
+
+
 def test_a_wrong_kernel_is_caught(monkeypatch):
-    right = kernels.single_target
-    monkeypatch.setattr(kernels, "single_target", lambda g: {"adaptive": right(g)["adaptive"] + 1})
+    right = Kernel.value
+    monkeypatch.setattr(Kernel, "value", lambda k, row: right(k, row) + ("single" in k.question))
     with pytest.raises(Contradiction, match="two different values"):
         task(TryNamed, "adaptive(1) < nodes", recipe=0, most_nodes=4).run()
 

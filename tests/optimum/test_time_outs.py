@@ -12,14 +12,14 @@ from causal_verify import limits
 from causal_verify.audit.profiles import evaluation_of
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.graph import lettered
-from causal_verify.limits import check_limits, limited
+from causal_verify.limits import check_limits
 from causal_verify.optimum import heuristics
-from causal_verify.optimum.adaptive import several, single_mean
+from causal_verify.optimum.adaptive import several
 from causal_verify.optimum.adaptive.by_size import fewest_experiments, search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.summing import SummingSearch
 from causal_verify.policies.optinter import OptInter
-from support import Case, Drawn, chordal_adjacency, dense_adjacency, draws, seeded
+from support import Case, Drawn, dense_adjacency, seeded
 
 
 def for_ever(*_):
@@ -90,13 +90,3 @@ def test_a_search_that_is_stopped_again_and_again_ends_as_it_would_have(rng, mon
     while not turns.take(lambda: found.append(value(state))):
         pass
     assert found == [expected]
-
-
-def test_the_compiled_mean_survives_a_stop_and_a_full_table(monkeypatch):
-    shape = Catalogue().chordal(chordal_adjacency(next(draws("stop", 1)), 24, 5))
-    expected = single_mean.CompiledMeans().solve(shape)[0]
-    monkeypatch.setattr(single_mean, "_FIRST_ROOM", 1 << 10)
-    search = single_mean.CompiledMeans()
-    with pytest.raises(cv.OutOfBudget), limited(1e-4):
-        search.solve(shape)
-    assert search.solve(shape)[0] == expected

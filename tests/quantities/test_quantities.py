@@ -12,16 +12,14 @@ from causal_verify.exhaust.graph6_lines import encode_graph6
 from causal_verify.formats import graph6
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.optimum.forests import covered_forests
-from causal_verify.quantities import kernels
-from causal_verify.quantities.record import CATALOGUE, Call
+from causal_verify.quantities.record import Call
+from compiling import by_kernel
 from support import (
     FIVE_CYCLE,
     ROOT,
     THOROUGH,
     Drawn,
-    chordal_edges,
     dag_graph,
-    draws,
     known,
     seeded,
 )
@@ -59,30 +57,11 @@ def test_the_stored_survey_has_the_known_values():
         )
 
 
-def test_the_kernels_agree_with_the_general_searches():
-    calls = [Call(name, 1 if "k" in q.parameters else None) for name, q in CATALOGUE.items()]
-    compiled = [call for call in calls if call.kernel(7)]
-    assert len(compiled) >= 10
+def test_graph6_lines_are_written_as_single_graphs_are():
     for size in range(1, 8):
         graphs = np.concatenate(list(chordal_graphs(size)))
-        assert encode_graph6(graphs).tobytes().decode().split() == list(
-            map(graph6.encode, graphs.tolist())
-        )
-        for call in compiled:
-            found = getattr(kernels, call.kernel(size))(graphs)[call.name].tolist()
-            assert found == list(map(call.searched, graphs.tolist()))
-
-
-@pytest.mark.seeded
-@pytest.mark.parametrize("size", [9, 12, 14, 16])
-def test_the_single_target_kernel_against_plain_recursion(size):
-    """Its rules fire on every graph here that is not a forest of cliques."""
-    graphs = [
-        adjacency_of(size, chordal_edges(rng, size, rng.randint(2, 5), rng.random() < 0.7))
-        for rng in draws(f"kernel {size}", 1000 if size < 14 else 100)
-    ]
-    found = kernels.single_target(np.array(graphs))["adaptive"].tolist()
-    assert found == [plain.single_target(graph, -1) for graph in graphs]
+        lines = encode_graph6(graphs).tobytes().decode().split()
+        assert lines == list(map(graph6.encode, graphs.tolist()))
 
 
 @seeded(25)
@@ -105,8 +84,8 @@ def test_verification_numbers_are_the_known_truth_optima(rng):
     ]
     assert ends == [min(lengths), max(lengths)]
     if k == 1:
-        columns = kernels.sources(np.array([adjacency])).values()
-        assert [int(value) for (value,) in columns] == [len(lengths), *ends]
+        calls = [Call("dags"), Call("verification_min", 1), Call("verification_max", 1)]
+        assert [by_kernel(call, adjacency) for call in calls] == [len(lengths), *ends]
     for arcs in covered_forests(adjacency).values():
         assert cv.count_dags(dag_graph(arcs, range(drawn.size))) == len(lengths)
 

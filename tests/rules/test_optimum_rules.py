@@ -7,7 +7,7 @@ import brute
 import plain
 from causal_verify import KnowledgeGraph, solve
 from causal_verify.game.outcomes import target_outcomes
-from causal_verify.game.parts import count_of, outcomes_of, state_of
+from causal_verify.game.parts import outcomes_of, state_of
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, mask_of, members
@@ -15,7 +15,6 @@ from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.reading import interpret
 from causal_verify.optimum.adaptive import several
 from causal_verify.optimum.adaptive.by_size import least_targets, search_for
-from causal_verify.optimum.adaptive.single_mean import CompiledMeans
 from causal_verify.optimum.costs import total_cost
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.rules import Rule
@@ -151,24 +150,6 @@ def test_expected(rng):
     drawn, max_size = Drawn(rng, rng.randint(4, 7), arcs=0.2), rng.choice([1, 2, 3, None])
     solution = solve(drawn.graph, goal="expected", max_size=max_size, forbid=drawn.barred)
     assert solution.value == listed(drawn, max_size).expected(), (drawn, max_size)
-
-
-_COMPILED = CompiledMeans()
-
-
-@compares(Rule.FLOORS, Rule.LEAVES)
-def test_the_compiled_mean(rng):
-    drawn = Drawn(rng, rng.randint(5, 9), largest=(2, 3, 3, 4), parts=0)
-    (shape,), mean = state_in(drawn), listed(drawn, 1).expected()
-    ceiling = int(mean * shape.count) + rng.randint(-3, 1)
-    total, target = _COMPILED.solve(shape, ceiling)
-    assert total <= mean * shape.count and (target is not None or total >= ceiling), drawn
-    total, target = _COMPILED.solve(shape)
-    assert total == mean * shape.count and shape.allowed >> target & 1, drawn
-    left = 0
-    for state, ways in shape.outcomes(1 << target).items():
-        left += ways * sum(_COMPILED.solve(p)[0] * count_of(state) // p.count for p in state)
-    assert total == shape.count + left, drawn
 
 
 @compares(Rule.CODE_WEIGHTS)

@@ -25,12 +25,10 @@ from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
-from causal_verify.optimum.adaptive.single_mean import CompiledMeans
 from causal_verify.optimum.forests import extreme_dag
 from causal_verify.optimum.problem import Problem, pairs_in_focus
 from causal_verify.policies import selection
 from causal_verify.policies.table import policy_named
-from causal_verify.quantities.kernels import single_target
 from causal_verify.rules import Rule
 from causal_verify.sweep.count import count_graphs
 from causal_verify.sweep.settings import SweepSettings
@@ -110,12 +108,6 @@ def test_many_small_graphs(rng):
         return [search.value((catalogue.chordal(graph),)) for graph in graphs]
 
     return 10, graphs, ask
-
-
-@switches_off(Rule.ONE_APART)
-def test_the_compiled_single_target(rng):
-    graph = structured(rng, rng.randint(12, 16), rng.randint(2, 6))
-    return len(graph), graph, lambda: single_target(np.array([graph]))["adaptive"].tolist()
 
 
 @switches_off(Rule.CLIQUE, Rule.NAMED_SOURCE, Rule.PLAN, Rule.SIDE_BY_SIDE, Rule.SUM)
@@ -220,12 +212,6 @@ def test_the_mean_with_several_targets(rng):
         rng, rng.randint(12, 14), rng.choice([2, 3, 3]), parts=rng.randint(2, 4), arcs=0.2
     )
     return on_average(drawn, rng.choice([2, 2, 3, None]))
-
-
-@switches_off(Rule.FLOORS, Rule.LEAVES, Rule.SOURCE_FLOOR, Rule.TWINS)
-def test_the_compiled_mean(rng):
-    drawn = Structured(rng, rng.randint(12, 20), rng.randint(3, 5), forbid=0.2)
-    return drawn.size, drawn, lambda: CompiledMeans().solve(state_of(drawn)[0])[0]
 
 
 @switches_off(Rule.CODES, Rule.COVERED_EDGES, Rule.SEPARATION)

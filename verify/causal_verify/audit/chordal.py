@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from causal_verify.audit.profiles import ProfileEvaluation, evaluation_of
 from causal_verify.audit.ratio import greatest_ratio
@@ -29,9 +29,19 @@ from causal_verify.policies.optinter import OptInter
 from causal_verify.policies.table import policy_named
 from causal_verify.rules import Rule
 
+if TYPE_CHECKING:
+    from causal_verify.kernels.runner import Runner
+
 #: Forgetting everything at so many shapes caps the memory of a long run.
 _MOST_REMEMBERED = 120_000
 PolicyLike = str | PolicyFunction
+
+
+def _runner(kernel: str, setting: int, rounds: int) -> "Runner":
+    # Loading numba takes longer than most answers.
+    from causal_verify.kernels.runner import Runner
+
+    return Runner(kernel, setting, rounds)
 
 
 class Searches:
@@ -45,6 +55,7 @@ class Searches:
         self.adaptive = cache(lambda size: search_for(size, one_class=True))
         self.in_rounds = cache(lambda size: RoundsSearch(WholeSearch(self.adaptive(size))))
         self.expected = cache(ExpectedSearch)
+        self.runner = cache(_runner)
         self._evaluations: dict[tuple[PolicyLike, int | None], Evaluation[Any]] = {}
 
     @contextmanager

@@ -71,7 +71,7 @@ class Expression:
             hint = "; equality is ==" if self._line[column - 1 : column] == "=" else ""
             reason = str(getattr(error, "msg", "cannot read this")).partition(". ")[0]
             raise self._error_at(reason + hint, column - 1, column) from None
-        #: It may ask for these quantities, whose arguments are kept only to choose a kernel.
+        #: It may ask for these quantities, of whose arguments only a size limit of 1 is kept.
         self.uses: set[Call] = set()
         #: It may audit these policies, each paired with whether it has a size limit there.
         self.audits: set[tuple[str, bool]] = set()

@@ -40,11 +40,11 @@ class _TermJob(Job):
     def corrections(self) -> list[Correction]:
         return [found for term in self._all_terms() for found in term.corrections()]
 
-    def is_compiled(self, size: int) -> bool:
-        return all(term.is_compiled(size) for term in self._all_terms())
+    def is_light(self, size: int) -> bool:
+        return all(term.is_light(size) for term in self._all_terms())
 
     def shard_count(self, size: int) -> int:
-        return 1 << max(0, 3 * size - 28 if self.is_compiled(size) else 2 * size - 12)
+        return 1 << max(0, 3 * size - 28 if self.is_light(size) else 2 * size - 12)
 
     def _selected(self, batch: GraphBatch, tally: Tally) -> "Ints":
         """Return the places of the graphs that meet the condition, and count them."""

@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from fractions import Fraction
-from itertools import chain
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from causal_verify.audit.chordal import SHARED
@@ -18,6 +18,7 @@ from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.graphs.graph import KnowledgeGraph, lettered
+from causal_verify.kernels import COUNTS
 from causal_verify.limits import (
     EXHAUSTED,
     check_limits,
@@ -27,6 +28,7 @@ from causal_verify.limits import (
 )
 from causal_verify.policies.custom import describe_error, is_users_policy
 from causal_verify.policies.printing import prints_to_stderr
+from causal_verify.quantities.compiled import Kernel
 from causal_verify.quantities.record import Call
 
 if TYPE_CHECKING:
@@ -36,8 +38,12 @@ TermLike = str | Callable[[KnowledgeGraph], Any]
 #: A group is a value, or None if a limit stopped it, and the places of the graphs that have it.
 Group = tuple[Number | None, "Ints"]
 Known = dict[Call, Number]
-#: A kernel cannot be interrupted, so it gets no large graph with many edges.
-_ALWAYS_COMPILED, _MOST_EDGES_COMPILED = 16, 60
+#: These take microseconds on up to 20 vertices, and so come in large shards. Stored folders depend
+#: on how the graphs are cut into shards, so this list must not change.
+_LIGHT = {
+    *map(Call, ("nodes", "edges", "dags", "bound", "clique", "cliques")),
+    *(Call(name, 1) for name in ("adaptive", "fixed", "verification_min", "verification_max")),
+}
 
 
 class Term:
@@ -59,18 +65,20 @@ class Term:
                 return f"{self.name} {hashlib.sha256(source).hexdigest()[:12]}"
         return self.name
 
+    def audits(self) -> list[tuple[str, bool]]:
+        """List the policies that the text names, each with whether it has a size limit there."""
+        return sorted(self._given.audits) if isinstance(self._given, Expression) else []
+
     def users_functions(self) -> list[str]:
         if not isinstance(self._given, Expression):
             return [self.name]
-        return sorted(policy for policy, _ in self._given.audits if is_users_policy(policy))
+        return [policy for policy, _ in self.audits() if is_users_policy(policy)]
 
     def corrections(self) -> list[Correction]:
-        audits = sorted(self._given.audits) if isinstance(self._given, Expression) else []
-        return [found for audit in audits for found in corrections_of_audit(*audit)]
+        return [found for audit in self.audits() for found in corrections_of_audit(*audit)]
 
-    def is_compiled(self, size: int) -> bool:
-        given = self._given
-        return isinstance(given, Expression) and all(call.kernel(size) for call in given.uses)
+    def is_light(self, size: int) -> bool:
+        return isinstance(self._given, Expression) and self._given.uses <= _LIGHT and size <= 20
 
     def margin(self, value: Number, known: Known, truth: bool = True) -> float:
         """Return the margin by which a condition of this value has the given truth value."""
@@ -124,7 +132,7 @@ class Term:
         if not isinstance(value, bool if truth else numbers.Real) or value != value:
             wanted = "True or False" if truth else "True, False or " * self._or_margin + "a number"
             raise InputError(f"{self.name} must return {wanted}, not {value!r} on {graph}")
-        finite = isinstance(value, float) and abs(value) < float("inf")
+        finite = isinstance(value, float) and abs(value) < inf
         return simplest(Fraction(str(value))) if finite else simplest(value)
 
     def values_on(self, adjacency: Adjacency) -> tuple[Number, Known]:
@@ -145,30 +153,33 @@ class GraphBatch:
     def __init__(self, graphs: "Ints", patience: float | None = None) -> None:
         """A quantity of one graph is given up after ``patience`` seconds, if that is set."""
         self.graphs, self._patience = graphs, patience
-        #: The kernels' results are kept by quantity, with -1 for a graph that they have not seen.
-        self._columns: dict[str, Ints] = {}
+        #: Each kernel's rows of results are kept, with a mark for the graphs that it has seen.
+        self._rows: dict[object, tuple[Ints, Ints]] = {}
         self._searched: dict[tuple[Call, tuple[int, ...]], Number] = {}
 
     def by(self, quantity: Call, places: "Ints") -> Iterator[Group]:
+        """Group the graphs by a quantity. What its kernel gives up goes to the general search."""
+        kernel = quantity.kernel(self.graphs.shape[1])
+        for value, alike in self._compiled(kernel, places) if kernel else [(None, places)]:
+            if value is None:
+                yield from self.split(alike, lambda graph: self._search(quantity, graph))
+            else:
+                yield value, alike
+
+    def _compiled(self, kernel: Kernel, places: "Ints") -> Iterator[Group]:
         import numpy as np
 
-        name, kernel = quantity.name, quantity.kernel(self.graphs.shape[1])
-        if kernel is None:
-            return self.split(places, lambda graph: self._search(quantity, graph))
-        if self.graphs.shape[1] > _ALWAYS_COMPILED:
-            dense = np.bitwise_count(self.graphs[places]).sum(axis=1) > 2 * _MOST_EDGES_COMPILED
-            if dense.any():
-                searched = self.split(places[dense], lambda graph: self._search(quantity, graph))
-                return chain(searched, () if dense.all() else self.by(quantity, places[~dense]))
-        if name not in self._columns or (self._columns[name][places] < 0).any():
-            from causal_verify.quantities import kernels
-
-            for found, values in getattr(kernels, kernel)(self.graphs[places]).items():
-                self._columns.setdefault(found, np.full(len(self.graphs), -1))[places] = values
-        values = self._columns[name][places]
-        order = np.argsort(values, kind="stable")
-        distinct, starts = np.unique(values[order], return_index=True)
-        return zip(distinct.tolist(), np.split(places[order], starts[1:]), strict=True)
+        if kernel.question not in self._rows:
+            shape = len(self.graphs), len(COUNTS)
+            self._rows[kernel.question] = np.zeros(shape, np.int64), np.zeros(shape[0], np.int64)
+        rows, seen = self._rows[kernel.question]
+        if len(fresh := places[seen[places] == 0]):
+            rows[fresh], seen[fresh] = kernel.rows(self.graphs[fresh], self._patience or inf), 1
+        values = rows[places, kernel.column : kernel.column + 1 + kernel.is_fraction]
+        order = np.lexsort(values.T)
+        ends = np.flatnonzero(np.diff(values[order], axis=0).any(axis=1)) + 1
+        for alike in np.split(places[order], ends):
+            yield kernel.value(rows[alike[0]].tolist()), alike
 
     def _search(self, quantity: Call, graph: Adjacency) -> Number:
         if (key := (quantity, tuple(graph))) not in self._searched:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 #: All graphs can be listed up to the first size, and those of a family up to the second.
 MAX_NODES, MAX_NODES_OF_A_FAMILY = 16, 22
-#: A shard of a family has about 2 to this power of graphs, with kernels and without.
+#: A shard of a family has about 2 to this power of graphs, for a light job and for others.
 _LOG_SHARE_OF_A_FAMILY, _LOG_MOST_SHARDS = {True: 13, False: 7}, 20
 
 
@@ -39,17 +39,17 @@ class Job(ABC):
         """Return how many shards this size is cut into. Each should take a few seconds."""
 
     @abstractmethod
-    def is_compiled(self, size: int) -> bool:
-        """Say whether kernels do the whole job on graphs of this size."""
+    def is_light(self, size: int) -> bool:
+        """Say whether a graph of this size takes only microseconds."""
 
     def lines_a_shard(self, size: int) -> int:
         """Return how many graphs of a file make one shard. Stored folders depend on it."""
-        return 50_000 if size <= MAX_NODES and self.is_compiled(size) else 100
+        return 50_000 if size <= MAX_NODES and self.is_light(size) else 100
 
     def shards_of(self, size: int, family: str | None) -> int:
         if family is None:
             return self.shard_count(size)
-        log_share = _LOG_SHARE_OF_A_FAMILY[self.is_compiled(size)]
+        log_share = _LOG_SHARE_OF_A_FAMILY[self.is_light(size)]
         return 1 << min(max(0, FAMILIES[family].log_count(size) - log_share), _LOG_MOST_SHARDS)
 
     @abstractmethod

@@ -13,6 +13,11 @@ Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., object])
 
 
+def constants(*values: int) -> list[int]:
+    """Return numbers for passing to kernels, which are compiled anew for each Python literal."""
+    return list(np.array(values, np.int64))
+
+
 def compiled(function: F, **options: Any) -> F:
     # No kernel is passed around as a C function, and building that wrapper takes time.
     options["no_cfunc_wrapper"] = True
@@ -53,9 +58,16 @@ def mix(value: int) -> int:
 
 
 @compiled_inner
-def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
-    """Return the component of the lowest vertex, and the union of its vertices' neighbours."""
-    inside = frontier = vertices & -vertices
+def gcd(one: int, other: int) -> int:
+    while other:
+        one, other = other, one % other
+    return one
+
+
+@compiled_inner
+def component_of(graph: Ints, vertices: int, seed: int) -> tuple[int, int]:
+    """Return the component that holds the set ``seed``, and the union of its neighbour sets."""
+    inside = frontier = seed
     reached = 0
     while frontier:
         reached |= graph[lowest(frontier)]
@@ -65,11 +77,45 @@ def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
 
 
 @compiled_inner
+def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
+    return component_of(graph, vertices, vertices & -vertices)
+
+
+@compiled_inner
+def largest_component(graph: Ints, vertices: int) -> int:
+    """Return the most vertices in one component."""
+    largest = 0
+    while vertices:
+        part = first_component(graph, vertices)[0]
+        largest, vertices = max(largest, size_of(part)), vertices ^ part
+    return largest
+
+
+@compiled_inner
 def adjacent_to_all(graph: Ints, vertices: int, others: int) -> int:
     while others:
         vertices &= graph[lowest(others)]
         others &= others - 1
     return vertices
+
+
+@compiled_inner
+def most_attached(graph: Ints, vertices: int, seen: int) -> int:
+    """Return the next vertex of a maximum cardinality search. Among equals, a high degree wins."""
+    best, most, rest = 0, -1, vertices & ~seen
+    while rest:
+        vertex, rest = lowest(rest), rest & rest - 1
+        rank = size_of(graph[vertex] & seen) << 6 | size_of(graph[vertex] & vertices)
+        if rank > most:
+            best, most = vertex, rank
+    return best
+
+
+@compiled_inner
+def next_with_as_many(mask: int) -> int:
+    """Return the next larger number that has as many bits (Gosper, in HAKMEM, item 175)."""
+    carried = mask + (mask & -mask)
+    return carried | (mask ^ carried) >> 2 + lowest(mask)
 
 
 @compiled_inner

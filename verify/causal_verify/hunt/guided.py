@@ -4,6 +4,9 @@ Three kinds of work share the time. The small sizes are listed in full, one afte
 long as the next is likely to be finished. The named graphs are tried kind by kind. All other time
 goes into breeding, at sizes near those where the score last improved. A counterexample is shrunk
 at once, and from then on all the work is on smaller graphs.
+
+Some claims have a flat margin that is also slow to compute. Their objective may name *precursors*,
+easier hunts that run inside this one, and whose finds are then glued together.
 """
 
 import math
@@ -17,20 +20,21 @@ from typing import Any
 from causal_verify.exhaust.cluster import run_on_cluster
 from causal_verify.exhaust.pool import run_locally, usable_cores
 from causal_verify.exhaust.shards import MAX_NODES, MAX_NODES_OF_A_FAMILY
-from causal_verify.formats.graph6 import SHORT_FORM
 from causal_verify.hunt.archive import Archive
 from causal_verify.hunt.named import RECIPES
 from causal_verify.hunt.objective import Objective, Rows
 from causal_verify.hunt.quarry import Quarry
-from causal_verify.hunt.tasks import Breed, Haul, HuntTask, ListAll, Shrink, TryNamed
+from causal_verify.hunt.tasks import OFFSETS, Breed, Glue, Haul, HuntTask, ListAll, Shrink, TryNamed
+from causal_verify.kernels import MAX_VERTICES
 from causal_verify.limits import seconds_left
 from causal_verify.progress import announce
 
-#: Kernels hold a vertex set in one integer, as they do for the graphs of a file.
-MOST_NODES = SHORT_FORM
+MOST_NODES = MAX_VERTICES
 _SECONDS_A_TASK = 0.25
 #: Each kind of work gets this share of the time, as long as there is any of it to do.
-_SHARES: dict[type, float] = {ListAll: 1, TryNamed: 2, Breed: 4}
+_SHARES: dict[type, float] = {ListAll: 1, TryNamed: 2, Breed: 4, Glue: 2}
+#: The precursors get this share of the tasks, until each has tried so many graphs.
+_SHARE_OF_PRECURSORS, _TRIES_OF_A_PRECURSOR = 0.6, 20_000
 #: A graph is skipped after this share of the time so far, but no sooner than after a task's time.
 _PATIENCE = 0.01
 _PATIENCE_IN_A_LISTING = 10.0
@@ -100,6 +104,10 @@ class GuidedHunt:
         self._shrunk: Rows | None = None
         self._started, self._spent = monotonic(), defaultdict[type, float](float)
         self._running = Counter[type]()
+        self._precursors = [
+            GuidedHunt(easier, nodes, seed, tries=_TRIES_OF_A_PRECURSOR, settled=1)
+            for easier in objective.precursors()
+        ]
 
     @property
     def listed(self) -> int:
@@ -143,6 +151,10 @@ class GuidedHunt:
             quarry.found(find.graph, f"{remark} {quarry.none_up_to} vertices.")
 
     def _take_in(self, task: HuntTask, haul: Haul) -> None:
+        for precursor in self._precursors:
+            if task.objective is precursor.objective:
+                precursor._take_in(task, haul)
+                return
         for candidate in haul.candidates:
             self.archive.add(candidate)
         self.tried, self.skipped = self.tried + haul.tried, self.skipped + haul.skipped
@@ -176,10 +188,18 @@ class GuidedHunt:
 
     def _tasks(self) -> Iterator[HuntTask]:
         while True:
-            task = self._next_task()
-            self._running[type(task)] += 1
-            self._spent[type(task)] += _SECONDS_A_TASK
+            waiting = [hunt for hunt in self._precursors if not hunt._is_over()]
+            # A given graph, a find, or a last size to list comes before the precursors.
+            hurried = self._start or self.archive.find or self.listed + 1 >= self._largest_wanted
+            turn = waiting and not hurried and self._rng.random() < _SHARE_OF_PRECURSORS
+            hunt = self._rng.choice(waiting) if turn else self
+            task = hunt._next_task()
+            hunt._running[type(task)] += 1
+            hunt._spent[type(task)] += _SECONDS_A_TASK
             yield task
+
+    def _gadgets(self) -> list[Rows]:
+        return [hunt.archive.find.graph for hunt in self._precursors if hunt.archive.find]
 
     def _next_task(self) -> HuntTask:
         patience = max(_SECONDS_A_TASK, _PATIENCE * (monotonic() - self._started))
@@ -209,6 +229,9 @@ class GuidedHunt:
             (turn, recipe), self._named = divmod(self._named, RECIPES), self._named + 1
             common["seconds"] = common["patience"] = _SECONDS_A_RECIPE[turn]
             return TryNamed(**common, recipe=recipe, most_nodes=self._largest_wanted)
+        if kind is Glue:
+            common["patience"] *= 4
+            return Glue(**common, gadgets=self._gadgets(), most_nodes=self._largest_wanted)
         return self._breeding(common)
 
     def _shares(self) -> dict[type, float]:
@@ -219,6 +242,8 @@ class GuidedHunt:
             shares[ListAll] *= 100
         if not self._listing.has_shard(worker_seconds * (0.8 if decisive else 0.1)):
             del shares[ListAll]
+        if not self._gadgets():
+            del shares[Glue]
         if self._named >= RECIPES * len(_SECONDS_A_RECIPE):
             del shares[TryNamed]
         elif self._named >= RECIPES:
@@ -227,7 +252,7 @@ class GuidedHunt:
 
     def _breeding(self, common: dict[str, Any]) -> Breed:
         archive, size = self.archive, self._size_to_breed()
-        parents = [c for near in range(size - 3, size + 2) for c in archive.stock(near)]
+        parents = [c for offset in sorted(set(OFFSETS)) for c in archive.stock(size + offset)]
         smaller = [record.graph for n, record in archive.records.items() if n < size]
         front = [record.graph for record in archive.front() if len(record.graph) < size]
         return Breed(

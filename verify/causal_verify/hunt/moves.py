@@ -156,19 +156,20 @@ def _attached(graph: Adjacency, piece: Adjacency, shared: dict[Vertex, Vertex]) 
     return tuple(adjacency_of(len(graph) + len(fresh), edges))
 
 
-def _some_branch(rng: random.Random, graph: Rows) -> tuple[VertexSet, VertexSet]:
-    """Return a component that a clique leaves, and its neighbours in that clique."""
-    clique = mask_of(_some_clique(rng, graph))
+def _some_branch(rng: random.Random, graph: Rows, clique: VertexSet) -> tuple[VertexSet, VertexSet]:
+    """Return a component that the clique leaves, and its neighbours in that clique."""
     branches = list(components(graph, _everything(graph) & ~clique))
     branch, reached = rng.choice(branches) if branches else (0, 0)
     return branch, reached & clique
 
 
-def _copy_branch(rng: random.Random, graph: Rows) -> Rows:
-    """Hang a copy of a branch on the same clique, or on another of that size."""
-    branch, root = _some_branch(rng, graph)
-    onto = _some_clique(rng, graph, root.bit_count()) if rng.random() < 0.5 else members(root)
-    if not branch or len(onto) != root.bit_count():
+def copy_branch(rng: random.Random, graph: Rows) -> Rows:
+    """Hang a copy of a branch on the same vertices, on others of their clique, or elsewhere."""
+    clique = _some_clique(rng, graph, rng.choice([None, len(graph)]))
+    branch, root = _some_branch(rng, graph, mask_of(clique))
+    size = root.bit_count()
+    onto = rng.choice([members(root), rng.sample(clique, size), _some_clique(rng, graph, size)])
+    if not branch or len(onto) != size:
         return graph
     return _attached(
         graph, induced(graph, [*members(root), *members(branch)]), dict(enumerate(onto))
@@ -176,7 +177,8 @@ def _copy_branch(rng: random.Random, graph: Rows) -> Rows:
 
 
 def _delete_branch(rng: random.Random, graph: Rows) -> Rows:
-    left = members(_everything(graph) & ~_some_branch(rng, graph)[0])
+    branch, _ = _some_branch(rng, graph, mask_of(_some_clique(rng, graph)))
+    left = members(_everything(graph) & ~branch)
     return induced(graph, left) if len(left) > 1 else graph
 
 
@@ -195,7 +197,7 @@ def glued(rng: random.Random, graph: Rows, gadget: Rows) -> Rows:
 
 _GROWING = [_add_simplicial] * 5 + [_add_twin] * 2 + [_split_edge, _add_hub]
 _SHRINKING = [_delete_vertex] * 3 + [_contract_edge]
-STEPS = [_add_edge, _delete_edge] * 6 + _GROWING + _SHRINKING * 2 + [_copy_branch, _delete_branch]
+STEPS = [_add_edge, _delete_edge] * 6 + _GROWING + _SHRINKING * 2 + [copy_branch, _delete_branch]
 
 
 def resized(rng: random.Random, graph: Rows, fewest: int, most: int) -> Rows:

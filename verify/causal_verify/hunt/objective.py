@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Rows = tuple[int, ...]
 #: A graph that misses the condition scores this much worse than a usual one that meets it.
 _OUTSIDE = STAGE**2
+#: OPTINTER's first set never fails if the largest clique has 2, 3 or 5 vertices.
+_CLIQUES_THAT_CAN_FAIL = (4, 6, 7, 8)
 
 
 def is_in_family(graph: Adjacency, family: str | None) -> bool:
@@ -46,6 +48,16 @@ class Candidate(NamedTuple):
         return sum(map(int.bit_count, self.graph)) // 2
 
 
+def with_clique(clique: int | None) -> Term | None:
+    return None if clique is None else Term(f"clique == {clique}", condition=True)
+
+
+def failing_first_set(clique: int | None, family: str | None) -> "Objective":
+    from causal_verify.hunt.first_sets import first_set_works
+
+    return Objective(Term(first_set_works, True, or_margin=True), with_clique(clique), family)
+
+
 @dataclass(frozen=True)
 class Objective:
     term: Term
@@ -53,6 +65,12 @@ class Objective:
     family: str | None = None
     #: The term is a claim to refute, or an expression to make small or large.
     aim: Literal["refute", "min", "max"] = "refute"
+
+    def precursors(self) -> list["Objective"]:
+        """List objectives that are quicker to rate, and whose finds make good gadgets for this."""
+        if ("optinter", False) not in self.term.audits() or self.aim == "min":
+            return []
+        return [failing_first_set(clique, self.family) for clique in _CLIQUES_THAT_CAN_FAIL]
 
     def rate(self, batch: GraphBatch, places: "Ints") -> Iterator[tuple[Rating | None, "Ints"]]:
         """Group graphs of one size by their rating, which is None if a limit stopped it."""

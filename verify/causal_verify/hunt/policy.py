@@ -13,7 +13,7 @@ from causal_verify.graphs.bits import Adjacency, adjacency_of, clique_number
 from causal_verify.graphs.graph import KnowledgeGraph, pairs_of
 from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.moves import smaller_graphs
-from causal_verify.hunt.objective import Objective, is_in_family
+from causal_verify.hunt.objective import Objective, failing_first_set, is_in_family, with_clique
 from causal_verify.hunt.quarry import Quarry, size_text
 from causal_verify.limits import check_limits
 from causal_verify.rules import Rule
@@ -83,6 +83,9 @@ def shrink(quarry: Quarry, asked: SweepSettings, start: Adjacency, family: str |
 def beyond_the_sweep(
     asked: SweepSettings, nodes: int, family: str | None, seed: int, tries: int, settled: int
 ) -> GuidedHunt:
-    where = None if asked.clique is None else Term(f"clique == {asked.clique}", condition=True)
-    objective = Objective(Term(_Lead(asked), condition=True, or_margin=True), where, family)
+    if asked.first_set and asked.is_compiled(2):
+        objective = failing_first_set(asked.clique, family)
+    else:
+        claim = Term(_Lead(asked), condition=True, or_margin=True)
+        objective = Objective(claim, with_clique(asked.clique), family)
     return GuidedHunt(objective, nodes, seed, tries=tries, settled=settled)

@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
 #: Kernels are quicker on many graphs at once, while a search should use each result at once.
-_CHILDREN_AT_ONCE = {True: 96, False: 2}
+_CHILDREN_AT_ONCE = {True: 96, False: 8}
 #: A parent is drawn from the sizes around the one that is aimed at, by these offsets.
-_OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
-_LISTED_AT_ONCE = {True: 100_000, False: 16}
-_SHARE_GLUED = 0.1
+OFFSETS = (-3, -2, -2, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1)
+_LISTED_AT_ONCE = {True: 100_000, False: 64}
+_SHARE_GLUED, _MOST_GLUINGS = 0.1, 1000
 #: Sparse graphs are far quicker to rate, but some claims fail only on dense ones.
 _THRIFTS = (1, 2)
 #: A graph that is drawn afresh gets one of these as its largest clique.
@@ -130,7 +130,7 @@ class ListAll(HuntTask):
         batches = chordal_graphs(self.size, self.shard, self.shards, self.objective.family)
         # So far only the generator's kernels and its seeds were loaded, which happens once.
         trial.started = monotonic()
-        step = _LISTED_AT_ONCE[self.objective.term.is_compiled(self.size)]
+        step = _LISTED_AT_ONCE[self.objective.term.is_light(self.size)]
         for graphs in batches:
             for start in range(0, len(graphs), step):
                 trial.rate_array(graphs[start : start + step])
@@ -171,6 +171,20 @@ class Shrink(HuntTask):
 
 
 @dataclass(frozen=True)
+class Glue(HuntTask):
+    """This task rates two gadgets that are glued together, and keeps both of them whole."""
+
+    gadgets: Sequence[Rows]
+    most_nodes: int
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        for _ in range(_MOST_GLUINGS):
+            graph = moves.glued(rng, rng.choice(self.gadgets), rng.choice(self.gadgets))
+            if trial.goes_on() and len(graph) <= self.most_nodes:
+                trial.rate([graph])
+
+
+@dataclass(frozen=True)
 class Breed(HuntTask):
     """This task changes good graphs of about one size at random, and goes on from the best."""
 
@@ -183,15 +197,15 @@ class Breed(HuntTask):
     def explore(self, trial: _Trial, rng: random.Random) -> None:
         for parent in self.parents:
             trial.archive.add(parent)
-        compiled = self.objective.term.is_compiled(self.size + 1)
+        light = self.objective.term.is_light(self.size + 1)
         thrift = rng.choice(_THRIFTS)
         while trial.goes_on():
             ranked = {
                 offset: self._ranked(trial.archive.stock(self.size + offset), thrift, rng)
-                for offset in sorted(set(_OFFSETS))
+                for offset in sorted(set(OFFSETS))
             }
-            litter = range(_CHILDREN_AT_ONCE[compiled])
-            trial.rate([self._child(ranked[rng.choice(_OFFSETS)], rng) for _ in litter])
+            litter = range(_CHILDREN_AT_ONCE[light])
+            trial.rate([self._child(ranked[rng.choice(OFFSETS)], rng) for _ in litter])
 
     @staticmethod
     def _ranked(stock: list[Candidate], thrift: float, rng: random.Random) -> list[Candidate]:
@@ -201,11 +215,14 @@ class Breed(HuntTask):
         )
 
     def _child(self, ranked: list[Candidate], rng: random.Random) -> Rows:
-        fewest, most = max(2, self.size + _OFFSETS[0]), min(self.size + 1, self.most_nodes)
+        fewest, most = max(2, self.size + OFFSETS[0]), min(self.size + OFFSETS[-1], self.most_nodes)
         if ranked and rng.random() > _SHARE_GLUED:
             graph = moves.mutated(rng, ranked[int(len(ranked) * rng.random() ** 4)].graph)
         elif self.gadgets and (ranked or rng.random() < 0.7):
             graph, gadget = rng.choice(self.gadgets), rng.choice(self.gadgets)
+            # A branch that does a graph good often does so twice.
+            for _ in range(rng.choice([0, 3])):
+                graph = moves.copy_branch(rng, graph) if len(graph) < fewest else graph
             while len(graph) + len(gadget) // 2 < self.size and rng.random() < 0.9:
                 graph = moves.glued(rng, graph, gadget)
         else:

@@ -210,4 +210,5 @@ def close_expected(problem: Problem, limit: int | None, found: Answer) -> None:
         Turns(seconds_left() / 10).take(close)
         found.upper, found.first, found.play = worst.upper, worst.first, worst.play
     # This search has no upper bound of its own before it ends, so a policy is worth waiting for.
-    with_policies_at_half_time(exactly, with_policy, problem.max_size, shares=(0.2, 0.7))
+    with search.on_a_second_core():
+        with_policies_at_half_time(exactly, with_policy, problem.max_size, shares=(0.2, 0.7))

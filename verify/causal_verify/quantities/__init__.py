@@ -20,6 +20,7 @@ from causal_verify.graphs import invariants
 from causal_verify.graphs.bits import ceil_log2, is_clique
 from causal_verify.optimum.fixed.separation import shortest_plan
 from causal_verify.optimum.forests import extreme_dag
+from causal_verify.quantities import compiled
 from causal_verify.quantities.record import CATALOGUE, Provable, quantity
 
 N = TypeVar("N", bound=Fraction | float)
@@ -29,37 +30,37 @@ def _simplest(value: N) -> int | N:
     return int(value) if value % 1 == 0 else value
 
 
-@quantity(kernel="counts")
+@quantity(compiled.counted("nodes"))
 def nodes(graph: Chordal) -> int:
     """The number of vertices."""
     return len(graph.adjacency)
 
 
-@quantity(kernel="counts")
+@quantity(compiled.counted("edges"))
 def edges(graph: Chordal) -> int:
     """The number of edges."""
     return sum(map(int.bit_count, graph.adjacency)) // 2
 
 
-@quantity(kernel="sources")
+@quantity(compiled.by_sources(0))
 def dags(graph: Chordal) -> int:
     """The number of DAGs."""
     return graph.position.count
 
 
-@quantity(kernel="counts")
+@quantity(compiled.counted("bound"))
 def bound(graph: Chordal) -> int:
     """Eberhardt's bound ceil(log2 w), w being the size of the largest clique."""
     return ceil_log2(max(graph.clique_sizes))
 
 
-@quantity(kernel="counts")
+@quantity(compiled.counted("clique"))
 def clique(graph: Chordal) -> int:
     """The size of the largest clique."""
     return max(graph.clique_sizes)
 
 
-@quantity(kernel="counts")
+@quantity(compiled.counted("cliques"))
 def cliques(graph: Chordal) -> int:
     """The number of maximal cliques."""
     return len(graph.clique_sizes)
@@ -77,25 +78,25 @@ def radius(graph: Chordal) -> int | float:
     return min(invariants.eccentricities(graph.adjacency))
 
 
-@quantity()
+@quantity(compiled.counted("min_degree"))
 def min_degree(graph: Chordal) -> int:
     """The fewest neighbours of a vertex."""
     return min(map(int.bit_count, graph.adjacency))
 
 
-@quantity()
+@quantity(compiled.counted("max_degree"))
 def max_degree(graph: Chordal) -> int:
     """The most neighbours of a vertex."""
     return max(map(int.bit_count, graph.adjacency))
 
 
-@quantity()
+@quantity(compiled.counted("independence"))
 def independence(graph: Chordal) -> int:
     """The size of the largest set with no edge inside."""
     return len(graph.adjacency) - shortest_plan(graph.adjacency, 1)
 
 
-@quantity()
+@quantity(compiled.counted("simplicial"))
 def simplicial(graph: Chordal) -> int:
     """The number of vertices whose neighbours form a clique."""
     return sum(is_clique(graph.adjacency, row) for row in graph.adjacency)
@@ -114,7 +115,7 @@ def halving_clique(graph: Chordal) -> int:
 
 
 @quantity(
-    kernel="single_target",
+    compiled.for_adaptive,
     proof=lambda graph, k, rounds: {None: Provable("adaptive"), 1: Provable("fixed")}.get(rounds),
 )
 def adaptive(graph: Chordal, k: int | None = None, rounds: int | None = None) -> int:
@@ -122,20 +123,20 @@ def adaptive(graph: Chordal, k: int | None = None, rounds: int | None = None) ->
     return graph.optimum(k, rounds)
 
 
-@quantity(kernel="counts", proof=lambda graph, k: Provable("fixed"))
+@quantity(compiled.for_fixed, proof=lambda graph, k: Provable("fixed"))
 def fixed(graph: Chordal, k: int | None = None) -> int:
     """The fewest experiments that are chosen in advance."""
     return shortest_plan(graph.adjacency, k)
 
 
-@quantity()
+@quantity(compiled.for_expected)
 def expected(graph: Chordal, k: int | None = None) -> int | Fraction:
     """The fewest experiments on average."""
     return _simplest(graph.expected(k))
 
 
 @quantity(
-    kernel="sources",
+    compiled.by_sources(1),
     proof=lambda graph, k: Provable("known-truth", extreme_dag(graph.adjacency, k, min)[1]),
 )
 def verification_min(graph: Chordal, k: int | None = None) -> int:
@@ -144,7 +145,7 @@ def verification_min(graph: Chordal, k: int | None = None) -> int:
 
 
 @quantity(
-    kernel="sources",
+    compiled.by_sources(2),
     proof=lambda graph, k: Provable("known-truth", extreme_dag(graph.adjacency, k, max)[1]),
 )
 def verification_max(graph: Chordal, k: int | None = None) -> int:
@@ -152,19 +153,19 @@ def verification_max(graph: Chordal, k: int | None = None) -> int:
     return extreme_dag(graph.adjacency, k, max)[0]
 
 
-@quantity(proof=lambda graph, policy, k: Provable(policy=policy))
+@quantity(compiled.for_figure(0), proof=lambda graph, policy, k: Provable(policy=policy))
 def worst(graph: Chordal, policy: str, k: int | None = None) -> int | float:
     """The most experiments that a policy can take; infinite if it may never end."""
     return graph.worst(policy, k)
 
 
-@quantity()
+@quantity(compiled.for_figure(1))
 def luckiest(graph: Chordal, policy: str, k: int | None = None) -> int | float:
     """A policy's worst case if every tie falls as well as it can."""
     return graph.luckiest(policy, k)
 
 
-@quantity()
+@quantity(compiled.for_figure(2, is_fraction=True))
 def mean(graph: Chordal, policy: str, k: int | None = None) -> int | Fraction | float:
     """A policy's mean over the DAGs and its ties."""
     return _simplest(graph.mean(policy, k))

@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from functools import wraps
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from functools import partial, wraps
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 
 from causal_verify.audit.chordal import SHARED, Chordal
 from causal_verify.formats.objects import GraphLike, as_graph
@@ -11,13 +11,13 @@ from causal_verify.graphs.bits import Adjacency, adjacency_of
 from causal_verify.graphs.chordal import chordal_vertex_cover
 from causal_verify.graphs.graph import UNDIRECTED, error_in, pairs_of
 from causal_verify.graphs.reading import Dag
+from causal_verify.kernels import MAX_VERTICES
 from causal_verify.limits import limited
 from causal_verify.options import require_count
+from causal_verify.quantities.compiled import Kernel, KernelChoice, quickest
 
 P = ParamSpec("P")
 R = TypeVar("R")
-#: A kernel has a table entry for every vertex set, which limits the size of its graphs.
-MOST_COMPILED_VERTICES = 20
 
 
 class Provable(NamedTuple):
@@ -36,8 +36,7 @@ class Quantity(NamedTuple):
     #: Both functions take a ``Chordal`` and those parameters.
     search: Callable[..., Any]
     proof: Callable[..., Provable | None] | None
-    #: The function of kernels.py that also finds it, with k = 1 if it takes a k.
-    kernel: str | None
+    kernel: KernelChoice | None
 
 
 CATALOGUE: dict[str, Quantity] = {}
@@ -68,15 +67,18 @@ class Call(NamedTuple):
         proof = CATALOGUE[self.name].proof
         return proof(SHARED.of(adjacency), *self._arguments()) if proof else None
 
-    def kernel(self, size: int) -> str | None:
-        """Name the kernel that finds this value on graphs of that size, if there is one."""
-        quantity = CATALOGUE[self.name]
-        plain = self.rounds is None and (self.k == 1 or "k" not in quantity.parameters)
-        return quantity.kernel if plain and size <= MOST_COMPILED_VERTICES else None
+    def kernel(self, size: int) -> Kernel | None:
+        """Return the kernel that finds this value on graphs of that size, if there is one."""
+        choose = CATALOGUE[self.name].kernel
+        return choose(size, *self._arguments()) if choose and 2 <= size <= MAX_VERTICES else None
+
+    def value(self, adjacency: Adjacency) -> Any:
+        kernel, search = self.kernel(len(adjacency)), partial(self.searched, adjacency)
+        return search() if kernel is None else quickest(kernel, adjacency, search)
 
 
 def quantity(
-    kernel: str | None = None, proof: Callable[..., Provable | None] | None = None
+    kernel: KernelChoice | None = None, proof: Callable[..., Provable | None] | None = None
 ) -> Callable[[Callable[Concatenate[Chordal, P], R]], Callable[Concatenate[GraphLike, P], R]]:
     """Enter a search into the catalogue, and return the public function of any graph.
 
@@ -96,8 +98,9 @@ def quantity(
             given = signature.bind(graph, *arguments, **keywords).arguments
             require_count("k", given.get("k"), 1)
             require_count("rounds", given.get("rounds"), 1)
+            call = Call(name, given.get("k"), given.get("rounds"), given.get("policy"))
             with limited(None):
-                return search(SHARED.of(chordal_adjacency(graph)), *arguments, **keywords)
+                return cast(R, call.value(chordal_adjacency(graph)))
 
         shown = signature.replace(parameters=[graph.replace(annotation=GraphLike), *others])
         vars(public)["__signature__"] = shown

@@ -39,7 +39,7 @@ class SweepJob(Job):
     def shard_count(self, size: int) -> int:
         return 1 << max(0, 3 * (size - 10) if self.asked.is_compiled(size) else 2 * (size - 6))
 
-    def is_compiled(self, size: int) -> bool:
+    def is_light(self, size: int) -> bool:
         return self.asked.is_compiled(size)
 
     def count(self, graphs: "Ints", tally: Tally) -> None:

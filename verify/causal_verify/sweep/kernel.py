@@ -10,8 +10,6 @@ benchmark needs it compiled. ``test_verdicts_on_eleven_vertices`` in tests/sweep
 ``test_the_kernel_misses_no_later_loss`` in tests/rules/test_hunt_rules.py hold it to the first.
 """
 
-from typing import cast
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,9 +19,11 @@ from causal_verify.graphs.compiled import (
     adjacent_to_all,
     compiled,
     compiled_inner,
+    constants,
     first_component,
     is_clique,
     lowest,
+    mix,
     size_of,
 )
 from causal_verify.graphs.switches import applies
@@ -52,10 +52,9 @@ _STAMP, _MERGED_TIES = range(2)
 # The table ``small`` has these rows, with an entry for each vertex or each relevant clique.
 # ``_EARLIER`` holds a vertex with its neighbours that were visited before it, which is a clique.
 _EARLIER, _CLIQUES, _COUNTS, _WEIGHT, _CODE = range(5)
-# The table ``large`` has three rows of stamps, indexed by vertex set, and five lists of sets.
+# The table ``large`` has three rows of stamps, indexed by vertex set, and six lists of sets.
 _SEEN, _SEEN_IN_CLIQUE, _SEEN_SUBGRAPH, _PENDING, _GROWING, _SUBGRAPHS = range(6)
-# These two are passed as arguments, and numba would compile the callee anew for each plain int.
-_FIRST_SETS, _LATER_SETS = cast(list[int], np.arange(6, 8))
+_FIRST_SETS, _LATER_SETS, _SETS_BETWEEN_TURNS = constants(6, 7, 8)
 #: A clique ranks by its size, then by its inadmissible vertices, which are fewer than this.
 _RANK_BASE = 64
 #: A visited vertex gets this weight, which its neighbours cannot raise to zero again.
@@ -113,6 +112,11 @@ def _level(small: Ints, size: int, vertices: int) -> int:
 
 
 @compiled_inner
+def _half(small: Ints, size: int, vertices: int) -> int:
+    return max(1, 1 << _level(small, size, vertices) >> 1)
+
+
+@compiled_inner
 def witnesses_hold(graph: Ints, codes: Ints, clique: int) -> bool:
     """Check against the edges alone that the clique is one, and that the plan cuts every edge. Its
     experiment j, for j below ceil(log2 |clique|), targets the vertices whose code has bit j."""
@@ -152,18 +156,29 @@ def _inadmissible(small: Ints, cliques: int, half: int, chosen: int) -> int:
 
 
 @compiled_inner
+def _is_new(stamps: Ints, chosen: int, stamp: int) -> bool:
+    """Stamp a set, and say whether it was unseen. In a short table, it can be taken for another."""
+    last = len(stamps) - 1
+    slot = (chosen ^ mix(chosen & ~last)) & last
+    seen, stamps[slot] = stamps[slot], stamp
+    return bool(seen != stamp)
+
+
+@compiled_inner
 def _first_sets(
     graph: Ints, vertices: int, small: Ints, large: Ints, clock: Ints, into: int
 ) -> tuple[int, int]:
     """Follow every tie of OPTINTER on a subgraph, with one vertex standing for its twins. Return
-    the verdict, and how many sets were stored in row ``into`` of ``large``."""
-    half = max(1, 1 << _level(small, len(graph), vertices) >> 1)
+    the verdict, and how many sets were stored in row ``into`` of ``large``. These are the final
+    sets, unless that row is the one for the sets between turns."""
+    half = _half(small, len(graph), vertices)
     cliques = _relevant_cliques(graph, vertices, half, small)
     if cliques < 2 and into == _LATER_SETS:
         return SOME_SET_WORKS, 0
     clock[_STAMP] += 1
     search, verdict, sets, pending = clock[_STAMP], 0, 0, 1
     large[_PENDING, 0] = 0
+    _is_new(large[_SEEN], large[_PENDING, 0], search)
     while pending:
         pending -= 1
         start = large[_PENDING, pending]
@@ -181,6 +196,7 @@ def _first_sets(
         if not tied:
             # Only the side without targets can be too large, as no clique gets more than h.
             verdict |= SOME_SET_FAILS if unresolved else SOME_SET_WORKS
+        if not tied or into == _SETS_BETWEEN_TURNS:
             large[into, sets] = start
             sets += 1
         # Steps 9 and 10 add that clique's vertices, first those in the most unresolved cliques.
@@ -202,8 +218,7 @@ def _first_sets(
                 free = 0
                 if size_of(clique & ~chosen) > half:
                     free = clique & ~chosen & ~_inadmissible(small, cliques, half, chosen)
-                if not free and large[_SEEN, chosen] != search:
-                    large[_SEEN, chosen] = search
+                if not free and _is_new(large[_SEEN], chosen, search):
                     large[_PENDING, pending] = chosen
                     pending += 1
                 highest = leaders = 0
@@ -223,11 +238,28 @@ def _first_sets(
                         has_twin |= (graph[u] ^ graph[v]) & vertices == 1 << u | 1 << v
                     if has_twin and applies(clock, _MERGED_TIES):
                         continue
-                    if large[_SEEN_IN_CLIQUE, chosen | 1 << v] != clock[_STAMP]:
-                        large[_SEEN_IN_CLIQUE, chosen | 1 << v] = clock[_STAMP]
+                    if _is_new(large[_SEEN_IN_CLIQUE], chosen | 1 << v, clock[_STAMP]):
                         large[_GROWING, growing] = chosen | 1 << v
                         growing += 1
     return verdict, sets
+
+
+@compiled
+def scratch(sets: int) -> Ints:
+    """Return the table ``large``, with room for so many sets, which must be a power of two."""
+    return np.zeros((_SETS_BETWEEN_TURNS + 1, sets), np.int64)
+
+
+@compiled
+def sets_between_turns(graph: Ints, large: Ints, clock: Ints) -> tuple[Ints, int, Ints]:
+    """Return the relevant cliques, h, and the sets that OPTINTER can have chosen before or after a
+    turn. Some sets are missing if ``large`` has no room for every vertex set."""
+    small, everything = np.zeros((_CODE + 1, len(graph)), np.int64), (1 << len(graph)) - 1
+    _order(graph, small)
+    sets = _first_sets(graph, everything, small, large, clock, _SETS_BETWEEN_TURNS)[1]
+    half = _half(small, len(graph), everything)
+    cliques = _relevant_cliques(graph, everything, half, small)
+    return small[_CLIQUES, :cliques], half, large[_SETS_BETWEEN_TURNS, :sets]
 
 
 @compiled_inner
@@ -285,8 +317,8 @@ def examine(
     must have ``smallest`` vertices or more, and be ``suspicious`` by its size and sketch."""
     size = graphs.shape[1]
     verdicts, clique_numbers = np.zeros(len(graphs), np.int64), np.zeros(len(graphs), np.int64)
-    small = np.zeros((5, size), np.int64)
-    large = np.zeros((8, 1 << size if with_policy else 1), np.int64)
+    small = np.zeros((_CODE + 1, size), np.int64)
+    large = scratch(1 << size if with_policy else 1)
     for index in range(len(graphs)):
         graph = graphs[index]
         if not _order(graph, small):

@@ -9,6 +9,8 @@ For example, a triangle has 6 DAGs. A single target settles the two in which it 
 If it is first or last, it leaves an edge with a total of 2. So the mean is (6 + 2 + 2) / 6.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -18,7 +20,6 @@ from typing import TYPE_CHECKING
 from causal_verify.errors import require_ordered
 from causal_verify.game.parts import (
     Moves,
-    Part,
     State,
     count_of,
     in_one_class,
@@ -27,6 +28,8 @@ from causal_verify.game.parts import (
 )
 from causal_verify.game.shapes import Shape
 from causal_verify.graphs.bits import ceil_div
+from causal_verify.kernels import MAX_VERTICES, MOST_DAGS
+from causal_verify.kernels.hand import hand_of
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import every_move, experiments
 from causal_verify.optimum.adaptive.mean_work import MeanWork
@@ -34,7 +37,7 @@ from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.rules import Rule
 
 if TYPE_CHECKING:
-    from causal_verify.optimum.adaptive.single_mean import CompiledMeans
+    from causal_verify.kernels.lone import LoneRunner
 
 #: With fewer edges, the search is over before the compiled one has loaded.
 FEWEST_EDGES_COMPILED = 25
@@ -52,7 +55,19 @@ class ExpectedSearch:
         self.max_size = max_size
         self._unlimited = unlimited or UnlimitedSearch()
         self._entries: dict[State, _Entry] = {(): _Entry(0, ())}
-        self._compiled: CompiledMeans | None = None
+        self._compiled: LoneRunner | None = None
+        self._goes_on = False
+
+    @contextmanager
+    def on_a_second_core(self) -> Iterator[None]:
+        """Inside, the compiled search goes on after its turn is over, beside the caller's work."""
+        self._goes_on = True
+        try:
+            yield
+        finally:
+            self._goes_on = False
+            if self._compiled is not None:
+                self._compiled.stop()
 
     @cached_property
     def _work(self) -> MeanWork:
@@ -91,14 +106,14 @@ class ExpectedSearch:
     def _first_floor(self, state: State) -> int:
         if self.max_size is None or not in_one_class(state):
             return 0
+        if (found := self._by_kernel(state, 0)) is not None:
+            return found.total
         if self.max_size > 1:
             singly = self._work.single_total(state) if Rule.WORK_OF_MEANS.applies() else 0
             return ceil_div(singly, self.max_size)
         if len(state) > 1:
             return self.total(state) if self._adds_up(state) else 0
         (part,) = state
-        if (found := self._by_kernel(part, 0)) is not None:
-            return found.total
         if not isinstance(part, Shape) or not part.plain:
             return 0
         if not Rule.SOURCE_FLOOR.applies(part.clique > 2):
@@ -112,25 +127,30 @@ class ExpectedSearch:
         """Return the state's entry, made exact or raised to ``ceiling``."""
         entry = self._entries.get(state)
         if entry is None or (entry.moves is None and (ceiling is None or entry.total < ceiling)):
-            found = self._by_parts(state)
-            if found is None and len(state) == 1:
-                found = self._by_kernel(state[0], ceiling)
+            found = self._by_parts(state) or self._by_kernel(state, ceiling)
             entry = self._entries[state] = found or self._search(state, ceiling)
         return entry
 
-    def _by_kernel(self, part: Part, ceiling: int | None) -> _Entry | None:
-        if self.max_size != 1 or not isinstance(part, Shape) or not part.plain:
+    def _by_kernel(self, state: State, ceiling: int | None) -> _Entry | None:
+        """Hand plain parts to the compiled search, if it takes them."""
+        size = self.max_size
+        if size is None or (size == 1 and len(state) > 1) or not all(p.plain for p in state):
             return None
-        edges = sum(map(int.bit_count, part.adjacency)) // 2
-        if self._compiled is None and edges < FEWEST_EDGES_COMPILED:
+        edges = sum(row.bit_count() for part in state for row in part.unknown) // 2
+        if (self._compiled is None and edges < FEWEST_EDGES_COMPILED) or count_of(
+            state
+        ) > MOST_DAGS:
             return None
-        from causal_verify.optimum.adaptive.single_mean import CompiledMeans, suits
+        hand = hand_of([(part.unknown, part.allowed) for part in state], size == 1)
+        if len(hand.graph) > MAX_VERTICES:
+            return None
+        if self._compiled is None:
+            from causal_verify.kernels.lone import LoneRunner
 
-        if not suits(part):
-            return None
-        self._compiled = self._compiled or CompiledMeans()
-        total, target = self._compiled.solve(part, ceiling)
-        return _Entry(total, None if target is None else (1 << target,))
+            self._compiled = LoneRunner(size)
+        dags, total, move = self._compiled.least_total(hand, ceiling, self._goes_on)
+        require_ordered(counted=count_of(state), by_sources=dags, counted_again=count_of(state))
+        return _Entry(total, None if move is None else hand.moves(move))
 
     def _by_parts(self, state: State) -> _Entry | None:
         if self._adds_up(state):
