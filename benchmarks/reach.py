@@ -44,7 +44,7 @@ def _table(paths, columns):
 
 def benchmarks(paths):
     """The first command fills the compile cache."""
-    answer(ROOT / "examples" / "clique-six-26.txt", *MEANS[0][1], "--time-limit", SECONDS)
+    answer(ROOT / "examples" / "sachs.txt", *MEANS[0][1], "--time-limit", SECONDS)
     return _table(paths, ADAPTIVE + MEANS + AUDITS)
 
 

@@ -20,13 +20,13 @@ QUEUES = ["separator", "choo"]
 SECONDS = 4
 
 
-def columns(policies, k, nodes, where=None):
+def columns(policies, k, nodes, family):
     """For each graph: its optima, and the worst case and mean of each policy."""
     figures = [f'{figure}("{policy}", {k})' for policy in policies for figure in ("worst", "mean")]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
         survey = cv.survey_graphs(
-            [f"adaptive({k})", f"expected({k})", *figures], nodes, where=where, table=path
+            [f"adaptive({k})", f"expected({k})", *figures], nodes, family=family, table=path
         )
         assert survey.status == "complete"
         with path.open() as file:
@@ -40,8 +40,8 @@ def size_of(name):
     return len(adjacency), sum(map(int.bit_count, adjacency)) // 2, name
 
 
-def standings(policies, k, nodes, where=None):
-    graphs, rows = columns(policies, k, nodes, where), []
+def standings(policies, k, nodes, family=None):
+    graphs, rows = columns(policies, k, nodes, family), []
     for place, policy in enumerate(policies, 1):
         excess = {name: cells[2 * place] - cells[0] for name, cells in graphs.items()}
         ratios = {name: cells[2 * place + 1] / cells[1] for name, cells in graphs.items()}
@@ -106,17 +106,20 @@ the greatest over the graphs. Smallest graphs are graph6, with their number of v
 With one target, `max-cut` is `highest-degree`, and `optinter-post` is `optinter`. `central` plays
 on trees only.
 
-{league(standings(policies, 1, 9), standings(["central"], 1, 10, "clique == 2"))}
+{league(standings(policies, 1, 10), standings(["central"], 1, 16, "tree"))}
 
 ## Two targets
 
-{league(standings(SETS, 2, 7), standings(QUEUES, 2, 5))}
+With larger sets, every order of a queue is a tie of its own. That keeps `choo` and `separator` to
+fewer vertices.
+
+{league(standings(SETS, 2, 9), standings(QUEUES, 2, 6))}
 
 ## No size limit
 
 OPTINTER's first losses here have [10 vertices](README.md).
 
-{league(standings(SETS, None, 7), standings(QUEUES, None, 5))}
+{league(standings(SETS, None, 9), standings(QUEUES, None, 6))}
 
 ## Networks, with one target
 

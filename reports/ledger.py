@@ -5,12 +5,15 @@ import math
 from functools import partial
 from itertools import combinations
 
+import networkx as nx
+
 import causal_verify as cv
 import per_dag
 from causal_verify.report.text import number
 from markdown import HERE, code, command, table
 
-SEARCHED, COMPILED = 8, 11
+#: The optima with one target are checked up to the second size, and most others up to the first.
+USUAL, LIGHT = 10, 11
 HUNT_SECONDS = 60
 THESIS = "as restated in Choo's thesis"
 ABSTRACT = "as restated from its abstract"
@@ -74,7 +77,13 @@ def inequality(small, large, **graphs):
     return [command("conjecture", claim, *flags), verdict(result, claim), tight]
 
 
-def rounding(k, nodes=9):
+def forests(nodes):
+    """Yield every forest on so many vertices, with repeats. Each is a tree less one vertex."""
+    for tree in nx.nonisomorphic_trees(nodes + 1):
+        yield from (tree.subgraph(set(tree) - {vertex}) for vertex in tree)
+
+
+def rounding(k, nodes=9, forest_nodes=12):
     def excess(graph):
         found = per_dag.excesses(graph, k)
         return max(found) if min(found) >= 0 else min(found)
@@ -84,10 +93,11 @@ def rounding(k, nodes=9):
         return min(min(found), 1 - max(found))
 
     rows = surveyed(excess, nodes=nodes)
-    holds = all(0 <= row.min <= row.max <= 1 for row in rows)
-    graphs = f"all DAGs of all {sum(row.graphs for row in rows):,} graphs of up to {nodes} vertices"
+    on_forests = surveyed(f"fixed({k}) - ceil(fixed(1) / {k})", graphs=forests(forest_nodes))
+    holds = all(0 <= row.min <= row.max <= 1 for row in rows + on_forests)
+    graphs = f"every forest of covered edges, and so every DAG, of up to {forest_nodes} vertices"
     return [
-        f"`survey_graphs` of `excesses(graph, {k})`",
+        f"`survey_graphs` of `excesses(graph, {k})`, and of `fixed({k})` on all forests",
         after_a_hunt(graphs, margin) if holds else "**Fails**",
         f"The largest excess is {extreme(rows, 'max')}",
     ]
@@ -139,14 +149,14 @@ def nothing_known(sizes=range(3, 7)):
 
 
 def central():
-    keywords, flags = scope(13, "tree")
+    keywords, flags = scope(16, "tree")
     ratio = 'mean("central", 1) / expected(1)'
     result = cv.check_conjecture(f"{ratio} <= 2", **keywords)
     tight = f"The greatest ratio is {extreme(surveyed(ratio, **keywords), 'max')}"
     return [command("conjecture", f"{ratio} <= 2", *flags), verdict(result, f"{ratio} <= 2"), tight]
 
 
-def greedy(budget, nodes=SEARCHED - 1):
+def greedy(budget, nodes=USUAL - 1):
     share, promised = partial(per_dag.greedy_share, budget=budget), 1 - 1 / math.e
     rows = surveyed(share, nodes=nodes)
     holds = min(row.min for row in rows) >= promised
@@ -163,18 +173,18 @@ def claims():
     yield (
         "Squires et al. 2020, supplement",
         "v_1 >= floor(w / 2)",
-        *inequality("clique // 2", least, nodes=COMPILED),
+        *inequality("clique // 2", least, nodes=LIGHT),
     )
     source = f"Porwal, Srivastava and Sinha 2022, {THESIS}"
     yield (
         source,
         "v_1 >= ceil((n - r) / 2)",
-        *inequality(f"ceil(({gap}) / 2)", least, nodes=COMPILED),
+        *inequality(f"ceil(({gap}) / 2)", least, nodes=LIGHT),
     )
-    yield "The same", "v_1 <= n - r", *inequality(most, gap, nodes=COMPILED)
+    yield "The same", "v_1 <= n - r", *inequality(most, gap, nodes=LIGHT)
     source = f"Choo, Gouleakis and Bhattacharyya 2023, {THESIS}, Theorem 11.1"
     text = "In one class, the greatest v_1 is at most twice the least"
-    yield source, text, *inequality(most, f"2 * {least}", nodes=COMPILED)
+    yield source, text, *inequality(most, f"2 * {least}", nodes=LIGHT)
     source = f"Choo, Shiragur and Bhattacharyya 2022, {THESIS}, Theorem"
     yield f"{source} 6.26", "v_k is ceil(v_1 / k) or one more; k = 2", *rounding(2)
     yield "The same", "k = 3", *rounding(3)
@@ -182,24 +192,24 @@ def claims():
         "That theorem's construction is optimal: split a smallest cover of the covered edges by a "
         "two-colouring of their forest, and pack each side into sets of k; k = 3"
     )
-    yield "Choo's thesis, Conjecture 6.54", text, *construction(3, SEARCHED)
+    yield "Choo's thesis, Conjecture 6.54", text, *construction(3, USUAL)
     yield "The same", "k = 2", *construction(2, 10, where=f"{most} >= 4")
     yield (
         f"{source} 6.13",
         "Their separator policy, `choo`, takes O(log n) times v_1",
-        *separator(1, SEARCHED),
+        *separator(1, USUAL),
     )
-    yield "The same, Theorem 6.28", "And O(log n log k) times v_k; k = 2", *separator(2, 5)
+    yield "The same, Theorem 6.28", "And O(log n log k) times v_k; k = 2", *separator(2, 6)
     for k, source in ((2, f"Shanmugam et al. 2015, {ABSTRACT}"), (3, "The same")):
         text = "On a complete graph, adaptivity gains nothing; " * (k == 2) + f"k = {k}"
         yield (
             source,
             text,
-            *inequality(f"fixed({k})", f"adaptive({k})", nodes=12, family="complete"),
+            *inequality(f"fixed({k})", f"adaptive({k})", nodes=14, family="complete"),
         )
     text = "Some clique of at most w - 1 vertices leaves no component above n / 2"
     source = f"Gilbert, Rose and Edenbrandt 1984, {THESIS}, Theorem 2.43"
-    yield source, text, *inequality("halving_clique", "clique - 1", nodes=SEARCHED + 1)
+    yield source, text, *inequality("halving_clique", "clique - 1", nodes=USUAL)
     text = "With nothing known, N - 1 single targets suffice and are needed, for N > 2"
     yield f"Eberhardt, Glymour and Scheines 2006, {ABSTRACT}", text, *nothing_known()
     text = "On a tree, the central vertex is within twice the optimal mean"
@@ -218,7 +228,7 @@ def by_size(expressions, nodes):
             for row in rows
             if row.expression == expression and row.nodes >= 5
         ]
-        yield [code(expression), *cells, *[""] * (COMPILED - nodes)]
+        yield [code(expression), *cells, *[""] * (LIGHT - nodes)]
 
 
 def main():
@@ -236,12 +246,12 @@ def main():
         0 <= row["min"] <= row["max"] < 5 for row in stored if "cliques" in row["expression"]
     )
     gains = [
-        *by_size(["fixed(1) - adaptive(1)"], COMPILED),
-        *by_size(["adaptive(1, rounds=2) - adaptive(1)"], SEARCHED + 1),
-        *by_size(["fixed(2) - adaptive(2)", "adaptive(2, rounds=2) - adaptive(2)"], SEARCHED),
+        *by_size(["fixed(1) - adaptive(1)"], LIGHT),
+        *by_size(["adaptive(1, rounds=2) - adaptive(1)"], LIGHT),
+        *by_size(["fixed(2) - adaptive(2)", "adaptive(2, rounds=2) - adaptive(2)"], USUAL),
     ]
     sizes = [
-        [k, *inequality(f"adaptive({k})", f"ceil(adaptive(1) / {k}) + 1", nodes=SEARCHED)]
+        [k, *inequality(f"adaptive({k})", f"ceil(adaptive(1) / {k}) + 1", nodes=USUAL)]
         for k in (2, 3, 4)
     ]
     (HERE / "ledger.md").write_text(f"""# Published claims
@@ -257,6 +267,9 @@ Commands follow `causal-verify`. The functions that are named in place of a comm
 `--family`. A hunt that finds nothing proves nothing.
 
 {table(["Source", "Statement", "Command", "Verdict", "How tight"], claims())}
+
+A DAG's covered edges form a forest, and v_k is the shortest fixed plan for that forest
+([Covered edges](../docs/rules.md#fixed-plans)). The largest excess is that on up to 9 vertices.
 
 The construction is given its best cover and colouring. For k = 2, only graphs with some v_1 of 4 or
 more are tried. An odd v_1 splits into sides that waste one place, which any plan does. A cover of
@@ -276,7 +289,7 @@ Graphs by their excess, from [the survey of 12 vertices](README.md).
 
 Each cell is the greatest difference at that size, and in brackets the graphs on which it is not 0.
 
-{table(["`survey` of", *map(str, range(5, COMPILED + 1))], gains)}
+{table(["`survey` of", *map(str, range(5, LIGHT + 1))], gains)}
 
 ### Do k targets take at most one more than a k-th of the single-target optimum?
 

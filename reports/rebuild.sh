@@ -13,7 +13,7 @@ python reports/extremes.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done
-for name in clique-six-26 loss-by-two-36; do
+for name in clique-six-25 loss-by-two-26; do
     causal-verify audit "examples/$name.txt" --worst-only --certificate "$proofs/optinter-${name##*-}.json"
 done
 causal-verify hunt folkman --parts 3,3 --clique-free 5 --nodes 7 --certificate "$proofs/folkman-3-3-5-none-on-7.json"

@@ -31,7 +31,7 @@ from causal_verify.quantities.record import CATALOGUE, Call
 from causal_verify.rules import Rule
 from compiling import afresh, by_kernel
 from firing import compares
-from published import POLICIES, game_of
+from published import POLICIES, game_of, separator_figures
 from structured import structured
 from support import Drawn, chordal_adjacency, chordal_edges, draws, known, seeded
 
@@ -86,7 +86,7 @@ def test_several_targets(rng):
     assert game.within(value) and not game.within(value - 1), (drawn, size)
 
 
-@compares(Rule.CODES, Rule.ENOUGH_ROUNDS, Rule.HOPELESS_BATCHES, cases=500)
+@compares(Rule.CODES, Rule.ENOUGH_ROUNDS, Rule.HOPELESS_BATCHES, cases=2000)
 def test_plans_and_rounds(rng):
     sparse = rng.random() < 0.5
     drawn, graph = (
@@ -129,13 +129,16 @@ def test_a_mean_with_forbidden_vertices_and_a_ceiling(rng):
 LONE = {size: LoneRunner(size) for size in (1, 2, 3)}
 
 
-@pytest.mark.parametrize("name", [*POLICIES, "opt-single", "optinter"])
+@pytest.mark.parametrize("name", [*POLICIES, "opt-single", "optinter", "choo", "separator"])
 @seeded(15)
 def test_a_policy_against_its_definition(rng, name):
     drawn = Drawn(rng, rng.randint(4, 7), largest=[2] if name == "central" else [3, 4], forbid=0)
     game, graph = game_of(drawn, 1), adjacency_of(drawn.size, drawn.edges)
     found = tuple(by_kernel(Call(figure, 1, None, name), graph) for figure in FIGURES)
-    assert found == game.audit(game.dags, (POLICIES | brute.POLICIES)[name]), drawn
+    if name in ("choo", "separator"):
+        assert found == separator_figures(game, name), drawn
+    else:
+        assert found == game.audit(game.dags, (POLICIES | brute.POLICIES)[name]), drawn
 
 
 def compiled_calls():
@@ -151,7 +154,11 @@ def compiled_calls():
 @pytest.mark.parametrize("call", list(compiled_calls()), ids=str)
 def test_a_kernel_agrees_with_the_general_search(call, monkeypatch):
     monkeypatch.setattr(expected, "FEWEST_EDGES_COMPILED", 999)
-    slow = call.rounds or call.policy == "random" or (call.name == "expected" and call.k != 1)
+    slow = (
+        call.rounds
+        or call.policy in ("random", "choo")
+        or (call.name == "expected" and call.k != 1)
+    )
     graphs = [g for size in range(2, 7) for some in chordal_graphs(size) for g in some.tolist()]
     for rng in draws(str(call), 3 if slow else 20):
         graphs.append(structured(rng, 7 if slow else rng.randint(8, 12), 4))

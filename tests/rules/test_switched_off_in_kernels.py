@@ -62,5 +62,5 @@ def test_the_mean_with_no_size_limit(rng):
 
 @switches_off(Rule.TWINS)
 def test_a_policy(rng):
-    policy = rng.choice(["random", "minimax", "entropy", "opt-single", "optinter", "shanmugam"])
+    policy = rng.choice(["random", "minimax", "entropy", "opt-single", "optinter", "choo"])
     return asked(rng, Call(rng.choice(["worst", "luckiest", "mean"]), 1, None, policy), 12, 30)

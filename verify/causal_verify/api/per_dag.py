@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 
 from causal_verify.api.documentation import documented
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.game.focus import Focus, after_batch, open_pairs
-from causal_verify.game.position import opening
+from causal_verify.game.position import Position, opening
 from causal_verify.graphs.bits import edges_of
-from causal_verify.graphs.graph import vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
 from causal_verify.graphs.reading import interpret
 from causal_verify.limits import limited
 from causal_verify.optimum import forests
@@ -67,6 +68,15 @@ def covered_forests(graph: GraphLike) -> list[CoveredForest]:
     ]
 
 
+@lru_cache(maxsize=1)
+def _opening(graph: KnowledgeGraph, order: tuple[str, ...], reading: str | None) -> Position:
+    """Many plans are scored on one graph in a row, and their outcomes are worked out once.
+
+    Equal graphs can list their variables in different orders, so the order is part of the key.
+    """
+    return Focus().view(opening(interpret(graph, reading)))
+
+
 @documented
 def mean_left(
     graph: GraphLike, plan: Iterable[Iterable[str]], *, reading: str | None = None
@@ -91,6 +101,6 @@ def mean_left(
     given = as_graph(graph)
     sets = [vertices_named(given, targets, "plan") for targets in as_list("plan", plan)]
     with limited(None):
-        start = Focus().view(opening(interpret(given, reading)))
+        start = _opening(given, tuple(given.nodes), reading)
         left = after_batch(start.state, list(map(start.moves, sets)))
         return Fraction(sum(dags * open_pairs(state) for state, dags in left.items()), start.count)

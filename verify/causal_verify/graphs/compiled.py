@@ -83,11 +83,10 @@ def first_component(graph: Ints, vertices: int) -> tuple[int, int]:
 
 @compiled_inner
 def largest_component(graph: Ints, vertices: int) -> int:
-    """Return the most vertices in one component."""
     largest = 0
     while vertices:
         part = first_component(graph, vertices)[0]
-        largest, vertices = max(largest, size_of(part)), vertices ^ part
+        largest, vertices = part if size_of(part) > size_of(largest) else largest, vertices ^ part
     return largest
 
 

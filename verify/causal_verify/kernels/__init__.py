@@ -35,4 +35,6 @@ ONE_TARGET_POLICIES = (
     "optinter-post",
     "shanmugam",
     "colouring",
+    "choo",
+    "separator",
 )

@@ -160,7 +160,7 @@ def shanmugam_scores(table: Ints, piece: int, scores: int) -> None:
                 tree = rest = first_component(table, forest)[0]
                 while rest:
                     kept = largest_component(table, tree ^ rest & -rest)
-                    table[scores + lowest(rest)] += size_of(tree) - 1 - kept
+                    table[scores + lowest(rest)] += size_of(tree ^ kept) - 1
                     rest &= rest - 1
                 forest ^= tree
 

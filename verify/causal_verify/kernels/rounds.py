@@ -9,7 +9,6 @@ docs/rules.md, "Rounds", proves the rules.
 from causal_verify.graphs.compiled import (
     Ints,
     compiled_inner,
-    constants,
     lowest,
     next_with_as_many,
     size_of,
@@ -21,10 +20,12 @@ from causal_verify.kernels.several import within
 from causal_verify.kernels.table import (
     BOTTOM,
     KEY,
+    NO_PIECE,
     PLACE,
     ROUNDS,
     SETTING,
     STOP,
+    THREE,
     TOP,
     ZERO,
     may_step,
@@ -37,8 +38,7 @@ from causal_verify.kernels.table import (
 from causal_verify.rules import Rule
 
 _ENOUGH_ROUNDS, _HOPELESS_BATCHES = switch(Rule.ENOUGH_ROUNDS), switch(Rule.HOPELESS_BATCHES)
-#: The key of a verdict is a state's record, the rounds and the limit. No piece has its tag.
-_TAG, _WORDS = constants(64, 3)
+#: A state has one of these verdicts for each number of rounds and each limit.
 _NO, _YES = 1, 2
 
 
@@ -65,7 +65,7 @@ def _in_rounds(table: Ints, start: int, end: int, rounds: int, limit: int) -> bo
         return within(table, start, end, limit)
     table[KEY] = record_of_state(table, start, end)
     table[KEY + 1], table[KEY + 2] = rounds, limit
-    record = record_of_key(table, _TAG, _WORDS)
+    record = record_of_key(table, NO_PIECE, THREE)
     if table[record]:
         return bool(table[record] == _YES)
     won = has_plan(table, start, end, limit)

@@ -25,8 +25,6 @@ from causal_verify.kernels.table import (
     BEST,
     BOTTOM,
     CEILING,
-    GRAPH,
-    KEY,
     NEVER,
     PLACE,
     SETTING,
@@ -35,16 +33,14 @@ from causal_verify.kernels.table import (
     ZERO,
     may_step,
     next_graph,
-    record_of_key,
     record_of_state,
+    record_of_subset,
     reserve,
     switch,
 )
 from causal_verify.rules import Rule
 
 _FLOORS, _WORK, _WASTE = map(switch, (Rule.FLOORS, Rule.WORK_OF_MEANS, Rule.WASTE_OF_MEANS))
-#: The key of a move's waste is the graph's number, the piece and the move. No piece has its tag.
-_TAG, _WORDS = constants(64, 3)
 #: An experiment waits on the stack with its waste, and with how many targets it may still get.
 _MOVE, _WASTED, _MISSING, _EXPERIMENT_CELLS = constants(*range(4))
 #: An outcome waits with its record, how often it came, its floor then, its end, and its pieces.
@@ -71,8 +67,7 @@ def _waste(table: Ints, start: int, end: int, move: int, count: int) -> int:
     wasted = 0
     for at in range(start, end):
         if table[at] & move:
-            table[KEY], table[KEY + 1], table[KEY + 2] = table[GRAPH], table[at], table[at] & move
-            record = record_of_key(table, _TAG, _WORDS)
+            record = record_of_subset(table, table[at], table[at] & move)
             if not table[record + COUNT]:
                 before, dags = single_total(table, at, at + 1)
                 walk, after = new_walk(table, at, at + 1)[0], size_of(table[at] & move) * dags

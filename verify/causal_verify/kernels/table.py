@@ -24,7 +24,9 @@ from causal_verify.graphs.compiled import (
 )
 from causal_verify.rules import Rule
 
-ZERO, ONE, NEVER = constants(0, 1, 1 << 62)
+ZERO, ONE, THREE, NEVER = constants(0, 1, 3, 1 << 62)
+#: This tag is above that of any piece.
+(NO_PIECE,) = constants(64)
 
 #: The caller sets these: the allowed targets, the size limit or policy, the most batches, and a
 #: total that is high enough.
@@ -206,6 +208,13 @@ def record_of(table: Ints, piece: int) -> int:
         record = record_of_key(table, size_of(piece), _write_form(table, piece))
         table[at], table[at + 1] = piece, table[GRAPH] << 32 | record
     return int(table[at + 1] & 0xFFFFFFFF)
+
+
+@compiled_inner
+def record_of_subset(table: Ints, piece: int, subset: int) -> int:
+    """Return a record for some vertices of a piece, which other graphs do not share."""
+    table[KEY], table[KEY + 1], table[KEY + 2] = table[GRAPH], piece, subset
+    return record_of_key(table, NO_PIECE, THREE)
 
 
 @compiled_inner

@@ -1,4 +1,4 @@
-"""These are the choices of the built-in policies with one target, for figures.py.
+"""These are the tied targets of the built-in policies that take one, and have no queue.
 
 They repeat those of the package policies, which work on graphs of any size, and
 tests/kernels/test_kernels.py holds each to its original. Most take the vertices of highest score.
@@ -67,7 +67,8 @@ def _score(table: Ints, piece: int, vertex: int, highest: float) -> float:
     if policy == _CENTRAL:
         # The original refuses any other graph than a tree, and says why.
         table[STOP] |= GIVEN_UP * (_edges(table, piece) >= size_of(piece))
-        return 1.0 if 2 * largest_component(table, piece ^ 1 << vertex) <= size_of(piece) else 0.0
+        branch = largest_component(table, piece ^ 1 << vertex)
+        return 1.0 if 2 * size_of(branch) <= size_of(piece) else 0.0
     score, parents = 0.0, ZERO
     while may_step(table):
         left = _left(table, piece, vertex, parents)
