@@ -14,20 +14,21 @@ from pathlib import Path
 from causal_verify.conjecture.terms import Term
 from causal_verify.hunt import moves
 from causal_verify.hunt.guided import GuidedHunt
-from causal_verify.hunt.objective import Objective
+from causal_verify.hunt.objective import Objective, failing_first_set
 from causal_verify.limits import attempt, seconds_left
 from measuring import OURS, ROOT, measure
 from run import markdown
 
 SEEDS, NODES, SECONDS, PEER_SECONDS = range(5), 40, 60, 10
+LONG_SECONDS = 600
 TREES = ["survey", "adaptive(1)", "--family", "tree", "--nodes", 18]
 
 
 class TimedHunt(GuidedHunt):
     """It notes the time of its first find, and stops at one of the known size."""
 
-    def __init__(self, claim, seed, known_size):
-        super().__init__(Objective(Term(claim, condition=True)), NODES, seed)
+    def __init__(self, objective, seed, known_size, settled=None):
+        super().__init__(objective, NODES, seed, settled=settled)
         self.known_size, self.refuted, self.matched = known_size, math.inf, math.inf
 
     def _is_over(self):
@@ -39,11 +40,28 @@ class TimedHunt(GuidedHunt):
 
 
 def hunted(row, seed):
-    hunt = TimedHunt(row["claim"], seed, row["nodes"])
+    hunt = TimedHunt(Objective(Term(row["claim"], condition=True)), seed, row["nodes"])
     with attempt(SECONDS):
         hunt.run(None)
     find = hunt.archive.find
     return hunt.refuted, hunt.matched, len(find.graph) if find else math.inf
+
+
+def long_hunts():
+    """Yield a row for each of two counterexamples that take minutes, up to the first find."""
+    claim = 'worst("optinter") <= bound + 1'
+    for name, objective, settled in [
+        ("`hunt policy --first-set --clique 6`, after its sweep", failing_first_set(6, None), 11),
+        (f"`hunt conjecture '{claim}'`", Objective(Term(claim, condition=True)), None),
+    ]:
+        times = []
+        for seed in SEEDS:
+            hunt = TimedHunt(objective, seed, NODES, settled)
+            with attempt(LONG_SECONDS):
+                hunt.run(None)
+            times.append(hunt.refuted)
+        print(name, times, flush=True)
+        yield [name, *(shown(t, LONG_SECONDS) for t in (statistics.median(times), max(times)))]
 
 
 def annealed(claim, seed):
@@ -96,6 +114,10 @@ without kernels, which accepts a worse margin as annealing does. It is stopped a
 {PEER_SECONDS} s.
 
 {markdown(header, list(map(cells, known)))}
+
+These two hunts are stopped at their first find, or after {LONG_SECONDS} s.
+
+{markdown(["Hunt", "Found after", "Slowest seed"], list(long_hunts()))}
 
 `survey 'adaptive(1)' --family tree --nodes 18` takes {trees.seconds:.1f} s and \
 {trees.megabytes:.0f} MB.

@@ -3,9 +3,7 @@
 python benchmarks/peers.py NAME [ARGUMENT ...]
 """
 
-import json
 import sys
-from collections import Counter
 from functools import cache
 from itertools import combinations, count
 from pathlib import Path
@@ -77,16 +75,6 @@ def direct_cpsat(graph, max_size):
             return length
 
 
-def survey(nodes, max_size):
-    """How many graphs of each size have each optimum, as JSON."""
-    rows = []
-    for size in range(2, nodes + 1):
-        graphs = [graph.to_networkx().to_undirected() for graph in cv.list_omes(size)]
-        optima = (plain_recursion(g) if max_size == 1 else brute_force(g, max_size) for g in graphs)
-        rows.append(Counter(optima))
-    return json.dumps(rows)
-
-
 def listing(who, path):
     """Prints the seconds spent on building the list."""
     import time
@@ -141,7 +129,6 @@ PEERS = {
     "brute": lambda path, size: brute_force(undirected_part(path), int(size)),
     "brute-audit": lambda path, size: brute_force(undirected_part(path), int(size) or None, True),
     "cpsat": lambda path, size: direct_cpsat(undirected_part(path), int(size)),
-    "survey": lambda *numbers: survey(*map(int, numbers)),
     "listing": listing,
 }
 

@@ -43,9 +43,19 @@ def _table(paths, columns):
 
 
 def benchmarks(paths):
-    """The first command fills the compile cache."""
-    answer(ROOT / "examples" / "sachs.txt", *MEANS[0][1], "--time-limit", SECONDS)
+    """The first commands fill the compile cache."""
+    for _, options, _ in MEANS:
+        answer(ROOT / "examples" / "clique-six-25.txt", *options, "--time-limit", 2 * SECONDS)
     return _table(paths, ADAPTIVE + MEANS + AUDITS)
+
+
+def hardest_mean(networks):
+    runs = {path: answer(path, *MEANS[0][1], "--time-limit", SECONDS) for path in networks}
+    path, (run, result) = max(runs.items(), key=lambda item: item[1][0].seconds)
+    return (
+        f"Of the networks, {path.stem} takes longest for its mean with one target: "
+        f"{_shown(result)}, in {run.seconds:.1f} s and {run.megabytes:.0f} MB."
+    )
 
 
 def families():

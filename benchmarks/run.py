@@ -17,6 +17,7 @@ from pathlib import Path
 import networkx as nx
 
 import causal_verify as cv
+import compiled
 import reach
 import reading
 from causal_verify.exhaust.geng import find_geng
@@ -60,20 +61,13 @@ def sweeps():
 
 
 def surveys():
-    measure([*OURS, "survey", "adaptive(1)", "--nodes", 5])
-    for k, nodes, name in [
-        (2, 6, "brute force"),
-        (1, 7, "plain recursion"),
-        (1, 10, ""),
-        (1, 11, ""),
-    ]:
-        run = measure([*OURS, "survey", f"adaptive({k})", "--nodes", nodes, "--json"])
-        rows, peer = json.loads(run.output)["rows"], None
-        if name:
-            peer = measure([*PEER, "survey", nodes, k])
-            assert json.loads(peer.output) == [line["histogram"] for line in rows]
-        graphs = f"{sum(line['graphs'] for line in rows):,} graphs"
-        yield row(f"`survey 'adaptive({k})' --nodes {nodes}`", graphs, run, name, peer)
+    expressions = ["adaptive(1)", "adaptive(2)", "adaptive(3)", "fixed(2)", "expected(1)"]
+    expressions += ['worst("minimax", 1)', *(f'mean("{p}", 1)' for p in compiled.POLICIES)]
+    measure([*OURS, "survey", *expressions, "--nodes", 5])
+    for expression, nodes in [("adaptive(1)", 11), *((text, 10) for text in expressions)]:
+        run = measure([*OURS, "survey", expression, "--nodes", nodes, "--json"])
+        graphs = sum(line["graphs"] for line in json.loads(run.output)["rows"])
+        yield row(f"`survey '{expression}' --nodes {nodes}`", f"{graphs:,} graphs", run)
 
 
 def require_same(result, peer):
@@ -291,6 +285,19 @@ length, which the direct model does not look for.
 
 {table}
 
+## The compiled game
+
+The first table has all graphs of one size, on one core, with an empty table and without the time
+for loading. Its peers are the compiled searches of `tests/plain.py`, which have no pruning rule.
+
+{markdown(*compiled.beside_peers())}
+
+The second has the functions of `causal_verify.quantities`, called for one graph at a time on
+{compiled.RANDOM_GRAPHS:,} random graphs with cliques of 3 to 5. A policy's three figures are found
+together.
+
+{markdown(*compiled.single_calls())}
+
 ## Reach
 
 Each cell is the answer, or its proved bounds after {reach.SECONDS} s, and the command's seconds.
@@ -298,6 +305,8 @@ The columns with a number k are the adaptive optimum with k targets. `worst` is 
 `audit --worst-only`. MB is the most in the row. An empty cell was not run.
 
 {markdown(*benchmarks)}
+
+{reach.hardest_mean(networks)}
 
 {markdown(*families)}
 
