@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -101,7 +101,14 @@ def test_plans_and_rounds(rng):
     assert afresh(Call("adaptive", size, rounds), graph) == game.in_rounds(rounds), (drawn, size)
 
 
-@compares(Rule.FLOORS, Rule.SMALLER_SIDE, Rule.TWINS, Rule.WASTE_OF_MEANS, Rule.WORK_OF_MEANS)
+@compares(
+    Rule.EQUAL_PARTS,
+    Rule.FLOORS,
+    Rule.SMALLER_SIDE,
+    Rule.TWINS,
+    Rule.WASTE_OF_MEANS,
+    Rule.WORK_OF_MEANS,
+)
 def test_means(rng):
     (drawn, graph), size = drawn_graph(rng, 4, 7), rng.choice([1, 2, 2, 3, None])
     mean = plain.Listed(drawn.size, [], drawn.edges, size).expected()
@@ -204,6 +211,22 @@ def test_work_that_was_given_up_leaves_nothing_wrong_behind(call):
         done = found[:, 0] >= 0
         assert (found[done, :2] == whole[done, :2]).all() and (found[~done] == -1).all()
     assert done.all() and found.shape[1] == len(COUNTS)
+
+
+def test_a_large_graph_that_is_given_up_spoils_no_record():
+    """Its stack once ran over into the records, and later means were wrong."""
+    small, asked = np.concatenate(list(chordal_graphs(6))), runner.Runner("several_mean", 2)
+    before = asked.rows(small, 10**8)
+    edges = [*combinations(range(11), 2), *pairwise(range(10, 59))]
+    for steps in (10**3, 10**4, 10**5):
+        assert asked.rows(np.array([adjacency_of(59, edges)]), steps)[0, 0] == -1
+        assert (asked.rows(small, 10**8)[:, :2] == before[:, :2]).all()
+
+
+def test_equal_parts_take_few_steps():
+    matching = adjacency_of(50, [(v, v + 1) for v in range(0, 50, 2)])
+    total, count = runner.Runner("several_mean", 8).rows(np.array([matching]), 10**6)[0, :2]
+    assert (total, count) == (4 << 25, 1 << 25)
 
 
 def test_what_does_not_fit_goes_to_the_general_search():

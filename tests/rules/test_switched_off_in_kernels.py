@@ -50,7 +50,7 @@ def test_the_mean_with_one_target(rng):
     return drawn.size, drawn, lambda: LoneRunner(1).least_total(hand_of([graph], True), None)[:2]
 
 
-@switches_off(Rule.FLOORS, Rule.TWINS, Rule.WASTE_OF_MEANS, Rule.WORK_OF_MEANS)
+@switches_off(Rule.EQUAL_PARTS, Rule.FLOORS, Rule.TWINS, Rule.WASTE_OF_MEANS, Rule.WORK_OF_MEANS)
 def test_the_mean_with_several_targets(rng):
     return asked(rng, Call("expected", rng.choice([2, 2, 3])), 10, 18, (2, 3, 3, 4))
 

@@ -136,7 +136,7 @@ class Term:
         return simplest(Fraction(str(value))) if finite else simplest(value)
 
     def values_on(self, adjacency: Adjacency) -> tuple[Number, Known]:
-        """Return the value on one graph and the quantities behind it, without the kernels."""
+        """Return the value on one graph and the quantities behind it, by the general searches."""
         known: Known = {}
         if not isinstance(self._given, Expression):
             return self._called(self._given, adjacency), known

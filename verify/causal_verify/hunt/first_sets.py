@@ -3,7 +3,8 @@
 The set fails if the targets of other cliques make all that is left of an unresolved clique
 inadmissible. A vertex becomes so once a relevant clique that holds it has h targets, and its
 *shortfall* is the fewest targets that such a clique still lacks. The *gap* of a graph is the least
-sum of shortfalls over what is left of an unresolved clique, at any time and under any ties.
+sum of shortfalls over what is left of an unresolved clique, between any two turns and under any
+ties. A largest clique counts only once its sum is 0, since it mostly takes its own turn in time.
 
 Take the clique ABCD and the triangle CDE, so that h is 2. Before the first pick, C and D each fall
 short by the 2 targets that ABCD lacks, and E, which no other clique holds, by h + 1. The gap is 7.
@@ -42,7 +43,6 @@ def _gap(graph: Ints, large: Ints, clock: Ints) -> int:
                 for other in cliques:
                     left &= ~other if other != clique and size_of(other & chosen) >= targets else -1
                 gap += size_of(left)
-            # A largest clique often comes near, and then takes its own turn just in time.
             least = min(least, gap if size_of(clique) < largest or not gap else _FAR)
     return least
 

@@ -109,7 +109,7 @@ class Objective:
         return (order, len(new.graph), new.edges) < (0, len(old.graph), old.edges)
 
     def confirm(self, candidate: Candidate) -> None:
-        """Compute a graph's values again, with no kernel and with searches that know nothing."""
+        """Compute a graph's values again, with general searches that know nothing yet."""
         with SHARED.afresh():
             meets, given = self.where.values_on(candidate.graph) if self.where else (True, {})
             value, known = self.term.values_on(candidate.graph)

@@ -15,7 +15,7 @@ _POLL_SECONDS = 0.02
 
 
 class LoneRunner(Runner):
-    """Compiled code cannot look at the clock. So it gets a thread, while the caller's does."""
+    """Compiled code cannot look at the clock, so it runs in a thread while the caller watches."""
 
     #: A full table costs a fresh start, while this one's 50 MB are touched only bit by bit.
     _FIRST_ROOM = 1 << 20
@@ -23,7 +23,6 @@ class LoneRunner(Runner):
     def __init__(self, max_size: int) -> None:
         kernel = "single_mean" if max_size == 1 else "several_mean"
         super().__init__(kernel, min(max_size, MAX_VERTICES))
-        self._thread = ThreadPoolExecutor(1)
         self._running: Future[list[int]] | None = None
         self._task: tuple[Hand, int] | None = None
 
@@ -33,7 +32,8 @@ class LoneRunner(Runner):
         """Return the number of DAGs, the least total and a best experiment.
 
         If the total reaches the ceiling, it may be only a floor, and the experiment is None. With
-        ``go_on``, the kernel outlasts a limit until it is stopped, and the same call takes it up.
+        ``go_on``, the kernel keeps running after a limit has ended this call, until ``stop``. A
+        later call with the same arguments then waits for that run.
         """
         ceiling = min(layout.NEVER - 1, layout.NEVER if ceiling is None else ceiling)
         try:
@@ -45,7 +45,7 @@ class LoneRunner(Runner):
                 self._task = None
                 if not stop:
                     return count, total, move if total < ceiling else None
-                assert stop == layout.FULL
+                assert stop & layout.FULL
                 self._allocate(4 * room)
         finally:
             if not go_on:
@@ -64,7 +64,8 @@ class LoneRunner(Runner):
         for leaf, count in hand.copies.items():
             table[layout.COPIES + leaf] = count
         self._begin(0, layout.NEVER // 2)
-        self._running = self._thread.submit(self._row, hand)
+        # A thread that was kept would be missing in a forked process.
+        self._running = ThreadPoolExecutor(1).submit(self._row, hand)
 
     def _row(self, hand: Hand) -> list[int]:
         found = np.zeros((1, len(COUNTS)), np.int64)

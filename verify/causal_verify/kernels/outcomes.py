@@ -1,8 +1,12 @@
 """These functions list the outcomes of an experiment, as the pieces that each leaves.
 
-graphs/branching.py explains branches and cells, and game/outcomes.py roots and sides. One target
-has an outcome for each clique of its neighbours, which are then its parents. A set of targets has
-its outcomes listed by a *walk*, which grows one root after another and can be paused.
+Once some vertices come first, each component of the rest is a *branch*. Its vertices that are
+adjacent to all its earlier neighbours come next, and are its *cell* (graphs/branching.py). One
+target has an outcome for each clique of its neighbours, which are then its parents.
+
+With several targets, a cell starts with a *root*: a piece that lies on one *side*, among the
+targets or among the others (game/outcomes.py). A *walk* lists the outcomes by growing one root
+after another, and can be paused after each.
 
 Take the triangle ABC and the target A. The walk starts a root at B, and may add C or not. The root
 BC leaves the piece BC. After the root B, the cell AC must start on the other side, with A, which

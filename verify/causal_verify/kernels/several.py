@@ -1,9 +1,9 @@
 """This kernel finds the adaptive optimum with k >= 2 targets an experiment.
 
 An experiment grows one target at a time. If one of its outcomes is too hard for the experiments
-that are left, a further target must lie in that outcome's pieces. Take the path from A to G, with
-two experiments of two targets. The target A can leave the path from B to G, which one experiment
-does not settle. So one of those six is added, and B, which leaves five at worst, is enough.
+that are left, a further target must lie in that outcome's pieces. Take a path of 11 vertices, with
+two experiments of two targets. The fourth vertex can leave the last seven, which one experiment
+does not settle. So one of those is added, and the eighth leaves three at worst, which is enough.
 docs/rules.md, "Several targets", proves the rules.
 """
 

@@ -33,6 +33,7 @@ from causal_verify.kernels.table import (
     ZERO,
     may_step,
     next_graph,
+    record_of,
     record_of_state,
     record_of_subset,
     reserve,
@@ -41,6 +42,7 @@ from causal_verify.kernels.table import (
 from causal_verify.rules import Rule
 
 _FLOORS, _WORK, _WASTE = map(switch, (Rule.FLOORS, Rule.WORK_OF_MEANS, Rule.WASTE_OF_MEANS))
+_EQUAL_PARTS = switch(Rule.EQUAL_PARTS)
 #: An experiment waits on the stack with its waste, and with how many targets it may still get.
 _MOVE, _WASTED, _MISSING, _EXPERIMENT_CELLS = constants(*range(4))
 #: An outcome waits with its record, how often it came, its floor then, its end, and its pieces.
@@ -77,10 +79,10 @@ def _waste(table: Ints, start: int, end: int, move: int, count: int) -> int:
                 while last:
                     after += single_total(table, walk + PIECES, last)[0]
                     last = next_outcome(table, walk)
+                table[TOP] = walk
                 if table[STOP]:
                     return 0
                 table[record + COUNT], table[record + TOTAL] = dags, after - before
-                table[TOP] = walk
             wasted += table[record + TOTAL] * (count // table[record + COUNT])
     return wasted
 
@@ -112,16 +114,35 @@ def _push_experiment(table: Ints, move: int, wasted: int, missing: int) -> None:
 
 
 @compiled_inner
+def _has_earlier_copy(table: Ints, start: int, end: int, move: int, vertex: int) -> bool:
+    """Say whether the vertex's piece has no target, and neither has a copy that lies before it."""
+    record = 0
+    for at in range(start, end):
+        if table[at] >> vertex & 1 and not table[at] & move:
+            record = record_of(table, table[at])
+    for at in range(start, end if record else start):
+        if (
+            not table[at] >> vertex
+            and not table[at] & move
+            and record_of(table, table[at]) == record
+        ):
+            return applies(table, _EQUAL_PARTS)
+    return False
+
+
+@compiled_inner
 def _push_longer(
     table: Ints, start: int, end: int, walk: int, move: int, missing: int, slack: int
 ) -> None:
-    """Put the move with each later target on the stack. Twins are taken in their order."""
+    """Put the move with each later target on the stack. Twins and copies are taken in order."""
     vertices, count = table[walk + VERTICES], single_total(table, start, end)[1]
     rest = vertices & table[ALLOWED]
-    while rest:
+    while rest and may_step(table):
         vertex, rest = lowest(rest), rest & rest - 1
         earlier, longer = vertices & table[ALLOWED] & ~move & (1 << vertex) - 1, move | 1 << vertex
         if move >> vertex or twins(table, table[walk:], vertices, vertex, earlier) & earlier:
+            continue
+        if _has_earlier_copy(table, start, end, move, vertex):
             continue
         if _waste(table, start, end, 1 << vertex, count) <= slack or not applies(table, _WASTE):
             _push_experiment(table, longer, _waste(table, start, end, longer, count), missing - 1)

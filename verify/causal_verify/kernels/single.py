@@ -1,8 +1,8 @@
 """This kernel finds the adaptive optimum f with one target an experiment.
 
-A target's worst outcome leaves f or f - 1, so two targets that differ decide f. On the path
-A - B - C - D - E, the target B can leave C - D - E, whose f is 1. Only a target among those three
-can do better, and none leaves less than 1, so f is 2. docs/rules.md proves this as "One apart".
+A target's worst outcome leaves f or f - 1, so two targets that differ decide f. On the path from A
+to G, the target B can leave the path from C to G, whose f is 2. Only a target among those five can
+do better. D leaves 1 at worst, so f is 2. docs/rules.md proves this as "One apart".
 """
 
 from causal_verify.graphs.compiled import Ints, compiled_inner, is_clique, next_clique, size_of

@@ -2,13 +2,14 @@
 
 An experiment leaves connected vertex sets, its *pieces*, and the same pieces come up in many
 graphs. So each has a *record*, which is found by its *form*: its adjacency matrix once the vertices
-are sorted by their degrees and those around them. The paths A - B - C and X - Z - Y both put their
-middle vertex last, and share a record. A miss between isomorphic pieces costs only time.
+are sorted by a hash of their degrees and those around them. The paths A - B - C and X - Z - Y give
+their middle vertex the same place, and so share a record. A miss between isomorphic pieces costs
+only time.
 
-Cell v < 64 holds the neighbours of vertex v, and the named cells follow. From HEADER on there are a
-hash table from keys to records, a cache from this graph's vertex sets to records, a stack, and the
-records. A record is known by its first cell. Once STOP is set, a kernel's results mean nothing, and
-it must store none of them.
+The table's entries are its *cells*. Cell v < 64 holds the neighbours of vertex v, and the named
+cells follow. From HEADER on there are a hash table from keys to records, a cache from this graph's
+vertex sets to records, a stack, and the records. A record is known by its first cell. Once STOP is
+set, a kernel's results mean nothing, and it must store none of them.
 """
 
 import numpy as np
@@ -25,11 +26,9 @@ from causal_verify.graphs.compiled import (
 from causal_verify.rules import Rule
 
 ZERO, ONE, THREE, NEVER = constants(0, 1, 3, 1 << 62)
-#: This tag is above that of any piece.
-(NO_PIECE,) = constants(64)
 
-#: The caller sets these: the allowed targets, the size limit or policy, the most batches, and a
-#: total that is high enough.
+#: The caller sets these: the allowed targets, the size limit or policy, the most batches, and the
+#: *ceiling* at which the search for a mean may stop.
 ALLOWED, SETTING, ROUNDS, CEILING = range(64, 68)
 #: The graph has so many vertices, this place in its batch, and a number that no other had.
 NODES, PLACE, GRAPH = range(68, 71)
@@ -47,6 +46,7 @@ RULES = (
     Rule.CLIQUE,
     Rule.CODES,
     Rule.ENOUGH_ROUNDS,
+    Rule.EQUAL_PARTS,
     Rule.FLOORS,
     Rule.HARD_OUTCOME,
     Rule.HOPELESS_BATCHES,
@@ -63,11 +63,13 @@ RULES = (
 SWITCHES = 80
 #: A key is put together at KEY. A table that is full hands out the record _NOWHERE.
 #: The cell COPIES + v says for how many leaves the vertex v stands, if it is in FOLDED.
-KEY, _ORDER, _COLOURS, _NOWHERE, COPIES, HEADER = constants(*range(128, 512, 64))
+KEY, _ORDER, _COLOURS, _NOWHERE, COPIES, HEADER = constants(128, *range(256, 576, 64))
 
 #: A record has five fields, whose use is up to the kernel. Its tag and its key follow.
 FIELDS = 5
 _TAG, _WORDS = FIELDS, FIELDS + 1
+#: A tag says what kind of thing a key stands for. This one is no piece's and no state's.
+(NO_PIECE,) = constants(64)
 #: No kernel puts more than this on the stack between two steps.
 _LARGEST_FRAME = 2048
 
@@ -109,9 +111,9 @@ def may_step(table: Ints) -> bool:
     """Count one step of the work, and say whether it may go on."""
     table[STEPS] -= 1
     if table[STEPS] < 0:
-        table[STOP] = GIVEN_UP
+        table[STOP] |= GIVEN_UP
     elif table[TOP] + _LARGEST_FRAME > HEADER + 2 * table[ROOM]:
-        table[STOP] = FULL
+        table[STOP] |= FULL
     return not table[STOP]
 
 
@@ -119,6 +121,9 @@ def may_step(table: Ints) -> bool:
 def reserve(table: Ints, count: int) -> int:
     """Take so many cells from the stack, and return the first. Setting TOP to it frees them."""
     table[TOP] += count
+    if table[TOP] + _LARGEST_FRAME > HEADER + 2 * table[ROOM]:
+        # Even after a stop, a table whose stack may have run into its records must not be kept.
+        table[STOP] |= FULL
     return int(table[TOP] - count)
 
 
@@ -132,7 +137,7 @@ def copies(table: Ints, vertices: int) -> int:
 @compiled_inner
 def record_of_key(table: Ints, tag: int, words: int) -> int:
     """Return the record of a tag and the words at KEY. The fields of a new record are zero."""
-    digest = tag = 64 * tag + words
+    digest = tag = 128 * tag + words
     for at in range(words):
         digest = mix(digest + table[KEY + at])
     while table[HEADER + (digest & table[ROOM] - 1)]:
