@@ -29,6 +29,7 @@ lowest:
 
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
+	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md
 	$(BIN)/python benchmarks/hunts.py --out reports/hunt-benchmarks.md
 
 reports: .venv/product

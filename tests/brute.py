@@ -126,7 +126,7 @@ class Question:
     def __init__(self, game, focus=None):
         self.game, self.focus = game, focus
         self.in_rounds, self.left = cache(self.in_rounds), cache(self.left)
-        self.adaptive = cache(self.adaptive)
+        self.adaptive, self.cost = cache(self.adaptive), cache(self.cost)
 
     def open(self, dags):
         pairs = {frozenset(edge) for edge in unknown_graph(dags).edges}
@@ -146,6 +146,20 @@ class Question:
             return 0
         over = [[(g, self.adaptive(g, mean)) for g in s] for s in self.game._splits(dags)]
         return 1 + min((_over_outcomes(values, mean) for values in over), default=math.inf)
+
+    def cost(self, dags, price, mean=False):
+        """The least cost, where ``price`` maps a set of targets to what it costs."""
+        if not self.open(dags):
+            return 0
+        useful = [s for s in self.game.sets if len(self.game.split(dags, s)) > 1]
+        return min((self.cost_from(dags, s, price, mean) for s in useful), default=math.inf)
+
+    def cost_from(self, dags, targets, price, mean=False):
+        after = [(g, self.cost(g, price, mean)) for g in self.game.split(dags, targets)]
+        return price(targets) + _over_outcomes(after, mean)
+
+    def mean_open(self, dags, targets):
+        return _over_outcomes([(g, self.open(g)) for g in self.game.split(dags, targets)], True)
 
     def in_rounds(self, dags, rounds, limit):
         if not self.open(dags) or not rounds:

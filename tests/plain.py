@@ -258,7 +258,7 @@ def _play(dags, cuts, prices, turns, focus, goal, known):
                 for group in _split(dags, cuts[index]):
                     more = _play(group, cuts, prices, turns - (turns > 0), focus, goal, known)
                     total = total + more if goal & 1 else max(total, more)
-                best = min(best, total + (prices[index], len(dags), 0, 0)[goal])
+                best = min(best, total + prices[index] * (1, len(dags), 0, 0)[goal])
         known[key] = best
     return known[key]
 
@@ -287,6 +287,12 @@ class Questions(Listed):
 
     def adaptive(self, mean=False):
         return self._value(self._batches(1), -1, int(mean))
+
+    def least_cost(self, costs, overhead, mean):
+        cheapest = {}
+        for cut, chosen in zip(self.cuts.tolist(), self.sets, strict=True):
+            cheapest[cut] = min(cheapest.get(cut, NEVER), overhead + sum(costs[v] for v in chosen))
+        return self._value(cheapest, -1, int(mean))
 
     def in_rounds(self, rounds):
         return self._value(self._batches(len(self.edges)), rounds, 0)

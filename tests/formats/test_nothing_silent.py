@@ -131,6 +131,8 @@ def test_every_command_says_what_it_read(cli, command):
     assert "Format arcs: 3 variables (A, B, C) and 2 edges (1 directed, 1 undirected)." in run.out
     assert cli(*arguments, "--json").json["input"] == {
         "repairs": None,
+        "guesses": None,
+        "estimate": None,
         "format": "arcs",
         "variables": 3,
         "names": ["A", "B", "C"],
@@ -143,7 +145,7 @@ def test_every_command_says_what_it_read(cli, command):
 def test_a_finished_graph_is_told_how_to_say_so(cli):
     assert "pass --as ome" in cli("solve", "graph.txt", graph="A -> B; B -> C").out
     run = cli("solve", "graph.txt", "--as", "ome")
-    assert "Optimal: 0" in run.out and "pass --as" not in run.out
+    assert "No experiment is needed" in run.out and "pass --as" not in run.out
     assert cv.solve(PAPER).input.assumed is None
 
 

@@ -2,14 +2,15 @@
 
 import math
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 
 import pytest
 
 import brute
 import causal_verify as cv
 from causal_verify.certificates.proofs import NoCertificate
-from support import ENGINES, PAPER, Case, complete, dag_graph, known, seeded, settings, some_dag
+from questions import asked, ends_of
+from support import ENGINES, PAPER, complete, dag_graph, known, seeded, settings, some_dag
 
 
 def test_every_known_row():
@@ -23,47 +24,6 @@ def test_every_known_row():
             key = f"{'fixed' if fixed else 'adaptive'}_{'mean' if mean else 'worst'}"
             curve = cv.spend_budget(row["graph"], 2, fixed=fixed, mean=mean, **options).curve
             assert curve[1:] == [Fraction(row[f"budget_{b}"][key]) for b in (1, 2)], (row, key)
-
-
-def asked(rng):
-    case = Case(rng)
-    while len(case.dags) > 60 or len(case.nodes) > 5 or len(case.dags) < 2:
-        case = Case(rng)
-    forbid = rng.sample(case.nodes, rng.choice([0, 0, 1, 2]))
-    ends, edge = rng.sample(case.nodes, rng.randint(0, 1)), rng.choice(case.edges)[::2]
-    pairs = {
-        frozenset(p)
-        for p in combinations(case.nodes, 2)
-        if set(p) & set(ends) or set(p) == set(edge)
-    }
-    options = case.settings | {"forbid": forbid}
-    if rng.random() < 0.25:
-        return case, brute.Question(case.game(forbid)), options
-    return (
-        case,
-        brute.Question(case.game(forbid), pairs),
-        options | {"focus": ends, "focus_edges": [edge]},
-    )
-
-
-def ends_of(strategy, question, dags, depth=0):
-    """Plays the strategy on the listed DAGs, and yields each final group with its depth."""
-    assert strategy.dags == len(dags)
-    if strategy.targets is None:
-        yield dags, depth
-        return
-    assert frozenset(strategy.targets) in question.game.sets
-    steps = list(strategy.outcomes())
-    for group in question.game.split(dags, frozenset(strategy.targets)):
-        arcs, somewhere = frozenset.intersection(*group), frozenset.union(*group)
-        fitting = [s for s in steps if s.dags == len(group) and _arcs(s) == (arcs, somewhere)]
-        yield from ends_of(fitting[0], question, group, depth + 1)
-
-
-def _arcs(step):
-    edges = step.graph.edges
-    back = {(b, a) for a, mark, b in edges if mark in ("--", "??")}
-    return {(a, b) for a, mark, b in edges if mark == "->"}, {(a, b) for a, _, b in edges} | back
 
 
 def certified(solution, tmp_path):

@@ -87,11 +87,6 @@ def test_findings_overrule_the_graph_and_stay_known(graph, results, repaired):
 @pytest.mark.parametrize(
     ("graph", "results", "message"),
     [
-        (
-            "A -- B",
-            "experiment A; A -> B\nexperiment B; B -> A",
-            r"line 2: B -> A contradicts A -> B \(.*line 1",
-        ),
         ("A -- B; B -- C", "experiment; A -> B -> C -> A", "these findings form a directed cycle"),
         ("A -- B", "experiment A, B; A -- B", "two targets are never adjacent"),
         pytest.param(

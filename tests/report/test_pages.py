@@ -57,7 +57,7 @@ def test_names_stay_text(tmp_path):
         (lambda: cv.solve("A ?? B; B -- C", rounds=1, max_size=1), ", then on", 3),
         (lambda: cv.solve("A -> B; B -> C", goal="known-truth"), "single out", 1),
         (lambda: cv.solve("A -- B", forbid=["A", "B"]), "can stay open: A -- B", 1),
-        (lambda: cv.solve("A -> B; C -> B"), "Optimal: 0", 1),
+        (lambda: cv.solve("A -> B; C -> B"), "No experiment is needed", 1),
         (lambda: cv.solve("A -- B", time_limit=1e-9), "Unknown", 0),
         (lambda: cv.spend_budget(EXAMPLES / "sachs.txt", 2, mean=True, max_size=1), "buys", 8),
         (lambda: cv.spend_budget("A -- B", 0), "1 pair left open", 2),

@@ -60,6 +60,16 @@ def test_rounds(rng):
     assert value == game.in_rounds(rounds), (drawn, options)
 
 
+@compares(Rule.FLOORS_OF_COSTS, Rule.SPLIT_EXPERIMENTS, Rule.SUM_OF_COSTS)
+def test_adaptive_costs(rng):
+    drawn = Drawn(rng, rng.randint(4, 6), largest=(2, 3, 3, 4), arcs=0.15)
+    game, options = question(rng, drawn, rng.choice([1, 1, 2, None]), share=0.3)
+    costs, overhead = rng.choices([0, 1, 2, 3, 9], k=drawn.size), rng.choice([0, 0, 1, 4])
+    mean, options = rng.random() < 0.5, options | {"costs": dict(enumerate(costs))}
+    found = solve(drawn.graph, goal=["adaptive", "expected"][mean], overhead=overhead, **options)
+    assert found.value == game.least_cost(costs, overhead, mean), (drawn, options, overhead, mean)
+
+
 def with_a_hub(rng):
     """One vertex is adjacent to most others, which form many small components."""
     drawn = Drawn(rng, rng.randint(3, 5), largest=(2, 3), parts=0.8, forbid=0)

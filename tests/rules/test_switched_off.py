@@ -246,6 +246,16 @@ def test_costs(rng):
     return drawn.size, (drawn, options), ask
 
 
+@switches_off(Rule.FLOORS_OF_COSTS, Rule.SPLIT_EXPERIMENTS, Rule.SUM_OF_COSTS)
+def test_adaptive_costs(rng):
+    size, parts = rng.choice([(12, 3), (12, 4), (13, 4), (rng.randint(14, 40), 7)])
+    drawn = Structured(rng, size, rng.choice([2, 3, 4]), parts=parts, forbid=0.2)
+    costs = dict(enumerate(rng.choices([0, 1, 2, 9], k=drawn.size)))
+    options = {"costs": costs, "max_size": rng.choice([1, 1, 2]), "forbid": drawn.barred}
+    options |= {"goal": rng.choice(["adaptive", "expected"]), "overhead": rng.choice([0, 0, 3])}
+    return drawn.size, (drawn, options), lambda: finished(cv.solve(drawn.graph, **options)).value
+
+
 @switches_off(Rule.COVERED_FORESTS)
 def test_verification_numbers(rng):
     graph = structured(rng, rng.randint(12, 14), rng.choice([2, 3, 3]))

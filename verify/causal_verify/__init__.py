@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from causal_verify.api.hunts import hunt_bound as hunt_bound
     from causal_verify.api.hunts import hunt_folkman as hunt_folkman
     from causal_verify.api.hunts import hunt_policy as hunt_policy
+    from causal_verify.api.learn import learn_graph as learn_graph
     from causal_verify.api.per_dag import covered_forests as covered_forests
     from causal_verify.api.per_dag import mean_left as mean_left
     from causal_verify.api.reading import as_graph as as_graph
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from causal_verify.results.every_graph import Survey as Survey
     from causal_verify.results.every_graph import Sweep as Sweep
     from causal_verify.results.plans import Budget as Budget
+    from causal_verify.results.plans import Estimate as Estimate
     from causal_verify.results.plans import Repair as Repair
     from causal_verify.results.plans import Solution as Solution
     from causal_verify.results.strategy import Strategy as Strategy

@@ -92,6 +92,10 @@ def _of_solution(solution: Solution) -> Content:
         raise NoCertificate(f"the {solution.goal} optimum has no certificate format")
     problem = solution._problem
     assert problem is not None
+    if solution.unit == "cost" or problem.confirm:
+        raise NoCertificate(
+            f"{'a confirmation' if problem.confirm else 'a least cost'} has no certificate format"
+        )
     if solution.rounds is not None:
         return _of_rounds(solution, problem)
     prover = Prover(problem)

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from causal_verify.errors import OutOfBudget
+from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
-from causal_verify.game.evidence import with_results
+from causal_verify.game.evidence import grounds_of, with_results
+from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of
 from causal_verify.graphs.findings import Experiment, experiments_in
-from causal_verify.graphs.graph import KnowledgeGraph, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, pairs_of, vertices_named
 from causal_verify.graphs.reading import Hypotheses, default_reading, interpret
 from causal_verify.options import as_list, require_count
-from causal_verify.results.reading import Input, summarise
+from causal_verify.results.reading import Input, arrows_of, summarise
 
 if TYPE_CHECKING:
     from causal_verify.optimum.problem import Problem
@@ -34,12 +35,14 @@ class Question:
     focus: Iterable[str] = ()
     focus_edges: Iterable[Sequence[str]] = ()
     repair: bool = False
+    confirm: bool = False
     #: This summary of the input stays None until the graph has been read.
     input: Input | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         require_count("--max-size", self.max_size, 1)
         self.done = experiments_in(self.results)
+        self._grounds: dict[Edge, str] = {}
 
     @cached_property
     def given(self) -> KnowledgeGraph:
@@ -54,19 +57,34 @@ class Question:
         found = repair_graph(self.graph, results=self.done, reading=self.reading)
         if found.graph is None:
             raise OutOfBudget(f"{found.stopped} while repairing the graph")
+        self.done = list(found._results)
         self.reading = self.reading if found.graph is found._given else None
         return found.graph
 
     def hypotheses(self) -> Hypotheses:
-        return with_results(interpret(self.given, self.reading, self.oracle), self.done)
+        before = interpret(self.given, self.reading, self.oracle)
+        after = with_results(before, self.done)
+        self._grounds = grounds_of(before, after, self.done)
+        return after
+
+    def _untested(self, hypotheses: Hypotheses) -> Adjacency:
+        if not hypotheses.one_class:
+            raise InputError("--confirm tests directions, and cannot take a knowledge graph")
+        pairs = [
+            pair for pair in pairs_of(hypotheses.graph) if self._grounds.get(pair) != "measured"
+        ]
+        return adjacency_of(hypotheses.size, pairs)
 
     def problem(self) -> "Problem":
         from causal_verify.optimum.problem import Problem, pairs_in_focus
 
         forbidden = vertices_named(self.given, as_list("forbid", self.forbid), "--forbid")
         hypotheses, edges = self.hypotheses(), as_list("focus_edges", self.focus_edges)
-        focus = pairs_in_focus(hypotheses, as_list("focus", self.focus), edges)
-        return Problem(hypotheses, self.max_size, forbidden=forbidden, focus=focus)
+        among = self._untested(hypotheses) if self.confirm else None
+        focus = pairs_in_focus(hypotheses, as_list("focus", self.focus), edges, among)
+        return Problem(
+            hypotheses, self.max_size, forbidden=forbidden, focus=focus, confirm=self.confirm
+        )
 
     def echo(self) -> dict[str, Any]:
         """Return the fields in which every result repeats the question, as far as it was read."""
@@ -78,5 +96,7 @@ class Question:
         """Return ``echo`` with the fields that recording and drawing the next experiment need."""
         fields = self.echo() | {"_problem": problem, "_results": self.done}
         if problem is not None:
-            fields |= {"graph": problem.hypotheses.graph, "focus": problem.focus_texts()}
+            graph, counted = problem.hypotheses.graph, "confirm" if self.confirm else "focus"
+            fields |= {"graph": graph, counted: problem.focus_texts()}
+            fields["arrows"] = arrows_of(graph, self._grounds)
         return fields

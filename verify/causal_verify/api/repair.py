@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from causal_verify.api.documentation import documented
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.refusals import Bidirected
+from causal_verify.game.evidence import with_disputes_marked
 from causal_verify.graphs.findings import Experiment, experiments_in
 from causal_verify.limits import attempt
 from causal_verify.optimum.repair import Nearest, find_nearest
@@ -28,7 +29,8 @@ def repair_graph(
     graph : KnowledgeGraph, path, text or another library's graph
         Anything that ``as_graph`` takes, and here it may have bidirected edges.
     results : iterable of experiments
-        Findings, from ``read_results`` or ``parse_results``. They overrule the graph.
+        Findings, from ``read_results`` or ``parse_results``. They overrule the graph. Those that
+        disagree on a pair are set aside, with a ``UserWarning``.
     reading : {"dag", "ome"}, optional
         Which DAGs the graph stands for, if it is valid. By default its kinds of edge decide.
 
@@ -40,7 +42,7 @@ def repair_graph(
     Raises
     ------
     InputError
-        If the graph cannot be read, or the findings contradict each other.
+        If the graph cannot be read, or the findings form a directed cycle.
 
     Examples
     --------
@@ -48,13 +50,16 @@ def repair_graph(
     >>> repair.status, repair.changed
     ('optimal', 1)
     """
-    found, given, read = Nearest(), None, None
+    found, given, read, done = Nearest(), None, None, experiments_in(results)
     with attempt(time_limit) as work:
         try:
             given = as_graph(graph, matrix=matrix)
         except Bidirected as refusal:
             given = refusal.graph
         read = summarise(given, reading)
-        find_nearest(given, reading, experiments_in(results), found)
+        done = with_disputes_marked(given, done)
+        find_nearest(given, reading, done, found)
     status = "unknown" if work.stopped else "optimal"
-    return Repair(status=status, input=read, stopped=work.stopped, _given=given, **vars(found))
+    return Repair(
+        status=status, input=read, stopped=work.stopped, _given=given, _results=done, **vars(found)
+    )

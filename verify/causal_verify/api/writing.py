@@ -1,11 +1,12 @@
 """Writing a result down: its next experiment to be filled in, or a page for a browser."""
 
 from html import escape
+from itertools import chain
 
 from causal_verify.api.documentation import documented
 from causal_verify.api.guards import policies_in, require_spares_policies
 from causal_verify.formats.recording import blanks, record
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.graphs.graph import KnowledgeGraph, pairs_of, unknown_pairs
 from causal_verify.results.base import Result
 from causal_verify.results.every_graph import Conjecture, Hunt, Survey
 from causal_verify.results.plans import Budget, Solution, next_experiments
@@ -50,9 +51,12 @@ def record_next(result: Solution | Budget, path: PathLike, *, encoding: str | No
     ['B ?? A', 'B ?? C']
     """
     batch, one_class = next_experiments(result), result.reading != "knowledge"
-    if not batch or result.graph is None:
+    if not batch or result.graph is None or (problem := result._problem) is None:
         return 0
-    added = "\n".join(line for step in batch for line in blanks(result.graph, step, one_class))
+    asked = unknown_pairs(result.graph)
+    if problem.confirm:
+        asked = [(u, v) for u, v in pairs_of(result.graph) if problem.counted[u] >> v & 1]
+    added = "\n".join(chain(*(blanks(result.graph, step, one_class, asked) for step in batch)))
     record(path, encoding, result._results, added)
     return len(batch)
 
@@ -62,7 +66,7 @@ def write_report(result: Result, path: PathLike) -> None:
 
     Parameters
     ----------
-    result : Solution, Budget, Repair, Audit, Sweep, Hunt, Conjecture or Survey
+    result : Solution, Budget, Repair, Estimate, Audit, Sweep, Hunt, Conjecture or Survey
         What to show.
     path : path
         The file to write.

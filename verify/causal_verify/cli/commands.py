@@ -132,7 +132,7 @@ def _solve(options: Namespace) -> Ending:
         costs=cv.read_costs(options.costs, options.encoding) if options.costs else None,
         truth=graph_of(options, options.truth) if options.truth else None,
         **question_of(options, graph),
-        **given_options(options, "goal max_length engine rounds"),
+        **given_options(options, "goal max_length engine rounds overhead confirm"),
     )
     return _finish(options, solution, questions.solution(solution))
 
@@ -153,6 +153,20 @@ def _repair(options: Namespace) -> Ending:
     graph = imperfect_graph(options)
     repair = cv.repair_graph(graph, results=results_of(options), reading=options.reading)
     return _finish(options, repair, questions.repair(repair))
+
+
+def _learn(options: Namespace) -> Ending:
+    from causal_verify.report import questions
+
+    estimate = cv.learn_graph(options.data, **given_options(options, "target_column encoding"))
+    return _finish(options, estimate, questions.estimate(estimate))
+
+
+def _examples(options: Namespace) -> Ending:
+    from causal_verify.cli.examples import copy_examples
+
+    print(copy_examples(options.folder or "examples"))
+    return Ending()
 
 
 def _suggest(options: Namespace) -> Ending:
@@ -309,6 +323,7 @@ _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
     "dags": _dags,
     "solve": _solve,
     "budget": _budget,
+    "learn": _learn,
     "repair": _repair,
     "suggest": _suggest,
     "audit": _audit,
@@ -319,6 +334,7 @@ _COMMANDS: dict[str, Callable[[Namespace], Ending]] = {
     "check": _check,
     "reproduce": _reproduce,
     "convert": _convert,
+    "examples": _examples,
     "export": _export,
 }
 

@@ -29,7 +29,23 @@ def all_names(listings: Iterable[str], graph: KnowledgeGraph) -> list[str]:
     return [name for listing in listings for name in names_in(listing, graph)]
 
 
+def _estimated(options: Namespace) -> KnowledgeGraph:
+    if options.format or options.matrix:
+        raise cv.InputError("--format and --matrix are for a graph, and do not go with --data")
+    found = cv.learn_graph(options.data, **given_options(options, "target_column encoding"))
+    if found.graph is None:
+        raise cv.OutOfBudget(f"{found.stopped} while estimating the graph")
+    return found.graph
+
+
 def _read(options: Namespace, path: str | None = None) -> KnowledgeGraph:
+    if path is None and "data" in options:
+        if (options.graph is None) == (options.data is None):
+            raise cv.InputError("give either GRAPH, or a table of measurements as --data FILE")
+        if options.data is not None:
+            return _estimated(options)
+        if options.target_column is not None:
+            raise cv.InputError("--target-column goes with --data")
     named = options.format if path is None else None
     settings = given_options(options, "matrix encoding")
     return cv.read_graph(path or options.graph, format=named, **settings)
@@ -52,7 +68,7 @@ def graph_of(options: Namespace, path: str | None = None) -> KnowledgeGraph:
         imperfect_graph(options), options.reading, results=results_of(options), repair=True
     )
     graph = question.given
-    options.reading = question.reading
+    options.reading, options.done = question.reading, question.done
     return graph
 
 

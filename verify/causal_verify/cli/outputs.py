@@ -12,7 +12,7 @@ from causal_verify.errors import InputError
 from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.storage import protect_input, require_writable, same_file
 
-_INPUTS = ("file", "graph", "graphs", "costs", "results", "truth", "start")
+_INPUTS = ("file", "graph", "data", "graphs", "costs", "results", "truth", "start")
 _OUTPUTS = ("certificate", "report", "table", "record")
 _WITH_PLOTS = ("budget", "sweep", "conjecture", "survey", "hunt extreme")
 #: A page may take this long past the time limit, so that a time-out still gets its pictures.
@@ -124,5 +124,5 @@ def _report(options: Namespace, result: Any, answer: Printout, seconds: float) -
     except EXHAUSTED as error:
         answer.unknown, answer.content["no_report"] = True, why_stopped(error)
         line = f"No report: {why_stopped(error)}."
-    # What repair prints has to stay an edge list.
-    answer.lines.append("# " * (options.command == "repair") + line)
+    # What repair and learn print has to stay an edge list.
+    answer.lines.append("# " * (options.command in ("repair", "learn")) + line)

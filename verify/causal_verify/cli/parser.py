@@ -32,6 +32,12 @@ def _choice(text: str, *choices: str) -> dict[str, Any]:
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "graph": _option("a graph file, or - for standard input", metavar="GRAPH"),
+    "data": _option("a table of measurements, or - for standard input", metavar="FILE"),
+    "folder": _option("where to put them (default: examples)", metavar="DIR", nargs="?"),
+    "--data": _file("estimate the graph from this table of measurements, in place of GRAPH"),
+    "--target-column": _option("the table's column of targets (default: targets)", metavar="NAME"),
+    "--confirm": _switch("plan the fewest experiments that test every edge not yet tested"),
+    "--overhead": _option("what each experiment costs besides its targets", metavar="COST"),
     "file": _file("a certificate"),
     "claim": _option("such as 'adaptive(1) <= nodes - cliques + 1'", metavar="CLAIM"),
     "expressions": _option("such as 'adaptive(1)'", metavar="EXPRESSION", nargs="+"),
@@ -63,7 +69,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--engine": _choice("who does the work", "auto", "sat", "cpsat"),
     "--goal": {
         "choices": ("adaptive", "fixed", "expected", "known-truth"),
-        "help": "what to minimise (default adaptive; fixed with --costs)",
+        "help": "what to minimise (default adaptive; fixed with --costs or --confirm)",
     },
     "--max-size": _number("the most targets in one experiment", metavar="K"),
     "--max-length": _number("only decide whether this many experiments are enough", metavar="L"),
@@ -116,7 +122,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 _FILE = "graph --as --format --matrix --encoding"
 _GRAPH = f"{_FILE} --repair"
-_GAME = f"{_GRAPH} --oracle --max-size --results"
+_GRAPH_OR_DATA = f"{_GRAPH} --data --target-column"
+_GAME = f"{_GRAPH_OR_DATA} --oracle --max-size --results"
 _PLAN = "--forbid --focus --focus-edge --record --report --memory-limit"
 _FOLKMAN = "--parts --clique-free --nodes --chordal"
 _EVERY_GRAPH = "--nodes --graphs --family --where --generator --jobs --out --scheduler --report"
@@ -128,16 +135,20 @@ _GROUPS = {"hunt": "search for a counterexample", "export": "write a formula for
 _COMMANDS = {
     "dags": (
         "count or list the DAGs that a graph stands for",
-        f"{_GRAPH} --oracle --count --engine {_ALWAYS}",
+        f"{_GRAPH_OR_DATA} --oracle --count --engine {_ALWAYS}",
     ),
     "solve": (
         "find the fewest experiments, and the next one to run",
-        f"{_GAME} --goal --max-length --rounds --engine --costs --truth "
-        f"--certificate {_PLAN} {_ALWAYS}",
+        f"{_GAME} --goal --max-length --rounds --engine --costs --overhead --truth "
+        f"--confirm --certificate {_PLAN} {_ALWAYS}",
     ),
     "budget": (
         "leave the fewest pairs open with so many experiments",
         f"{_GAME} --experiments --fixed --mean {_PLAN} {_ALWAYS}",
+    ),
+    "learn": (
+        "estimate a graph from a table of measurements",
+        f"data --target-column --encoding --report {_ALWAYS}",
     ),
     "repair": (
         "find the valid class that is nearest to an imperfect graph",
@@ -187,7 +198,8 @@ _COMMANDS = {
         "check every claim of Eberhardt's paper",
         f"--out --seed --quick --strict {_ALWAYS}",
     ),
-    "convert": ("write a graph in another format", f"{_GRAPH} --to --targets"),
+    "convert": ("write a graph in another format", f"{_GRAPH_OR_DATA} --to --targets"),
+    "examples": ("copy the example files of the manual into a folder", "folder"),
     "export dags": ("its models are the DAGs", f"{_GRAPH} --engine --prefix --proof {_ALWAYS}"),
     "export plan": (
         "its models are the fixed plans",
@@ -202,14 +214,29 @@ _COMMANDS = {
         f"file --prefix --memory-limit {_ALWAYS}",
     ),
 }
+#: A command with more options than this lists them under these headings.
+_MOST_UNGROUPED = 15
+_HEADINGS = {
+    "what is known": "graph --data --target-column --results --repair",
+    "what to ask": "--goal --confirm --focus --focus-edge --max-length --truth --experiments "
+    "--fixed --mean --policy --targets --worst-only --samples --seed",
+    "what the laboratory can do": "--max-size --forbid --rounds --costs --overhead --oracle",
+    "what to write": "--record --report --certificate --json --strict",
+    "how to read the graph": "--as --format --matrix --encoding",
+    "how to search": "--time-limit --memory-limit --engine",
+}
+
 _EXAMPLES = {
     "dags": ["graph.txt --count"],
     "solve": [
+        "--data cells.csv --max-size 1",
         "graph.txt --max-size 2",
         "graph.txt --focus PKA,Erk --rounds 2 --report plan.html",
         "graph.txt --repair --results done.txt --record done.txt",
     ],
     "budget": ["graph.txt --experiments 3 --max-size 1"],
+    "learn": ["cells.csv > graph.txt"],
+    "examples": [""],
     "repair": ["pc.txt --results done.txt > valid.txt"],
     "suggest": ["graph.txt --policy colouring"],
     "audit": ["graph.txt --policy optinter --max-size 2 --report audit.html"],
@@ -239,8 +266,20 @@ _EXIT = (
 
 
 def _examples(*commands: str, most: int | None = None) -> str:
-    lines = [f"  causal-verify {c} {rest}" for c in commands for rest in _EXAMPLES[c][:most]]
+    lines = [
+        f"  causal-verify {c} {rest}".rstrip() for c in commands for rest in _EXAMPLES[c][:most]
+    ]
     return "\n".join(["examples:", *lines])
+
+
+def _add_options(parser: argparse.ArgumentParser, options: list[str]) -> None:
+    homes: dict[str, Any] = {}
+    for heading, listed in _HEADINGS.items() if len(options) > _MOST_UNGROUPED else ():
+        group = parser.add_argument_group(heading)
+        homes |= {option: group for option in listed.split() if option in options}
+    for option in [*homes, *(option for option in options if option not in homes)]:
+        optional = {"nargs": "?"} if option == "graph" and "--data" in options else {}
+        homes.get(option, parser).add_argument(option, **_OPTIONS[option], **optional)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -267,6 +306,5 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         leaf.set_defaults(command=command)
-        for option in options.split():
-            leaf.add_argument(option, **_OPTIONS[option])
+        _add_options(leaf, options.split())
     return parser

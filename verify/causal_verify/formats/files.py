@@ -23,7 +23,12 @@ from causal_verify.formats.names import note_near_twins, note_stray_symbols
 from causal_verify.formats.packed import ARRAY, load_array, read_unpacked, source_name
 from causal_verify.formats.refusals import bidirected_edges
 from causal_verify.formats.rows import delimiter_of, read_rows
-from causal_verify.formats.tables import add_matrix_rows, has_arc_header, kind_of_table
+from causal_verify.formats.tables import (
+    add_matrix_rows,
+    has_arc_header,
+    kind_of_table,
+    refuse_measurements,
+)
 from causal_verify.formats.text import decode, tidy
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 from causal_verify.options import require_choice
@@ -145,6 +150,7 @@ def _table_or_edges(start: str, builder: GraphBuilder, marked: bool, unquoted: s
         return "edges"
     # Semicolons also separate bare names, so a table of them would pass for an edgeless graph.
     if len(rows) > 1 and 2 * sum(len(row.cells) > 1 for row in rows) > len(rows):
+        refuse_measurements(rows, builder)
         raise builder.error(
             "cannot tell what this table is. A list of arcs needs the header 'from,to' or "
             "--format arcs; a matrix holds only numbers; an edge list has lines such as A -> B",

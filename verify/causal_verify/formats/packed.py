@@ -28,15 +28,15 @@ def pack(data: bytes, packing: str | None) -> bytes:
     return data if packing is None else bytes(import_module(packing).compress(data))
 
 
-def read_unpacked(path: PathLike) -> bytes:
+def read_unpacked(path: PathLike, limit_mb: int | None = None) -> bytes:
     """Return the content of an input file, which no output may replace from now on."""
     protect_input(path)
-    return unpack(read_bytes(path, MAX_FILE_MB), path)
+    return unpack(read_bytes(path, limit_mb or MAX_FILE_MB), path, limit_mb)
 
 
-def unpack(data: bytes, path: PathLike) -> bytes:
+def unpack(data: bytes, path: PathLike, limit_mb: int | None = None) -> bytes:
     """Decompress ``data`` if it is compressed. The size limit holds for the result too."""
-    name = packing_of(data)
+    name, limit_mb = packing_of(data), limit_mb or MAX_FILE_MB
     if name is None:
         return data
     module, unpacked = import_module(name), io.BytesIO()
@@ -44,9 +44,9 @@ def unpack(data: bytes, path: PathLike) -> bytes:
         with module.open(io.BytesIO(data)) as file:
             while unpacked.write(file.read(2**20)):
                 check_limits()
-                if unpacked.tell() > MAX_FILE_MB * 2**20:
+                if unpacked.tell() > limit_mb * 2**20:
                     raise InputError(
-                        f"{source_name(path)} unpacks to more than the limit of {MAX_FILE_MB} MB"
+                        f"{source_name(path)} unpacks to more than the limit of {limit_mb} MB"
                     )
     except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
         raise InputError(f"{source_name(path)} is damaged {name} data: {error}") from None

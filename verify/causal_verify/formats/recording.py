@@ -3,25 +3,29 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from causal_verify.errors import InputError
 from causal_verify.formats.editing import TextFile
 from causal_verify.formats.results import HEADER, parse_results
 from causal_verify.formats.text import tidy
+from causal_verify.graphs.bits import Edge
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph, quoted
 from causal_verify.storage import PathLike
 
-_IN_ONE_CLASS = (
-    "# Replace each ?? by -> if the second variable responded to the first, and by <- if the two\n"
-    "# became independent. If you find that an edge does not exist, write: no edge A, B"
-)
-_ON_KNOWLEDGE = (
-    "# Replace each ?? by -- if the two were adjacent during this experiment, and by || if not.\n"
-    "# Write a v-structure as its two arcs."
-)
+_IN_ONE_CLASS = """\
+# Vary each target, independently of any other, and measure: {}.
+# Each line below has a target first. Replace ?? by -> if, within this experiment, the second
+# variable depends on that target, and by <- if it does not. A mere difference from the controls
+# may come from another target. An arrow means a direct cause: if the dependence vanishes once
+# other variables are held fixed, write instead: no edge A, B"""
+_ON_KNOWLEDGE = """\
+# Vary each target, independently of any other, and measure all variables. Replace each ?? by
+# -- if the two are dependent whatever else is held fixed, and by || if not. Write a
+# v-structure as its two arcs. An arrow means a direct cause."""
 
 
 def _heading(targets: Sequence[str]) -> str:
@@ -32,14 +36,23 @@ def _written(experiments: Sequence[Experiment]) -> list[str]:
     return [line for e in experiments for line in (_heading(e.targets), *map(str, e.findings))]
 
 
-def blanks(graph: KnowledgeGraph, targets: Sequence[str], one_class: bool) -> Iterator[str]:
-    yield _heading(targets)
-    yield _IN_ONE_CLASS if one_class else _ON_KNOWLEDGE
-    chosen = set(targets)
-    for a, mark, b in graph.edges:
+def blanks(
+    graph: KnowledgeGraph, targets: Sequence[str], one_class: bool, asked: Iterable[Edge]
+) -> list[str]:
+    """Write an experiment, with a line for each of the ``asked`` pairs that it can show."""
+    chosen, lines = set(targets), []
+    for u, v in asked:
+        a, b = graph.nodes[u], graph.nodes[v]
         ends = (a in chosen) + (b in chosen)
-        if mark != "->" and (ends == 1 or (ends == 0 and not one_class)):
-            yield "{} ?? {}".format(*map(quoted, (b, a) if b in chosen else (a, b)))
+        if ends == 1 or (ends == 0 and not one_class):
+            lines.append(tuple(map(quoted, (b, a) if b in chosen else (a, b))))
+    measured = ", ".join(dict.fromkeys([*map(quoted, targets), *chain(*lines)]))
+    advice = _IN_ONE_CLASS.format(measured) if one_class else _ON_KNOWLEDGE
+    return [_heading(targets), advice, *(f"{a} ?? {b}" for a, b in lines)]
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"(?m)^#.*\n", "", text)
 
 
 def record(path: PathLike, encoding: str | None, done: Sequence[Experiment], added: str) -> None:
@@ -49,7 +62,7 @@ def record(path: PathLike, encoding: str | None, done: Sequence[Experiment], add
     file = TextFile(path, encoding)
     if not file.exists:
         added = "\n".join([*_written(done), added])
-    elif tidy(file.text).rstrip().endswith(added):
+    elif _without_comments(tidy(file.text)).rstrip().endswith(_without_comments(added)):
         return
     elif not _holds_only(file.text, done):
         raise InputError(

@@ -17,7 +17,8 @@ _MARKS = ("->", "<-", "--", "||", "??", NO_EDGE)
 #: An experiment may also start with "Experiment 2:", or with a line that ``solve`` prints.
 _HEADING = re.compile(
     r"""^[ \t]*(?:(?:\d+[.)][ \t]*)?(?:next[ \t]+)?experiment[ \t]*
-    (?:\#?\d+[ \t]*(?::|[.)](?!\S)|(?=\{))|\(meets[^)\n]*\):|:|(?=\{)|(?<=[ \t])(?=\w))
+    (?:\#?\d+[ \t]*(?::|[.)](?!\S)|(?=\{))|\((?:meets|the\ best)[^)\n]*\):
+    |:|(?=\{)|(?<=[ \t])(?=\w))
     |\d+[.)][ \t]*(?=\{))(?![^\n;#]*(?:->|<-|--|\|\|))(?:[ \t]*observe\ only)?""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )

@@ -38,12 +38,18 @@ def delimiter_of(text: str) -> str:
     return mark if 2 * count >= len(sample) else " "
 
 
-def read_rows(text: str, builder: GraphBuilder) -> list[Row]:
-    """Return the rows, without blank ones, comment lines and columns that are always empty."""
-    delimiter, lines = delimiter_of(text), _content(_DECLARED.sub("", text, count=1))
+def table_lines(text: str, delimiter: str) -> Iterator[str]:
+    """Yield the lines as the csv module needs them. A comment becomes an empty line."""
+    lines = _content(_DECLARED.sub("", text, count=1))
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    return (line + "\n" for line in lines)
+
+
+def read_rows(text: str, builder: GraphBuilder) -> list[Row]:
+    """Return the rows, without blank ones, comment lines and columns that are always empty."""
+    delimiter = delimiter_of(text)
+    reader = csv.reader(table_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
     empty: set[int] = set()
     width = 0

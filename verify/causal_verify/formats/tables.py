@@ -43,16 +43,35 @@ def kind_of_table(rows: list[Row]) -> str | None:
     return None if two_columns and not (marks and len(numeric) == 2) else "matrix"
 
 
+def refuse_measurements(rows: list[Row], builder: GraphBuilder) -> None:
+    """Refuse a table that has names above many rows of varied numbers, and is not square."""
+    header, *below = without_title(rows) or [Row(0, [])]
+    width = len(header.cells)
+    columns = [
+        [number(cell) for cell in cells]
+        for cells in zip(*(r.cells for r in below[:50]), strict=False)
+    ]
+    varied = sum(len(set(column) - {None}) > 3 for column in columns)
+    if len(below) > width + 1 and varied > 1 and all(number(cell) is None for cell in header.cells):
+        raise builder.error(
+            "this looks like a table of measurements, with a row for each sample, and not like a "
+            "graph. Pass it as --data FILE in place of GRAPH, or in Python to learn_graph",
+            header.line,
+        )
+
+
 def add_table(rows: list[Row], builder: GraphBuilder, direction: str | None) -> None:
     if kind_of_table(rows) == "matrix":
         add_matrix_rows(rows, builder, direction)
     elif rows and arc_columns(rows[0]):
         add_arc_rows(rows, builder)
     else:
+        refuse_measurements(rows, builder)
         raise builder.error("a table must be a square matrix, or have the columns 'from' and 'to'")
 
 
 def add_matrix_rows(rows: list[Row], builder: GraphBuilder, direction: str | None) -> None:
+    refuse_measurements(rows, builder)
     rows = without_title(rows)
     start = next((at for at, row in enumerate(rows) if _is_numeric(row)), None)
     if start is None:

@@ -1,8 +1,9 @@
 """The findings of finished experiments narrow the hypotheses, and a truth must be among them."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from causal_verify.errors import InputError, listing
 from causal_verify.graphs.bits import Edge, VertexSet, lowest
@@ -16,6 +17,7 @@ from causal_verify.graphs.graph import (
     as_options,
     edge_text,
     known_arcs,
+    origin_of,
     pairs_of,
     quoted,
     unknown_pairs,
@@ -54,19 +56,59 @@ def findings_by_pair(graph: KnowledgeGraph, experiments: Sequence[Experiment]) -
     lines: dict[Edge, list[Finding]] = {}
     for experiment in experiments:
         targets = vertices_named(graph, experiment.targets, experiment.place)
-        for finding in experiment.findings:
+        for finding in experiment.undisputed:
             pair, possible = _meaning(graph, finding, targets)
             start = f"{finding.place}: {finding} contradicts"
             if not possible:
                 raise InputError(f"{start} the experiment itself: two targets are never adjacent")
             found[pair] = found.get(pair, possible) & possible
             if not found[pair]:
-                raise InputError(f"{start} {_cited(lines[pair])}")
+                raise InputError(f"{start} {_cited(lines[pair])}. --repair sets both aside.")
             lines.setdefault(pair, []).append(finding)
     if cycle := directed_cycle(known_arcs(with_pairs(graph, found))):
         around = [f for arc in pairwise(cycle) for f in lines[min(arc), max(arc)]]
         raise InputError(f"these findings form a directed cycle: {_cited(around)}")
     return found
+
+
+def with_disputes_marked(
+    graph: KnowledgeGraph, experiments: Sequence[Experiment]
+) -> list[Experiment]:
+    """Set aside all findings on a pair on which they disagree, and say so."""
+    found: dict[Edge, int] = {}
+    lines: dict[Edge, list[Finding]] = {}
+    for experiment in experiments:
+        targets = vertices_named(graph, experiment.targets, experiment.place)
+        for finding in experiment.undisputed:
+            pair, possible = _meaning(graph, finding, targets)
+            if possible:
+                found[pair] = found.get(pair, possible) & possible
+                lines.setdefault(pair, []).append(finding)
+    disputes = [lines[pair] for pair in found if not found[pair]]
+    for findings in disputes:
+        message = f"these findings disagree, so the pair counts as untested: {_cited(findings)}"
+        warnings.warn(message, stacklevel=2)
+    disputed = {finding: replace(finding, disputed=True) for finding in chain(*disputes)}
+    return [replace(e, findings=[disputed.get(f, f) for f in e.findings]) for e in experiments]
+
+
+def measured_pairs(graph: KnowledgeGraph, experiments: Sequence[Experiment]) -> set[Edge]:
+    """Return the pairs whose direction a finding states."""
+    findings = findings_by_pair(graph, experiments).items()
+    return {pair for pair, options in findings if options & UNDIRECTED in (FORWARD, BACKWARD)}
+
+
+def grounds_of(
+    before: Hypotheses, after: Hypotheses, experiments: Sequence[Experiment]
+) -> dict[Edge, str]:
+    """Say what each arrow rests on, from the hypotheses without the findings and with them."""
+    measured, earlier = measured_pairs(after.graph, experiments), origin_of(after.given).grounds
+    grounds = {}
+    for pair, options in as_options(known_arcs(after.graph)).items():
+        given = pairs_of(before.given).get(pair) == pairs_of(before.graph).get(pair) == options
+        stated = (earlier or {}).get(pair, "given") if given else "implied"
+        grounds[pair] = "measured" if pair in measured else stated
+    return grounds
 
 
 def _cited(findings: Sequence[Finding]) -> str:
@@ -79,7 +121,9 @@ def with_results(hypotheses: Hypotheses, experiments: Sequence[Experiment]) -> H
     accepted: list[tuple[Finding, dict[Edge, int]]] = []
     for experiment in experiments:
         targets = vertices_named(original, experiment.targets, experiment.place)
-        read = [(finding, *_meaning(original, finding, targets)) for finding in experiment.findings]
+        read = [
+            (finding, *_meaning(original, finding, targets)) for finding in experiment.undisputed
+        ]
         # Directions that merely follow from the cut edges may be listed too, in any order.
         read.sort(key=lambda item: not _is_cut(item[1], targets))
         for finding, pair, possible in read:

@@ -5,6 +5,7 @@ A part with no such pair open is dropped from a state. Outcomes are weighed by t
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property, reduce
+from math import prod
 from operator import add, or_
 from typing import NamedTuple
 
@@ -39,39 +40,54 @@ from causal_verify.rules import Rule
 
 #: This maps each state to the number of DAGs that end in it.
 Weighed = dict[State, int]
+#: A value of this is a number of DAGs, and their total of open pairs.
+_DAGS_AND_PAIRS = Semiring[tuple[int, int]](
+    (1, 0),
+    lambda part: (part.count, part.count * focused(part).open),
+    lambda a, b: (a[0] * b[0], a[0] * b[1] + a[1] * b[0]),
+    lambda a, b: (a[0] + b[0], a[1] + b[1]),
+)
 
 
 class Focus:
     """A focus makes one FocusedPart for each part and set of pairs that count."""
 
-    def __init__(self, pairs: Adjacency | None = None) -> None:
-        """``pairs`` are those that count, in the user's graph. Without them, all count."""
-        self.pairs = pairs
-        self._parts: dict[tuple[Part, tuple[VertexSet, ...]], FocusedPart] = {}
+    def __init__(self, pairs: Adjacency | None = None, prices: Sequence[int] = ()) -> None:
+        """``pairs`` are those that count, in the user's graph. Without them, all count.
 
-    def of(self, embedding: Embedding, pairs: Adjacency | None) -> "FocusedPart | None":
+        With a price for each vertex, parts are told apart by those too.
+        """
+        self.pairs, self._prices = pairs, prices
+        self._parts: dict[tuple[Part, tuple[VertexSet, ...], tuple[int, ...]], FocusedPart] = {}
+
+    def of(
+        self, embedding: Embedding, pairs: Adjacency | None, prices: Sequence[int]
+    ) -> "FocusedPart | None":
         part, at = embedding
         rows = tuple(part.unknown)
         if pairs is not None:
             rows = tuple(row & wanted for row, wanted in zip(rows, induced(pairs, at), strict=True))
         if not any(rows):
             return None
-        if (part, rows) not in self._parts:
-            self._parts[part, rows] = FocusedPart(self, part, rows)
-        return self._parts[part, rows]
+        key = part, rows, tuple([prices[vertex] for vertex in at]) if prices else ()
+        if key not in self._parts:
+            self._parts[key] = FocusedPart(self, *key)
+        return self._parts[key]
 
     def view(self, position: Position) -> Position:
         """Return the position with only the parts in which a pair that counts is open."""
-        parts = [(self.of(item, self.pairs), item.vertices) for item in position.placed]
+        parts = [(self.of(at, self.pairs, self._prices), at.vertices) for at in position.placed]
         return Position(position.graph, [Embedding(part, at) for part, at in parts if part])
 
 
 class FocusedPart(Part):
-    def __init__(self, focus: Focus, base: Part, pairs: tuple[VertexSet, ...]) -> None:
+    def __init__(
+        self, focus: Focus, base: Part, pairs: tuple[VertexSet, ...], prices: tuple[int, ...]
+    ) -> None:
         super().__init__()
-        self._focus, self.base, self.pairs = focus, base, pairs
+        self._focus, self.base, self.pairs, self.prices = focus, base, pairs, prices
         self.one_class, self.allowed = base.one_class, base.allowed
-        self.open = sum(map(int.bit_count, pairs)) // 2
+        self.open: int = sum(map(int.bit_count, pairs)) // 2
         #: The part is whole if every unknown pair counts.
         self.whole = pairs == tuple(base.unknown)
         self._after: dict[tuple[VertexSet, ...], Weighed] = {}
@@ -99,6 +115,8 @@ class FocusedPart(Part):
         return sorted(classes, key=lambda twins: -self.pairs[twins[0]].bit_count())
 
     def _swappable(self, u: Vertex, v: Vertex) -> bool:
+        if self.prices and self.prices[u] != self.prices[v]:
+            return False
         return not (self.pairs[u] ^ self.pairs[v]) & ~(1 << u | 1 << v)
 
     def each_outcome(self, move: VertexSet) -> Iterator[Outcome]:
@@ -112,7 +130,7 @@ class FocusedPart(Part):
         return Outcome(outcome.pairs, [Embedding(part, at) for part, at in parts if part])
 
     def _inside(self, embedding: Embedding) -> "FocusedPart | None":
-        return self._focus.of(embedding, None if self.whole else self.pairs)
+        return self._focus.of(embedding, None if self.whole else self.pairs, self.prices)
 
     def outcomes(self, move: VertexSet) -> dict[State, int]:
         """Each hypothesis of a dropped part counts as an outcome of its own."""
@@ -123,10 +141,27 @@ class FocusedPart(Part):
         if not self.base.plain:
             return max(map(open_pairs, self.after((move,))))
 
-        def inside(piece: VertexSet) -> int:
-            return sum([(self.pairs[v] & piece).bit_count() for v in members(piece)]) // 2
+        return self._folded(move, (), self._open_in, Semiring(0, lambda part: 0, add, max))
 
-        return self._folded(move, (), inside, Semiring(0, lambda part: 0, add, max))
+    def total_left(self, move: VertexSet) -> int:
+        """Return how many pairs that count stay open after ``move``, summed over the hypotheses."""
+        if not self.base.plain:
+            return sum(dags * open_pairs(state) for state, dags in self.after((move,)).items())
+
+        def leaf(piece: VertexSet) -> tuple[int, int]:
+            dags = shape_of(self.base).sub(piece).part.count
+            return dags, dags * self._open_in(piece)
+
+        return self._folded(move, (), leaf, _DAGS_AND_PAIRS)[1]
+
+    def _open_in(self, piece: VertexSet) -> int:
+        return sum([(self.pairs[v] & piece).bit_count() for v in members(piece)]) // 2
+
+    def after_source(self, vertex: Vertex) -> tuple[list[Embedding], int]:
+        """Return the open parts of a chain component with this source, and the number of DAGs."""
+        shape = shape_of(self.base)
+        pieces = list(map(shape.sub, shape.branching.pieces_after(shape.everything, 1 << vertex)))
+        return self._narrowed(Outcome({}, pieces)).left, prod(piece.part.count for piece in pieces)
 
     @cached_property
     def hub(self) -> "Hub | None":
@@ -137,9 +172,7 @@ class FocusedPart(Part):
         vertex = max(range(len(self.pairs)), key=lambda v: self.pairs[v].bit_count())
         branches = components(shape.adjacency, shape.everything & ~(1 << vertex))
         sizes = [(self.pairs[vertex] & branch).bit_count() for branch, _ in branches]
-        pieces = shape.branching.pieces_after(shape.everything, 1 << vertex)
-        left = self._narrowed(Outcome({}, list(map(shape.sub, pieces)))).left
-        return Hub(vertex, sorted(sizes, reverse=True), left)
+        return Hub(vertex, sorted(sizes, reverse=True), self.after_source(vertex)[0])
 
     def _folded(
         self,
@@ -150,6 +183,7 @@ class FocusedPart(Part):
     ) -> T:
         shape = shape_of(self.base)
         odd = reduce(or_, later if self.whole else [*later, *self.pairs], ~self.allowed)
+        odd = -1 if self.prices else odd
         return OutcomeFold(shape.branching, odd, leaf, fold).of(shape.everything, move)
 
     def after(self, batch: Sequence[VertexSet]) -> Weighed:

@@ -18,6 +18,8 @@ class Finding:
     mark: str
     b: str
     place: str
+    #: Another finding contradicts this one, and so a repair uses neither.
+    disputed: bool = False
 
     def __str__(self) -> str:
         a, b = quoted(self.a), quoted(self.b)
@@ -31,6 +33,10 @@ class Experiment:
     findings: list[Finding] = field(default_factory=list)
     #: ``record_next`` keeps to this code page, which was named for the experiment's file.
     _encoding: str | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def undisputed(self) -> list[Finding]:
+        return [finding for finding in self.findings if not finding.disputed]
 
 
 def experiments_in(results: Iterable[Experiment] | None) -> list[Experiment]:

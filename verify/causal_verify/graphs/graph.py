@@ -46,6 +46,21 @@ def quoted(name: str) -> str:
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+#: An arrow rests on an experiment, on the input, on a repair's guess, or on the other arrows.
+GROUNDS = ("measured", "given", "repaired", "implied")
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study sums up the table of measurements from which a graph is estimated."""
+
+    rows: int
+    #: So many of the rows have no target, and the others have so many different sets of targets.
+    observations: int
+    experiments: int
+    target_column: str
+
+
 @dataclass
 class Origin:
     """An origin says where a graph came from, for messages about it."""
@@ -58,8 +73,13 @@ class Origin:
     other_way: str | None = None
     #: Only a graph on its way to be repaired has these. They are stored as undirected.
     bidirected: dict[Edge, None] = field(default_factory=dict)
-    #: This lists what a repair changed. The arcs are then known, even if no edge is undirected.
+    #: This lists what a repair changed, and those of the changes that no finding demands.
     repairs: list[str] | None = None
+    guesses: list[str] | None = None
+    #: A repair or an estimate gives each arc one of the GROUNDS. The arcs are then known, even if
+    #: no edge is undirected.
+    grounds: dict[Edge, str] | None = None
+    study: Study | None = None
 
 
 class KnowledgeGraph:

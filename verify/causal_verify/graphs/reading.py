@@ -84,7 +84,7 @@ def default_reading(graph: KnowledgeGraph) -> str:
     kinds = set(pairs_of(graph).values())
     if any(options & ABSENT for options in kinds):
         return "knowledge"
-    return "ome" if UNDIRECTED in kinds or origin_of(graph).repairs is not None else "dag"
+    return "ome" if UNDIRECTED in kinds or origin_of(graph).grounds is not None else "dag"
 
 
 def interpret(

@@ -6,7 +6,7 @@ from fractions import Fraction
 from causal_verify.graphs.bits import Edge, VertexSet
 from causal_verify.optimum.costs import PricedPlan
 from causal_verify.optimum.fixed.codes import Plan
-from causal_verify.optimum.play import Play
+from causal_verify.optimum.play import Judge, Play
 
 
 @dataclass
@@ -20,6 +20,8 @@ class Answer:
     plan: Plan | None = None
     play: Play | None = None
     first: VertexSet | None = None
+    #: If the optimum is that of a game, this tells which other experiments keep it.
+    judge: Judge | None = None
     #: With rounds, this is the whole first batch.
     batch: Plan | None = None
     #: This is Eberhardt's bound, ceil(log2 w) for a largest clique of w.

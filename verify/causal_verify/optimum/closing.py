@@ -8,11 +8,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
+from operator import and_
 
 from causal_verify.errors import require_ordered
-from causal_verify.game.parts import Moves, State
+from causal_verify.game.focus import focused
+from causal_verify.game.parts import Moves, Part, Semiring, State, in_one_class
 from causal_verify.game.position import Position
+from causal_verify.graphs.bits import VertexSet
 from causal_verify.limits import Turns, seconds_left
 from causal_verify.optimum.adaptive.by_size import fewest_experiments, search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
@@ -22,7 +25,16 @@ from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.answer import Answer
 from causal_verify.optimum.fixed.codes import Plan
 from causal_verify.optimum.heuristics import OneTie, with_policies_at_half_time
-from causal_verify.optimum.play import Chooser, Play, View, following, in_one_batch
+from causal_verify.optimum.play import (
+    Chooser,
+    Judge,
+    Play,
+    Verdicts,
+    View,
+    following,
+    in_one_batch,
+    judge_of,
+)
 from causal_verify.optimum.problem import Problem
 from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.progress import announce
@@ -32,8 +44,32 @@ from causal_verify.rules import Rule
 def close_adaptive(problem: Problem, limit: int | None, found: Answer) -> None:
     if problem.rounds is None:
         _adaptive(problem, limit, problem.search, found, problem.searched)
+        found.judge = _worst_case_judge(problem, int(found.lower))
     else:
         _in_rounds(problem, problem.rounds, limit, found)
+
+
+def _worst_case_judge(problem: Problem, optimum: int) -> Judge:
+    search = problem.search
+
+    def optimal(position: Position) -> VertexSet:
+        seen = problem.searched(position)
+        return seen.targets(search.first_moves(seen.state, search.value(seen.state)))
+
+    def verdicts(position: Position, is_first: bool) -> Verdicts:
+        seen = problem.searched(position)
+        limit = optimum if is_first else search.value(seen.state)
+        if not Rule.SIDE_BY_SIDE.applies(problem.max_size is None and in_one_class(seen.state)):
+            return Verdicts(lambda targets: search.wins(seen.state, seen.moves(targets), limit))
+        in_time = Semiring(True, lambda part: search.within((part,), limit - 1), and_, and_)
+
+        @cache
+        def suits(part: Part, move: VertexSet) -> bool:
+            return (part if problem.partial else focused(part).base).fold(move, in_time)
+
+        return Verdicts(lambda targets: True, suits)
+
+    return Judge(optimal, verdicts)
 
 
 def close_fixed(problem: Problem, limit: int | None, found: Answer) -> None:
@@ -181,6 +217,8 @@ def _in_rounds(problem: Problem, rounds: int, limit: int | None, found: Answer) 
 
 
 def close_expected(problem: Problem, limit: int | None, found: Answer) -> None:
+    search = ExpectedSearch(problem.max_size, FocusedUnlimited() if problem.partial else None)
+    found.judge = judge_of(problem.searched, search.first_moves, search.keeps)
     try:
         _bounds_from_plans(problem, found)
     finally:
@@ -189,7 +227,6 @@ def close_expected(problem: Problem, limit: int | None, found: Answer) -> None:
         return
     found.method = "game search"
     announce("Experiments on average", found.lower, found.upper)
-    search = ExpectedSearch(problem.max_size, FocusedUnlimited() if problem.partial else None)
     state = problem.searched(problem.position).state
 
     def exactly() -> None:

@@ -1,13 +1,13 @@
 """This module finds the cheapest plans. Each use of a variable as a target costs its price."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from causal_verify.errors import InputError, require_ordered
-from causal_verify.graphs.bits import members
+from causal_verify.graphs.bits import Vertex, members
 from causal_verify.graphs.graph import quoted, vertices_named
 from causal_verify.limits import EXHAUSTED, limited
 from causal_verify.optimum.fixed.codes import Plan
@@ -35,36 +35,39 @@ class Prices(NamedTuple):
 
     costs: Costs
     scale: int
+    overhead: int = 0
 
 
 def total_cost(plan: Plan, costs: Costs) -> int:
     return sum(costs[vertex] for targets in plan for vertex in members(targets))
 
 
-def whole_costs(problem: Problem, prices: Mapping[str, Price]) -> Prices:
+def _exact(price: Price | str, what: str) -> Decimal:
+    with suppress(InvalidOperation):
+        value = Decimal(str(price))
+        if 0 <= value <= _HIGHEST_PRICE and value == round(value, _MOST_DECIMALS):
+            return value
+    raise InputError(
+        f"{what} must be a number from 0 to {_HIGHEST_PRICE:,} with at most {_MOST_DECIMALS} "
+        f"decimals, not {price}"
+    )
+
+
+def whole_costs(problem: Problem, needed: Iterable[Vertex]) -> Prices:
+    """Scale the problem's prices. Each of the ``needed`` variables must have one."""
     graph, exact = problem.hypotheses.graph, {}
-    for name, price in prices.items():
+    for name, price in (problem.prices or {}).items():
         (vertex,) = members(vertices_named(graph, [name], "--costs"))
-        try:
-            value = Decimal(str(price))
-            usable = 0 <= value <= _HIGHEST_PRICE and value == round(value, _MOST_DECIMALS)
-        except InvalidOperation:
-            usable = False
-        if not usable:
-            raise InputError(
-                f"--costs: the cost of {quoted(str(name))} must be a number from 0 to "
-                f"{_HIGHEST_PRICE:,} with at most {_MOST_DECIMALS} decimals, not {price}"
-            )
-        exact[vertex] = value
-    touched = problem.candidates()
-    if missing := [quoted(graph.nodes[v]) for v in touched if v not in exact]:
+        exact[vertex] = _exact(price, f"--costs: the cost of {quoted(str(name))}")
+    if missing := [quoted(graph.nodes[v]) for v in sorted(needed) if v not in exact]:
         raise InputError(
             f"--costs: no cost for {', '.join(missing[:20])}; give one, or use --forbid"
         )
-    scale = 1
-    while any(value * scale % 1 for value in exact.values()):
+    scale, overhead = 1, _exact(problem.overhead, "--overhead")
+    while any(value * scale % 1 for value in (overhead, *exact.values())):
         scale *= 10
-    return Prices({vertex: int(value * scale) for vertex, value in exact.items()}, scale)
+    costs = {vertex: int(value * scale) for vertex, value in exact.items()}
+    return Prices(costs, scale, int(overhead * scale))
 
 
 def fewest_interventions(problem: Problem, plan: Plan) -> PricedPlan:
@@ -91,6 +94,17 @@ def trade_off(
     problem: Problem, prices: Prices, shortest: int, longest: int | None
 ) -> Iterator[PricedPlan]:
     """Yield each plan that is cheaper than all shorter ones, or whose cost is not proved least."""
+    least = None
+    for priced in _with_cheaper_targets(problem, prices, shortest, longest):
+        cost = priced.cost + prices.overhead * len(priced.plan)
+        if least is None or cost < least or not priced.proved:
+            least = cost
+            yield replace(priced, cost=cost)
+
+
+def _with_cheaper_targets(
+    problem: Problem, prices: Prices, shortest: int, longest: int | None
+) -> Iterator[PricedPlan]:
     yield (last := _cheapest(problem, shortest, prices))
     if last.cost == 0 or shortest == longest:
         return

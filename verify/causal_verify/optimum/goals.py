@@ -1,16 +1,20 @@
 """Each goal of ``solve`` is one record here, beside the steps that all of them share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from causal_verify.errors import OutOfBudget, require_ordered
-from causal_verify.graphs.bits import ceil_log2
+from causal_verify.errors import InputError, OutOfBudget, require_ordered
+from causal_verify.graphs.bits import Edge, VertexSet, adjacency_of, ceil_log2
 from causal_verify.limits import attempt
 from causal_verify.optimum.answer import Answer
 from causal_verify.optimum.closing import close_adaptive, close_expected, close_fixed
 from causal_verify.optimum.costs import fewest_interventions, trade_off, whole_costs
+from causal_verify.optimum.pricing import close_priced
 from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.ties import INSTANT, TieBreaker, most_telling
 
 
 class Goal(NamedTuple):
@@ -24,11 +28,18 @@ class Goal(NamedTuple):
     options: tuple[str, ...] = ()
     #: A certificate shows this for the upper bound. It is None if the goal has no certificate.
     proof: Literal["strategy", "plan"] | None = None
-    #: The goal's values have this type.
-    number: Callable[[int | Fraction], int | Fraction] = int
+    #: A goal that is a mean has fractions as its values, even whole ones.
+    is_mean: bool = False
+
+    def counts_costs(self, problem: Problem) -> bool:
+        """Say whether the values are costs. Those of a plan stay its length."""
+        return problem.prices is not None and self.proof != "plan"
+
+    def number(self, value: int | Fraction) -> int | Fraction:
+        return Fraction(value) if self.is_mean or value % 1 else int(value)
 
 
-#: The default is the first goal that takes the costs, if any are given.
+#: The default is the first goal, or with costs or a confirmation the first whose answer is a plan.
 GOALS = {
     goal.name: goal
     for goal in [
@@ -45,7 +56,7 @@ GOALS = {
             "As one sequence, chosen in advance",
             "chosen in advance",
             close_fixed,
-            options=("costs",),
+            options=("confirm",),
             proof="plan",
         ),
         Goal(
@@ -53,14 +64,14 @@ GOALS = {
             "On average over equally likely hypotheses, chosen adaptively",
             "on average",
             close_expected,
-            number=Fraction,
+            is_mean=True,
         ),
         Goal(
             "known-truth",
             "If one given DAG is true",
             "to single out the given DAG",
             close_fixed,
-            options=("costs", "truth"),
+            options=("truth",),
             proof="plan",
         ),
     ]
@@ -71,7 +82,7 @@ def answer(problem: Problem, goal: Goal) -> Answer:
     """Answer the whole question. If a limit ends the work, the answer holds what was proved."""
     found, longest = Answer(), problem.max_length
     with attempt() as work:
-        prices = None if problem.prices is None else whole_costs(problem, problem.prices)
+        prices = None if problem.prices is None else whole_costs(problem, problem.candidates())
         found.bound = ceil_log2(problem.hypotheses.clique)
         found.open_pairs = problem.open_pairs()
         if found.open_pairs:
@@ -104,8 +115,39 @@ def close(problem: Problem, goal: Goal, limit: int | None, found: Answer) -> Non
     """Run the search of a goal. The allowed experiments must be able to settle the problem."""
     found.method = ""
     with attempt() as work:
-        goal.search(problem, limit, found)
+        if goal.counts_costs(problem):
+            close_priced(problem, goal.is_mean, found)
+        else:
+            goal.search(problem, limit, found)
     found.stopped = work.stopped
     require_ordered(lower=found.lower, upper=found.upper)
     found.lower = goal.number(found.lower)
     found.upper = None if found.upper is None else goal.number(found.upper)
+
+
+def tie_breaker(problem: Problem, found: Answer) -> TieBreaker | None:
+    """Return what picks among the optimal sets, if the answer is an optimal strategy."""
+    if found.status != "optimal" or not (found.judge and found.play) or found.first is None:
+        return None
+    return TieBreaker(problem, found.judge, found.first, found.play)
+
+
+def best_effort(
+    problem: Problem, goal: Goal, stuck: Sequence[Edge], seconds: float
+) -> VertexSet | None:
+    """Return the best next experiment where the question cannot be met, if one is of any use.
+
+    That is the start of the best play without ``max_length``, on the pairs that can surely be
+    settled. If no pair can, it is the experiment that settles the most on average.
+    """
+    lost = adjacency_of(problem.hypotheses.size, stuck)
+    rest = [row & ~gone for row, gone in zip(problem.counted, lost, strict=True)]
+    with suppress(InputError), attempt(max(seconds, INSTANT)):
+        if not any(rest):
+            return most_telling(problem)
+        easier = replace(problem, focus=rest if stuck else problem.focus, max_length=None)
+        ties = tie_breaker(easier, found := answer(easier, goal))
+        return (
+            ties.first if ties else next(iter(found.best.plan), None) if found.best else found.first
+        )
+    return None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from typing import NamedTuple
 
-from causal_verify.game.parts import Part
+from causal_verify.game.parts import Moves, Part, State
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, members
 
@@ -19,6 +19,35 @@ class Play(NamedTuple):
 
     choose: Chooser
     view: View = copy
+
+
+class Verdicts(NamedTuple):
+    """These tell which experiments keep the optimum of one position."""
+
+    keeps: Callable[[VertexSet], bool]
+    #: If this is given, an experiment keeps it exactly if its move suits each focused part.
+    suits: Callable[[Part, VertexSet], bool] | None = None
+
+
+class Judge(NamedTuple):
+    """A judge answers for the search that has found an optimum, in any position of its game."""
+
+    optimal: Callable[[Position], VertexSet]
+    #: This also takes whether the position is the opening one, whose optimum is known.
+    verdicts: Callable[[Position, bool], Verdicts]
+
+
+def judge_of(
+    view: View, first_moves: Callable[[State], Moves], keeps: Callable[[State, Moves], bool]
+) -> Judge:
+    def optimal(position: Position) -> VertexSet:
+        return (seen := view(position)).targets(first_moves(seen.state))
+
+    def verdicts(position: Position, is_first: bool) -> Verdicts:
+        seen = view(position)
+        return Verdicts(lambda targets: keeps(seen.state, seen.moves(targets)))
+
+    return Judge(optimal, verdicts)
 
 
 def in_one_batch(plan: Sequence[VertexSet]) -> Chooser:

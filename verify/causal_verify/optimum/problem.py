@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from operator import and_
 
 from causal_verify.errors import InputError
 from causal_verify.game.counting import quick_lower_count
@@ -28,13 +29,17 @@ Price = int | float | Decimal
 
 
 def pairs_in_focus(
-    hypotheses: Hypotheses, variables: Iterable[str], edges: Iterable[Sequence[str]]
+    hypotheses: Hypotheses,
+    variables: Iterable[str],
+    edges: Iterable[Sequence[str]],
+    among: Adjacency | None = None,
 ) -> Adjacency | None:
-    """Return the unknown edges that count, or None if no focus is given."""
+    """Return those edges of ``among`` that count. By default it has the unknown edges, and the
+    result is then None if no focus is given."""
     graph, edges = hypotheses.graph, list(edges)
     ends = vertices_named(graph, variables, "--focus")
     if not ends and not edges:
-        return None
+        return among
     wanted = [-1 if ends >> vertex & 1 else ends for vertex in range(hypotheses.size)]
     for edge in edges:
         pair = members(vertices_named(graph, edge, "--focus-edge"))
@@ -45,7 +50,7 @@ def pairs_in_focus(
             warnings.warn(f"--focus-edge: the graph has no edge between {names}", stacklevel=2)
         wanted[pair[0]] |= 1 << pair[1]
         wanted[pair[1]] |= 1 << pair[0]
-    return [row & among for row, among in zip(hypotheses.unknown, wanted, strict=True)]
+    return list(map(and_, among or hypotheses.unknown, wanted))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +65,15 @@ class Problem:
     truth: Dag | None = None
     #: If given, only these unknown edges count.
     focus: Adjacency | None = None
+    #: If this is true, the focus may hold arcs too, and a plan has to cut all of it.
+    confirm: bool = False
     rounds: int | None = None
     #: If given, the question is only whether so many experiments are enough.
     max_length: int | None = None
     #: Each use of a variable as a target costs the price under its name.
     prices: Mapping[str, Price] | None = None
+    #: Each experiment costs this besides.
+    overhead: Price = 0
 
     @property
     def counted(self) -> Adjacency:
@@ -104,7 +113,7 @@ class Problem:
     def by_cuts(self) -> bool:
         """Return whether a plan works exactly when it cuts certain edges."""
         if self.truth is None:
-            return Rule.SEPARATION.applies(self.hypotheses.one_class)
+            return self.confirm or Rule.SEPARATION.applies(self.hypotheses.one_class)
         return Rule.COVERED_EDGES.applies(self.hypotheses.one_class and not self.partial)
 
     @property

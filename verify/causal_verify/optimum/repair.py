@@ -7,7 +7,7 @@ from math import comb
 
 from causal_encodings.repair import VStructure, v_structures
 from causal_verify.errors import Contradiction, InputError
-from causal_verify.game.evidence import findings_by_pair, with_results
+from causal_verify.game.evidence import findings_by_pair, measured_pairs, with_results
 from causal_verify.graphs.bits import Edge, adjacency_of
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import (
@@ -41,6 +41,7 @@ class Nearest:
     lower: int = 0
     changed: int | None = None
     changes: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
     graph: KnowledgeGraph | None = None
     reading: str | None = None
 
@@ -78,10 +79,13 @@ def find_nearest(
                 raise Contradiction(f"the repair changes {len(before ^ after)}, not {lower}")
             colliding = [(tail, head) for a, head, b in after for tail in (a, b)]
             result = _class_of(graph, skeleton, known + colliding)
-            changes = _changes(graph, result, before, after)
-            origin = replace(origin_of(graph), bidirected={}, other_way=None, repairs=changes)
-            found.graph, found.reading = with_origin(result, origin), "ome"
-            found.changed, found.changes = lower, changes
+            grounds = _grounds(graph, result, colliding, measured_pairs(graph, results))
+            changes = _changes(graph, result, before, after, findings, grounds)
+            found.changed, found.changes, found.reading = lower, list(changes), "ome"
+            found.guesses = [change for change, is_guess in changes.items() if is_guess]
+            origin = replace(origin_of(graph), bidirected={}, other_way=None, grounds=grounds)
+            origin = replace(origin, repairs=found.changes, guesses=found.guesses)
+            found.graph = with_origin(result, origin)
 
 
 def _constrained(
@@ -113,23 +117,51 @@ def _class_of(graph: KnowledgeGraph, skeleton: Iterable[Edge], arcs: list[Edge])
     return with_pairs(graph, dict.fromkeys(skeleton, UNDIRECTED) | as_options(pdag.arcs()))
 
 
+def _grounds(
+    graph: KnowledgeGraph, result: KnowledgeGraph, colliding: list[Edge], measured: set[Edge]
+) -> dict[Edge, str]:
+    """Say what each arrow rests on. The repair chose those of the v-structures that are new."""
+    earlier, chosen, grounds = origin_of(graph).grounds or {}, as_options(colliding), {}
+    for pair, options in as_options(known_arcs(result)).items():
+        if pair in measured:
+            grounds[pair] = "measured"
+        elif pairs_of(graph).get(pair) == options:
+            grounds[pair] = earlier.get(pair, "given")
+        else:
+            grounds[pair] = "repaired" if pair in chosen else "implied"
+    return grounds
+
+
 def _changes(
-    graph: KnowledgeGraph, result: KnowledgeGraph, before: set[VStructure], after: set[VStructure]
-) -> list[str]:
+    graph: KnowledgeGraph,
+    result: KnowledgeGraph,
+    before: set[VStructure],
+    after: set[VStructure],
+    findings: dict[Edge, int],
+    grounds: dict[Edge, str],
+) -> dict[str, bool]:
+    """Put each change into words, and say whether it is a guess."""
     names, old, new = list(map(quoted, graph.nodes)), pairs_of(graph), pairs_of(result)
-    changes = [
-        f"v-structure {word}: {names[a]} -> {names[head]} <- {names[b]}"
-        for word, triples in (("lost", before - after), ("added", after - before))
-        for a, head, b in sorted(triples)
-    ]
+    changes = {}
+    for word, triples in (("lost", before - after), ("added", after - before)):
+        for a, head, b in sorted(triples):
+            arcs, shield = as_options([(a, head), (b, head)]), (min(a, b), max(a, b))
+            if word == "added":
+                is_guess = "repaired" in map(grounds.get, arcs)
+            else:
+                fits = all(findings.get(pair, way) & way for pair, way in arcs.items())
+                is_guess = fits and bool(findings.get(shield, ABSENT) & ABSENT)
+            changes[f"v-structure {word}: {names[a]} -> {names[head]} <- {names[b]}"] = is_guess
     for u, v in {**old, **new}:
         if (u, v) not in old:
-            changes.append(f"edge added: {edge_text(result, (u, v))}")
+            changes[f"edge added: {edge_text(result, (u, v))}"] = False
             continue
         bidirected = (u, v) in origin_of(graph).bidirected
         was = f"{names[u]} <-> {names[v]}" if bidirected else edge_text(graph, (u, v))
         if (u, v) not in new:
-            changes.append(f"edge removed: {was}")
+            changes[f"edge removed: {was}"] = findings[u, v] != ABSENT
         elif bidirected or old[u, v] != new[u, v]:
-            changes.append(f"{was} becomes {edge_text(result, (u, v))}")
+            changes[f"{was} becomes {edge_text(result, (u, v))}"] = (
+                grounds.get((u, v)) == "repaired"
+            )
     return changes

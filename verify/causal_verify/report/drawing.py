@@ -7,15 +7,22 @@ from html import escape
 import networkx as nx
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.graphs.graph import KnowledgeGraph, quoted
 from causal_verify.limits import check_limits
 from causal_verify.report.layout import layout
+from causal_verify.results.reading import Arrows
 
 MAX_DRAWN = 400
 _WHOLE_UP_TO = 30
 _LONGEST_LABEL = 24
 _HEIGHT, _MARGIN, _CLEARANCE = 26, 12, 16
 _UNKNOWN, _KNOWN, _NEW, _TARGET = "#1f2933", "#a3adb8", "#1d6fd1", "#ffc24b"
+ARROW_COLOURS = {
+    "measured": "#1b7f3b",
+    "given": "#7b8794",
+    "repaired": "#c23b22",
+    "implied": "#b39ddb",
+}
 _DASHES = {"~>": ' stroke-dasharray="7 4"', "??": ' stroke-dasharray="2 4"'}
 
 
@@ -64,8 +71,15 @@ class Canvas:
         graph: KnowledgeGraph,
         targets: Collection[str] = (),
         before: KnowledgeGraph | None = None,
+        arrows: Arrows | None = None,
     ) -> str:
-        """Draw the graph so that the targets, and the edges not in ``before``, stand out."""
+        """Draw the graph so that the targets, and the edges not in ``before``, stand out.
+
+        With ``arrows``, each is coloured by what it rests on, which its tooltip says too.
+        """
+        grounds = {
+            text: g for g, listed in (vars(arrows) if arrows else {}).items() for text in listed
+        }
         old = set((before or graph).edges)
         parts = [
             f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{self.width:.0f}" '
@@ -77,7 +91,14 @@ class Canvas:
             check_limits()
             if self._component.get(a, -1) == self._component.get(b):
                 settled = _KNOWN if mark == "->" else _UNKNOWN
-                parts.append(self._edge(a, mark, b, settled if (a, mark, b) in old else _NEW))
+                text = f"{quoted(a)} {mark} {quoted(b)}"
+                if ground := grounds.get(text):
+                    edge = self._edge(a, mark, b, ARROW_COLOURS[ground])
+                    parts.append(
+                        f'<g class="{ground}"><title>{escape(text)}: {ground}</title>{edge}</g>'
+                    )
+                else:
+                    parts.append(self._edge(a, mark, b, settled if (a, mark, b) in old else _NEW))
         for name in self.names:
             (x, y), width = self._at[name], _width(name)
             style = f'fill="{_TARGET}" stroke-width="2.5"' if name in targets else 'fill="#fff"'

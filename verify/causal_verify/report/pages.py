@@ -12,14 +12,21 @@ from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.optimum.play import Play
 from causal_verify.report import conjectures, questions, text
-from causal_verify.report.drawing import Canvas, draw, draw_missing
+from causal_verify.report.drawing import ARROW_COLOURS, Canvas, draw, draw_missing
 from causal_verify.report.long_values import abridged, plotted
 from causal_verify.report.outcomes import tree_of
-from causal_verify.report.plans import SECONDS_FOR_RUNS, canvas_for, figure, plan_view, repair_view
+from causal_verify.report.plans import (
+    SECONDS_FOR_RUNS,
+    canvas_for,
+    estimate_view,
+    figure,
+    plan_view,
+    repair_view,
+)
 from causal_verify.results.audit import Audit
 from causal_verify.results.base import Result
 from causal_verify.results.every_graph import Conjecture, ExtremeRow, Hunt, Survey, SurveyRow, Sweep
-from causal_verify.results.plans import Budget, Repair, Solution
+from causal_verify.results.plans import Budget, Estimate, Repair, Solution
 from causal_verify.results.strategy import Strategy
 
 _MOST_STEPS_DRAWN, _MOST_FAILURES_DRAWN = 8, 18
@@ -172,6 +179,8 @@ def page(result: Result, audit: Audit | None = None) -> str:
         name, view = "plan", plan_view(result)
     elif isinstance(result, Repair):
         name, view = "repair", repair_view(result)
+    elif isinstance(result, Estimate):
+        name, view = "estimate", estimate_view(result)
     elif isinstance(result, Audit):
         name, view = "audit", _audit_view(result)
     elif isinstance(result, Sweep):
@@ -190,5 +199,5 @@ def page(result: Result, audit: Audit | None = None) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    templates.globals.update(text=text, questions=questions)
+    templates.globals.update(text=text, questions=questions, colours=ARROW_COLOURS)
     return templates.get_template(f"{name}.html").render(view=view)

@@ -1,4 +1,4 @@
-"""This module gathers what the pages of ``solve``, ``budget`` and ``repair`` show."""
+"""This module gathers what the pages of ``solve``, ``budget``, ``repair`` and ``learn`` show."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from causal_verify.optimum.play import Play, in_one_batch
 from causal_verify.report import questions
 from causal_verify.report.drawing import Canvas
 from causal_verify.report.outcomes import tree_of
-from causal_verify.results.plans import Budget, Repair, Solution, next_experiments
+from causal_verify.results.plans import Budget, Estimate, Repair, Solution, next_experiments
 from causal_verify.results.strategy import Strategy
 
 SECONDS_FOR_RUNS = 20
@@ -43,7 +43,13 @@ def canvas_for(graph: KnowledgeGraph | None, notes: list[str]) -> Canvas | None:
 def _strategy(result: Solution | Budget) -> Strategy | None:
     """Return the result's strategy, or one that plays its fixed plan, which has outcomes too."""
     problem = result._problem
-    if result.strategy is not None or problem is None or not result.plan or problem.truth:
+    if (
+        result.strategy is not None
+        or problem is None
+        or not result.plan
+        or problem.truth
+        or problem.confirm
+    ):
         return result.strategy
     plan = [vertices_named(problem.hypotheses.graph, targets, "") for targets in result.plan]
     return Strategy(lambda: problem.position, Play(in_one_batch(plan), problem.view))
@@ -54,9 +60,12 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
     batch = next_experiments(result)
     view: dict[str, Any] = {"result": result, "notes": notes, "batch": batch, "wide": False}
     view |= {"picture": "", "plot": "", "table": None, "tree": None, "likeliest": []}
+    view |= {"comparison": [], "alternatives": None}
     if isinstance(result, Solution):
         view["verdict"] = f"{questions.solution_verdict(result)} {'; '.join(result.open_edges)}"
         view["table"] = questions.tradeoff_table(result) if result.tradeoff else None
+        view["comparison"] = questions.comparison(result)
+        view["alternatives"] = questions.alternatives_table(result) if result.alternatives else None
     else:
         from causal_verify.report.plots import line_plot
 
@@ -67,7 +76,9 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
     # The layout comes after the plot, since it can use up all the time that is left.
     canvas = canvas_for(result.graph, notes)
     if canvas and result.graph:
-        view["picture"] = figure(canvas.svg, result.graph, batch[0] if batch else ())
+        view["picture"] = figure(
+            canvas.svg, result.graph, batch[0] if batch else (), None, result.arrows
+        )
         view["wide"] = canvas.is_wide
     if batch and result.status != "unknown" and (strategy := _strategy(result)):
         try:
@@ -82,6 +93,13 @@ def plan_view(result: Solution | Budget) -> dict[str, Any]:
                 if canvas
             ]
     return view
+
+
+def estimate_view(result: Estimate) -> dict[str, Any]:
+    notes: list[str] = []
+    canvas, graph = canvas_for(result.graph, notes), result.graph
+    picture = figure(canvas.svg, graph, (), None, result.arrows) if canvas and graph else ""
+    return {"result": result, "picture": picture, "notes": notes}
 
 
 def repair_view(result: Repair) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""This module words the answers of ``solve``, ``budget`` and ``repair``."""
+"""This module words the answers of ``solve``, ``budget``, ``repair`` and ``learn``."""
 
 from __future__ import annotations
 
@@ -11,15 +11,28 @@ from causal_verify.report.text import (
     counted,
     name_set,
     number,
+    repair_groups,
     setting,
     table,
     what_was_read,
 )
+from causal_verify.results.plans import is_settled, next_experiments
 
 if TYPE_CHECKING:
-    from causal_verify.results.plans import Budget, Repair, Solution
+    from fractions import Fraction
 
-_FOCUS_SHOWN = 12
+    from causal_verify.graphs.graph import KnowledgeGraph
+    from causal_verify.results.plans import Budget, Estimate, Repair, Solution
+    from causal_verify.results.reading import Arrows
+
+_EDGES_SHOWN = 12
+_AIMS = {"unknown": " (meets the upper bound)", "impossible": " (the best that can be done)"}
+GROUNDS_IN_WORDS = {
+    "measured": "an experiment tested them",
+    "given": "the graph or the observations say so",
+    "repaired": "the repair guessed them",
+    "implied": "they follow from the others",
+}
 
 
 def experiment(targets: list[str]) -> str:
@@ -30,61 +43,140 @@ def _numbered(steps: list[list[str]]) -> list[str]:
     return [f"  {step}. {name_set(targets)}" for step, targets in enumerate(steps, 1)]
 
 
-def focus(pairs: list[str] | None) -> list[str]:
-    if not pairs:
-        return [] if pairs is None else ["No pair of the focus is open."]
-    more = f" and {len(pairs) - _FOCUS_SHOWN} more" * (len(pairs) > _FOCUS_SHOWN)
-    return [f"Focus on {counted(len(pairs), 'open pair')}: {'; '.join(pairs[:_FOCUS_SHOWN])}{more}"]
+def _some(edges: list[str]) -> str:
+    more = f" and {number(len(edges) - _EDGES_SHOWN)} more" * (len(edges) > _EDGES_SHOWN)
+    return "; ".join(edges[:_EDGES_SHOWN]) + more
+
+
+def scope(result: Solution | Budget) -> list[str]:
+    """Say which pairs count, unless all open ones do."""
+    if edges := getattr(result, "confirm", None):
+        return [f"To confirm, {counted(len(edges), 'untested edge')}: {_some(edges)}"]
+    if not result.focus:
+        return [] if result.focus is None else ["No pair of the focus is open."]
+    return [f"Focus on {counted(len(result.focus), 'open pair')}: {_some(result.focus)}"]
+
+
+def arrow_lists(arrows: Arrows | None) -> list[tuple[str, str, list[str]]]:
+    """List each kind of arrow that occurs, with a heading that explains it, and its arrows."""
+    return [
+        (ground, f"{number(len(listed))} {ground} ({GROUNDS_IN_WORDS[ground]})", listed)
+        for ground, listed in (vars(arrows) if arrows else {}).items()
+        if listed
+    ]
+
+
+def what_arrows_rest_on(arrows: Arrows | None) -> list[str]:
+    lines = [f"  {heading}: {_some(listed)}" for _, heading, listed in arrow_lists(arrows)]
+    return ["What the arrows rest on:", *lines] if lines else []
+
+
+def untested(result: Solution | Budget) -> list[str]:
+    """Once one DAG is left, say how much of it no experiment has tested."""
+    if result.arrows is None or result.graph is None or getattr(result, "confirm", None):
+        return []
+    total, measured = sum(map(len, vars(result.arrows).values())), len(result.arrows.measured)
+    if not total or total < len(result.graph.edges):
+        return []
+    if measured == total:
+        return ["An experiment has tested every arrow."]
+    return [
+        f"No experiment has tested {number(total - measured)} of its {counted(total, 'arrow')}. "
+        "--confirm plans the fewest experiments that do."
+    ]
 
 
 def solution_verdict(result: Solution) -> str:
-    proved = bounds(result.lower, result.upper)
+    proved, priced = bounds(result.lower, result.upper), result.unit == "cost"
     if result.open_edges:
-        return "Impossible: with these variables forbidden, these edges can stay open:"
+        fate = "can stay open" if result.confirm is None else "cannot be tested"
+        return f"Impossible: with these variables forbidden, these edges {fate}:"
     if result.status == "impossible":
         return f"Impossible within {result.max_length}: it takes {proved}."
-    if result.status == "unknown" and result.lower == result.upper:
+    if result.status == "unknown" and result.lower == result.upper and not priced:
         return (
             f"The fewest experiments are {proved}. Their least cost is unknown ({result.stopped})."
         )
     if result.status == "unknown":
-        return f"Unknown ({result.stopped}). Proved: {proved}."
+        return f"Unknown ({result.stopped}). Proved: {'a cost of ' * priced}{proved}."
+    if is_settled(result):
+        return (
+            "No experiment is needed" + " to confirm the graph" * (result.confirm is not None) + "."
+        )
     within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
     manner = GOALS[result.goal].manner
     if result.rounds is not None:
         manner = f"at worst, in at most {counted(result.rounds, 'round')}"
+    if priced:
+        return f"{within}: experiments that cost {number(result.value)} {manner}."
     return f"{within}: {counted(result.value, 'experiment')} {manner}."
+
+
+def comparison(result: Solution) -> list[str]:
+    """Say how the next experiment compares with the other optimal ones."""
+    if result.ties_complete is None:
+        return []
+    lines = []
+    if result.mean_open is not None:
+        rank = "the fewest of any optimal choice" if result.ties_complete else "the fewest seen"
+        lines.append(f"It leaves {_rounded(result.mean_open)} pairs open on average, {rank}.")
+    if not result.ties_complete:
+        lines.append("The comparison of the optimal choices was cut short.")
+    return lines
+
+
+def alternatives_table(result: Solution) -> TextTable:
+    rows = [
+        (experiment(each.targets), _rounded(each.mean_open)) for each in result.alternatives or ()
+    ]
+    return ["also optimal", "pairs left open on average"], rows
+
+
+def _rounded(mean: Fraction) -> str:
+    return f"{float(mean):,.2f}".removesuffix(".00")
+
+
+def how_to_go_on(result: Solution | Budget) -> list[str]:
+    if result.input is None or result.input.estimate is None or not next_experiments(result):
+        return []
+    column = f"the column {result.input.estimate.target_column!r} (several joined by +)"
+    return [f"Add the new rows to the table, with their targets in {column}, and ask again."]
 
 
 def tradeoff_table(result: Solution) -> TextTable:
     return ["experiments", "cost", "plan"], [
-        (p.length, f"{p.cost}{'' if p.cheapest else ' or less'}", " ".join(map(name_set, p.plan)))
+        (
+            p.length,
+            f"{number(p.cost)}{'' if p.cheapest else ' or less'}",
+            " ".join(map(name_set, p.plan)),
+        )
         for p in result.tradeoff or ()
     ]
 
 
 def solution(result: Solution) -> str:
-    lines = what_was_read(result.input)
-    lines.append(f"Goal {result.goal}; {setting(result.reading, result.oracle, result.max_size)}.")
-    lines += [*focus(result.focus), solution_verdict(result)]
+    lines = [*what_was_read(result.input), setting(result.reading, result.oracle, result.max_size)]
+    lines += [*what_arrows_rest_on(result.arrows), *scope(result), solution_verdict(result)]
     lines += [f"  {edge}" for edge in result.open_edges]
-    aim = " (meets the upper bound)" if result.status == "unknown" else ""
-    if result.value == 0:
+    aim = _AIMS.get(result.status, "")
+    if is_settled(result):
         lines.append(f"{'One DAG is left' if result.bound == 0 else 'Known'}: {result.graph}")
+        lines += untested(result)
     if result.plan:
         lines += _numbered(result.plan)
         if result.cost is not None:
             label = "Interventions" if result.tradeoff is None else "Cost"
             proved = "the least possible" if result.cheapest else "the least found, not proved"
             length = counted(len(result.plan), "experiment")
-            lines.append(f"{label}: {result.cost} ({proved} with {length}).")
+            lines.append(f"{label}: {number(result.cost)} ({proved} with {length}).")
     elif result.next_round:
         lines += [f"Next round{aim}:", *_numbered(result.next_round)]
-    elif result.next is not None and result.upper:
-        lines.append(f"Next experiment{aim}: {experiment(result.next)}")
+    elif batch := next_experiments(result):
+        lines += [f"Next experiment{aim}: {experiment(batch[0])}", *comparison(result)]
+        lines += table(*alternatives_table(result)) if result.alternatives else []
     if result.tradeoff:
         lines += ["Trade-off:", *table(*tradeoff_table(result))]
-    return "\n".join(lines)
+    return "\n".join(lines + how_to_go_on(result))
 
 
 def budget_verdict(result: Budget) -> str:
@@ -108,15 +200,15 @@ def curve_table(result: Budget) -> TextTable:
 
 
 def budget(result: Budget) -> str:
-    lines = what_was_read(result.input)
-    lines.append(f"Budget; {setting(result.reading, result.oracle, result.max_size)}.")
-    lines += [*focus(result.focus), budget_verdict(result)]
-    aim = " (meets the upper bound)" if result.status == "unknown" else ""
+    lines = [*what_was_read(result.input), setting(result.reading, result.oracle, result.max_size)]
+    lines += [*what_arrows_rest_on(result.arrows), *scope(result), budget_verdict(result)]
+    aim = _AIMS.get(result.status, "")
     if result.plan:
         lines += _numbered(result.plan)
     elif result.next is not None and result.upper != result.curve[0]:
         lines.append(f"Next experiment{aim}: {experiment(result.next)}")
-    return "\n".join([*lines, "What each further experiment buys:", *table(*curve_table(result))])
+    lines += ["What each further experiment buys:", *table(*curve_table(result))]
+    return "\n".join(lines + how_to_go_on(result))
 
 
 def repair_verdict(result: Repair) -> str:
@@ -127,15 +219,25 @@ def repair_verdict(result: Repair) -> str:
     return f"The nearest valid class differs in {counted(result.changed, 'v-structure')}."
 
 
-def repair(result: Repair) -> str:
-    """Write the repaired graph as an edge list, with everything else as comments."""
+def _edge_list(graph: KnowledgeGraph | None, comments: list[str], arcs_are_known: bool) -> str:
+    """Write a graph as an edge list, with everything else as comments."""
     from causal_verify.formats.edgelist import write
 
+    if graph is None:
+        return "\n".join(comments)
+    if arcs_are_known and graph.edges and all(mark == "->" for _, mark, _ in graph.edges):
+        comments = [*comments, "Every arc is known, so read this with --as ome."]
+    header, *edges = write(graph).splitlines()
+    return "\n".join([header, *(f"# {line}" for line in comments), *edges])
+
+
+def repair(result: Repair) -> str:
     lines = [*what_was_read(result.input)[:1], repair_verdict(result)]
-    lines += [f"  {change}" for change in result.changes]
-    if result.graph is None:
-        return "\n".join(lines)
-    if result.changes and all(mark == "->" for _, mark, _ in result.graph.edges):
-        lines.append("Every arc is known, so read this with --as ome.")
-    header, *edges = write(result.graph).splitlines()
-    return "\n".join([header, *(f"# {line}" for line in lines), *edges])
+    for heading, changes in repair_groups(result.changes, result.guesses):
+        lines += [heading, *(f"  {change}" for change in changes)]
+    return _edge_list(result.graph, lines, bool(result.changes))
+
+
+def estimate(result: Estimate) -> str:
+    lines = [*what_was_read(result.input), *what_arrows_rest_on(result.arrows)]
+    return _edge_list(result.graph, lines or [f"Unknown ({result.stopped})."], True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import filterfalse
 from typing import TYPE_CHECKING
 
 from causal_verify.checker.lemmas import Lemma
@@ -25,9 +26,15 @@ if TYPE_CHECKING:
 
 #: A table is its header and its rows.
 TextTable = tuple[Sequence[str], Sequence[Sequence[object]]]
-_MOST_SHOWN, _NAMES_SHOWN = 20, 8
+_MOST_SHOWN, _NAMES_SHOWN, _FIRST_SEPARATED = 20, 8, 10_000
 OME = "An OME is a Markov equivalence class: the DAGs that observation alone cannot tell apart."
 REGRET = "Regret is the number of experiments that a set can waste."
+_READINGS: dict[str | None, str] = {
+    "dag": "Only what observation could tell about this DAG is taken as known.",
+    "ome": "The graph's edges and arrows are taken as true.",
+    "knowledge": "Every DAG that fits the graph counts.",
+}
+_SHOWN = {"independence": "adjacencies and v-structures", "adjacency": "adjacencies only"}
 MEANINGS = {
     "DAGs": "that fit what is known",
     "bound": "Eberhardt's ceil(log2 of the largest undirected clique), for unlimited sets",
@@ -43,10 +50,15 @@ def counted(amount: object, noun: str) -> str:
     return f"{number(amount)} {noun}{'' if amount == 1 else 's'}"
 
 
+def separated(value: object) -> str:
+    whole = int(value) if isinstance(value, int | Fraction) and value % 1 == 0 else 0
+    return f"{whole:,}" if abs(whole) >= _FIRST_SEPARATED else str(value)
+
+
 def number(value: object) -> str:
     """Write a value. A fraction comes with its decimals, as nobody can size up 7925/3276."""
     if not isinstance(value, Fraction) or value.denominator == 1:
-        return str(value)
+        return separated(value)
     return f"{float(value):.3f} ({value})" if len(str(value)) < 30 else f"about {float(value):.6f}"
 
 
@@ -55,7 +67,7 @@ def name_set(names: Iterable[str]) -> str:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
-    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    cells = [list(header), *(list(map(separated, row)) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
@@ -68,13 +80,40 @@ def what_was_read(read: Input | None) -> list[str]:
     edges = ", ".join(f"{count} {kind}" for kind, count in read.edges.items() if count)
     total = counted(sum(read.edges.values()), "edge") + (f" ({edges})" if edges else "")
     line = f"Format {read.format}: {counted(read.variables, 'variable')} ({names}) and {total}."
-    repairs = ["Repaired first:", *(f"  {c}" for c in read.repairs)] if read.repairs else []
-    return [line, *filter(None, [read.assumed]), *repairs]
+    lines = [line, *filter(None, [read.assumed, estimated(read)])]
+    for heading, changes in repair_groups(read.repairs or [], read.guesses or []):
+        lines += [f"Repaired first. {heading}", *(f"  {change}" for change in changes)]
+    return lines
+
+
+def estimated(read: Input | None) -> str | None:
+    if read is None or (study := read.estimate) is None:
+        return None
+    rows = counted(study.rows - study.observations, "row")
+    others = f"{rows} of {counted(study.experiments, 'experiment')}"
+    return (
+        f"The graph is an estimate from {counted(study.observations, 'observation')}"
+        f"{f' and {others}' * bool(study.experiments)}. It can have wrong edges and arrows, and so "
+        "can all that rests on it."
+    )
+
+
+def repair_groups(changes: list[str], guesses: list[str]) -> list[tuple[str, list[str]]]:
+    """Put a repair's guesses apart from its other changes, each under a heading."""
+    others = list(filterfalse(set(guesses).__contains__, changes))
+    cause = "those guesses" if guesses else "the other arrows"
+    groups = [
+        ("These changes are guesses, which no experiment has shown:", guesses),
+        (f"These changes follow from your findings, or from {cause}:", others),
+    ]
+    return [(heading, group) for heading, group in groups if group]
 
 
 def setting(reading: str | None, oracle: str, max_size: int | None) -> str:
+    """Say in sentences what an experiment may be, and which DAGs are meant."""
     size = "any number of targets" if max_size is None else f"at most {counted(max_size, 'target')}"
-    return f"read as {reading}, " * bool(reading) + f"{oracle} oracle, {size} per experiment"
+    shows = f", and shows {_SHOWN[oracle]}" * (reading == "knowledge")
+    return f"An experiment may have {size}{shows}. {_READINGS.get(reading, '')}".rstrip()
 
 
 def in_family(family: str | None) -> str:
@@ -100,7 +139,7 @@ def figures(result: Audit) -> list[tuple[str, object]]:
 
     optimum = bounds(result.lower, result.upper) if result.optimum is None else result.optimum
     rows: list[tuple[str, object]] = [
-        ("DAGs", "unknown" if result.dags is None else result.dags),
+        ("DAGs", "unknown" if result.dags is None else number(result.dags)),
         ("bound", "unknown" if result.bound is None else result.bound),
         ("optimum", optimum),
     ]
@@ -152,7 +191,7 @@ def _run(run: Run) -> list[str]:
 def audit(result: Audit) -> str:
     lines = [
         *what_was_read(result.input),
-        f"Audit of {player(result)}; {setting(result.reading, result.oracle, result.max_size)}.",
+        f"Audit of {player(result)}. {setting(result.reading, result.oracle, result.max_size)}",
     ]
     lines += [f"  {name:9} {figure!s:15} {MEANINGS[name]}" for name, figure in figures(result)]
     lines.append(audit_verdict(result))
@@ -174,11 +213,11 @@ def audit(result: Audit) -> str:
 
 
 def _histogram(counts: dict[str, int] | None) -> str:
-    return " ".join(f"{value}:{count}" for value, count in (counts or {}).items())
+    return " ".join(f"{value}:{number(count)}" for value, count in (counts or {}).items())
 
 
 def graphs_checked(row: SweepRow | ConjectureRow | SurveyRow) -> str:
-    return f"{row.graphs}{'' if row.complete else ' so far'}"
+    return f"{number(row.graphs)}{'' if row.complete else ' so far'}"
 
 
 def sweep_table(result: Sweep) -> TextTable:
@@ -216,7 +255,7 @@ def sweep_verdict(result: Sweep) -> list[str]:
         f"{counted(violations or 'no', 'violation')}.",
         f"In short: on {counted(graphs, 'graph')}{in_family(result.family)} the bound "
         f"{'fails' if violations else 'holds'}, and {result.policy} can exceed the optimum on "
-        f"{losses or 'none'} of them.",
+        f"{number(losses or 'none')} of them.",
         *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
     ]
 
@@ -228,7 +267,7 @@ def failures_heading(result: Sweep) -> str:
 
 
 def sweep(result: Sweep) -> str:
-    lines = [f"Sweep of {result.policy}; {setting('ome', 'independence', result.max_size)}."]
+    lines = [f"Sweep of {result.policy}. {setting(None, 'independence', result.max_size)}"]
     lines += [OME, *table(*sweep_table(result))]
     failures = [failure for row in result.rows for failure in row.failures][:_MOST_SHOWN]
     if failures:

@@ -1,17 +1,37 @@
 """What every result shares: its fields are the keys of its command's JSON."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from causal_verify.graphs.graph import KnowledgeGraph
+
+T = TypeVar("T")
 
 
 class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with ``--json``."""
         return as_json(self)
+
+
+class Deferred(Generic[T]):
+    """A field of this kind may be given a function, which is called when it is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: type | None = None) -> T | None:
+        # A dataclass asks the class itself for the default.
+        value = None if instance is None else vars(instance)[self._name]
+        if callable(value):
+            value = vars(instance)[self._name] = value()
+        return value
+
+    def __set__(self, instance: object, value: T | Callable[[], T | None] | None) -> None:
+        vars(instance)[self._name] = value
 
 
 def printable(*numbers: int | Fraction | None) -> None:

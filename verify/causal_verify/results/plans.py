@@ -1,4 +1,4 @@
-"""The results of ``solve``, ``budget`` and ``repair``."""
+"""The results of ``solve``, ``budget``, ``repair`` and ``learn``."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,8 +7,8 @@ from fractions import Fraction
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.optimum.problem import Problem
-from causal_verify.results.base import Result, printable
-from causal_verify.results.reading import Input
+from causal_verify.results.base import Deferred, Result, printable
+from causal_verify.results.reading import Arrows, Input
 from causal_verify.results.strategy import Strategy
 
 
@@ -21,6 +21,13 @@ class CostedPlan:
     cheapest: bool
 
 
+@dataclass(frozen=True)
+class Alternative:
+    targets: list[str]
+    #: So many pairs stay open after this experiment, on average over the hypotheses.
+    mean_open: Fraction
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution(Result):
     """The fields are those of ``solve --json``; docs/commands.md describes them."""
@@ -29,7 +36,13 @@ class Solution(Result):
     value: int | Fraction | None = None
     lower: int | Fraction | None = None
     upper: int | Fraction | None = None
-    next: list[str] | None = None
+    #: What the value and its bounds count: ``experiments`` or ``cost``.
+    unit: str = "experiments"
+    # Comparing the optimal sets can take a second or two, so these four wait until they are read.
+    next: Deferred[list[str]] = Deferred()
+    mean_open: Deferred[Fraction] = Deferred()
+    alternatives: Deferred[list[Alternative]] = Deferred()
+    ties_complete: Deferred[bool] = Deferred()
     next_round: list[list[str]] | None = None
     plan: list[list[str]] | None = None
     goal: str
@@ -43,6 +56,9 @@ class Solution(Result):
     rounds: int | None = None
     #: The open pairs that count, if a focus is given.
     focus: list[str] | None = None
+    #: With ``confirm``, the edges that the plan has to cut.
+    confirm: list[str] | None = None
+    overhead: int | float | None = None
     method: str | None = None
     bound: int | None = None
     open_edges: list[str] = field(default_factory=list)
@@ -53,6 +69,7 @@ class Solution(Result):
     stopped: str | None = None
     #: What is known once ``results`` are taken in.
     graph: KnowledgeGraph | None = None
+    arrows: Arrows | None = None
     strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
     _problem: Problem | None = field(default=None, repr=False)
     _results: Sequence[Experiment] = field(default=(), repr=False)
@@ -83,6 +100,7 @@ class Budget(Result):
     focus: list[str] | None = None
     stopped: str | None = None
     graph: KnowledgeGraph | None = None
+    arrows: Arrows | None = None
     strategy: Strategy | None = field(default=None, repr=False, metadata={"json": False})
     _problem: Problem | None = field(default=None, repr=False)
     _results: Sequence[Experiment] = field(default=(), repr=False)
@@ -99,12 +117,31 @@ class Repair(Result):
     changed: int | None = None
     lower: int = 0
     changes: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
     graph: KnowledgeGraph | None = None
     #: How to read ``graph``.
     reading: str | None = None
     input: Input | None = field(default=None, repr=False)
     stopped: str | None = None
     _given: KnowledgeGraph | None = field(default=None, repr=False)
+    _results: Sequence[Experiment] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Result):
+    """The fields are those of ``learn --json``; docs/commands.md describes them."""
+
+    status: str
+    graph: KnowledgeGraph | None = None
+    #: How to read ``graph``.
+    reading: str = "ome"
+    arrows: Arrows | None = None
+    input: Input | None = field(default=None, repr=False)
+    stopped: str | None = None
+
+
+def is_settled(result: Solution | Budget) -> bool:
+    return result._problem is not None and not result._problem.open_count
 
 
 def next_experiments(result: Solution | Budget) -> list[list[str]]:
@@ -113,5 +150,8 @@ def next_experiments(result: Solution | Budget) -> list[list[str]]:
     if batch is not None or result.plan is not None:
         return batch or result.plan or []
     # Asking the strategy instead could start a search, for which there may be no time left.
-    helps = result.upper if isinstance(result, Solution) else result.upper != result.curve[0]
+    if isinstance(result, Solution):
+        helps = not is_settled(result) and (result.upper is not None or bool(result.open_edges))
+    else:
+        helps = result.upper != result.curve[0]
     return [result.next] if result.next is not None and helps else []

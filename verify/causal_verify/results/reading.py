@@ -1,12 +1,17 @@
 """What was read: the format, the variables and the edges, and what had to be assumed."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from causal_verify.graphs.bits import Edge
 from causal_verify.graphs.graph import (
     ABSENT,
+    GROUNDS,
     UNDIRECTED,
     KnowledgeGraph,
+    Study,
+    edge_text,
     origin_of,
     pairs_of,
 )
@@ -26,6 +31,27 @@ class Input:
     notes: list[str]
     #: What a repair changed, if the graph is the result of one.
     repairs: list[str] | None
+    #: Those of the changes that no finding demands.
+    guesses: list[str] | None
+    #: The table from which the graph is estimated, if it is.
+    estimate: Study | None
+
+
+@dataclass(frozen=True)
+class Arrows:
+    """The arrows of a graph, by what they rest on; docs/laboratory.md defines the four kinds."""
+
+    measured: list[str]
+    given: list[str]
+    repaired: list[str]
+    implied: list[str]
+
+
+def arrows_of(graph: KnowledgeGraph, grounds: Mapping[Edge, str]) -> Arrows:
+    arrows: dict[str, list[str]] = {ground: [] for ground in GROUNDS}
+    for pair in filter(grounds.__contains__, pairs_of(graph)):
+        arrows[grounds[pair]].append(edge_text(graph, pair))
+    return Arrows(**arrows)
 
 
 def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
@@ -50,4 +76,6 @@ def summarise(graph: KnowledgeGraph, reading: str | None) -> Input:
         assumed,
         origin.notes,
         origin.repairs,
+        origin.guesses,
+        origin.study,
     )

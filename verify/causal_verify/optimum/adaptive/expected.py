@@ -85,6 +85,11 @@ class ExpectedSearch:
         assert moves is not None
         return moves
 
+    def keeps(self, state: State, moves: Moves) -> bool:
+        """Return whether an optimal strategy can start with this experiment."""
+        least = self.total(state)
+        return self._total(state, moves, least + 1) == least
+
     def floor(self, state: State) -> Fraction:
         """Return a lower bound on the mean, from what is known so far."""
         if self._adds_up(state):

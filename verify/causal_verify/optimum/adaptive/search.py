@@ -92,9 +92,10 @@ class AdaptiveSearch:
             move = self._finisher(state[0])
             return None if move is None else (move,)
         tried = experiments(state, self.max_size)
-        return next((moves for moves in tried if self._wins(state, moves, limit)), None)
+        return next((moves for moves in tried if self.wins(state, moves, limit)), None)
 
-    def _wins(self, state: State, moves: Moves, limit: int) -> bool:
+    def wins(self, state: State, moves: Moves, limit: int) -> bool:
+        """Return whether this experiment starts a strategy of at most ``limit``."""
         outcomes = outcomes_of(state, moves)
         if state in outcomes:
             return False

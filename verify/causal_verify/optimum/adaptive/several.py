@@ -131,7 +131,7 @@ class LimitedSearch(AdaptiveSearch):
             for moves in experiments(ordered, self._size, options, slack):
                 by_index = dict(zip(order, moves, strict=True))
                 attempt = tuple(by_index[index] for index in range(len(state)))
-                if self._wins(state, attempt, limit):
+                if self.wins(state, attempt, limit):
                     return attempt
         return None
 

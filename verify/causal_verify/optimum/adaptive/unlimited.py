@@ -41,7 +41,7 @@ class UnlimitedSearch(AdaptiveSearch):
             moves = (colouring_plan(part.unknown, part.allowed)[0],)
             if Rule.PLAN.applies(is_unrestricted(part) and limit >= part.level):
                 return moves
-            if self._wins(state, moves, limit):
+            if self.wins(state, moves, limit):
                 return moves
             if not part.plain and Rule.NAMED_SOURCE.applies(
                 not all(self.within(rest, limit) for rest in part.rooted_states())

@@ -1,0 +1,166 @@
+"""Measures the loop from data to checked arrows, and ``learn`` beside the package gies."""
+
+import argparse
+import random
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import gies
+import numpy as np
+import pandas as pd
+
+import causal_verify as cv
+from measuring import OURS, REFERENCE, ROOT, measure
+
+sys.path.extend([str(ROOT / "tests"), str(ROOT / "reports")])
+from markdown import table
+from systems import System
+
+SEEDS, COMPARED = range(100, 130), range(200, 209)
+
+
+def recommended(graph, confirm, rng):
+    return cv.solve(graph, max_size=1, confirm=confirm).next
+
+
+def _still_asked(graph, confirm):
+    """Lists the ends of the edges that are open, or with ``confirm`` untested."""
+    asked = cv.solve(graph, confirm=True, max_length=0).confirm if confirm else None
+    edges = cv.as_graph("; ".join(asked)).edges if asked else [] if confirm else graph.edges
+    return sorted({end for a, mark, b in edges if confirm or mark == "--" for end in (a, b)})
+
+
+def at_an_open_edge(graph, confirm, rng):
+    ends = _still_asked(graph, confirm)
+    return ends and [rng.choice(ends)]
+
+
+def anywhere(graph, confirm, rng):
+    return _still_asked(graph, confirm) and [rng.choice(graph.nodes)]
+
+
+def loop(seed, choose):
+    """Yields the experiments and the errors once one DAG is left, and once all of it is tested."""
+    system, rng = System(seed), random.Random(seed)
+    graph = cv.learn_graph(system.table).graph
+    for confirm in (False, True):
+        while targets := choose(graph, confirm, rng):
+            system.run(targets)
+            graph = cv.learn_graph(system.table).graph
+        yield len(system.done) - 1, len(system.weights), *system.errors(graph)
+
+
+def loops(seeds=SEEDS):
+    rows = []
+    for name, choose in (
+        ("As recommended", recommended),
+        ("At random, at an edge that is in question", at_an_open_edge),
+        ("At random", anywhere),
+    ):
+        totals = np.sum([list(loop(seed, choose)) for seed in seeds], axis=0).tolist()
+        for until, (runs, arrows, wrong, missing, false) in zip(
+            ("one DAG is left", "every edge is tested"), totals, strict=True
+        ):
+            reversed_ = f"{wrong} of {arrows} ({wrong / arrows:.1%})"
+            rows.append([name, until, runs, reversed_, missing, false])
+    return ["Targets", "Until", "Experiments", "Arrows reversed", "Missed", "False edges"], rows
+
+
+def _by_gies(system):
+    data = [rows for _, rows in system.done]
+    targets = [list(map(system.names.index, targets)) for targets, _ in system.done]
+    matrix = pd.DataFrame(gies.fit_bic(data, targets)[0], system.names, system.names)
+    return cv.as_graph(matrix, matrix="row-to-column")
+
+
+def beside_gies():
+    totals = {"`learn`": [], "gies": []}
+    for seed in COMPARED:
+        system = System(seed, 30)
+        for name in random.Random(seed).sample(system.names, 4):
+            system.run([name])
+        for name, learn in zip(
+            totals, (lambda s: cv.learn_graph(s.table).graph, _by_gies), strict=True
+        ):
+            started = time.perf_counter()
+            errors = system.errors(learn(system))
+            totals[name].append([time.perf_counter() - started, len(system.weights), *errors])
+    sums, rows = {name: np.sum(runs, axis=0) for name, runs in totals.items()}, []
+    for name, (seconds, arrows, wrong, missing, false) in sums.items():
+        errors = [f"{wrong:.0f} of {arrows:.0f}", f"{missing:.0f}", f"{false:.0f}"]
+        rows.append([name, *errors, f"{seconds:.1f}", f"{seconds / sums['gies'][0]:.3f}"])
+    return ["Program", "Arrows reversed", "Missed", "False edges", "Seconds", "Time ratio"], rows
+
+
+def large_tables():
+    rows = []
+    for seed in (300, 302):
+        system = System(seed, 100, 98_000)
+        for name in random.Random(seed).sample(system.names, 10):
+            system.run([name])
+        with tempfile.TemporaryDirectory() as folder:
+            run = measure([*OURS, "learn", system.write(Path(folder, "cells.csv"))])
+        wrong, missing, false = system.errors(cv.as_graph(run.output))
+        errors = [f"{wrong} of {len(system.weights)}", missing, false]
+        rows.append([seed, *errors, f"{run.seconds:.1f}", f"{run.megabytes:.0f}"])
+    return ["Seed", "Arrows reversed", "Missed", "False edges", "Seconds", "MB"], rows
+
+
+def sachs(path):
+    found = cv.learn_graph(path).graph.edges
+    true = {(a, b) for a, _, b in cv.read_graph(ROOT / "examples" / "sachs.txt").edges}
+    right = sum(mark == "->" and (a, b) in true for a, mark, b in found)
+    wrong = sum(mark == "->" and (b, a) in true for a, mark, b in found)
+    shared = sum((a, b) in true or (b, a) in true for a, _, b in found)
+    header = ["Edges found", "Same direction", "Reversed", "Undirected", "Not in the network"]
+    row = [len(found), right, wrong, shared - right - wrong, len(found) - shared]
+    return [*header, "Missed"], [[*row, f"{len(true) - shared} of {len(true)}"]]
+
+
+TEXT = f"""\
+# From measurements to arrows
+
+`make bench` writes this page. All of it is sampled: the systems are those of `tests/systems.py`,
+which are linear and Gaussian and have no hidden cause, as the estimate assumes. Each has 1,000
+observations, and 200 rows for each experiment. *Missed* counts the true edges that the estimate
+lacks.
+
+## The loop
+
+On {len(SEEDS)} systems of 10 to 30 variables, the graph is estimated again from all rows after each
+experiment, which has one target. The second row of each pair goes on from the first with
+`--confirm`, and counts the experiments of both.
+
+{{}}
+
+## Beside gies
+
+Gamella and Kolotuhina's package runs Hauser and Bühlmann's GIES. Both programs get the same
+{len(COMPARED)} systems of 30 variables, each with four random experiments. The figures are sums.
+
+{{}}
+
+## Large tables
+
+The command `learn` reads a file of 100 variables and 100,000 rows, of which 2,000 are from ten
+experiments.
+
+{{}}
+
+## Real measurements
+
+These are the 7,466 cells of Sachs et al. (2005), as logarithms and with each condition's usual
+target, from the collection cmu-phil/example-causal-datasets. The estimate is compared with
+`examples/sachs.txt`.
+
+{{}}
+"""
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, required=True)
+    out, cells = parser.parse_args().out, REFERENCE / "data" / "sachs.csv"
+    tables = [table(*section()) for section in (loops, beside_gies, large_tables)]
+    out.write_text(TEXT.format(*tables, table(*sachs(cells))))

@@ -1,0 +1,186 @@
+"""The estimate against the score's definition, and what becomes of an untidy table."""
+
+import gzip
+import math
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import brute
+import causal_verify as cv
+from support import seeded
+from systems import System
+
+
+def cost(system, dag):
+    """The interventional BIC by least squares, with the sign turned."""
+    total = math.log(sum(len(rows) for _, rows in system.done)) * len(dag)
+    for place, name in enumerate(system.names):
+        rows = np.concatenate([rows for targets, rows in system.done if name not in targets])
+        parents = [system.names.index(cause) for cause, effect in dag if effect == name]
+        given = np.column_stack([np.ones(len(rows)), rows[:, parents]])
+        residuals = rows[:, place] - given @ np.linalg.lstsq(given, rows[:, place])[0]
+        total += len(rows) / 2 * math.log(residuals.var())
+    return total
+
+
+@seeded(12)
+def test_the_estimate_stands_for_just_the_dags_of_best_score(rng):
+    system = System(rng.randrange(10**6), 4, observations=300)
+    for _ in range(rng.randint(0, 2)):
+        system.run(rng.sample(system.names, rng.randint(1, 2)), 100)
+    every = brute.hypotheses([(a, "??", b) for a, b in combinations(system.names, 2)], "knowledge")
+    costs = {dag: cost(system, dag) for dag in every}
+    least, estimate = min(costs.values()), cv.learn_graph(system.table)
+    found = set(map(frozenset, cv.list_dags(estimate.graph)))
+    assert all(costs[dag] < least + 1e-6 for dag in found)
+    sets, one = [frozenset(targets) for targets, _ in system.done], min(found, key=sorted)
+    assert found == {
+        d for d in every if all(brute.shown(d, s) == brute.shown(one, s) for s in sets)
+    }
+    cut = [(a, b) for a, b in one if any((a in s) != (b in s) for s in sets)]
+    assert sorted(estimate.arrows.measured) == sorted(f"{a} -> {b}" for a, b in cut)
+
+
+def test_later_experiments_correct_earlier_errors():
+    system, errors = System(27), []
+    for confirm in (False, True):
+        graph = cv.learn_graph(system.table).graph
+        while targets := cv.solve(graph, max_size=1, confirm=confirm).next:
+            system.run(targets)
+            graph = cv.learn_graph(system.table).graph
+        errors.append(system.errors(graph)[0])
+    assert errors[0] > errors[1] == 0
+
+
+@pytest.fixture(scope="module")
+def frame():
+    system = System(1, 4, observations=200)
+    system.run(["X1"], 50)
+    system.run(["X0", "X2"], 50)
+    return pd.DataFrame(system.table).round(4)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda f: f.to_csv(index=False).encode(),
+        lambda f: f.to_csv(index=False, sep="\t", lineterminator="\r\n").encode("utf-16"),
+        lambda f: f.to_csv(index=False, sep=";", decimal=",").encode("utf-8-sig"),
+        lambda f: gzip.compress(f.to_csv(index=False, quoting=1).encode()),
+        lambda f: f.to_csv().encode(),
+        lambda f: f.rename("cell{}".format).to_csv(index_label=False, sep=" ", quoting=2).encode(),
+        lambda f: (
+            f.replace("", "Control").sample(frac=1, random_state=0).to_csv(index=False).encode()
+        ),
+        lambda f: f.replace({"": "non-targeting", "X0+X2": "X2 + X0"}).to_csv(index=False).encode(),
+        lambda f: f.assign(X3=f.X3 * 1e200, X0=f.X0 + 1e6).to_csv(index=False).encode(),
+        lambda f: b"# plate 4\n" + f.to_csv(index=False).encode() + b"\n\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*these columns are left out")
+def test_a_table_means_the_same_however_it_is_written(frame, written, tmp_path):
+    (tmp_path / "cells").write_bytes(written(frame))
+    found, expected = cv.learn_graph(tmp_path / "cells"), cv.learn_graph(frame)
+    assert (found.graph, found.input.estimate) == (expected.graph, expected.input.estimate)
+
+
+def changed(frame, column, rows, value):
+    frame = frame.astype({column: object})
+    frame.loc[rows, column] = value
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        (lambda f: f.assign(dose=3), "left out: 'dose' (constant)"),
+        (lambda f: f.assign(well="B7"), "left out: 'well' (text)"),
+        (lambda f: f.assign(cell=range(len(f))), "left out: 'cell' (row numbers)"),
+        (lambda f: changed(f, "X3", [4, 9], "NA"), "2 of 300 rows lack a value, in X3 (2)"),
+        (lambda f: f.drop(columns="targets"), "every row is taken as an observation"),
+        (lambda f: f[:255], "fewer than 20 rows is a weak test: X0+X2"),
+        (lambda f: f[:30], "30 rows are few for 4 variables"),
+        (lambda f: f.assign(X3=(f.X3 > 0) * 1), "few occur in X3"),
+    ],
+)
+def test_what_has_one_sensible_treatment_gets_a_note(cli, frame, change, note):
+    change(frame).to_csv("cells.csv", index=False)
+    run = cli("learn", "cells.csv", "--json")
+    assert run.status == 0 and note in run.err and note in " ".join(run.json["input"]["notes"])
+    assert run.json["input"]["names"] == ["X0", "X1", "X2", "X3"]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (
+            lambda f: changed(f, "X3", [4], "<0.1"),
+            "line 6: the column 'X3' holds numbers, and also",
+        ),
+        (lambda f: changed(f, "X3", [4], "inf"), "line 6: the column 'X3' holds numbers, and also"),
+        (lambda f: changed(f, "X3", [4], "1,200"), "line 6: the comma in 1,200"),
+        (lambda f: changed(f, "X3", range(200), ""), "200 of 300 rows lack a value"),
+        (lambda f: changed(f, "targets", [7], "X9"), "line 9: targets: "),
+        (lambda f: changed(f.assign(Y=1), "targets", [7], "Y"), "target 'Y' cannot be used"),
+        (lambda f: f.assign(copy=f.X2), "copy follows exactly from X2"),
+        (lambda f: f.assign(total=f.X0 + f.X3), "total follows exactly from X0"),
+        (lambda f: f.rename(columns={"X3": "X0"}), "two columns are named 'X0'"),
+        (lambda f: f.rename(columns={"targets": "guide"}), "pass --target-column guide"),
+        (lambda f: f.rename(columns={"X3": "ctrl"}).replace("", "ctrl"), "variable or no target"),
+        (lambda f: f[:12], "too few rows"),
+        (lambda f: f[:0], "no rows"),
+        (lambda f: f[["X0", "targets"]], "two or more columns"),
+        (lambda f: f.set_axis(f.iloc[0], axis=1), "first row must name the variables"),
+        (lambda f: pd.DataFrame(np.eye(301)), "above the limit of 300"),
+    ],
+)
+def test_what_could_be_a_mistake_is_refused(cli, frame, change, cause):
+    change(frame).to_csv("cells.csv", index=False)
+    run = cli("solve", "--data", "cells.csv")
+    assert run.status == 2 and cause in run.err and "cells.csv" in run.err
+
+
+def test_a_name_may_hold_a_plus(frame):
+    renamed = frame.rename(columns={"X0": "Ca2+"}).replace("X0+X2", "Ca2++X2")
+    expected = str(cv.learn_graph(frame).graph).replace("X0", '"Ca2+"')
+    assert cv.learn_graph(renamed).graph == cv.as_graph(expected)
+
+
+@pytest.mark.parametrize(
+    "command", ["solve", "budget --experiments 1", "audit", "suggest", "dags", "convert"]
+)
+def test_every_answer_from_data_says_that_it_is_an_estimate(cli, frame, command):
+    frame[:200].rename(columns={"targets": "guide"}).to_csv("cells.csv", index=False)
+    arguments = [*command.split(), "--data", "cells.csv", "--target-column", "guide"]
+    run = cli(*arguments)
+    assert run.status == 0 and "is an estimate from 200 observations" in run.out + run.err
+    if command.split()[0] in ("solve", "budget", "audit"):
+        assert cli(*arguments, "--json", "--report", "page.html").json["input"]["estimate"]
+        assert "is an estimate" in Path("page.html").read_text()
+
+
+def test_what_learn_prints_is_a_graph(cli, frame):
+    frame.to_csv("cells.csv", index=False)
+    run = cli("learn", "cells.csv", "--report", "page.html")
+    assert cv.as_graph(run.out) == cv.learn_graph(frame).graph
+    assert "is an estimate" in run.out and 'class="measured"' in Path("page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("cells.csv", "Pass it as --data"),
+        ("", "give either GRAPH"),
+        ("cells.csv --data cells.csv", "give either GRAPH"),
+        ("--data cells.csv --target-column guide", "no column is named 'guide'"),
+        ("--data cells.csv --report cells.csv", "cells.csv"),
+    ],
+)
+def test_a_table_in_the_wrong_place(cli, frame, arguments, cause):
+    frame.to_csv("cells.csv", index=False)
+    run = cli("solve", *arguments.split())
+    assert run.status == 2 and cause in run.err
