@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import causal_verify as cv
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from markdown import HERE, code, table
 
 SETS = ["optinter", "optinter-post", "colouring", "max-cut"]

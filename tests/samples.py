@@ -2,7 +2,7 @@
 
 import json
 
-from causal_verify import KnowledgeGraph
+from causal_verify import KnowledgeGraph, as_graph
 
 PDAG = KnowledgeGraph([("A", "--", "B"), ("B", "->", "D"), ("C", "->", "D")], "ABCDE")
 DAG = KnowledgeGraph([("A", "->", "B"), ("B", "->", "D"), ("C", "->", "D")], "ABCDE")
@@ -182,5 +182,34 @@ SAMPLES = {
         + "</nodes></smile>",
         DAG,
     ),
+    "caugi": (
+        '{"format": "caugi", "graph": {"class": "PDAG", "nodes": ["A","B","C","D","E"], "edges": ['
+        '{"from": "A", "to": "B", "edge": "---"}, {"from": "B", "to": "D", "edge": "-->"},\n'
+        '{"from": "C", "to": "D", "edge": "-->"}]}}',
+        PDAG,
+    ),
+    "causaldag": ("[A|:B][B|:A][C][D|B,C:][E]", PDAG),
+    "edges beside arcs": ('{"edges": [["A","B"]], "arcs": [["B","D"],["C","D"]]}', CONNECTED),
+    "end marks": (
+        "from,to,to_end,from_end\nA,B,TAIL,TAIL\nB,D,ARROW,TAIL\nD,C,TAIL,ARROW",
+        CONNECTED,
+    ),
+    "Bayesys": ("ID,Variable 1,Dependency,Variable 2\n1,A,-,B\n2,B,->,D\n3,C,->,D", CONNECTED),
+    "tibble": (
+        "#> # A tibble: 3 x 4\n#>   from  edge    weight to\n#>   <chr> <chr>    <dbl> <chr>\n"
+        "#> 1 A     ---   1000.123 B\n#> 2 B     -->        2   D\n#> 3 D     <--        1   C",
+        CONNECTED,
+    ),
+    "reopened dot": (
+        "/* graph {\n*/ digraph { subgraph s { edge [dir=none] } C -> D; E\n"
+        'subgraph s { A -> B; B -> D [dir=""] } }',
+        PDAG,
+    ),
+    "dimacs": ("c a path\np edge 4 2\ne 1 2\ne 3 2", as_graph("1 -- 2 -- 3; 4")),
+    "dimacs arcs": ("p sp 3 3\na 1 2 7\na 2 1 7\na 3 2 1", as_graph("1 -- 2 <- 3")),
+    "pace": ("p tw 3 2\n1 2\nc last\n2 3", as_graph("1 -- 2 -- 3")),
+    "counts": ("3 3\n0 1\n1 2\n0 2", as_graph("0 -- 1 -- 2 -- 0")),
+    "sparse6": (">>sparse6<<:Bd\n", as_graph("A -- B -- C")),
+    "digraph6": ("&BSO\n", as_graph("A -- B <- C")),
     "graph6": ("Bg\n", KnowledgeGraph([("A", "--", "B"), ("B", "--", "C")])),
 }

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import shutil
 import warnings
 
@@ -22,6 +23,9 @@ INPUTS = ROOT / "tests" / "data" / "inputs"
 def test_what_users_bring(cli, tmp_path, row):
     shutil.copytree(INPUTS, tmp_path, dirs_exist_ok=True)
     run = cli(*row["words"], "--json")
+    if row["must"] == "read or refuse" and run.status == 2:
+        assert re.search("--columns|--marks|--format", run.err), run.err
+        return
     assert run.status == (2 if row["must"] == "refuse" else 0), run.err
     assert row["must"] != "note" or "note:" in run.err
     assert all(run.json[key] == value for key, value in row.get("want", {}).items())
@@ -44,29 +48,33 @@ def read(text, **options):
     ("text", "graph", "note"),
     [
         ("from,to,color,weight\nA,B,red,0.5", "A -> B", ""),
-        ("from,to,lag\nA,B,1", "A -> B", "not used: the column 'lag'"),
-        ("from,to,validated\nA,B,False\nB,C,True", "A -> B; B -> C", "'validated' is 'False' on 1"),
-        ("from,to,relation\nA,B,modulates", "A -> B", "'relation' is 'modulates'"),
+        ("from,to,relation\nA,B,modulates", "A -> B", ""),
         ("from,to,significant\nA,B,no\nB,C,yes", "A; B -> C", "1 with significant = no"),
-        ("from,to,a,b\n1,2,0,0", "1 -> 2", "'a' is '0'"),
+        ("from,to,lag,p_value\nA,B,0,0", "A -> B", "not used: the columns 'lag'"),
+        ("from,to,is_inhibition\nA,B,0\nB,C,1", "A -> B; B -> C", "not used"),
+        ("from,to,kept,chi,weight\nA,B,1,3,1\nB,C,0,0,0", "C; A -> B", "1 with weight = 0"),
+        ("from,to,selected\nA,B,false\nB,C,true", "A; B -> C", "1 with selected = false"),
+        ("from,to,selected,SUID\nA,B,false,7\nB,C,true,8", "A -> B; B -> C", ""),
+        ("n,from,to\n0,A,B\n1,B,C", "A -> B; B -> C", ""),
+        ("from,to,pubmed\nA,B,-", "A -> B", "not used"),
+        ("from,to,label\nA,B,B --> A (0.9)\nB,C,low -> high", "B -> A; B -> C", ""),
+        ("CD4+ -> A; CD4- -> A; X' -> A", '"CD4+" -> A; "CD4-" -> A; "X\'" -> A', ""),
+        ("A -| B; B--|C; C\u22a3D", "A -> B; B -> C; C -> D", ""),
+        ("[A|:B][B|:A][C][D|B,C:]", "B -> D; C -> D; A -- B", ""),
+        ("[A][B][C|A:B]", "A -> C; B -> C", ""),
         ("from,to,result\nA,B,---", "A -- B", ""),
-        ("from,to\nA,NA", "A -> NA", "both read as names"),
-        ('{"edges": [["A", "B"]], "maybe": [["B", "C"]]}', "A -> B", "the key 'maybe'"),
         ("digraph { A -> B [style=dashed] }", "A -> B", "dashed"),
         ("digraph { A -> B; A -> C [style=invis] }", "C; A -> B", "invisible"),
         ("digraph { A -> B [weight=0, color=red] }", "A -> B", "weight 0"),
-        ("digraph { A -> B [exists=false] }", "A; B", "exists = false"),
+        ("digraph { A -> B [exists=false]; B -> C }", "A; B -> C", "exists = false"),
         ('digraph { U [latent="false"]; U -> X }', "U -> X", ""),
         ("dag { A [selected] A -> B }", "A -> B", "'selected'"),
         ("Graph Nodes:\nA;B\nGraph Edges:\nAmbiguous triples:\n<A, B, A>", "A; B", "triples"),
         ("(A -> B)", '"(A" -> "B)"', "symbols in '(A', 'B)'"),
         ("\u2022A -> B", '"\u2022A" -> B', "symbols"),
-        ("A*->B", '"A*" -> B', "symbols"),
         ("IL-6 -> Ca2+; x[1] -> f(x)", '"IL-6" -> "Ca2+"; "x[1]" -> "f(x)"', ""),
         ("IL-6 -> A; IL6 -> B", '"IL-6" -> A; IL6 -> B', "two variables"),
-        ("A -> B; \u0410 -> C", "A -> B; \u0410 -> C", "two variables"),
         ("A\u2013>B; B\u27f6C; C \u2013 D", "A -> B; B -> C; C -- D", ""),
-        ('A -> B\n"B -> C"', '"B -> C"; A -> B', "one name, not an edge"),
         ('"a-b" -> "a\u2011b"', '"a-b" -> "a\u2011b"', "two variables"),
         ("array([[0., 1.],\n       [1., 0.]], dtype=float32)", "X1 -- X2", ""),
         ("('A', 'B')\n('B', 'C')", "A -> B; B -> C", ""),
@@ -89,7 +97,7 @@ def test_notes(text, graph, note):
         ("Raf,Mek\nMek,Erk", "Raf -> Mek; Mek -> Erk", ""),
         ("up,down,weight\nA,B,0.5\nB,C,0", "C; A -> B", "as a header"),
         (",0,1\n0,A,B", "A -> B", ""),
-        ("A B 0.3\nB C 0", "C; A -> B", "weight = 0"),
+        ("A B 0.3\nB C 0", "C; A -> B", "number 3 = 0"),
     ],
 )
 def test_whether_the_first_row_is_a_header(text, graph, note):

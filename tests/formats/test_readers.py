@@ -7,13 +7,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import causal_verify as cv
-from causal_verify.formats import graph6
-from causal_verify.formats.files import FORMATS, parse_graph
+from causal_verify.formats.edges.hints import hints_of
+from causal_verify.formats.files import FORMATS, WRITERS, parse_graph
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import adjacency_of
 from samples import SAMPLES
 from support import REFERENCE, reference, seeded
 
 ROW_WISE = {"matrix": "row-to-column"}
+HINTS = [hints_of("row-to-column", None, None)] * 4 + [
+    hints_of(None, columns, marks)
+    for columns, marks in [
+        ("1,2", None),
+        ("from,to,3", "1=--"),
+        ("2,9,1+3", None),
+        (None, "*=--"),
+    ]
+]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -33,7 +43,7 @@ def test_files_of_other_tools(cli, row):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_every_format_however_it_is_saved(tmp_path, name, encoding):
     text, expected = SAMPLES[name]
-    if name != "graph6":
+    if not name.endswith("6"):
         text = re.sub(r"\bC\b", "Cé", text)
         expected = cv.as_graph(re.sub(r"\bC\b", "Cé", str(expected)))
     for line_end in ("\n", "\r\n", "\r"):
@@ -61,10 +71,17 @@ def test_the_direction_of_a_matrix_matters():
         (",a,b\na,0,1\nc,1,0", "line 3: the row c"),
         ("A,B\nB,C\nC,D", "--format arcs"),
         ("from,to,strength,direction\nA,B,0.9,0.6", "'strength'"),
-        ("from,to,type\nA,B,-", "line 2: unknown edge mark '-'"),
         ("from,to,type\nA,B,bidirected", "line 2: bidirected"),
         ("from,to,type,directed\nA,B,---,true", "has both type"),
-        ("A activates B\nB resembles C", "line 2: expected a cause, a relation"),
+        ("A activates B\nB activates", "line 2: expected a cause, a relation"),
+        ("p edge 3 2\ne 1 2", "2 edges are stated, and 1 follow"),
+        ("p edge 3 1\ne 1 4", "line 2: there is no vertex 4"),
+        ("p edge 900000 1\ne 1 4", "limit of 30,000"),
+        (":~}}}", "limit of 30,000"),
+        ("# A tibble: 12 x 2\n  from  to\n  <chr> <chr>\n1 A     B\n# i 11 more rows", "R left"),
+        ("  from  to\n  <chr> <chr>\n1 Long\u2026 B", "R left"),
+        ('"causal-verify matrix 2: other","A"\n"A",0', "newer"),
+        ("A -> A", "line 1: self-loop: A -> A.*--repair"),
         ("0 2 0\n2 0 0\n0 0 0", "bidirected"),
         ("0 2 0\n1 0 3\n0 3 0", "PAG"),
         ("0 3 0\n0 0 0\n0 0 0", "no weights"),
@@ -122,10 +139,10 @@ def test_an_unknown_code_page_is_not_guessed(tmp_path):
     assert "Белок" in cv.read_graph(tmp_path / "graph", encoding="cp1251").nodes
 
 
-NAMES = st.text("ab1 é-><~?#;,\"'\\[]{}()|:/.o", min_size=1, max_size=6).filter(str.strip)
+NAMES = st.text("ab1 é-><~?#;,=&\"'\\[]{}()|:/.o", min_size=1, max_size=6).filter(str.strip)
 
 
-@pytest.mark.parametrize("format", ["edges", "json", "dot", "tetrad"])
+@pytest.mark.parametrize("format", WRITERS)
 @settings(derandomize=True, database=None, deadline=None, max_examples=120)
 @given(
     st.lists(NAMES, min_size=3, max_size=3, unique=True), st.sampled_from(["->", "--", "~>", "??"])
@@ -135,7 +152,7 @@ def test_what_is_written_reads_back(format, names, mark):
     try:
         text = cv.format_graph(graph, format)
     except cv.InputError:
-        assert format == "tetrad"
+        assert format in ("tetrad", "matrix", "dagitty")
     else:
         assert parse_graph(text) == graph
 
@@ -152,7 +169,7 @@ def test_fuzzed_files_give_a_graph_or_an_input_error(rng, name):
             )
         format = rng.choice([None] * len(FORMATS) * 3 + list(FORMATS))
         with suppress(cv.InputError):
-            assert parse_graph("".join(text), format=format, **ROW_WISE).nodes
+            assert parse_graph("".join(text), format=format, hints=rng.choice(HINTS)).nodes
 
 
 @pytest.mark.parametrize("size", [1, 2, 9, 62, 63, 70])

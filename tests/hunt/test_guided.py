@@ -11,7 +11,7 @@ import causal_verify as cv
 from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.terms import Term
 from causal_verify.errors import Contradiction
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.hunt.first_sets import gap

@@ -18,7 +18,7 @@ from causal_verify.conjecture.jobs import SurveyJob
 from causal_verify.conjecture.terms import GraphBatch, Term
 from causal_verify.errors import OutOfBudget
 from causal_verify.exhaust.generator import chordal_graphs
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import adjacency_of, induced, mask_of
 from causal_verify.hunt.named import named_graph
 from causal_verify.kernels import COUNTS, ONE_TARGET_POLICIES, outcomes, runner, table

@@ -78,7 +78,8 @@ def frame():
         ),
         lambda f: f.replace({"": "non-targeting", "X0+X2": "X2 + X0"}).to_csv(index=False).encode(),
         lambda f: f.assign(X3=f.X3 * 1e200, X0=f.X0 + 1e6).to_csv(index=False).encode(),
-        lambda f: b"# plate 4\n" + f.to_csv(index=False).encode() + b"\n\n",
+        lambda f: f.rename(columns={"targets": "Targets"}).to_csv(index=False).encode(),
+        lambda f: b"# plate 4\nMarch,,\n" + f.to_csv(index=False).encode() + b"\n\n",
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*these columns are left out")

@@ -9,7 +9,7 @@ import plain
 from causal_verify import quantities
 from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.exhaust.graph6_lines import encode_graph6
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.optimum.forests import covered_forests
 from causal_verify.quantities.record import Call

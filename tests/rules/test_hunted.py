@@ -8,7 +8,7 @@ import pytest
 
 from causal_verify.audit import chordal
 from causal_verify.conjecture.terms import Term
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.hunt.archive import Archive

@@ -14,7 +14,7 @@ from causal_verify.checker.check import check_content
 from causal_verify.checker.folkman import folkman_formula
 from causal_verify.checker.runs import POLICIES
 from causal_verify.errors import Contradiction, OutOfBudget
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import as_options, known_arcs, with_pairs
 from causal_verify.optimum.goals import GOALS, answer

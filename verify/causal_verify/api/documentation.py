@@ -32,6 +32,11 @@ policy : str or function
     A built-in policy, ``module:function``, or a function as in docs/python.md.
 matrix : {"row-to-column", "column-to-row"}, optional
     Which way an asymmetric 0/1 matrix points.
+columns : str, list or dict, optional
+    The columns or keys of the two ends, and then perhaps of the mark and of whether the edge is
+    present. A dict has them under ``from``, ``to``, ``mark`` and ``present``. No other is read.
+marks : str or dict, optional
+    What each value of the mark means: ``->``, ``<-``, ``--`` or ``none``, for example.
 encoding : str, optional
     The code page of a file that is not Unicode.
 nodes : int, optional

@@ -7,8 +7,8 @@ from causal_verify.api.rows import shown_value, shown_values
 from causal_verify.conjecture.terms import Term, TermLike
 from causal_verify.errors import InputError
 from causal_verify.exhaust.census import Scope
-from causal_verify.formats import graph6
 from causal_verify.formats.objects import GraphLike, as_graph
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import components
 from causal_verify.graphs.graph import known_arcs, lettered
 from causal_verify.graphs.reading import interpret

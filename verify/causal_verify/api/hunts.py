@@ -5,8 +5,8 @@ from typing import Any
 
 from causal_verify.api.documentation import documented
 from causal_verify.errors import InputError
-from causal_verify.formats import graph6
 from causal_verify.formats.objects import GraphLike
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import ORACLES
 from causal_verify.hunt.quarry import Quarry

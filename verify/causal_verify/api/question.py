@@ -10,7 +10,7 @@ from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.game.evidence import grounds_of, with_results
 from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of
 from causal_verify.graphs.findings import Experiment, experiments_in
-from causal_verify.graphs.graph import KnowledgeGraph, pairs_of, vertices_named
+from causal_verify.graphs.graph import KnowledgeGraph, origin_of, pairs_of, vertices_named
 from causal_verify.graphs.reading import Hypotheses, default_reading, interpret
 from causal_verify.options import as_list, require_count
 from causal_verify.results.reading import Input, arrows_of, summarise
@@ -58,7 +58,8 @@ class Question:
         if found.graph is None:
             raise OutOfBudget(f"{found.stopped} while repairing the graph")
         self.done = list(found._results)
-        self.reading = self.reading if found.graph is found._given else None
+        # A changed class says itself how it is to be read.
+        self.reading = self.reading if origin_of(found.graph).grounds is None else None
         return found.graph
 
     def hypotheses(self) -> Hypotheses:

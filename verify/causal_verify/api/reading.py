@@ -3,7 +3,9 @@
 from decimal import Decimal
 
 from causal_verify.api.documentation import documented
-from causal_verify.formats import costs, files, objects, results
+from causal_verify.formats import files, objects
+from causal_verify.formats.edges.hints import Columns, Marks, hints_of
+from causal_verify.formats.laboratory import costs, results
 from causal_verify.formats.objects import GraphLike
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
@@ -11,7 +13,13 @@ from causal_verify.storage import PathLike
 
 
 @documented
-def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
+def as_graph(
+    graph: GraphLike,
+    *,
+    matrix: str | None = None,
+    columns: Columns | None = None,
+    marks: Marks | None = None,
+) -> KnowledgeGraph:
     """Turn a file, text or another library's object into a graph.
 
     Parameters
@@ -29,8 +37,11 @@ def as_graph(graph: GraphLike, *, matrix: str | None = None) -> KnowledgeGraph:
     --------
     >>> print(as_graph([("A", "B"), ("B", "A"), ("B", "C")]))
     A -- B; B -> C
+    >>> rows = [{"x": "A", "y": "B", "code": 1}, {"x": "C", "y": "B", "code": -2}]
+    >>> print(as_graph(rows, columns=["x", "y", "code"], marks={1: "--", -2: "<-"}))
+    A -- B; B -> C
     """
-    return objects.as_graph(graph, matrix=matrix)
+    return objects.as_graph(graph, hints_of(matrix, columns, marks))
 
 
 @documented
@@ -39,6 +50,8 @@ def read_graph(
     *,
     format: str | None = None,
     matrix: str | None = None,
+    columns: Columns | None = None,
+    marks: Marks | None = None,
     encoding: str | None = None,
 ) -> KnowledgeGraph:
     r"""Read a graph file in any of the formats of docs/formats.md.
@@ -62,7 +75,8 @@ def read_graph(
     >>> print(read_graph("arcs.csv"))
     rain -> wet
     """
-    return files.read_graph(path, format=format, matrix=matrix, encoding=encoding)
+    hints = hints_of(matrix, columns, marks)
+    return files.read_graph(path, format=format, hints=hints, encoding=encoding)
 
 
 @documented
@@ -73,7 +87,7 @@ def format_graph(graph: KnowledgeGraph, format: str = "edges") -> str:
     ----------
     graph : KnowledgeGraph
         The graph.
-    format : {"edges", "json", "dot", "tetrad"}
+    format : {"edges", "json", "dot", "tetrad", "matrix", "graphml", "dagitty"}
         The format.
 
     Returns
@@ -84,7 +98,7 @@ def format_graph(graph: KnowledgeGraph, format: str = "edges") -> str:
     Raises
     ------
     InputError
-        If Tetrad's format cannot hold an edge or a name.
+        If another tool's format cannot hold an edge or a name.
 
     Examples
     --------

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from causal_verify.api.documentation import documented
+from causal_verify.formats.edges.hints import Columns, Marks, hints_of
+from causal_verify.formats.edges.refusals import Imperfect
 from causal_verify.formats.objects import GraphLike, as_graph
-from causal_verify.formats.refusals import Bidirected
 from causal_verify.game.evidence import with_disputes_marked
 from causal_verify.graphs.findings import Experiment, experiments_in
 from causal_verify.limits import attempt
@@ -20,6 +21,8 @@ def repair_graph(
     results: Iterable[Experiment] = (),
     reading: str | None = None,
     matrix: str | None = None,
+    columns: Columns | None = None,
+    marks: Marks | None = None,
     time_limit: float | None = None,
 ) -> Repair:
     """Find the valid class that is nearest to a graph, and that agrees with every finding.
@@ -27,7 +30,7 @@ def repair_graph(
     Parameters
     ----------
     graph : KnowledgeGraph, path, text or another library's graph
-        Anything that ``as_graph`` takes, and here it may have bidirected edges.
+        Anything that ``as_graph`` takes, and here it may have bidirected edges and self-loops.
     results : iterable of experiments
         Findings, from ``read_results`` or ``parse_results``. They overrule the graph. Those that
         disagree on a pair are set aside, with a ``UserWarning``.
@@ -53,8 +56,8 @@ def repair_graph(
     found, given, read, done = Nearest(), None, None, experiments_in(results)
     with attempt(time_limit) as work:
         try:
-            given = as_graph(graph, matrix=matrix)
-        except Bidirected as refusal:
+            given = as_graph(graph, hints_of(matrix, columns, marks))
+        except Imperfect as refusal:
             given = refusal.graph
         read = summarise(given, reading)
         done = with_disputes_marked(given, done)

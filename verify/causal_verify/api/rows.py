@@ -9,7 +9,7 @@ from causal_verify.conjecture.terms import Known
 from causal_verify.errors import Contradiction
 from causal_verify.exhaust.census import Census
 from causal_verify.exhaust.tally import Tally
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.graph import lettered
 from causal_verify.limits import EXHAUSTED
 from causal_verify.results.every_graph import (

@@ -5,7 +5,7 @@ from itertools import chain
 
 from causal_verify.api.documentation import documented
 from causal_verify.api.guards import policies_in, require_spares_policies
-from causal_verify.formats.recording import blanks, record
+from causal_verify.formats.laboratory.recording import blanks, record
 from causal_verify.graphs.graph import KnowledgeGraph, pairs_of, unknown_pairs
 from causal_verify.results.base import Result
 from causal_verify.results.every_graph import Conjecture, Hunt, Survey

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import causal_verify as cv
-from causal_verify.formats.refusals import Bidirected
+from causal_verify.formats.edges.refusals import Imperfect
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.storage import same_file
@@ -30,8 +30,8 @@ def all_names(listings: Iterable[str], graph: KnowledgeGraph) -> list[str]:
 
 
 def _estimated(options: Namespace) -> KnowledgeGraph:
-    if options.format or options.matrix:
-        raise cv.InputError("--format and --matrix are for a graph, and do not go with --data")
+    for name in given_options(options, "format matrix columns marks"):
+        raise cv.InputError(f"--{name} is for a graph, and does not go with --data")
     found = cv.learn_graph(options.data, **given_options(options, "target_column encoding"))
     if found.graph is None:
         raise cv.OutOfBudget(f"{found.stopped} while estimating the graph")
@@ -46,15 +46,14 @@ def _read(options: Namespace, path: str | None = None) -> KnowledgeGraph:
             return _estimated(options)
         if options.target_column is not None:
             raise cv.InputError("--target-column goes with --data")
-    named = options.format if path is None else None
-    settings = given_options(options, "matrix encoding")
-    return cv.read_graph(path or options.graph, format=named, **settings)
+    settings = given_options(options, "matrix encoding" + " format columns marks" * (path is None))
+    return cv.read_graph(path or options.graph, **settings)
 
 
 def imperfect_graph(options: Namespace) -> KnowledgeGraph:
     try:
         return _read(options)
-    except Bidirected as refusal:
+    except Imperfect as refusal:
         return refusal.graph
 
 

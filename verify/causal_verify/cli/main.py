@@ -21,9 +21,21 @@ def _say(message: object) -> None:
         print(f"causal-verify: {message}", file=sys.stderr)
 
 
+def _with_marks_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take a value such as -2=<- for an option, unless it follows an equals sign."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined[-1:] == ["--marks"]:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        options = build_parser().parse_args(arguments)
+        words = _with_marks_attached(sys.argv[1:] if arguments is None else arguments)
+        options = build_parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
     try:

@@ -12,7 +12,7 @@ _POLICIES = (
 )
 _FORMATS = (
     "edges, tetrad, tetrad-json, tetrad-xml, matrix, arcs, sif, modelstring, bif, net, dsc, "
-    "xmlbif, xdsl, dagitty, dot, graphml, gml, graph6, json, python, r"
+    "xmlbif, xdsl, dagitty, dot, graphml, gml, graph6, sparse6, digraph6, dimacs, json, python, r"
 )
 
 
@@ -59,6 +59,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "which DAGs the graph stands for (default: by its edges)",
     },
     "--format": _option(f"{_FORMATS} (default: by content)", metavar="NAME"),
+    "--columns": _option(
+        "the columns or keys of an edge's two ends, of its mark, and of whether it is present; "
+        "no other is read",
+        metavar="FROM,TO[,MARK[,PRESENT]]",
+    ),
+    "--marks": _option("what each mark means, as in '1=--,2=->,0=none'", metavar="VALUE=MEANING"),
     "--matrix": {
         "choices": ("row-to-column", "column-to-row"),
         "help": "which way a 0/1 matrix points: bnlearn's is row-to-column, "
@@ -107,7 +113,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--first-set": _switch("only graphs on which the very first set can fail"),
     "--start": _file("a graph to go on from; hunt policy only shrinks it"),
     "--tries": _number("graphs to try beyond the exhaustive sizes"),
-    "--to": _choice("the format to write", "edges", "json", "dot", "tetrad", "svg"),
+    "--to": _choice(
+        "the format to write",
+        "edges",
+        "json",
+        "dot",
+        "tetrad",
+        "matrix",
+        "graphml",
+        "dagitty",
+        "svg",
+    ),
     "--length": _number("the number of experiments", metavar="L", required=True),
     "--proof": _switch("also solve the formula, and write a DRAT proof if it has no model"),
     "--prefix": _option("write PATH.cnf and the other files", metavar="PATH", required=True),
@@ -120,7 +136,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--json": _switch("print one JSON object"),
 }
 
-_FILE = "graph --as --format --matrix --encoding"
+_FILE = "graph --as --format --columns --marks --matrix --encoding"
 _GRAPH = f"{_FILE} --repair"
 _GRAPH_OR_DATA = f"{_GRAPH} --data --target-column"
 _GAME = f"{_GRAPH_OR_DATA} --oracle --max-size --results"
@@ -222,7 +238,7 @@ _HEADINGS = {
     "--fixed --mean --policy --targets --worst-only --samples --seed",
     "what the laboratory can do": "--max-size --forbid --rounds --costs --overhead --oracle",
     "what to write": "--record --report --certificate --json --strict",
-    "how to read the graph": "--as --format --matrix --encoding",
+    "how to read the graph": "--as --format --columns --marks --matrix --encoding",
     "how to search": "--time-limit --memory-limit --engine",
 }
 

@@ -11,9 +11,9 @@ from typing import IO, Any
 
 from causal_verify.errors import InputError
 from causal_verify.exhaust.shards import Job, Shard
-from causal_verify.formats import graph6
 from causal_verify.formats.objects import GraphLike, as_graph
-from causal_verify.formats.packed import packing_of
+from causal_verify.formats.syntax import graph6
+from causal_verify.formats.text.packed import packing_of
 from causal_verify.graphs.bits import adjacency_of
 from causal_verify.graphs.graph import UNDIRECTED, pairs_of
 from causal_verify.limits import check_limits

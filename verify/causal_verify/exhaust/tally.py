@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import Adjacency, induced
 from causal_verify.graphs.labelling import standard_order
 

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from causal_verify.formats.attributes import ARC, BOTH, CIRCLE, Collector
-from causal_verify.formats.matrix import add_array
-from causal_verify.formats.refusals import latent_variables
-from causal_verify.graphs.graph import GraphBuilder
+from causal_verify.formats.edges.collector import Collector
+from causal_verify.formats.edges.hints import Intake
+from causal_verify.formats.edges.refusals import latent_variables
+from causal_verify.formats.edges.words import ARC, BOTH, CIRCLE
+from causal_verify.formats.tables.matrix import add_array
 
 _LAYERS = {"directed": ARC, "undirected": "--", "bidirected": BOTH, "circle": CIRCLE}
 
 
-def add_networkx(graph: Any, builder: GraphBuilder) -> None:
+def add_networkx(graph: Any, builder: Intake) -> None:
     """Two opposite arcs make an undirected edge, unless an attribute gives the edge's kind."""
     if type(graph).__name__ in ("ADMG", "MAG", "PAG"):
         raise builder.error("latent confounders are outside the model; give a DAG or a CPDAG")
@@ -34,7 +35,7 @@ def add_networkx(graph: Any, builder: GraphBuilder) -> None:
     edges.finish()
 
 
-def add_igraph(graph: Any, builder: GraphBuilder) -> None:
+def add_igraph(graph: Any, builder: Intake) -> None:
     edges = Collector(builder)
     names = edges.nodes({str(v.index): v.attributes() for v in graph.vs}, labelled=True)
     for edge in graph.es:
@@ -43,7 +44,7 @@ def add_igraph(graph: Any, builder: GraphBuilder) -> None:
     edges.finish()
 
 
-def add_causal_learn(graph: Any, builder: GraphBuilder) -> None:
+def add_causal_learn(graph: Any, builder: Intake) -> None:
     for node in graph.get_nodes():
         if node.get_node_type().name == "LATENT":
             raise latent_variables([node.get_name()], builder)

@@ -73,6 +73,8 @@ class Origin:
     other_way: str | None = None
     #: Only a graph on its way to be repaired has these. They are stored as undirected.
     bidirected: dict[Edge, None] = field(default_factory=dict)
+    #: The same holds for these self-loops, each with its line. They are not among the edges.
+    loops: dict[str, int | None] = field(default_factory=dict)
     #: This lists what a repair changed, and those of the changes that no finding demands.
     repairs: list[str] | None = None
     guesses: list[str] | None = None
@@ -232,6 +234,12 @@ def error_in(graph: KnowledgeGraph, message: str) -> InputError:
     return InputError(f"{source}: {message}" if source else message)
 
 
+def require_marks(graph: KnowledgeGraph, format: str) -> None:
+    """Refuse the edges that other tools' formats have no mark for."""
+    if others := [pair for pair, options in graph._pairs.items() if options & ABSENT]:
+        raise error_in(graph, f"{format} has no edge like {edge_text(graph, others[0], True)}")
+
+
 def origin_of(graph: KnowledgeGraph) -> Origin:
     return graph._origin
 
@@ -260,6 +268,8 @@ class GraphBuilder:
         self.pairs: dict[Edge, int] = {}
         self.lines: dict[Edge, int] = {}
         self.bidirected: dict[Edge, None] = {}
+        #: If this is not None, it takes the self-loops, which are otherwise refused at once.
+        self.loops: dict[str, int | None] | None = None
 
     def error(self, message: str, line: int | None = None) -> InputError:
         place = ", ".join(filter(None, [self.source, f"line {line}" if line else ""]))
@@ -292,6 +302,8 @@ class GraphBuilder:
         return self.index[name]
 
     def edge(self, a: str, mark: str, b: str, line: int | None = None) -> None:
+        if self._is_loop(a, mark, b, line):
+            return
         pair, options = self._pair(a, mark, b, line)
         if self.pairs.setdefault(pair, options) != options and pair not in self.bidirected:
             earlier = edge_text(self.build(), pair, with_line=True)
@@ -303,20 +315,30 @@ class GraphBuilder:
 
     def arc(self, a: str, b: str, line: int | None = None) -> None:
         """Add an arc, in a format where two opposite arcs stand for an undirected edge."""
-        pair, options = self._pair(a, "->", b, line)
-        self.pairs[pair] = self.pairs.get(pair, 0) | options
+        if not self._is_loop(a, "->", b, line):
+            pair, options = self._pair(a, "->", b, line)
+            self.pairs[pair] = self.pairs.get(pair, 0) | options
 
     def both_ways(self, a: str, b: str, line: int | None = None) -> None:
         """Add an edge with two arrowheads."""
-        pair, options = self._pair(a, "--", b, line)
-        self.pairs[pair], self.bidirected[pair] = options, None
+        if not self._is_loop(a, "<->", b, line):
+            pair, options = self._pair(a, "--", b, line)
+            self.pairs[pair], self.bidirected[pair] = options, None
+
+    def _is_loop(self, a: str, mark: str, b: str, line: int | None) -> bool:
+        if str(a) != str(b):
+            return False
+        self.node(a, line)
+        loop = f"{quoted(str(a))} {mark} {quoted(str(b))}"
+        if self.loops is None:
+            raise self.error(f"self-loop: {loop}", line)
+        self.loops.setdefault(loop, line)
+        return True
 
     def _pair(self, a: str, mark: str, b: str, line: int | None) -> tuple[Edge, int]:
         if mark not in OPTIONS:
             raise self.error(f"unknown edge mark {mark!r}; use ->, --, ~> or ??", line)
         u, v = self.node(a, line), self.node(b, line)
-        if u == v:
-            raise self.error(f"self-loop: {quoted(str(a))} {mark} {quoted(str(b))}", line)
         pair = (u, v) if u < v else (v, u)
         if len(self.pairs) >= MAX_EDGES:
             self.require_room(len(self.pairs) + (pair not in self.pairs), line=line)
@@ -329,7 +351,6 @@ class GraphBuilder:
             raise self.error("the graph is empty: it has no variables and no edges")
         graph = KnowledgeGraph()
         graph._names, graph._pairs = tuple(self.index), self.pairs
-        graph._origin = Origin(
-            self.source, self.format, self.lines, self.notes, self.other_way, self.bidirected
-        )
+        graph._origin = Origin(self.source, self.format, self.lines, self.notes, self.other_way)
+        graph._origin.bidirected, graph._origin.loops = self.bidirected, self.loops or {}
         return graph

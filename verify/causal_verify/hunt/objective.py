@@ -9,7 +9,7 @@ from causal_verify.conjecture.exact import Number, compare
 from causal_verify.conjecture.margin import STAGE, as_float
 from causal_verify.conjecture.terms import GraphBatch, Known, Term
 from causal_verify.errors import Contradiction
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import Adjacency
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.terms import Term
 from causal_verify.errors import InputError, require_ordered
 from causal_verify.exhaust.census import Census, Scope
-from causal_verify.formats import graph6
+from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import Adjacency, adjacency_of, clique_number
 from causal_verify.graphs.graph import KnowledgeGraph, pairs_of
 from causal_verify.hunt.guided import GuidedHunt

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from causal_verify.errors import listing
-from causal_verify.formats.packed import source_name
+from causal_verify.formats.text.packed import source_name
 from causal_verify.graphs.bits import adjacency_of, members
 from causal_verify.graphs.graph import (
     UNDIRECTED,

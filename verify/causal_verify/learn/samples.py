@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from causal_verify.errors import listing
-from causal_verify.formats.rows import is_blank
+from causal_verify.formats.text.rows import is_blank
 from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted, vertices_named
 from causal_verify.learn.table import Column, Floats, Sheet

@@ -6,15 +6,15 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from causal_verify.formats.packed import read_unpacked
-from causal_verify.formats.rows import delimiter_of, is_blank, number, table_lines
-from causal_verify.formats.text import decode
+from causal_verify.formats.text.decoding import decode
+from causal_verify.formats.text.packed import read_unpacked
+from causal_verify.formats.text.rows import delimiter_of, is_blank, number, table_lines
 from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits
 
@@ -74,7 +74,8 @@ def _rows_of_file(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[
 
 def _chunks_of_file(text: str, builder: GraphBuilder) -> Iterator[tuple[list[int], list[Any]]]:
     """Yield the header, and then the lines and columns of some rows at a time."""
-    rows = _rows_of_file(text, builder)
+    # A title above the table has a single cell.
+    rows = dropwhile(lambda row: sum(map(bool, row[1])) < 2, _rows_of_file(text, builder))
     line, header = next(rows, (0, []))
     chunk = list(islice(rows, _ROWS_AT_ONCE))
     # R writes no heading above the names of the rows.
@@ -124,6 +125,8 @@ def read_sheet(data: Any, target_column: str, encoding: str | None, builder: Gra
     if twice := [name for at, name in enumerate(names) if name and name in names[:at]]:
         raise builder.error(f"two columns are named {twice[0]!r}; rename or remove one", line)
     columns = [Column(name) for name in names]
+    alike = [name for name in names if name.casefold() == target_column.casefold()]
+    target_column = alike[0] if len(alike) == 1 else target_column
     place = names.index(target_column) if target_column in names else None
     sheet = Sheet(
         [c for c in columns if c.name != target_column], None if place is None else [], []

@@ -57,8 +57,11 @@ def find_nearest(
         valid = not both_ways
     except InputError:
         valid = False
+    dropped = [f"self-loop removed: {loop}" for loop in origin_of(graph).loops]
     if valid:
-        found.changed, found.graph, found.reading = 0, graph, meant
+        origin = replace(origin_of(graph), loops={}, repairs=dropped, guesses=dropped)
+        found.graph = with_origin(graph, origin) if dropped else graph
+        found.changed, found.changes, found.guesses, found.reading = 0, dropped, dropped, meant
         return
     if meant == "knowledge":
         raise error_in(graph, "only a class can be repaired, and this is read as a knowledge graph")
@@ -80,11 +83,12 @@ def find_nearest(
             colliding = [(tail, head) for a, head, b in after for tail in (a, b)]
             result = _class_of(graph, skeleton, known + colliding)
             grounds = _grounds(graph, result, colliding, measured_pairs(graph, results))
-            changes = _changes(graph, result, before, after, findings, grounds)
+            changes = dict.fromkeys(dropped, True)
+            changes |= _changes(graph, result, before, after, findings, grounds)
             found.changed, found.changes, found.reading = lower, list(changes), "ome"
             found.guesses = [change for change, is_guess in changes.items() if is_guess]
             origin = replace(origin_of(graph), bidirected={}, other_way=None, grounds=grounds)
-            origin = replace(origin, repairs=found.changes, guesses=found.guesses)
+            origin = replace(origin, loops={}, repairs=found.changes, guesses=found.guesses)
             found.graph = with_origin(result, origin)
 
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from causal_verify.audit.runs import Step
 from causal_verify.conjecture.exact import from_text
 from causal_verify.errors import InputError
-from causal_verify.formats.graph6 import decode
+from causal_verify.formats.syntax.graph6 import decode
 from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.limits import EXHAUSTED, limited, why_stopped
 from causal_verify.optimum.play import Play

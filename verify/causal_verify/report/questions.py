@@ -221,7 +221,7 @@ def repair_verdict(result: Repair) -> str:
 
 def _edge_list(graph: KnowledgeGraph | None, comments: list[str], arcs_are_known: bool) -> str:
     """Write a graph as an edge list, with everything else as comments."""
-    from causal_verify.formats.edgelist import write
+    from causal_verify.formats.syntax.edgelist import write
 
     if graph is None:
         return "\n".join(comments)
@@ -235,7 +235,7 @@ def repair(result: Repair) -> str:
     lines = [*what_was_read(result.input)[:1], repair_verdict(result)]
     for heading, changes in repair_groups(result.changes, result.guesses):
         lines += [heading, *(f"  {change}" for change in changes)]
-    return _edge_list(result.graph, lines, bool(result.changes))
+    return _edge_list(result.graph, lines, bool(result.changes) and result.reading == "ome")
 
 
 def estimate(result: Estimate) -> str:

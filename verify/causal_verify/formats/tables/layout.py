@@ -1,0 +1,149 @@
+"""This module finds the header of a table of edges, and the columns of the two ends."""
+
+import re
+from typing import NamedTuple
+
+from causal_verify.errors import listing
+from causal_verify.formats.edges.hints import Intake, option
+from causal_verify.formats.edges.words import (
+    RELATIONS,
+    ends_among,
+    plain_word,
+    role_of,
+    written_edge,
+)
+from causal_verify.formats.text.rows import Row, filled, number, without_title
+
+_STEMS = "gene|node|var|variable|protein|vertex|name|col|column|id|feature"
+#: These words head a column of names far more often than they name a variable.
+_HEADING = re.compile(
+    rf"({_STEMS}|v|x)?[012ab]|({_STEMS})[ij]|[uvxy]|start|end|origin|destination|dest|left|right"
+    r"|upstream|downstream|input|output"
+)
+_PART_OF_A_HEADING = re.compile(rf"{_STEMS}|source|target|cause|effect|parent|child|regulator")
+_NUMBERS_ROWS = ("", "id", "no", "index", "row", "unnamed0")
+_ROWS_SEARCHED, _ROWS_SAMPLED = 12, 50
+
+
+class Layout(NamedTuple):
+    #: This is empty if the table has no header.
+    header: list[str]
+    rows: list[Row]
+    #: These are the columns of the two ends. They are one if it holds text such as A --> B.
+    ends: tuple[int, int]
+
+
+def holds_relations(rows: list[Row], column: int) -> bool:
+    """Tell whether a column has only marks or words such as "activates", below the first row."""
+    cells = [row.cells[column : column + 1] for row in rows[len(rows) > 1 : _ROWS_SAMPLED]]
+    return all(cell and (plain_word(cell[0]) in RELATIONS or cell == ["-"]) for cell in cells)
+
+
+def written_column(rows: list[Row]) -> int | None:
+    """Return the one column with text such as ``A --> B`` in the rows below the first, if any."""
+    found = {
+        tuple(at for at, cell in enumerate(row.cells) if written_edge(cell))
+        for row in rows[len(rows) > 1 : _ROWS_SAMPLED]
+    }
+    columns = found.pop() if len(found) == 1 else ()
+    return columns[0] if len(columns) == 1 else None
+
+
+def counts_line(rows: list[Row]) -> bool:
+    """Tell whether the first row fits the numbers of vertices and edges of the rows below."""
+    first, below = rows[0].cells if rows else [], rows[1:]
+    if len(first) not in (2, 3) or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in first):
+        return False
+    names = {cell for row in below for cell in row.cells[:2]}
+    highest = max([len(names), *(int(n) for n in names if re.fullmatch("[0-9]{1,9}", n))])
+    return int(first[0]) >= highest > 1 and len(below) in (int(first[-1]), 2 * int(first[-1]))
+
+
+def _under(header: Row, rows: list[Row], builder: Intake) -> tuple[list[str], list[Row]]:
+    place = rows.index(header)
+    if any(filled(row) > 1 for row in rows[:place]):
+        builder.note(f"the rows above the header on line {header.line} are not used")
+    below = rows[place + 1 :]
+    # R's write.table and pandas' print have no heading above the numbers of the rows.
+    short = all(len(r.cells) == len(header.cells) + 1 and r.cells[0].isdigit() for r in below)
+    return [""] * (short and bool(below)) + header.cells, below
+
+
+def _likely_ends(rows: list[Row], builder: Intake) -> tuple[int, int]:
+    """Take two headings such as Node1 and Node2, or else the first two columns of names."""
+    first = rows[0].cells
+    words = list(map(plain_word, first))
+    for place, word in enumerate(words):
+        stem = re.fullmatch(rf"({_STEMS})[1ai]", word)
+        if stem and (twin := word[:-1] + chr(ord(word[-1]) + 1)) in words:
+            if words.index(twin) < place:
+                pair = [first[words.index(twin)], first[place]]
+                raise builder.error(
+                    f"{pair[0]!r} comes before {pair[1]!r}. Name the end at which an arrow starts "
+                    f"first, as in {option('--columns', pair)}",
+                    rows[0].line,
+                )
+            return place, words.index(twin)
+    start = int(len(first) > 2 and words[0] in _NUMBERS_ROWS)
+    return start, start + 1 + (len(first) > start + 2 and holds_relations(rows, start + 1))
+
+
+def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
+    """Decide whether a first row that names no cause and effect is a header, and say so."""
+    first, *rest = rows
+    if len(first.cells) > 2 and not first.cells[0]:
+        return True
+    names = [first.cells[at] for at in ends if at < len(first.cells)]
+    later = {row.cells[at] for row in rest for at in ends if at < len(row.cells)}
+    if not rest or later.intersection(names):
+        return False
+    stems = {re.sub(r"\d+", "0", name) for name in later}
+    unlike = not any(re.sub(r"\d+", "0", name) in stems for name in names)
+    known = unlike and all(_HEADING.fullmatch(plain_word(name)) for name in names)
+    known &= not all(len(name) == 1 and name.isalpha() for name in (*later, *names))
+    for at, (top, below) in enumerate(zip(first.cells, rest[0].cells, strict=False)):
+        if at not in ends and number(top) is None and plain_word(top) not in RELATIONS:
+            marked = top != "-" and holds_relations(rows, at)
+            known |= marked or number(below) is not None or role_of(top) is not None
+    if known:
+        builder.note(f"line {first.line} is read as a header")
+        return True
+    worded = [bool(_PART_OF_A_HEADING.search(name.lower())) for name in (*names, *later)]
+    if all(worded[:2]) and not any(worded[2:]) and not builder.hints.ends:
+        raise builder.error(
+            f"this row may be a header or an edge. Pass {option('--columns', names)} if it is a "
+            f"header, and --columns {ends[0] + 1},{ends[1] + 1} if it is an edge",
+            first.line,
+        )
+    builder.note(f"line {first.line} is read as an edge; if it is a header, name it in --columns")
+    return False
+
+
+def layout_of(rows: list[Row], builder: Intake) -> Layout:
+    named = builder.hints.ends
+    by_number = named is not None and all(re.fullmatch("[1-9][0-9]{0,3}", n) for n in named)
+    headings = None if by_number else named
+    chosen = (int(named[0]) - 1, int(named[1]) - 1) if named and by_number else None
+    if top := next((row for row in rows[:_ROWS_SEARCHED] if ends_among(row.cells, headings)), None):
+        header, below = _under(top, rows, builder)
+        return Layout(header, below, chosen or ends_among(header, headings) or (0, 1))
+    if not named and (column := written_column(rows)) is not None:
+        headed = not any(map(written_edge, rows[0].cells[column : column + 1]))
+        return Layout(rows[0].cells if headed else [], rows[headed:], (column, column))
+    if not (rows := without_title(rows)):
+        return Layout([], [], (0, 1))
+    if named and not by_number:
+        raise builder.error(
+            f"--columns: no row has the headings {named[0]!r} and {named[1]!r}; the first has "
+            f"{listing(list(map(repr, rows[0].cells)))}. Columns can be given by number too"
+        )
+    if not named and counts_line(rows):
+        raise builder.error(
+            "this row may count the vertices and edges. If it does, delete it, or pass --format "
+            "dimacs for undirected edges; if it is an edge, pass --columns 1,2",
+            rows[0].line,
+        )
+    ends = chosen or _likely_ends(rows, builder)
+    if not _is_header(rows, ends, builder):
+        return Layout([], rows, ends)
+    return Layout(*_under(rows[0], rows, builder), ends)
