@@ -27,12 +27,15 @@ lowest:
 	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt --editable ".[dev]"
 	.venv/lowest/bin/pytest -q -n auto --dist worksteal
 
+# The scripts share the tests' networks and plain searches, and the reports' tables.
+bench reports: export PYTHONPATH := tests:reports
+
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
-	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md
+	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md $(if $(SACHS),--sachs "$(SACHS)")
 	$(BIN)/python benchmarks/hunts.py --out reports/hunt-benchmarks.md
 
-reports: .venv/product
+reports: .venv/tools
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh
 
 $(BIN)/python:

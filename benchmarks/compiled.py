@@ -1,12 +1,12 @@
 """Times the compiled game on one core, beside the plain compiled searches of the tests."""
 
 import random
-import sys
 import time
 from itertools import count
 
 import numpy as np
 
+import plain
 from causal_verify import quantities
 from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.terms import GraphBatch, Term
@@ -14,10 +14,6 @@ from causal_verify.exhaust.generator import chordal_graphs
 from causal_verify.graphs.bits import edges_of
 from causal_verify.graphs.graph import lettered
 from causal_verify.hunt.moves import random_chordal
-from measuring import ROOT
-
-sys.path.insert(0, str(ROOT / "tests"))
-import plain
 
 RANDOM_GRAPHS = 1000
 POLICIES = ["random", "highest-degree", "minimax", "entropy", "opt-single", "shanmugam"]

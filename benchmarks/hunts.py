@@ -16,8 +16,8 @@ from causal_verify.hunt import moves
 from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.objective import Objective, failing_first_set
 from causal_verify.limits import attempt, seconds_left
+from markdown import table
 from measuring import OURS, ROOT, measure
-from run import markdown
 
 SEEDS, NODES, SECONDS, PEER_SECONDS = range(5), 40, 60, 10
 LONG_SECONDS = 600
@@ -113,11 +113,11 @@ known before, or after {SECONDS} s. The peer is one walk with the same steps, on
 without kernels, which accepts a worse margin as annealing does. It is stopped after \
 {PEER_SECONDS} s.
 
-{markdown(header, list(map(cells, known)))}
+{table(header, list(map(cells, known)))}
 
 These two hunts are stopped at their first find, or after {LONG_SECONDS} s.
 
-{markdown(["Hunt", "Found after", "Slowest seed"], list(long_hunts()))}
+{table(["Hunt", "Found after", "Slowest seed"], list(long_hunts()))}
 
 `survey 'adaptive(1)' --family tree --nodes 18` takes {trees.seconds:.1f} s and \
 {trees.megabytes:.0f} MB.

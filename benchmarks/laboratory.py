@@ -2,7 +2,6 @@
 
 import argparse
 import random
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -12,10 +11,8 @@ import numpy as np
 import pandas as pd
 
 import causal_verify as cv
-from measuring import OURS, REFERENCE, ROOT, measure
-
-sys.path.extend([str(ROOT / "tests"), str(ROOT / "reports")])
 from markdown import table
+from measuring import OURS, ROOT, measure
 from systems import System
 
 SEEDS, COMPARED = range(100, 130), range(200, 209)
@@ -153,14 +150,26 @@ experiments.
 
 These are the 7,466 cells of Sachs et al. (2005), as logarithms and with each condition's usual
 target, from the collection cmu-phil/example-causal-datasets. The estimate is compared with
-`examples/sachs.txt`.
+`examples/sachs.txt`. The cells are not in this repository, so this table is rebuilt only by
+`make bench SACHS=FILE`.
 
 {{}}
 """
 
-if __name__ == "__main__":
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True)
-    out, cells = parser.parse_args().out, REFERENCE / "data" / "sachs.csv"
+    parser.add_argument("--sachs", type=Path, help="the cells, which are not in this repository")
+    options = parser.parse_args()
+    if options.sachs:
+        real = table(*sachs(options.sachs))
+    else:
+        print("No --sachs is given, so the table of real measurements is left as it is.")
+        real = (ROOT / "reports" / "laboratory.md").read_text().strip().rpartition("\n\n")[2]
     tables = [table(*section()) for section in (loops, beside_gies, large_tables)]
-    out.write_text(TEXT.format(*tables, table(*sachs(cells))))
+    options.out.write_text(TEXT.format(*tables, real))
+
+
+if __name__ == "__main__":
+    main()

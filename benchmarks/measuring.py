@@ -1,7 +1,6 @@
 """Running a command, with its time and memory."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -13,7 +12,7 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).parent.parent
-REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
+GRAPHS = ROOT / "benchmarks" / "graphs"
 OURS = [sys.executable, "-m", "causal_verify"]
 
 

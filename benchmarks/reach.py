@@ -4,7 +4,7 @@ import sys
 from fractions import Fraction
 
 import causal_verify as cv
-from measuring import REFERENCE, ROOT, answer
+from measuring import GRAPHS, ROOT, answer
 
 SECONDS = 10
 #: A column's heading, its command, and the most vertices that it is run on.
@@ -59,4 +59,4 @@ def hardest_mean(networks):
 
 
 def families():
-    return _table(sorted(REFERENCE.glob("families/*.txt")), ADAPTIVE[:2])
+    return _table(sorted(GRAPHS.glob("families/*.txt")), ADAPTIVE[:2])

@@ -1,8 +1,4 @@
-"""Times the product beside its peers in one run, and writes the table.
-
-The graphs come from the folder that CAUSAL_VERIFY_REFERENCE names (*.txt in networks, benchmarks
-and families). Without it, Sachs and seeded random chordal graphs stand in.
-"""
+"""Times the product beside its peers in one run, and writes the table."""
 
 import argparse
 import json
@@ -23,7 +19,9 @@ import reading
 from causal_verify.exhaust.geng import find_geng
 from causal_verify.graphs.graph import lettered
 from causal_verify.hunt.moves import random_chordal
-from measuring import OURS, REFERENCE, ROOT, answer, measure
+from markdown import table
+from measuring import GRAPHS, OURS, ROOT, answer, measure
+from networks import NAMES, network
 
 PEER = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]
 PEER_SECONDS = 10
@@ -151,7 +149,7 @@ def questions(networks):
             result = f"{settled} of {len(runs)} settled; slowest {path.stem}"
             peer = answer(path, "solve", *limits)[0]
             yield row(f"{work}, size {k}: networks", result, runs[path][0], "`solve` alone", peer)
-    for path in sorted((ROOT / "benchmarks").glob("pc-*.txt")):
+    for path in sorted(GRAPHS.glob("pc-*.txt")):
         run, result = answer(path, "repair", "--time-limit", 10)
         peer = measure([*PEER, "repair", path], PEER_SECONDS)
         require_same(result, peer)
@@ -227,25 +225,12 @@ def others(chordal, scratch):
         yield row(f"`hunt folkman`: (3,3;4) on {nodes}", json.loads(run.output)["status"], run)
 
 
-def graphs(scratch):
-    networks, chordal = (
-        sorted(REFERENCE.glob(f"{kind}/*.txt")) for kind in ("networks", "benchmarks")
-    )
-    if networks and chordal:
-        return (
-            networks,
-            chordal,
-            f"{len(networks)} bnlearn networks and {len(chordal)} random chordal graphs",
-        )
-    for size in (15, 20, 30, 50, 100):
-        for clique in (2, 3, 4, 6):
-            chordal.append(scratch / f"seeded_n{size:03}_w{clique}.txt")
-            chordal[-1].write_text(str(lettered(random_chordal(random.Random(size), size, clique))))
-    return [ROOT / "examples" / "sachs.txt"], chordal, "Sachs and 20 seeded chordal graphs"
-
-
-def markdown(header, rows):
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * len(header), *rows])
+def written_networks(scratch):
+    """As edge lists, so that no time goes into reading their probabilities."""
+    paths = [scratch / f"{name}.txt" for name in NAMES]
+    for path in paths:
+        path.write_text(cv.format_graph(network(path.stem)))
+    return paths
 
 
 def main():
@@ -253,7 +238,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True)
     out = parser.parse_args().out
     with tempfile.TemporaryDirectory() as scratch:
-        networks, chordal, inputs = graphs(Path(scratch))
+        networks, chordal = written_networks(Path(scratch)), sorted(GRAPHS.glob("chordal/*.txt"))
         rows = [
             *optima(networks, chordal),
             *questions(networks),
@@ -266,15 +251,15 @@ def main():
         largest = max(networks, key=lambda path: len(cv.read_graph(path).edges))
         formats = list(reading.table(largest, Path(scratch)))
     header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
-    table = markdown(header, rows)
-    scaling = markdown(["Format", "Seconds", "MB", "Time ratio", "Memory ratio"], formats)
+    scaling = table(["Format", "Seconds", "MB", "Time ratio", "Memory ratio"], formats)
     out.write_text(f"""# Benchmarks
 
 Rebuild with `make bench`. One run on {os.cpu_count()} cores ({platform.machine()}), Python \
 {platform.python_version()}, with a warm compile cache.
-The inputs were {inputs}; in a graph's name, n is its
-number of vertices and w its largest clique. The graphs named er, gnp_tree and tree follow the
-recipes that papers on adaptive design benchmark on; the first two kinds are dense.
+The inputs are {len(networks)} networks of the bnlearn repository (Scutari), as pgmpy ships them,
+and our own graphs in `benchmarks/graphs`. In a graph's name, n is its number of vertices and w its
+largest clique. Those named er, gnp_tree and tree follow the [recipes](families.md) that papers on
+adaptive design benchmark on; the first two kinds are dense.
 
 Seconds are wall time for the whole command, except for listings, which time building the list. MB
 is the peak resident memory of a command and its children together, polled. The ratio is ours over
@@ -283,20 +268,20 @@ than {PEER_SECONDS} s on a graph is stopped. They use one core, except CP-SAT, a
 finishes must give our answer. A fixed plan of ours also has the fewest interventions for its
 length, which the direct model does not look for.
 
-{table}
+{table(header, rows)}
 
 ## The compiled game
 
 The first table has all graphs of one size, on one core, with an empty table and without the time
 for loading. Its peers are the compiled searches of `tests/plain.py`, which have no pruning rule.
 
-{markdown(*compiled.beside_peers())}
+{table(*compiled.beside_peers())}
 
 The second has the functions of `causal_verify.quantities`, called for one graph at a time on
 {compiled.RANDOM_GRAPHS:,} random graphs with cliques of 3 to 5. A policy's three figures are found
 together.
 
-{markdown(*compiled.single_calls())}
+{table(*compiled.single_calls())}
 
 ## Reach
 
@@ -304,11 +289,11 @@ Each cell is the answer, or its proved bounds after {reach.SECONDS} s, and the c
 The columns with a number k are the adaptive optimum with k targets. `worst` is OPTINTER's, from
 `audit --worst-only`. MB is the most in the row. An empty cell was not run.
 
-{markdown(*benchmarks)}
+{table(*benchmarks)}
 
 {reach.hardest_mean(networks)}
 
-{markdown(*families)}
+{table(*families)}
 
 ## Reading
 

@@ -1,4 +1,4 @@
-"""Writes pc-100-*.txt, which PC learns from seeded linear Gaussian data. It takes two minutes."""
+"""Writes graphs/pc-100-*.txt, which PC learns from seeded linear Gaussian data in two minutes."""
 
 from itertools import combinations
 from pathlib import Path
@@ -24,6 +24,6 @@ def pc_graph(size, seed, samples=1000, degree=3):
 
 if __name__ == "__main__":
     for name, seed, degree in (("sparse", 0, 3), ("dense", 1, 5)):
-        Path(__file__).with_name(f"pc-100-{name}.txt").write_text(
+        Path(__file__).with_name("graphs").joinpath(f"pc-100-{name}.txt").write_text(
             pc_graph(100, seed, degree=degree)
         )

@@ -1,11 +1,6 @@
-"""Writes league.md: every policy against the true optimum.
-
-The networks come from networks/*.txt in the folder that CAUSAL_VERIFY_REFERENCE names. Without it,
-Sachs stands in.
-"""
+"""Writes league.md: every policy against the true optimum."""
 
 import csv
-import os
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -13,6 +8,7 @@ from pathlib import Path
 import causal_verify as cv
 from causal_verify.formats.syntax import graph6
 from markdown import HERE, code, table
+from networks import NAMES, network
 
 SETS = ["optinter", "optinter-post", "colouring", "max-cut"]
 SINGLE = ["minimax", "entropy", "shanmugam", "highest-degree", "opt-single", "random"]
@@ -80,13 +76,13 @@ def pair(worst, mean):
 
 
 def networks(policies):
-    folder = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", HERE.parent.parent / "shared"))
-    for path in sorted(folder.glob("networks/*.txt")) or [HERE.parent / "examples" / "sachs.txt"]:
+    for name in NAMES:
+        graph = network(name)
         options = {"max_size": 1, "time_limit": SECONDS}
-        optima = [cv.solve(path, goal=goal, **options).value for goal in ("adaptive", "expected")]
+        optima = [cv.solve(graph, goal=goal, **options).value for goal in ("adaptive", "expected")]
         if optima[0] != 0:
-            audits = [cv.audit_policy(path, policy=policy, **options) for policy in policies]
-            yield [path.stem, pair(*optima), *(pair(audit.worst, audit.mean) for audit in audits)]
+            audits = [cv.audit_policy(graph, policy=policy, **options) for policy in policies]
+            yield [name, pair(*optima), *(pair(audit.worst, audit.mean) for audit in audits)]
 
 
 def main():

@@ -17,7 +17,8 @@ from causal_verify.graphs.bits import adjacency_of
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 FAULTS = ROOT / "tests" / "data" / "faults"
-#: Other people's networks and sample files, which are not part of this repository.
+GRAPHS = ROOT / "benchmarks" / "graphs"
+#: Other people's sample files, which are not part of this repository.
 REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared"))
 EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
 #: Whether to run the slowest exhaustive cases too.
@@ -35,6 +36,10 @@ def known(*names):
         for name in names
         for line in (ROOT / "tests" / "data" / f"{name}.jsonl").read_text().splitlines()
     ]
+
+
+def known_files(name):
+    return [pytest.param(row, id=row["file"]) for row in known(name)]
 
 
 def reference(name):

@@ -14,15 +14,15 @@ from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import interpret
 from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.policies.table import policy_named
+from networks import network
 from support import (
     EXAMPLES,
     FAULTS,
     PAPER,
-    REFERENCE,
     Case,
     chordal_edges,
     known,
-    reference,
+    known_files,
     seeded,
 )
 
@@ -60,9 +60,9 @@ def test_sachs():
     assert len(audit.witness.steps) == 4 > len(audit.witness.optimal_steps)
 
 
-@pytest.mark.parametrize("row", reference("networks"))
+@pytest.mark.parametrize("row", known_files("networks"))
 def test_optinter_meets_the_bound_on_the_networks(row):
-    audit = audit_policy(read_graph(REFERENCE / "networks" / row["file"]))
+    audit = audit_policy(network(row["file"]))
     assert audit.worst == audit.optimum == row["adaptive"]
 
 

@@ -15,7 +15,8 @@ from causal_verify.checker.check import check_content
 from causal_verify.errors import Contradiction
 from causal_verify.graphs.graph import lettered
 from causal_verify.optimum.adaptive import several, single, summing
-from support import FAULTS, REFERENCE, THOROUGH, Drawn, dense_adjacency, draws, reference
+from networks import network
+from support import FAULTS, GRAPHS, THOROUGH, Drawn, dense_adjacency, draws, known_files
 
 
 def certified(result):
@@ -94,24 +95,24 @@ def test_a_certificate_exposes_a_core_that_was_never_proved(monkeypatch, tmp_pat
     assert not (tmp_path / "proof.json").exists()
 
 
-@pytest.mark.parametrize("row", reference("networks"))
+@pytest.mark.parametrize("row", known_files("networks"))
 def test_networks(row):
     for size in (1, 2, 3):
-        only_this_value(cv.solve(REFERENCE / "networks" / row["file"], max_size=size))
+        only_this_value(cv.solve(network(row["file"]), max_size=size))
 
 
-@pytest.mark.parametrize("row", reference("benchmarks"))
+@pytest.mark.parametrize("row", known_files("benchmarks"))
 def test_benchmark_graphs(row):
-    graph = cv.read_graph(REFERENCE / "benchmarks" / row["file"])
+    graph = cv.read_graph(GRAPHS / "chordal" / row["file"])
     for size in range(1, 6 if THOROUGH else 4 if len(graph.nodes) <= 15 else 2):
         only_this_value(cv.solve(graph, max_size=size))
 
 
-@pytest.mark.parametrize("row", reference("families"))
+@pytest.mark.parametrize("row", known_files("families"))
 def test_the_known_values_of_the_families(row):
     if row["adaptive_size_1"] is None and not THOROUGH:
         pytest.skip("no value is known")
-    solution = cv.solve(REFERENCE / "families" / row["file"], max_size=1)
+    solution = cv.solve(GRAPHS / "families" / row["file"], max_size=1)
     assert row["adaptive_size_1"] in (None, solution.value)
     if THOROUGH or row["nodes"] <= 100:
         only_this_value(solution)

@@ -3,7 +3,8 @@ from fractions import Fraction
 import pytest
 
 from causal_verify import audit_policy, count_dags, list_dags, read_graph, solve
-from support import ENGINES, FAULTS, REFERENCE, THOROUGH, complete, known, reference, settings
+from networks import network
+from support import ENGINES, FAULTS, GRAPHS, THOROUGH, complete, known, known_files, settings
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -32,8 +33,7 @@ def test_graphs_on_which_tempting_rules_fail():
     assert (audit.optimum, audit.worst) == (3, 4)
 
 
-def check_file(path, row):
-    graph = read_graph(path)
+def check_file(graph, row):
     assert count_dags(graph) == row["dags"]
     assert sum(mark == "--" for _, mark, _ in solve(graph).graph.edges) == row["undirected"]
     for key, goal, size in [
@@ -46,14 +46,14 @@ def check_file(path, row):
             assert solve(graph, goal=goal, max_size=size).value == row[key], key
 
 
-@pytest.mark.parametrize("row", reference("networks"))
+@pytest.mark.parametrize("row", known_files("networks"))
 def test_networks(row):
-    check_file(REFERENCE / "networks" / row["file"], row)
+    check_file(network(row["file"]), row)
 
 
-@pytest.mark.parametrize("row", reference("benchmarks"))
+@pytest.mark.parametrize("row", known_files("benchmarks"))
 def test_benchmark_graphs(row):
-    check_file(REFERENCE / "benchmarks" / row["file"], row)
+    check_file(read_graph(GRAPHS / "chordal" / row["file"]), row)
 
 
 @pytest.mark.parametrize(("size", "dags"), [(2, 3), (3, 25), (4, 543), (5, 29281), (6, 3781503)])

@@ -9,8 +9,9 @@ import pytest
 import causal_verify as cv
 from causal_verify.certificates.proofs import NoCertificate
 from causal_verify.optimum import ties
+from networks import network
 from questions import asked, steps_of
-from support import PAPER, REFERENCE, THOROUGH, known, seeded, settings
+from support import PAPER, THOROUGH, known, seeded, settings
 
 PATH, PRICES = "A -- B; B -- C", {"A": 1, "B": 5, "C": 1}
 
@@ -79,9 +80,8 @@ def test_a_comparison_that_is_cut_short_says_so_and_still_names_an_optimal_set(m
     assert "cut short" in cli("solve", "graph.txt", graph=PAPER).out
 
 
-@pytest.mark.skipif(not (REFERENCE / "networks").exists(), reason="no reference folder")
 def test_the_hub_of_pathfinder_is_preferred_to_its_rim():
-    assert cv.solve(REFERENCE / "networks" / "pathfinder.txt", max_size=1).next == ["Fault"]
+    assert cv.solve(network("pathfinder"), max_size=1).next == ["Fault"]
 
 
 def test_prices_with_decimals_stay_exact_and_earlier_results_count():
