@@ -4,6 +4,7 @@ import argparse
 import random
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import gies
@@ -162,6 +163,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--sachs", type=Path, help="the cells, which are not in this repository")
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", "kept on weak evidence")
     if options.sachs:
         real = table(*sachs(options.sachs))
     else:

@@ -248,6 +248,7 @@ def main():
             *surveys(),
         ]
         benchmarks, families = reach.benchmarks(chordal), reach.families()
+        hardest_mean = reach.hardest_mean(networks)
         largest = max(networks, key=lambda path: len(cv.read_graph(path).edges))
         formats = list(reading.table(largest, Path(scratch)))
     header = ["Work", "Result", "Seconds", "MB", "Peer", "Peer seconds", "Peer MB", "Time ratio"]
@@ -291,7 +292,7 @@ The columns with a number k are the adaptive optimum with k targets. `worst` is 
 
 {table(*benchmarks)}
 
-{reach.hardest_mean(networks)}
+{hardest_mean}
 
 {table(*families)}
 

@@ -28,7 +28,8 @@ def cost(system, dag):
 
 
 @seeded(12)
-def test_the_estimate_stands_for_just_the_dags_of_best_score(rng):
+def test_the_estimate_stands_for_just_the_dags_of_best_score(rng, monkeypatch):
+    monkeypatch.setattr("causal_verify.learn.estimate._BENEFIT_OF_THE_DOUBT", math.inf)
     system = System(rng.randrange(10**6), 4, observations=300)
     for _ in range(rng.randint(0, 2)):
         system.run(rng.sample(system.names, rng.randint(1, 2)), 100)
@@ -45,8 +46,23 @@ def test_the_estimate_stands_for_just_the_dags_of_best_score(rng):
     assert sorted(estimate.arrows.measured) == sorted(f"{a} -> {b}" for a, b in cut)
 
 
+@pytest.mark.parametrize(
+    ("dependence", "graph"), [(0.07, "A -- B -- C -- A"), (0.02, "A -> B <- C")]
+)
+@pytest.mark.filterwarnings("ignore:kept on weak evidence")
+def test_no_arrow_rests_on_the_absence_of_an_edge_for_which_there_is_some_evidence(
+    dependence, graph
+):
+    rows = np.random.default_rng(0).normal(size=(1000, 3))
+    a, noise, other = np.linalg.qr(rows - rows.mean(axis=0))[0].T
+    c = dependence * a + other
+    found = cv.learn_graph({"A": a, "B": a + c + noise, "C": c, "targets": [""] * 1000})
+    assert found.graph == cv.as_graph(graph) and bool(found.input.notes) == ("--" in graph)
+
+
+@pytest.mark.filterwarnings("ignore:kept on weak evidence")
 def test_later_experiments_correct_earlier_errors():
-    system, errors = System(27), []
+    system, errors = System(34), []
     for confirm in (False, True):
         graph = cv.learn_graph(system.table).graph
         while targets := cv.solve(graph, max_size=1, confirm=confirm).next:

@@ -1,4 +1,4 @@
-"""``learn``: an estimate of the graph, from a table of measurements."""
+"""``learn`` estimates the graph from a table of measurements."""
 
 from typing import Any
 
@@ -19,8 +19,9 @@ def learn_graph(
 ) -> Estimate:
     """Estimate a graph from observations and experiments, under a linear Gaussian model.
 
-    The graph is the interventional essential graph of the best-scoring DAG that was found. It can
-    be wrong. docs/laboratory.md has the assumptions and the error rates.
+    The graph is the interventional essential graph of the best-scoring DAG that was found, with any
+    weak edge on whose absence an arrow would rest. It can be wrong: docs/laboratory.md has
+    the assumptions and the error rates.
 
     Parameters
     ----------

@@ -53,7 +53,7 @@ def _covariances(samples: Samples) -> list[tuple[Floats, int]]:
     return found
 
 
-class _Regressions:
+class Regressions:
     def __init__(self, samples: Samples) -> None:
         self._covariances, self._penalty = _covariances(samples), math.log(len(samples.values))
         self.fit = cache(self._fit)
@@ -80,6 +80,11 @@ class _Regressions:
         cost = rows / 2 * math.log(unexplained) + self._penalty * len(chosen)
         return _Fit(cost, ranked, mask_of(ranked), needless)
 
+    def support(self, parent: Vertex, vertex: Vertex, parents: VertexSet) -> float:
+        """Return the share of its penalty that one more parent would earn."""
+        more = self.fit(vertex, parents | 1 << parent).cost - self.fit(vertex, parents).cost
+        return 1 - more / self._penalty
+
     def parents(self, vertex: Vertex, earlier: VertexSet, start: VertexSet) -> VertexSet:
         """Grow and shrink a variable's parents among the earlier ones, until neither pays."""
         parents, seen = start & earlier, set()
@@ -97,7 +102,7 @@ class _Order:
     """An order of the variables, with the parents that each has taken from those before it."""
 
     def __init__(
-        self, regressions: _Regressions, order: list[Vertex], start: list[VertexSet]
+        self, regressions: Regressions, order: list[Vertex], start: list[VertexSet]
     ) -> None:
         self._regressions, self.order, self.parents = regressions, order, list(start)
         for place, vertex in enumerate(order):
@@ -154,9 +159,9 @@ def _first_order(samples: Samples) -> list[Vertex]:
     return order
 
 
-def best_dag(samples: Samples) -> list[VertexSet]:
+def best_dag(samples: Samples, regressions: Regressions) -> list[VertexSet]:
     """Return each variable's parents in the best DAG that is found. The same data give the same."""
-    size, regressions, rng = len(samples.names), _Regressions(samples), random.Random(0)
+    size, rng = len(samples.names), random.Random(0)
     best = _Order(regressions, _first_order(samples), [0] * size).settle()
     for _ in range(min(_SHAKES // size, 2 * size)):
         order = list(best.order)
