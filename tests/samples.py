@@ -195,6 +195,22 @@ SAMPLES = {
         CONNECTED,
     ),
     "Bayesys": ("ID,Variable 1,Dependency,Variable 2\n1,A,-,B\n2,B,->,D\n3,C,->,D", CONNECTED),
+    "Cytoscape's table": (
+        "SUID,interaction,name,selected,shared name\n7,pp,A (pp) B,false,A (pp) B\n"
+        "8,pd,B (pd) D,true,B (pd) D\n9,activates,C (activates) D,false,C (activates) D",
+        CONNECTED,
+    ),
+    "OmniPath": (
+        "source,target,is_directed,is_inhibition,consensus_direction\n"
+        "A,B,0,0,0\nB,D,1,0,1\nC,D,1,1,0",
+        CONNECTED,
+    ),
+    "signs": ("source,interaction,target\nA,1,B\nB,-1,A\nB,1,D\nC,-1,D", CONNECTED),
+    "data.table": ("   from to\n1:    A  B\n2:    B  A\n3:    B  D\n4:    C  D", CONNECTED),
+    "tigramite": (
+        "Variable i,Variable j,Time lag of i,Link type i --- j\nA,B,0,---\nB,D,0,-->\nC,D,0,-->",
+        CONNECTED,
+    ),
     "tibble": (
         "#> # A tibble: 3 x 4\n#>   from  edge    weight to\n#>   <chr> <chr>    <dbl> <chr>\n"
         "#> 1 A     ---   1000.123 B\n#> 2 B     -->        2   D\n#> 3 D     <--        1   C",

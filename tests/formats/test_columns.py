@@ -33,12 +33,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ("from,to,status\nA,B,removed\nB,C,", "", "none", ["A; B -> C", "A -> B -> C"]),
         ("from,to,left,right\nA,B,ARROW,TAIL", "", "", ["B -> A"]),
         ("from,to,type,directed\nA,B,---,true", "", "", ["A -- B"]),
-        ("from,to,strength\nA,B,0.9", "", "", ["A -> B"]),
-        ("from,to\nA,NA", "", "", ["A -> NA"]),
+        ("from,to,strength,type\nA,B,0.9,---", "", "", ["A -- B"]),
+        ("from,to,type\nA,NA,directed\nA,B,undirected", "", "", ["B -- A -> NA"]),
+        ("regulator,target,source\nA,B,KEGG", "", "", ["A -> B"]),
+        ("from,to,type\nB,A,activated by", "", "<-", ["A -> B", "B -> A"]),
+        ("smoking causes lung cancer", "", "", ["lung <- smoking -> cancer"]),
         ("from,to\nA,B\nB*,C", "", "", ['A -> B; "B*" -> C']),
         ("Node2,Mark,Node1\nA,->,B", "", "", ["A -> B"]),
-        ("A activates B C\nB resembles C", "", "--", ["B <- A -> C -- B", "B <- A -> C <- B"]),
-        ("A activates B C\nB. activates C", "", "", ['B <- A -> C <- "B."']),
+        ("A pd B C\nB resembles C", "", "--", ["B <- A -> C -- B", "B <- A -> C <- B"]),
+        ("A pd B C\nB. activates C", "", "", ['B <- A -> C <- "B."']),
         ("A,B\nB,C,D", "--format arcs", "", ["A -> B -> C"]),
         ("3 2\n1 2\n1 3", "", "", ["2 -- 1 -- 3", "3 -> 2 <- 1 -> 3"]),
         (
@@ -57,7 +60,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ('{"edges": [["A", "B"]], "maybe": [["B", "C"]]}', "", "--", ["A -> B -- C"]),
         ('{"edges": [["A", "B"], ["C", "B"]], "arcs": [["A", "B"]]}', "", "none", ["A -> B"]),
         ('{"edges": [{"source": "A", "target": "B"}]}', "", "", ["A -> B"]),
-        ('[{"u": "A", "v": "B"}]', "", "", ["A -> B"]),
+        ('[{"u": "A", "v": "B", "type": "---"}]', "", "", ["A -- B"]),
     ],
 )
 def test_each_option_that_a_refusal_prints_settles_it(cli, text, given, answers, meant):

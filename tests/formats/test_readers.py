@@ -74,6 +74,8 @@ def test_the_direction_of_a_matrix_matters():
         ("from,to,type\nA,B,bidirected", "line 2: bidirected"),
         ("from,to,type,directed\nA,B,---,true", "has both type"),
         ("A activates B\nB activates", "line 2: expected a cause, a relation"),
+        ("Downstream,Upstream,Effect\nMek,Raf,activation\nErk,Mek,activation", "cannot tell"),
+        ("from,to,pmid\nA,B,12\nB,C,--", "line 3: the column 'pmid' holds '--'"),
         ("p edge 3 2\ne 1 2", "2 edges are stated, and 1 follow"),
         ("p edge 3 1\ne 1 4", "line 2: there is no vertex 4"),
         ("p edge 900000 1\ne 1 4", "limit of 30,000"),

@@ -49,7 +49,7 @@ def test_the_estimate_stands_for_just_the_dags_of_best_score(rng, monkeypatch):
 @pytest.mark.parametrize(
     ("dependence", "graph"), [(0.07, "A -- B -- C -- A"), (0.02, "A -> B <- C")]
 )
-@pytest.mark.filterwarnings("ignore:kept on weak evidence")
+@pytest.mark.filterwarnings("ignore:the evidence is weak")
 def test_no_arrow_rests_on_the_absence_of_an_edge_for_which_there_is_some_evidence(
     dependence, graph
 ):
@@ -60,7 +60,7 @@ def test_no_arrow_rests_on_the_absence_of_an_edge_for_which_there_is_some_eviden
     assert found.graph == cv.as_graph(graph) and bool(found.input.notes) == ("--" in graph)
 
 
-@pytest.mark.filterwarnings("ignore:kept on weak evidence")
+@pytest.mark.filterwarnings("ignore:the evidence is weak")
 def test_later_experiments_correct_earlier_errors():
     system, errors = System(34), []
     for confirm in (False, True):
@@ -92,7 +92,9 @@ def frame():
         lambda f: (
             f.replace("", "Control").sample(frac=1, random_state=0).to_csv(index=False).encode()
         ),
-        lambda f: f.replace({"": "non-targeting", "X0+X2": "X2 + X0"}).to_csv(index=False).encode(),
+        lambda f: (
+            f.replace({"": "non-targeting", "X0+X2": "X2 + ctrl+X0"}).to_csv(index=False).encode()
+        ),
         lambda f: f.assign(X3=f.X3 * 1e200, X0=f.X0 + 1e6).to_csv(index=False).encode(),
         lambda f: f.rename(columns={"targets": "Targets"}).to_csv(index=False).encode(),
         lambda f: b"# plate 4\nMarch,,\n" + f.to_csv(index=False).encode() + b"\n\n",
@@ -120,6 +122,8 @@ def changed(frame, column, rows, value):
         (lambda f: changed(f, "X3", [4, 9], "NA"), "2 of 300 rows lack a value, in X3 (2)"),
         (lambda f: f.drop(columns="targets"), "every row is taken as an observation"),
         (lambda f: f[:255], "fewer than 20 rows is a weak test: X0+X2"),
+        (lambda f: changed(f, "X3", [4], -999), "check -999 for X3 on line 6"),
+        (lambda f: f.assign(ID=[n % 70 for n in range(len(f))]), "left out: 'ID' (a label)"),
         (lambda f: f[:30], "30 rows are few for 4 variables"),
         (lambda f: f.assign(X3=(f.X3 > 0) * 1), "few occur in X3"),
     ],
@@ -148,6 +152,7 @@ def test_what_has_one_sensible_treatment_gets_a_note(cli, frame, change, note):
         (lambda f: f.rename(columns={"X3": "X0"}), "two columns are named 'X0'"),
         (lambda f: f.rename(columns={"targets": "guide"}), "pass --target-column guide"),
         (lambda f: f.rename(columns={"X3": "ctrl"}).replace("", "ctrl"), "variable or no target"),
+        (lambda f: changed(f, "X1", range(200, 250), ""), "line 202: every row of the experiment"),
         (lambda f: f[:12], "too few rows"),
         (lambda f: f[:0], "no rows"),
         (lambda f: f[["X0", "targets"]], "two or more columns"),
@@ -159,6 +164,14 @@ def test_what_could_be_a_mistake_is_refused(cli, frame, change, cause):
     change(frame).to_csv("cells.csv", index=False)
     run = cli("solve", "--data", "cells.csv")
     assert run.status == 2 and cause in run.err and "cells.csv" in run.err
+
+
+def test_a_repair_keeps_the_arrows_that_the_table_measured(frame):
+    estimate = cv.learn_graph(frame[:250])
+    cause, effect = estimate.arrows.measured[0].split(" -> ")
+    results = cv.parse_results(f"experiment {cause}; {effect} -> {cause}")
+    found = cv.solve(estimate.graph, results=results, repair=True).arrows.measured
+    assert set(found) == {f"{effect} -> {cause}", *estimate.arrows.measured[1:]} and found[1:]
 
 
 def test_a_name_may_hold_a_plus(frame):

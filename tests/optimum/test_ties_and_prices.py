@@ -98,6 +98,13 @@ def test_an_overhead_shortens_the_trade_off_of_fixed_plans():
     assert [p.cost for p in cv.solve(PATH, overhead=3, **options).tradeoff] == [8]
 
 
+def test_a_least_cost_that_is_not_proved_does_not_end_the_trade_off(monkeypatch):
+    star, costs = "A -- B; A -- C; A -- D", {"A": 10, "B": 1, "C": 1, "D": 1}
+    planner = type(cv.solve(star, goal="fixed")._problem.planner)
+    monkeypatch.setattr(planner, "least_cost", lambda *arguments: ([1], False))
+    assert cv.solve(star, costs=costs, max_size=1, max_length=3).cost == 3
+
+
 def test_a_least_cost_out_of_time_is_unknown_with_true_bounds():
     graph = "; ".join(f"v{i} -- v{j}" for i in range(14) for j in range(max(0, i - 2), i))
     options = {"costs": {f"v{i}": 1 + i * 7 % 5 for i in range(14)}, "goal": "adaptive"}

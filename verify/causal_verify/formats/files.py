@@ -104,6 +104,7 @@ def parse_graph(
     text: str, *, format: str | None = None, hints: Hints | None = None, source: str = ""
 ) -> KnowledgeGraph:
     builder, text = Intake(source, hints), printed.without_prompts(tidy(text))
+    builder.is_named = format is not None
     builder.names_are_exact |= format == "edges"
     builder.format = format = format or recognise(text, builder)
     require_choice("--format", format, FORMATS)

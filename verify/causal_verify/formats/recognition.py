@@ -81,6 +81,11 @@ def _has_sif_marks(rows: list[Row], builder: Intake) -> bool:
     return marked and not has_arc_header(rows)
 
 
+def _is_header(row: Row) -> bool:
+    """A heading may hold a mark, as "Link type i --- j" does, but is no mark itself."""
+    return len(row.cells) > 2 and not any(map(_MARK.match, row.cells))
+
+
 def _is_numbered_edge(row: Row) -> bool:
     return len(row.cells) == 2 and all(cell.isdigit() for cell in row.cells)
 
@@ -106,8 +111,13 @@ def _table_or_edges(start: str, builder: Intake, marked: bool, unquoted: str) ->
     if marked:
         if has_arc_header(rows) and not _MARK.search(" ".join(rows[0].cells)):
             return "arcs"
-        unmarked_top = delimiter != " " and rows and not _MARK.search(" ".join(rows[0].cells))
-        if unmarked_top and has_column_of_relations(rows) and not is_sif(rows):
+        if (
+            delimiter != " "
+            and rows
+            and _is_header(rows[0])
+            and has_column_of_relations(rows)
+            and not is_sif(rows)
+        ):
             return "arcs"
         headed = delimiter == "\t" and len(rows[0].cells) > 2 and not _MARK.search(rows[0].cells[1])
         return "sif" if is_sif(rows) and (delimiter in ",;" or headed) else "edges"

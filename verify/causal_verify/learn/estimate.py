@@ -91,7 +91,8 @@ def estimate(data: Any, target_column: str | None, encoding: str | None) -> Know
     doubtful = _doubtful_edges(parents, samples, regressions)
     if doubtful:
         shown = listing([" -- ".join(quoted(samples.names[v]) for v in arc) for arc in doubtful])
-        builder.note(f"kept on weak evidence, as an arrow would rest on their absence: {shown}")
+        reason = "They are kept, since leaving out a true edge can reverse an arrow beside it"
+        builder.note(f"the evidence is weak for these edges: {shown}. {reason}")
     dag = _arcs(parents) + doubtful
     cut = _cut(dag, samples)
     observed, known = _essential(dag, (), samples), _essential(dag, cut, samples)

@@ -3,6 +3,7 @@
 Whatever has one sensible treatment gets a note. Whatever could be a mistake is refused.
 """
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -16,6 +17,9 @@ from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted, ver
 from causal_verify.learn.table import Column, Floats, Sheet
 
 _CONTROLS = ("control", "ctrl", "non-targeting")
+_LABELS_ROWS = re.compile(r"id|index|(sample|cell|row)([ _.]?(id|no|number))?", re.IGNORECASE)
+#: A value this many interquartile ranges from its column's median is pointed out.
+_FAR_OUT = 20
 #: A variable needs this many rows more than there are variables, in which it is not a target.
 _SPARE_ROWS = 10
 #: With fewer rows for each variable, or in an experiment, or so few different values, a note warns.
@@ -44,6 +48,8 @@ def _why_unused(column: Column, values: Floats, builder: GraphBuilder) -> str | 
         return "no name"
     if len(present) > _SPARE_ROWS and (np.diff(present) == 1).all():
         return "row numbers"
+    if _LABELS_ROWS.fullmatch(column.name) and not (present % 1).any():
+        return "a label"
     return "constant" if present.min() == present.max() else None
 
 
@@ -104,6 +110,7 @@ def _target_sets(
         if observed and cell in names:
             raise builder.error(f"{cell!r} could mean a variable or no target; rename it", line)
         targets = [] if observed else _names_in(cell, {*names, *unused} - {""})
+        targets = [name for name in targets if name in names or name.lower() not in _CONTROLS]
         if lost := [name for name in targets if name and name in unused]:
             reason = f"the column of the target {lost[0]!r} cannot be used ({unused[lost[0]]})"
             raise builder.error(f"{reason}; remove its rows", line)
@@ -131,8 +138,9 @@ def _require_enough(samples: Samples, builder: GraphBuilder) -> None:
         fewest = min(fewest, count := sum(map(len, rows)))
         if count < size + _SPARE_ROWS:
             raise builder.error(
-                f"too few rows: {quoted(name)} has {count} complete ones in which it is not a "
-                f"target, and {size} variables need {size + _SPARE_ROWS} or more"
+                f"too few rows: {size} variables need {size + _SPARE_ROWS} or more in which "
+                f"{quoted(name)} is no target, and there are {count}. Each sample must be a row, "
+                "and each variable a column"
             )
         if np.ptp(samples.values[np.concatenate(rows), vertex]) == 0:
             raise builder.error(
@@ -161,6 +169,17 @@ def _require_independent(samples: Samples, builder: GraphBuilder) -> None:
             )
 
 
+def _note_far_values(samples: Samples, lines: NDArray[np.intp], builder: GraphBuilder) -> None:
+    far = []
+    for name, values in zip(samples.names, samples.values.T, strict=True):
+        low, middle, high = np.percentile(values, [25, 50, 75])
+        row = int(abs(values - middle).argmax())
+        if abs(values[row] - middle) / _FAR_OUT > high - low > 0:
+            far.append(f"{values[row]:g} for {quoted(name)} on line {lines[row]}")
+    if far:
+        builder.note(f"one value far from all others can change the graph; check {listing(far)}")
+
+
 def samples_of(sheet: Sheet, builder: GraphBuilder) -> Samples:
     if not sheet.lines:
         raise builder.error("the table has no rows of measurements")
@@ -173,11 +192,18 @@ def samples_of(sheet: Sheet, builder: GraphBuilder) -> Samples:
     rows: dict[VertexSet, list[int]] = {}
     for row, place in enumerate(np.flatnonzero(complete).tolist()):
         rows.setdefault(sets[place], []).append(row)
+    for lost in set(sets) - rows.keys() - {0}:
+        raise builder.error(
+            f"every row of the experiment on {'+'.join(names[v] for v in members(lost))} lacks a "
+            "value. A target needs one too: the level that it was set to",
+            sheet.lines[sets.index(lost)],
+        )
     values = values[complete]
     samples = Samples(names, values, {targets: np.array(at) for targets, at in rows.items()})
     _require_enough(samples, builder)
     if coarse := [n for at, n in enumerate(names) if len(np.unique(values[:, at])) <= _FEW_VALUES]:
         builder.note(f"the model is for continuous values, and few occur in {listing(coarse)}")
+    _note_far_values(samples, np.array(sheet.lines)[complete], builder)
     # Scaling down first keeps the squares of huge values finite.
     values /= abs(values).max(axis=0)
     values -= values.mean(axis=0)

@@ -112,7 +112,8 @@ def _with_cheaper_targets(
     floor, enough = 0, len(problem.planner.vertices) + 1
     if Rule.LEAST_COST.applies():
         plan, proved = problem.planner.least_cost(prices.costs, _engine(problem))
-        floor, enough = total_cost(plan, prices.costs) if proved else 0, len(plan)
+        if proved:
+            floor, enough = total_cost(plan, prices.costs), len(plan)
     for length in range(shortest + 1, min(longest or enough, enough) + 1):
         require_ordered(least_cost=floor, cost=last.cost)
         if last.cost == floor:

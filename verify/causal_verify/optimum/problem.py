@@ -165,7 +165,7 @@ class Problem:
         return [v for v in members(self.allowed) if self.edges_to_cut[v]]
 
     def everything_allowed(self) -> list[VertexSet]:
-        """Return a plan that shows all that any allowed plan can (docs/rules.md)."""
+        """Return a plan that shows all that any allowed plan can (docs/rules/foundations.md)."""
         return [0] + [1 << vertex for vertex in members(self.allowed)]
 
     def open_pairs(self) -> list[Edge]:

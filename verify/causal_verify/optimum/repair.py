@@ -27,6 +27,7 @@ from causal_verify.graphs.graph import (
     with_pairs,
 )
 from causal_verify.graphs.meek import Pdag
+from causal_verify.graphs.obstructions import directed_cycle
 from causal_verify.graphs.reading import default_reading, interpret, require_readable
 from causal_verify.progress import announce
 
@@ -68,6 +69,7 @@ def find_nearest(
     from causal_verify.optimum.nearest import ever_nearer
 
     skeleton, known = _constrained(graph, findings)
+    known += _measured_before(graph, findings, known)
     degrees = Counter(vertex for pair in {**skeleton, **pairs_of(graph)} for vertex in pair)
     if sum(comb(degree, 2) for degree in degrees.values()) > MOST_TRIPLES:
         raise error_in(graph, f"repair is limited to {MOST_TRIPLES:,} pairs of edges that meet")
@@ -90,6 +92,19 @@ def find_nearest(
             origin = replace(origin_of(graph), bidirected={}, other_way=None, grounds=grounds)
             origin = replace(origin, loops={}, repairs=found.changes, guesses=found.guesses)
             found.graph = with_origin(result, origin)
+
+
+def _measured_before(
+    graph: KnowledgeGraph, findings: dict[Edge, int], known: list[Edge]
+) -> list[Edge]:
+    """Return the arcs that a table of measurements has tested, and no finding is about."""
+    grounds = origin_of(graph).grounds or {}
+    pairs = {pair for pair, ground in grounds.items() if ground == "measured"} - findings.keys()
+    arcs = [arc for arc in known_arcs(graph) if (min(arc), max(arc)) in pairs]
+    if arcs and (cycle := directed_cycle(known + arcs)):
+        path = " -> ".join(quoted(graph.nodes[vertex]) for vertex in cycle)
+        raise error_in(graph, f"the findings and the measured arrows form a directed cycle: {path}")
+    return arcs
 
 
 def _constrained(

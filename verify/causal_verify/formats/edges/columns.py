@@ -5,8 +5,10 @@ and is not understood, stops the reading. With --columns, only the columns that 
 """
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from causal_verify.errors import InputError, listing
@@ -100,6 +102,11 @@ class Records:
         """Return the edges that are present, each with its kind. An absent one raises no doubt."""
         keys = list({key: None for edge in self.edges for key in edge.values})
         roles = self._named_roles(keys) if self._hints.columns else self._evident_roles(keys)
+        if self._hints.columns:
+            others = (key for key in keys if not any(key in name.split("+") for name in roles))
+            self.unused = {
+                key: None for key in others if role_of(key) != LOOKS and key not in roles
+            }
         kept, left_out, doubts = self.edges, Counter[str](), []
         ranks = {role: rank for rank, role in enumerate(_SETTLING)}
         for key in sorted(roles, key=lambda key: ranks.get(roles[key] or "", len(ranks))):
@@ -209,6 +216,12 @@ class Records:
         items = [*(self._hints.ends or self.ends), *named]
         items = [_NUMBERED.sub("", item) for item in items if item]
         return option("--columns", items) if items else option("--marks", [f"{ANY_OTHER}=->"])
+
+    def as_understood(self) -> str:
+        """Return the --columns that keeps all that can be read, for a refusal on other grounds."""
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            self.decided()
+        return self.option()
 
     def _refusal(self, key: str, doubt: str, edges: list[Record]) -> InputError:
         values = list(dict.fromkeys(edge.values.get(key, "")[:40] for edge in edges))

@@ -107,5 +107,7 @@ class Intake(GraphBuilder):
         self.hints, self.loops = hints or Hints(), {}
         #: This becomes true once a reader has met edges to which the hints can apply.
         self.has_columns = False
+        #: This is true if the user has named the format.
+        self.is_named = False
         #: If this is true, the user has vouched for the names, and none is taken for a slip.
         self.names_are_exact = bool(self.hints.columns)

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from causal_verify.formats.edges.hints import ANY_OTHER, token
 from causal_verify.formats.edges.words import (
     ABSENT,
+    AIM,
     ARC,
     BOTH,
     EFFECT,
@@ -50,6 +51,9 @@ class ColumnMeanings:
         self._key, self._named, self._marks = plain_word(key), named, marks
         words = {plain_word(value) for value in values if not is_blank(value)}
         self._signed, self._marked = "+" in words, not words.isdisjoint(MARKS)
+        self._only_relations = words <= {*RELATIONS, "-"}
+        signs = {token(value) for value in values} <= {"1", "-1"}
+        self._is_sign = signs and self._key in ("interaction", "relation")
         if role is None and words <= RELATIONS.keys() and words & SUSPECT:
             role = KIND
         self._role = role
@@ -63,7 +67,7 @@ class ColumnMeanings:
 
     def _meaning(self, value: str) -> str:
         role, word, is_true = self._role, plain_word(value), truth(value)
-        holds_marks = role in (KIND, BETWEEN)
+        holds_marks = role in (KIND, BETWEEN, AIM)
         if role == PRESENCE and is_true is not None:
             return PRESENT if is_true else ABSENT
         if self._marks and (self._named or holds_marks) and token(value) in self._marks:
@@ -75,7 +79,9 @@ class ColumnMeanings:
         if is_blank(value):
             return self._other if self._named and role == PRESENCE else PRESENT
         if word in MARKS:
-            return MARKS[word]
+            # Among values of another sort, dashes may be a sign, or stand for no value.
+            is_filler = not holds_marks and not word.strip("-") and not self._only_relations
+            return UNCLEAR if is_filler else MARKS[word]
         if word == "-" and (self._signed or self._marked or role == BETWEEN):
             if self._signed and self._marked:
                 return self._other
@@ -97,7 +103,8 @@ class ColumnMeanings:
             return RELATIONS[word]
         if is_true is not None and self._key in ("edge", "link"):
             return PRESENT if is_true else ABSENT
-        return PRESENT if EFFECT.fullmatch(word) and self._key != "mark" else self._other
+        acts = self._is_sign or (EFFECT.fullmatch(word) and self._key != "mark")
+        return PRESENT if acts else self._other
 
     @property
     def _other(self) -> str:

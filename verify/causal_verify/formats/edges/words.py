@@ -43,10 +43,11 @@ RELATIONS = MARKS | _meanings(
     }
 )
 END_MARKS = ("tail", "arrow", "circle")
-#: A word with one of these stems says how a cause acts, and so changes no edge.
+_EFFECTS = "activ|inhib|repress|regul|stimul|promot|induc|suppress|enhanc|modul|excit|phosphoryl"
+#: Such a word says how a cause acts, and so changes no edge. "Activated by" is not among them.
 EFFECT = re.compile(
-    r"(?!no|un)\w*(activ|inhib|repress|regulat|stimul|promot|induc|suppress|enhanc|modulat|excit"
-    r"|increas|decreas|phosphoryl|linear)\w*|positive|negative|up|down|strong|weak|direct"
+    rf"(up|down|de|trans|positive(ly)?|negative(ly)?)?({_EFFECTS}|increas|decreas)(at|it|t)?"
+    r"(e|es|s|ion|or|ory|er|ing|ement)|(non)?linear|positive|negative|up|down|strong|weak|direct"
 )
 #: Under a key that we do not know, these values may say that an edge is no plain arc.
 SUSPECT = {word for word, kind in RELATIONS.items() if kind != ARC} - {"line", "back", "both"}
@@ -56,10 +57,12 @@ SUSPECT_IN_TEXT = re.compile(
 )
 
 KIND, PRESENCE, LOOKS, STATISTIC, LAG = "kind", "presence", "looks", "statistic", "lag"
+#: A key with this role only has a word such as "direction" in its name.
+AIM = "aim"
 _ROLES = _meanings(
     {
         KIND: "mark type edgetype edge edgekind kind interaction interactiontype relation "
-        "relationship link linktype dir arrow dependency",
+        "relationship link linktype dir direction orientation arrow dependency",
         "directed": "directed isdirected oriented",
         "undirected": "undirected isundirected",
         "bidirected": "bidirected isbidirected",
@@ -92,6 +95,7 @@ _CAUSE_AND_EFFECT = [
     ("fromnode", "tonode"),
     ("sourcenode", "targetnode"),
 ]
+_CYTOSCAPE_NAME = re.compile(r"([^()]+) \(([^()]+)\) ([^()]+)")
 _WRITTEN_EDGE = re.compile(
     r"(?:\d+\.\s+)?(\S.{0,500}?)\s*(<?--?>|<--?|---?(?=\s)|~>|o-[o>])\s*(\S.*)"
 )
@@ -109,9 +113,9 @@ def role_of(key: str) -> str | None:
     """Return what a column or key of this name says about an edge, if we know."""
     if (role := _ROLES.get(plain_word(key))) is not None:
         return role
-    if EFFECT.fullmatch(plain_word(key)) and not plain_word(key).endswith("active"):
+    if re.search(rf"({_EFFECTS})(at|it)?ion", key.lower()):
         return STATISTIC
-    return KIND if _ABOUT_DIRECTION.search(key) else LAG if _ABOUT_LAGS.search(key) else None
+    return AIM if _ABOUT_DIRECTION.search(key) else LAG if _ABOUT_LAGS.search(key) else None
 
 
 def truth(value: object) -> bool | None:
@@ -130,7 +134,10 @@ def ends_among(keys: Sequence[str], named: tuple[str, str] | None = None) -> tup
 
 
 def written_edge(text: str) -> tuple[str, str, str] | None:
-    """Return the two ends and the kind of an edge such as ``A --> B``."""
+    """Return the two ends and the kind of an edge such as ``A --> B`` or ``A (pp) B``."""
+    named = _CYTOSCAPE_NAME.fullmatch(text.strip()) if "(" in text else None
+    if named and (plain_word(named[2]) in RELATIONS or EFFECT.fullmatch(plain_word(named[2]))):
+        return named[1], RELATIONS.get(plain_word(named[2]), ARC), named[3]
     match = _WRITTEN_EDGE.fullmatch(text.strip())
     if match is None or _WRITTEN_EDGE.fullmatch(match[3]):
         return None

@@ -58,7 +58,9 @@ def parse_results(text: str, source: str = "results") -> list[Experiment]:
             finding = Finding(b, "->", a, place) if mark == "<-" else Finding(a, mark, b, place)
             experiments[-1].findings.append(finding)
     if blanks:
-        builder.note(f"?? is not filled in, and says nothing: line {listing(blanks)}")
+        builder.note(
+            f"?? is not filled in, and says nothing: line {listing(list(dict.fromkeys(blanks)))}"
+        )
     return experiments
 
 

@@ -10,7 +10,15 @@ from causal_verify.errors import listing
 from causal_verify.formats.edges.collector import Collector
 from causal_verify.formats.edges.hints import Intake, option
 from causal_verify.formats.edges.names import check_names
-from causal_verify.formats.edges.words import ARC, RELATIONS, ends_among, plain_word, written_edge
+from causal_verify.formats.edges.words import (
+    ARC,
+    KIND,
+    RELATIONS,
+    ends_among,
+    plain_word,
+    role_of,
+    written_edge,
+)
 from causal_verify.formats.tables.matrix import add_matrix
 from causal_verify.formats.text.decoding import Lines, numbered_lines
 from causal_verify.formats.text.rows import is_blank, number
@@ -107,9 +115,10 @@ def add_edges(
             edges.records.ends = keys[places[0]], keys[places[1]]
             parts = record.pop(keys[places[0]]), record.pop(keys[places[1]]), record, kind
         else:
+            marks = [key for key in keys[2:] if role_of(key) in (KIND, "directed")]
             raise builder.error(
                 f"edge {count} has the keys {listing(list(map(repr, keys)))}; name those of its "
-                f"two ends, as in {option('--columns', keys[:2])}"
+                f"two ends, as in {option('--columns', [*keys[:2], *marks[:1]])}"
             )
         if parts is None:
             raise builder.error(

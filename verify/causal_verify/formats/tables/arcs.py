@@ -1,5 +1,7 @@
 """This module reads tables with an edge in each row. Two opposite arcs make an undirected edge."""
 
+from collections.abc import Iterator
+
 from causal_verify.formats.edges.collector import Collector
 from causal_verify.formats.edges.hints import Intake
 from causal_verify.formats.edges.meanings import BETWEEN
@@ -48,20 +50,32 @@ def _roles_by_place(layout: Layout, keys: list[str]) -> dict[str, str]:
     return roles
 
 
-def _refuse_further_names(layout: Layout, builder: Intake, way_out: str) -> None:
+def _further_effects(layout: Layout) -> Iterator[tuple[str, int]]:
     """With no header, a row may list several effects of one cause."""
     rows, last = layout.rows, max(layout.ends)
-    names = {row.cells[at] for row in rows for at in layout.ends if at < len(row.cells)}
-    narrowest = min((len(row.cells) for row in rows if len(row.cells) > last), default=0)
+    names = {row.cells[at] for row in rows for at in layout.ends}
+    narrowest = min((len(row.cells) for row in rows), default=0)
     for line, cells in rows:
         check_limits()
         more = [cell for cell in cells[last + 1 :] if cell in names and number(cell) is None]
-        if more := more or [c for c in cells[narrowest:] if c and plain_word(c) not in RELATIONS]:
-            raise builder.error(
-                f"{more[0][:40]!r} may be a further effect. Give each edge its own row, or pass "
-                f"{way_out} to read only the two ends",
-                line,
-            )
+        more += [cell for cell in cells[narrowest:] if cell and plain_word(cell) not in RELATIONS]
+        yield from ((cell, line) for cell in more)
+
+
+def _doubts(layout: Layout) -> Iterator[tuple[str, int | None]]:
+    """Yield each reason not to take the rows as they stand, up to the option that does so."""
+    if layout.condition:
+        yield f"it is not clear which column has the cause. If {layout.condition}, pass", None
+    if "strength" in map(plain_word, layout.header):
+        advice = "Keep only those that do, as bnlearn's averaged.network does, and pass"
+        yield f"the column 'strength' may rank arcs that do not hold. {advice}", None
+    whole = layout._replace(rows=[row for row in layout.rows if filled(row) > 1])
+    for cell, line in () if layout.header else _further_effects(whole):
+        advice = "Give each edge its own row; or to read only the two ends, pass"
+        yield f"{cell[:40]!r} may be a further effect. {advice}", line
+    for line, cells in whole.rows:
+        for name in (cells[at] for at in layout.ends if is_blank(cells[at]) and cells[at] != "Na"):
+            yield f"{name!r} may be a missing value. Delete the row; or if it is a name, pass", line
 
 
 def add_arc_rows(rows: list[Row], builder: Intake) -> None:
@@ -73,14 +87,6 @@ def add_arc_rows(rows: list[Row], builder: Intake) -> None:
         _roles_by_place(layout, keys),
     )
     edges.records.numbered = {str(at + 1): key for at, key in further}
-    as_written = edges.records.option()
-    if not layout.header and not builder.hints.columns:
-        _refuse_further_names(layout, builder, as_written)
-    if "strength" in map(plain_word, keys) and not builder.hints.columns:
-        raise builder.error(
-            "the column 'strength' may rank arcs that do not hold. Keep only those that do, as "
-            f"bnlearn's averaged.network does, and pass {as_written}"
-        )
     for row in layout.rows:
         line, cells = row
         if cells == layout.header:
@@ -94,15 +100,10 @@ def add_arc_rows(rows: list[Row], builder: Intake) -> None:
         if (edge := written_edge(edge[0]) if edge and start == end else edge) is None:
             wanted = "an edge such as A --> B" if start == end else "a cause and an effect"
             raise builder.error(f"expected {wanted}, not {', '.join(cells)[:80]!r}", line)
-        for name in (edge[0], edge[2]):
-            if is_blank(name) and name != "Na" and not builder.names_are_exact:
-                raise builder.error(
-                    f"{name!r} may be a name or a missing value. Delete the row, or pass "
-                    f"{as_written} if it is a name",
-                    line,
-                )
         more = {key: cells[at] for at, key in further if at < len(cells)}
         edges.record(spelled(edge[0]), spelled(edge[2]), more, edge[1], line)
+    for doubt, at_line in () if builder.hints.ends else _doubts(layout):
+        raise builder.error(f"{doubt} {edges.records.as_understood()}", at_line)
     edges.finish()
     check_names(builder.index, builder, edges.records.option())
 
@@ -120,6 +121,7 @@ def add_sif_rows(rows: list[Row], builder: Intake) -> None:
     edges, spelled = Collector(builder, "column"), Spellings(builder)
     edges.records.ends, edges.records.roles = ("", ""), {"number 2": BETWEEN}
     edges.records.numbered = {"2": "number 2"}
+    is_named = builder.is_named or ".sif" in builder.source.lower()
     for line, (cause, *rest) in rows:
         effects = list(filter(None, rest[1:]))
         if not any(rest):
@@ -130,6 +132,12 @@ def add_sif_rows(rows: list[Row], builder: Intake) -> None:
         elif len(effects) > 1 and number(effects[-1]) is not None and number(effects[0]) is None:
             raise builder.error(
                 f"{effects[-1]} could be a name or a weight; pass --format arcs for a weight", line
+            )
+        elif len(effects) > 1 and not (is_named or rest[0] in ("pp", "pd")):
+            raise builder.error(
+                f"{' '.join(effects)[:80]!r} may be several effects, one name or further columns. "
+                "Pass --format sif for several effects, or put quotes around a name",
+                line,
             )
         for effect in effects:
             edges.record(spelled(cause), spelled(effect), {"number 2": rest[0]}, line=line)

@@ -1,7 +1,7 @@
 """This module tells which kind of table holds a graph: a matrix, a table of edges, or SIF."""
 
 from causal_verify.errors import InputError
-from causal_verify.formats.edges.hints import Intake, option
+from causal_verify.formats.edges.hints import Intake
 from causal_verify.formats.edges.words import ends_among
 from causal_verify.formats.tables.arcs import add_arc_rows, has_relation
 from causal_verify.formats.tables.labelled import (
@@ -10,7 +10,7 @@ from causal_verify.formats.tables.labelled import (
     is_numeric,
     refuse_measurements,
 )
-from causal_verify.formats.tables.layout import holds_relations
+from causal_verify.formats.tables.layout import evident_ends, holds_relations, written_column
 from causal_verify.formats.text.rows import Row, is_blank, number, without_title
 
 
@@ -31,13 +31,11 @@ def _is_gold_standard(rows: list[Row]) -> bool:
 
 
 def has_column_of_relations(rows: list[Row]) -> bool:
+    """Tell whether a table has marks or relations, and two evident ends to which they belong."""
     rows = without_title(rows)
-    width = len(rows[0].cells) if len(rows) > 1 else 0
-    return width > 2 and any(
-        holds_relations(rows, at)
-        and (at < width - 1 or any(r.cells[at] != "-" for r in rows[1:50]))
-        for at in range(1, min(width, 50))
-    )
+    width = len(rows[0].cells) if len(rows) > 1 and evident_ends(rows) else 0
+    columns = [at for at in range(1, min(width, 50)) if holds_relations(rows, at)]
+    return any(at < width - 1 or any(r.cells[at] != "-" for r in rows[1:50]) for at in columns)
 
 
 def has_arc_header(rows: list[Row]) -> bool:
@@ -59,6 +57,8 @@ def _heads_matrix(rows: list[Row]) -> bool:
 def kind_of_table(rows: list[Row]) -> str | None:
     if rows and rows[0].cells[0].startswith(CORNER[:20]):
         return "matrix"
+    if len(rows) > 1 and written_column(rows) is not None:
+        return "arcs"
     if is_sif(rows) and not has_arc_header(rows):
         return "sif"
     rows = without_title(rows)
@@ -75,13 +75,13 @@ def kind_of_table(rows: list[Row]) -> str | None:
 
 def refuse_table(rows: list[Row], builder: Intake) -> InputError:
     refuse_measurements(rows, builder)
-    first = without_title(rows)[0]
     return builder.error(
-        "cannot tell what this table is. If each row is an edge, name the columns of its two ends, "
-        f"as in {option('--columns', first.cells[:2])} or --columns 1,2, or pass --format arcs. "
-        "Add --marks '*=--' if the edges are undirected. A matrix is square and holds only "
-        "numbers, and an edge list has lines such as A -> B",
-        first.line,
+        "cannot tell what this table is. If each row is an edge, pass --format arcs if it starts "
+        "with cause and effect, and --format sif if a relation stands between them; or name the "
+        "columns, as in --columns FROM,TO,MARK,PRESENT. Add --marks '*=--' if no edge has a "
+        "direction. A matrix is square and holds only numbers, and an edge list has lines such as "
+        "A -> B",
+        without_title(rows)[0].line,
     )
 
 

@@ -31,6 +31,8 @@ class Layout(NamedTuple):
     rows: list[Row]
     #: These are the columns of the two ends. They are one if it holds text such as A --> B.
     ends: tuple[int, int]
+    #: If the ends are in doubt, this is what would make them right.
+    condition: str = ""
 
 
 def holds_relations(rows: list[Row], column: int) -> bool:
@@ -46,7 +48,12 @@ def written_column(rows: list[Row]) -> int | None:
         for row in rows[len(rows) > 1 : _ROWS_SAMPLED]
     }
     columns = found.pop() if len(found) == 1 else ()
-    return columns[0] if len(columns) == 1 else None
+    # Cytoscape has each edge's name twice.
+    return (
+        columns[0]
+        if len({rows[-1].cells[at] for at in columns if at < len(rows[-1].cells)}) == 1
+        else None
+    )
 
 
 def counts_line(rows: list[Row]) -> bool:
@@ -65,27 +72,28 @@ def _under(header: Row, rows: list[Row], builder: Intake) -> tuple[list[str], li
         builder.note(f"the rows above the header on line {header.line} are not used")
     below = rows[place + 1 :]
     # R's write.table and pandas' print have no heading above the numbers of the rows.
-    short = all(len(r.cells) == len(header.cells) + 1 and r.cells[0].isdigit() for r in below)
+    short = all(
+        len(r.cells) == len(header.cells) + 1 and r.cells[0].rstrip(":").isdigit() for r in below
+    )
     return [""] * (short and bool(below)) + header.cells, below
 
 
-def _likely_ends(rows: list[Row], builder: Intake) -> tuple[int, int]:
-    """Take two headings such as Node1 and Node2, or else the first two columns of names."""
-    first = rows[0].cells
-    words = list(map(plain_word, first))
+def _first_two(rows: list[Row]) -> tuple[int, int]:
+    start = int(len(rows[0].cells) > 2 and plain_word(rows[0].cells[0]) in _NUMBERS_ROWS)
+    return start, start + 1
+
+
+def evident_ends(rows: list[Row]) -> tuple[int, int] | None:
+    """Return the columns headed Node1 and Node2 or the like, or those around a relation."""
+    words = list(map(plain_word, rows[0].cells))
     for place, word in enumerate(words):
         stem = re.fullmatch(rf"({_STEMS})[1ai]", word)
         if stem and (twin := word[:-1] + chr(ord(word[-1]) + 1)) in words:
-            if words.index(twin) < place:
-                pair = [first[words.index(twin)], first[place]]
-                raise builder.error(
-                    f"{pair[0]!r} comes before {pair[1]!r}. Name the end at which an arrow starts "
-                    f"first, as in {option('--columns', pair)}",
-                    rows[0].line,
-                )
             return place, words.index(twin)
-    start = int(len(first) > 2 and words[0] in _NUMBERS_ROWS)
-    return start, start + 1 + (len(first) > start + 2 and holds_relations(rows, start + 1))
+    start, second = _first_two(rows)
+    return (
+        (start, second + 1) if len(words) > second + 1 and holds_relations(rows, second) else None
+    )
 
 
 def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
@@ -106,7 +114,7 @@ def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
             marked = top != "-" and holds_relations(rows, at)
             known |= marked or number(below) is not None or role_of(top) is not None
     if known:
-        builder.note(f"line {first.line} is read as a header")
+        builder.note(f"line {first.line} is read as a header, with the ends {listing(names)}")
         return True
     worded = [bool(_PART_OF_A_HEADING.search(name.lower())) for name in (*names, *later)]
     if all(worded[:2]) and not any(worded[2:]) and not builder.hints.ends:
@@ -126,7 +134,12 @@ def layout_of(rows: list[Row], builder: Intake) -> Layout:
     chosen = (int(named[0]) - 1, int(named[1]) - 1) if named and by_number else None
     if top := next((row for row in rows[:_ROWS_SEARCHED] if ends_among(row.cells, headings)), None):
         header, below = _under(top, rows, builder)
-        return Layout(header, below, chosen or ends_among(header, headings) or (0, 1))
+        ends = chosen or ends_among(header, headings) or (0, 1)
+        # Beside a regulator, a source may be the database that an edge comes from.
+        rival = None if named else ends_among([*header[: ends[0]], "", *header[ends[0] + 1 :]])
+        if rival and rival[1] == ends[1]:
+            return Layout(header, below, rival, f"the cause is not {header[ends[0]]!r}")
+        return Layout(header, below, ends)
     if not named and (column := written_column(rows)) is not None:
         headed = not any(map(written_edge, rows[0].cells[column : column + 1]))
         return Layout(rows[0].cells if headed else [], rows[headed:], (column, column))
@@ -143,7 +156,12 @@ def layout_of(rows: list[Row], builder: Intake) -> Layout:
             "dimacs for undirected edges; if it is an edge, pass --columns 1,2",
             rows[0].line,
         )
-    ends = chosen or _likely_ends(rows, builder)
+    ends = chosen or evident_ends(rows) or _first_two(rows)
     if not _is_header(rows, ends, builder):
         return Layout([], rows, ends)
-    return Layout(*_under(rows[0], rows, builder), ends)
+    header, below = _under(rows[0], rows, builder)
+    shift = 0 if chosen else len(header) - len(rows[0].cells)
+    ends = ends[0] + shift, ends[1] + shift
+    if not named and ends[0] > ends[1]:
+        return Layout(header, below, ends[::-1], f"arrows do not start at {header[ends[0]]!r}")
+    return Layout(header, below, ends)

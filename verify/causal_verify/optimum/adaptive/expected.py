@@ -3,7 +3,7 @@
 It is a branch and bound on *totals* over all hypotheses, which are integers. An experiment
 costs 1 for each hypothesis, plus the totals of its outcomes. Each state has a *floor*, a lower
 bound on its total. Experiments are tried in the order of their outcomes' floors, and dropped once
-they reach the *ceiling*, the best total so far. docs/rules.md, "Expected optimum", has the proofs.
+they reach the *ceiling*, the best total so far. docs/rules/means.md has the proofs.
 
 For example, a triangle has 6 DAGs. A single target settles the two in which it is in the middle.
 If it is first or last, it leaves an edge with a total of 2. So the mean is (6 + 2 + 2) / 6.

@@ -1,7 +1,7 @@
 """These searches find the adaptive optimum when only some pairs count.
 
 Most rules for one target assume that every edge counts, and serve only the parts where that is
-so. docs/rules.md, "A focus", says which rules carry over.
+so. docs/rules/focus.md says which rules carry over.
 """
 
 from functools import partial

@@ -5,8 +5,8 @@ whole numbers: the worst cost, or the total over the hypotheses. Each state has 
 experiment is dropped once its outcomes' floors reach the *ceiling*, the best cost so far.
 
 Take the path A - B - C with the prices 1, 5 and 1. B settles it for 5. A costs 1, and in two of the
-three DAGs leaves B - C, which C settles. That is 2 at worst, and 5/3 on average. docs/rules.md,
-"Adaptive costs", has the proofs.
+three DAGs leaves B - C, which C settles. That is 2 at worst, and 5/3 on average.
+docs/rules/costs.md has the proofs.
 """
 
 import math

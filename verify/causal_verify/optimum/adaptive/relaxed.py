@@ -2,7 +2,7 @@
 
 He ignores most of what he sees. A piece that one target in each remaining experiment settles joins
 a backlog, and edges between two targets stay open. Outcomes that leave the same large pieces merge
-into one, with the hardest backlog. A win here is a real win (docs/rules.md, "One by one").
+into one, with the hardest backlog. A win here is a real win (docs/rules/several-targets.md).
 
 For example, target D in the path from A to G, with one experiment to follow. The real game leaves
 A -- B -- C, or E -- F -- G, or nothing. Here these are one outcome, the backlog (1,).

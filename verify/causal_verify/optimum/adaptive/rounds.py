@@ -2,7 +2,7 @@
 
 The last batch must cut every open pair, so it is a fixed plan. Earlier batches are tried shortest
 first, and one is dropped, with all that hold it, if even a fully adaptive player would then exceed
-the limit. docs/rules.md, "Rounds", proves each rule used here.
+the limit. docs/rules/rounds.md proves each rule used here.
 
 For example, a path of 15 vertices takes 3 single targets adaptively, and 7 in one round. In two it
 takes 4: the middle vertex leaves at worst a path of 7, and one batch of 3 cuts all its edges.

@@ -3,7 +3,7 @@
 Let F be the optimum with single targets. An experiment's worst outcome lowers F by at most k, so t
 experiments need F <= kt, and the first may *waste* at most kt - F of its room. The full search
 tries only those, the least wasteful first. On large parts it takes turns with greedy searches,
-which can find a strategy but never refute one. docs/rules.md, "Several targets", has the proofs.
+which can find a strategy but never refute one. docs/rules/several-targets.md has the proofs.
 
 For example, the triangles ABC and DEF joined by C -- D have F = 4. With k = 2 they need at least
 two experiments, and the first of two must leave F <= 2. {A, D} does, and {B, E} settles the rest.

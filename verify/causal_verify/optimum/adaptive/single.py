@@ -8,7 +8,7 @@ An outcome that refutes a target gives a new core, and that often rules out many
 For example, join the triangles ABC and DEF by C -- D. A vertex cover shows that f <= 4. The core
 ABC needs 2 and leaves E -- F, so f >= 3. To meet 3, try the target C. If D is its parent, then DEF
 stays undirected as the *upstream* side, and A -- B lies below, which makes 3 more experiments.
-Every other target fails too, so f = 4. docs/rules.md, "One target", proves each rule used here.
+Every other target fails too, so f = 4. docs/rules/one-target.md proves each rule used here.
 """
 
 import heapq

@@ -1,4 +1,4 @@
-"""With no size limit, the parts of a class are played side by side (docs/rules.md)."""
+"""With no size limit, the parts of a class are played side by side (docs/rules/every-game.md)."""
 
 from causal_verify.game.parts import Moves, Part, State, in_one_class
 from causal_verify.game.shapes import Shape, is_unrestricted

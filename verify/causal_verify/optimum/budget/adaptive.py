@@ -8,7 +8,7 @@ most pairs, often has to be a target, which refutes many experiments at once.
 For example, the path from A to G has 6 pairs. One single target, D, leaves 2 at worst and 12/7 on
 average. A second, B or F as the outcome demands, leaves none.
 
-States consist of focused parts. docs/rules.md, "A budget", proves each rule used here.
+States consist of focused parts. docs/rules/budget.md proves each rule used here.
 """
 
 from abc import ABC, abstractmethod

@@ -1,7 +1,7 @@
 """Inside one equivalence class, a fixed plan works exactly if it cuts given edges.
 
 The edges are the undirected ones of a graph closed under Meek's rules, or those of them that are
-covered in a known truth (docs/rules.md, "Fixed plans"). So a plan is a colouring by the codes of
+covered in a known truth (docs/rules/fixed-plans.md). So a plan is a colouring by the codes of
 codes.py. Cliques and a smallest vertex cover bound its length from below. A greedy colouring, or
 that cover spread over the experiments, bounds it from above. The engine closes any gap.
 
