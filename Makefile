@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tools are installed uncompiled, which is quicker only if Python may keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint fuzz lowest bench reports
+.PHONY: demo test lint fuzz lowest bench reports docs
 
 demo: .venv/product
 	$(BIN)/causal-verify audit examples/sachs.txt --max-size 2
@@ -38,12 +38,21 @@ bench: .venv/tools
 reports: .venv/tools
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh
 
+docs: .venv/docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/.doctrees . site
+	@echo "Open site/index.html"
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/product: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
+
+.venv/docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[docs]"
+	touch $@ .venv/product
 
 .venv/tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"

@@ -163,7 +163,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--sachs", type=Path, help="the cells, which are not in this repository")
     options = parser.parse_args()
-    warnings.filterwarnings("ignore", "kept on weak evidence")
+    warnings.filterwarnings("ignore", "the evidence is weak")
     if options.sachs:
         real = table(*sachs(options.sachs))
     else:

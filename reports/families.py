@@ -281,8 +281,8 @@ runs took over {SECONDS_TO_PLAY} s.
 
 With w the largest clique and r the number of maximal cliques, the lower bounds are floor(w / 2)
 (Squires et al.), ceil((n - r) / 2) (Porwal, Srivastava and Sinha 2022), the verification number of
-the recipe's DAG (Choo et al.), and [n - r](../docs/rules.md#one-target). The last holds for the
-worst case only.
+the recipe's DAG (Choo et al.), and [n - r](../docs/rules/one-target.md#clique-count).
+The last holds for the worst case only.
 
 {sections}""")
 

@@ -269,7 +269,8 @@ Commands follow `causal-verify`. The functions that are named in place of a comm
 {table(["Source", "Statement", "Command", "Verdict", "How tight"], claims())}
 
 A DAG's covered edges form a forest, and v_k is the shortest fixed plan for that forest
-([Covered edges](../docs/rules.md#fixed-plans)). The largest excess is that on up to 9 vertices.
+([Covered edges](../docs/rules/fixed-plans.md#covered-edges)).
+The largest excess is that on up to 9 vertices.
 
 The construction is given its best cover and colouring. For k = 2, only graphs with some v_1 of 4 or
 more are tried. An odd v_1 splits into sides that waste one place, which any plan does. A cover of

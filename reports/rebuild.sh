@@ -10,6 +10,7 @@ python reports/ledger.py
 python reports/league.py
 python reports/families.py
 python reports/extremes.py
+python docs/pictures/draw.py
 for size in 10 11; do
     causal-verify audit "examples/counterexample-$size.txt" --certificate "$proofs/optinter-$size.json"
 done

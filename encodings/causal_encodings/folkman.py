@@ -18,8 +18,7 @@ from causal_encodings.formula import Formula
 class FolkmanFormula(Formula):
     """With an ``automorphism``, edges that it maps to each other share a variable.
 
-    Unsatisfiability then proves nothing. Otherwise no graph is lost (docs/rules.md, "Sweeps and
-    hunts").
+    Unsatisfiability then proves nothing. Otherwise no graph is lost (docs/rules/sweeps.md).
     """
 
     def __init__(

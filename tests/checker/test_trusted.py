@@ -30,9 +30,9 @@ def lemmas_of(content):
 
 
 def test_every_lemma_is_a_title_of_the_rules():
-    text = (ROOT / "docs" / "rules.md").read_text()
-    titles = re.findall(r"^## (.+)", text, re.M) + re.findall(r"^\*\*(.+?)\.\*\*", text, re.M)
-    assert set(Lemma) <= set(titles)
+    text = "".join(page.read_text() for page in ROOT.glob("docs/rules/*.md"))
+    assert set(Lemma) <= set(re.findall(r"^##? (.+)", text, re.M))
+    assert all(f"[{lemma}](" in (ROOT / "docs" / "rules.md").read_text() for lemma in Lemma)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,8 @@ def test_every_lemma_is_a_title_of_the_rules():
         ("1/loss", "Parts; Plan; Clique; Profiles"),
         ("1/folkman-found", ""),
         ("1/folkman-none", "Saturation; Row order"),
-        ("2/replies", "Parts; Plan; Separation"),
-        ("2/pairs", "Parts; Clique; Sum; Work; Schedule"),
+        ("2/replies", "Parts; Plan; Hard outcome; Separation"),
+        ("2/pairs", "Parts; Clique; Sum; Work; Schedule; Hard outcome"),
     ],
 )
 def test_the_lemmas_of_stored_certificates(name, expected):

@@ -62,7 +62,10 @@ def test_every_rule_is_proved_and_switched_off_by_a_test():
     def text(folder):
         return "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))
 
-    proved = re.findall(r"^\*\*(.+?)\.\*\*", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE)
+    pages = [page for page in ROOT.glob("docs/rules/*.md") if page.stem != "foundations"]
+    sections = [part for page in pages for part in page.read_text().split("\n## ")[1:]]
+    proved = [s.partition("\n")[0] for s in sections if "**Statement" in s and "**Proof" in s]
+    assert all(f"[{title}](" in (ROOT / "docs" / "rules.md").read_text() for title in proved)
     switched = re.findall(r"^@switches_off\(.*?\)$", text("tests"), re.MULTILINE | re.DOTALL)
     assert sorted(proved) == sorted(rule.value for rule in Rule)
     assert set(re.findall(r"Rule\.(\w+)", "".join(switched))) == {rule.name for rule in Rule}

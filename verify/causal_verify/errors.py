@@ -1,4 +1,4 @@
-"""The errors that callers are meant to catch, and the one that they should never see."""
+"""These are the errors that callers are meant to catch, and the one that they should never see."""
 
 from collections.abc import Sequence
 from fractions import Fraction

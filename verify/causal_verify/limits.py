@@ -1,4 +1,4 @@
-"""One deadline and one memory cap for everything that runs inside a ``with`` block.
+"""One deadline and one memory cap hold for everything inside a ``with`` block.
 
 They are ambient because cached helpers deep inside a search must honour them too.
 """

@@ -1,4 +1,4 @@
-"""Checks of the options that many commands share. A message names the flag."""
+"""These functions check the options that many commands share. A message names the flag."""
 
 import os
 from collections.abc import Iterable, Sequence

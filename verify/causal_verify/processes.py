@@ -1,4 +1,4 @@
-"""Helper processes, which answer pickled questions and end with the process that started them.
+"""A helper process answers pickled questions, and ends with the process that started it.
 
 Windows has no process groups and cannot wait for several pipes at once. So on every system, a
 thread waits for each answer, and psutil finds the processes to watch and to end.

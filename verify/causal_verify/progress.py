@@ -1,4 +1,4 @@
-"""A line on the terminal that shows the bounds of a long search as they close."""
+"""A line on the terminal shows the bounds of a long search as they close."""
 
 import sys
 import threading

@@ -1,4 +1,4 @@
-"""The rules that cut a search short. docs/rules.md states and proves each under the same name.
+"""These rules cut a search short. docs/rules/ states and proves each under the same name.
 
 A search asks a rule whether it ``applies`` wherever it could use it. The tests switch off one rule
 at a time, and compare the answers. They also count its uses, so that an idle rule fails its test.

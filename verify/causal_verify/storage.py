@@ -1,4 +1,4 @@
-"""Reading and writing files so that a failure loses nothing and names its cause."""
+"""Files are read and written here so that a failure loses nothing and names its cause."""
 
 import io
 import os

@@ -1,4 +1,4 @@
-"""The public functions. Each reads what the user gave, asks the core, and returns a result.
+"""Each public function here reads what the user gave, asks the core, and returns a result.
 
 This layer also teaches graphs and results to draw themselves in a notebook, since the layers that
 define them know nothing of pages.

@@ -1,4 +1,4 @@
-"""``audit``: a policy's figures beside the optimum, and the run on which it loses."""
+"""``audit`` sets a policy's figures beside the optimum, and shows a run on which it loses."""
 
 from collections.abc import Iterable
 

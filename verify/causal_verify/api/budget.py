@@ -1,4 +1,4 @@
-"""``budget``: the best use of so many experiments, and what each further one buys."""
+"""``budget`` finds the best use of so many experiments, and what each further one buys."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,4 +1,4 @@
-"""From a result to its certificate, which is checked before it is written."""
+"""This module turns a result into its certificate, which is checked before it is written."""
 
 import json
 import math

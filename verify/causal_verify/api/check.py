@@ -1,4 +1,4 @@
-"""``check``: verify a certificate file, if asked against the graph that it should be about."""
+"""``check`` verifies a certificate, and if asked, that it is about a given graph."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""``dags``: the hypotheses of a graph, counted or listed."""
+"""``dags`` counts or lists the hypotheses of a graph."""
 
 from collections.abc import Iterator
 

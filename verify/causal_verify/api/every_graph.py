@@ -1,4 +1,4 @@
-"""``sweep``, ``conjecture`` and ``survey``: one job on every OME up to a size, and its rows."""
+"""``sweep``, ``conjecture`` and ``survey`` each run one job on every OME up to a size."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""``hunt conjecture`` and ``hunt extreme``: a guided search among graphs too large to list."""
+"""``hunt conjecture`` and ``hunt extreme`` search among graphs that are too large to list."""
 
 from typing import Any, Literal
 

@@ -1,4 +1,4 @@
-"""``hunt``: searches for a Folkman graph, or for a counterexample to the bound or to a policy."""
+"""These hunts look for a Folkman graph, or for a counterexample to the bound or to a policy."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

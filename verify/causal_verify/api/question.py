@@ -1,4 +1,4 @@
-"""From what the user gave about one graph to the typed ``Problem`` that the core is asked."""
+"""This module turns what the user gave about one graph into the ``Problem`` of the core."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

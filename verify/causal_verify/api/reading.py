@@ -1,4 +1,4 @@
-"""Reading graphs, costs and the results of experiments, and writing a graph as text."""
+"""These functions read graphs, costs and results, and write a graph as text."""
 
 from decimal import Decimal
 

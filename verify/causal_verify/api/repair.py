@@ -1,4 +1,4 @@
-"""``repair``: the nearest valid class, with the findings of experiments above the graph."""
+"""``repair`` finds the nearest valid class. The findings of experiments overrule the graph."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""From the counts of a census to the result of a sweep, a conjecture or a survey."""
+"""This module turns a census's counts into the result of a sweep, conjecture or survey."""
 
 from dataclasses import replace
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""``solve``: the fewest experiments, and which one to run first."""
+"""``solve`` finds the fewest experiments, and which one to run first."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace

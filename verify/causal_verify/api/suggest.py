@@ -1,4 +1,4 @@
-"""``suggest``: the experiment that a policy picks."""
+"""``suggest`` names the experiment that a policy picks."""
 
 from collections.abc import Iterable
 

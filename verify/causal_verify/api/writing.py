@@ -1,4 +1,4 @@
-"""Writing a result down: its next experiment to be filled in, or a page for a browser."""
+"""These functions write a result's next experiment to be filled in, or its page."""
 
 from html import escape
 from itertools import chain

@@ -1,4 +1,4 @@
-"""Exact values of many small chordal graphs, whose searches share what they learn.
+"""This module finds exact values of many small graphs, with searches that share their work.
 
 Small graphs leave mostly the same parts, so each graph after the first few is quick.
 """

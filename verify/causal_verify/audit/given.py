@@ -1,4 +1,4 @@
-"""Sets that came from elsewhere, played in order before a policy takes over."""
+"""This policy plays the user's sets in order, before another policy takes over."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction

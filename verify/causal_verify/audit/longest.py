@@ -1,4 +1,4 @@
-"""OPTINTER's worst case under a size limit, where more is known than about other policies."""
+"""This module finds OPTINTER's worst case under a size limit, with rules of its own."""
 
 import math
 from collections.abc import Iterable, Sequence

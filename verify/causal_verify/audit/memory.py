@@ -1,4 +1,4 @@
-"""The figures of a policy that looks at names, or remembers something between its turns.
+"""This module audits a policy that looks at names, or remembers things between its turns.
 
 A *situation* is a position with the policy's memory. An *idle* experiment teaches nothing, but it
 can change the memory, so the game has cycles. A cycle stays among situations with the same

@@ -1,4 +1,4 @@
-"""OPTINTER's worst case with one target, on the vertex sets of one plain shape.
+"""This module finds OPTINTER's worst case with one target, inside one chain component.
 
 OPTINTER takes, in any largest clique, any vertex that lies in the most relevant cliques. The pieces
 that an outcome leaves are played apart, so the worst case is 1 plus the largest sum over them. On a
@@ -7,7 +7,7 @@ take B, then D, then E, which is 3 where 2 are enough.
 
 If the largest clique is a triangle, a *cluster* is a largest set that triangles hold together, and
 a *bridge* is an edge in no triangle. Ties in one cluster do not depend on the others, so three
-numbers sum up all that lies behind a bridge. docs/rules.md proves Tree cover and Bridges.
+numbers sum up all that lies behind a bridge. docs/rules/audits.md proves Tree cover and Bridges.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The adaptive optimum as the yardstick of an audit."""
+"""An audit measures a policy against this optimal one."""
 
 from fractions import Fraction
 

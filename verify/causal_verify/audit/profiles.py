@@ -1,9 +1,9 @@
-"""Audits with no size limit, part by part, so that no product of parts is ever listed.
+"""With no size limit, an audit goes part by part, and never lists a product of parts.
 
 A policy plays the parts with the highest *clock*, and the others wait. OPTINTER's clock is
 ceil(log2 w), for a largest clique of w. A part's *profile* counts the rounds that it spends at each
 clock value. Parts at one value share their rounds, so the profile of a state is the entrywise
-maximum, and the number of experiments is its sum (docs/rules.md, "Profiles").
+maximum, and the number of experiments is its sum (docs/rules/audits.md, "Profiles").
 
 For example, a clique of 4 spends one round at clock 2 and one at clock 1, so its profile is (0, 1,
 1). An edge has (0, 1). Together they have (0, 1, 1), which is 2 experiments.

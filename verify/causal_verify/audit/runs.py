@@ -1,4 +1,4 @@
-"""Single runs, step by step: a policy's longest, and the optimal one on the same DAG."""
+"""This module plays a policy's longest run step by step, and the optimal one on its DAG."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""Seeded runs of a policy on uniformly drawn DAGs, for one that an exact audit cannot follow."""
+"""A policy that no exact audit can follow is played on seeded, uniformly drawn DAGs."""
 
 import math
 import random

@@ -4,7 +4,7 @@ A piece's *value* is its proved bound with one target an experiment. Entry j of 
 the sum of (value - j) over the small pieces whose value exceeds j. An experiment's spare targets go
 to the hardest of them, one each, and lower their values by one. So pieces of values 3 and 1
 make the backlog (4, 2, 1), and one spare target leaves (3, 1), as for the values 2 and 1.
-docs/rules.md proves this under Backlog and One by one.
+docs/rules/several-targets.md proves this under Backlog and One by one.
 """
 
 from collections import Counter

@@ -155,6 +155,7 @@ class LowerBound(Derivation):
             answered.add(kind(targets))
             # A further target takes at most one from the single-target values.
             if len(targets) < size and surplus <= size - len(targets):
+                rely_on(Lemma.HARD_OUTCOME)
                 free = (
                     (p, v) for p, piece in paced(met) for v in piece - shares[p] if v in twins[p]
                 )

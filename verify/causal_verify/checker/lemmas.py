@@ -18,7 +18,7 @@ class Theorem(StrEnum):
 
 
 class Lemma(StrEnum):
-    """A lemma is named by the title in docs/rules.md under which its proof stands."""
+    """A lemma is named by the title in docs/rules/ under which its proof stands."""
 
     PARTS = "Parts"
     TELLING_APART = "Telling two DAGs apart"
@@ -39,6 +39,7 @@ class Lemma(StrEnum):
     SCHEDULE = "Schedule"
     HARDEST_PART = "Hardest part"
     WASTE = "Waste"
+    HARD_OUTCOME = "Hard outcome"
     BACKLOG = "Backlog"
     ONE_BY_ONE = "One by one"
     SEPARATION = "Separation"

@@ -73,7 +73,8 @@ def _check_adversary(model: Model, proof: Any, value: int) -> None:
 
 def ways_to_tell(model: Model, pair: Any, truth: Dag | None) -> list[tuple[list[str], str]]:
     """List the ways to tell two DAGs apart, each as at most one target and a variable to spare.
-    An experiment tells them apart exactly if it follows one of these, as docs/rules.md proves."""
+    An experiment tells them apart exactly if it follows one of these, as
+    docs/rules/foundations.md proves."""
     dags = [model.hypothesis(text) for text in typed(pair, list, "a pair of DAGs")]
     require(len(dags) == 2 and model.differ(dags), "a pair does not hold two different DAGs")
     require(truth is None or truth in dags, "a pair does not hold the true DAG")

@@ -1,7 +1,7 @@
 """This module lists the outcomes of one target in a piece, and skips those that cannot be hardest.
 
 An outcome is a clique of parents. Its *hosts* are the maximal cliques among the target's
-neighbours that hold it. docs/rules.md proves Shared parents, Worst parents and Closed parents,
+neighbours that hold it. docs/rules/ proves Shared parents, Worst parents and Closed parents,
 by which an outcome is no harder than some other.
 
 If the target's neighbours form the path A - B - C, its parents are none, A, B, C, AB or BC. The

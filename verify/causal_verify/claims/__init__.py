@@ -1,1 +1,1 @@
-"""The checkable claims of Eberhardt (2008), each with a computed verdict."""
+"""This package computes a verdict on each checkable claim of Eberhardt (2008)."""

@@ -1,4 +1,4 @@
-"""Section 4's simulation: OPTINTER on sampled DAGs with 12 variables."""
+"""This repeats the paper's simulation, which plays OPTINTER on sampled DAGs of 12 variables."""
 
 import random
 from collections import defaultdict

@@ -209,7 +209,8 @@ def _on_every_graph(
 
     try:
         scope = "nodes graphs family generator jobs out scheduler"
-        return function(progress=True, **given_options(options, f"{own} {scope}"))
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        return function(progress=on_terminal, **given_options(options, f"{own} {scope}"))
     except NotSaved as error:
         _show(options, error.result.to_dict(), readable(error.result))
         raise

@@ -1,4 +1,4 @@
-"""``examples``: the files that the manual uses, for those who have a wheel and no checkout."""
+"""``examples`` copies the manual's files, for those who have a wheel and no checkout."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""From the options of a command to the arguments of its function."""
+"""This module turns the options of a command into the arguments of its function."""
 
 import csv
 import os

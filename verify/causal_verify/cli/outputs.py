@@ -1,4 +1,4 @@
-"""The files that a command writes beside its answer: whether it may, and writing them."""
+"""This module checks and writes the files that a command leaves beside its answer."""
 
 from argparse import Namespace
 from contextvars import Context

@@ -1,1 +1,1 @@
-"""Any claim or expression about OMEs, evaluated on every graph of a size."""
+"""This package evaluates any claim or expression on every graph of a size."""

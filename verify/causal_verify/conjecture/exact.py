@@ -1,4 +1,4 @@
-"""Exact arithmetic: fractions, and SymPy's numbers once a logarithm or root is irrational."""
+"""Arithmetic is exact: it uses fractions, and SymPy once a logarithm or root is irrational."""
 
 import math
 import operator

@@ -1,4 +1,4 @@
-"""Expressions about a graph. The text is parsed into a tree that is walked, never executed."""
+"""An expression about a graph is parsed into a tree that is walked, and never executed."""
 
 import ast
 import difflib

@@ -1,4 +1,4 @@
-"""The two jobs: counting the graphs that violate a claim, and the values of expressions."""
+"""One job counts the graphs that violate a claim, and the other the values of expressions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

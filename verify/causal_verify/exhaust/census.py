@@ -1,7 +1,6 @@
-"""One job on every graph: which shards are left, who runs them, and what they add up to."""
+"""A census runs one job on every graph: it hands out the shards left, and adds them up."""
 
 import os
-import sys
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
@@ -113,7 +112,6 @@ class Census:
             unit="shard",
             disable=not self._scope.progress,
             leave=False,
-            mininterval=0.1 if self._scope.progress and sys.stderr.isatty() else 10,
         )
         with bar, closing(self._results()) as results:
             for shard, tally in results:

@@ -1,4 +1,4 @@
-"""Faults of earlier releases that can have reached the shards of a folder.
+"""These faults of earlier releases can have reached the shards of a folder.
 
 Each shard is stored with ``REVISION``; those of release 0.1.0 have none, and count as revision 0.
 To retire more shards, raise it, add a ``Correction``, and return that from ``Job.corrections``.

@@ -1,4 +1,4 @@
-"""The folder of ``--out``: its settings, and one checksummed file for each finished shard."""
+"""The folder of ``--out`` holds its settings, and a checksummed file for each finished shard."""
 
 import hashlib
 import json

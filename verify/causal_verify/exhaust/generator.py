@@ -1,4 +1,4 @@
-"""The built-in generator of connected chordal graphs, which lists each once up to isomorphism.
+"""The built-in generator lists each connected chordal graph once, up to isomorphism.
 
 Every such graph grows from a smaller *parent* by a *simplicial* vertex: one joined to a clique. A
 graph is kept only when it comes from its one canonical parent, so shards never overlap (B. McKay,

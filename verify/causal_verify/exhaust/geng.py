@@ -1,4 +1,4 @@
-"""nauty's geng as a source of connected chordal graphs."""
+"""This module gets connected chordal graphs from nauty's geng."""
 
 import re
 import shutil

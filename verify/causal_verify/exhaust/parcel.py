@@ -1,4 +1,4 @@
-"""How a task travels to a worker, local or on Dask, and how its answer comes back.
+"""A parcel carries a task to a worker, local or on Dask, and its answer back.
 
 A function that was defined in a module travels by name, so the worker imports that module. If the
 module's top level started the run, the worker would start it again, and so on without end. A parcel

@@ -1,4 +1,4 @@
-"""The counts of one shard, which add up to those of its size."""
+"""A tally holds the counts of one shard, which add up to those of its size."""
 
 from bisect import insort
 from collections import Counter

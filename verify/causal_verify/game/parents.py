@@ -5,7 +5,7 @@ empty clique, the maximal ones, and the separators between the target and a comp
 neighbours. Otherwise only a union of separators can be worst, or any clique if a vertex is
 forbidden. A clique's *hosts* are the maximal cliques among the neighbours that hold it, as bits,
 and its *closure* is what they all share. One with a single host is no worse than that host.
-docs/rules.md has the proofs, under "Worst parents", "Shared parents" and "Closed parents".
+docs/rules/ has the proofs, under "Worst parents", "Shared parents" and "Closed parents".
 
 Take the triangles VWX and WXY, the edge Y -- Z and the target W. Of its six cliques of parents, the
 empty one, VX, XY and the separator Y are likely. V has only the host VX. X has two hosts and is its

@@ -1,7 +1,7 @@
 """A shape is a part of a Markov equivalence class, up to isomorphism.
 
 After Meek's rules, the connected components of the undirected edges can be oriented
-independently (docs/rules.md, "Parts"). Each is a Shape.
+independently (docs/rules/foundations.md, "Parts"). Each is a Shape.
 """
 
 from collections import Counter

@@ -1,1 +1,1 @@
-"""Searches for counterexamples."""
+"""This package searches for counterexamples."""

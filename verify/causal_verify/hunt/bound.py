@@ -1,4 +1,4 @@
-"""``hunt bound``: the smallest graph of undirected edges whose optimum exceeds the bound."""
+"""``hunt bound`` finds the smallest undirected graph whose optimum exceeds the bound."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Vertex colourings in which colour i has no clique of ``parts[i]`` vertices."""
+"""This search colours vertices so that colour i has no clique of ``parts[i]`` of them."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""``hunt policy``: the smallest OME on which a policy exceeds the optimum."""
+"""``hunt policy`` finds the smallest OME on which a policy exceeds the optimum."""
 
 from contextlib import closing
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The record into which a hunt writes what it has found, so that a time-out loses nothing."""
+"""A hunt writes what it has found into this record, so that a time-out loses nothing."""
 
 from dataclasses import dataclass
 

@@ -1,6 +1,6 @@
 """This kernel plays a policy with one target a step, against every DAG and every tie.
 
-The figures add over the pieces of an outcome (docs/rules.md, "Sum of figures" and "Shared queue").
+The figures add over the pieces of an outcome (docs/rules/audits.md).
 Take the path A - B - C - D and the policy highest-degree. B and C are tied, and each leaves one
 edge in 2 of the 4 DAGs. So the worst case is 2, and the total over the DAGs is 4 + 2. Ties can make
 a total into a fraction.

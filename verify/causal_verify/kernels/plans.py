@@ -3,7 +3,8 @@
 A plan gives each vertex a *code*, with a bit for each experiment that targets it, and the codes of
 neighbours must differ. The search hands them out vertex by vertex, lightest first. With two
 experiments of one target, the triangle ABC gets 00, 01 and 10. A fourth vertex that is joined to
-all three would need 11, for which there is no room. docs/rules.md proves the bounds as "Codes".
+all three would need 11, for which there is no room. docs/rules/fixed-plans.md
+proves the bounds as "Codes".
 """
 
 from causal_verify.graphs.compiled import (

@@ -3,7 +3,7 @@
 A batch grows one experiment at a time, for as long as a fully adaptive player could still finish
 after each of its outcomes. Take the path from A to G, with single targets in two rounds. The batch
 {D} leaves three vertices or none, and one more target settles those, so the value is 2.
-docs/rules.md, "Rounds", proves the rules.
+docs/rules/rounds.md proves the rules.
 """
 
 from causal_verify.graphs.compiled import (

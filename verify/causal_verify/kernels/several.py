@@ -4,7 +4,7 @@ An experiment grows one target at a time. If one of its outcomes is too hard for
 that are left, a further target must lie in that outcome's pieces. Take a path of 11 vertices, with
 two experiments of two targets. The fourth vertex can leave the last seven, which one experiment
 does not settle. So one of those is added, and the eighth leaves three at worst, which is enough.
-docs/rules.md, "Several targets", proves the rules.
+docs/rules/several-targets.md proves the rules.
 """
 
 from causal_verify.graphs.compiled import Ints, compiled_inner, size_of

@@ -4,7 +4,7 @@ The total with single targets is at most k times as large, which gives each stat
 triangle, with k = 2. Its 6 DAGs need 10 single targets in all, so the floor is the 6 experiments
 that every unsolved state needs. Any experiment leaves an edge in 4 of the DAGs, so the total is 10.
 Experiments are grown and tried in the order of their *waste*, which is how far they fall short of
-lowering the single-target total by one for each target and DAG. docs/rules.md has the proofs.
+lowering the single-target total by one for each target and DAG. docs/rules/means.md has the proofs.
 """
 
 from causal_verify.graphs.compiled import Ints, compiled_inner, constants, lowest, size_of

@@ -2,7 +2,7 @@
 
 A target's worst outcome leaves f or f - 1, so two targets that differ decide f. On the path from A
 to G, the target B can leave the path from C to G, whose f is 2. Only a target among those five can
-do better. D leaves 1 at worst, so f is 2. docs/rules.md proves this as "One apart".
+do better. D leaves 1 at worst, so f is 2. docs/rules/one-target.md proves this as "One apart".
 """
 
 from causal_verify.graphs.compiled import Ints, compiled_inner, is_clique, next_clique, size_of

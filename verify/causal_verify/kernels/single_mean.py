@@ -2,7 +2,7 @@
 
 It is the branch and bound of optimum/adaptive/expected.py, on vertex sets. For example, the path
 A - B - C - D has 4 DAGs. The target B has no parent, or A, or C. Only C leaves a piece, C - D,
-whose total is 2, so B gives 4 + 2 = 6. docs/rules.md, "Expected optimum", proves the rules.
+whose total is 2, so B gives 4 + 2 = 6. docs/rules/means.md proves the rules.
 
 The leaves of one vertex can be *folded* into a single leaf that is never a target, and that counts
 for all of them as a source or a parent. So a hub with hundreds of leaves still fits.

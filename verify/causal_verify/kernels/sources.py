@@ -4,7 +4,7 @@ The choice of a source splits a chordal graph into branches that do not affect e
 path A - B - C, the source A directs both edges, and so do B and C: there are 3 DAGs.
 
 A DAG's verification number is the smallest cover of its covered edges. They form a forest, so that
-is the size of the matching made from its leaves up (docs/rules.md, "Covered forests").
+is the size of the matching made from its leaves up (docs/rules/fixed-plans.md, "Covered forests").
 """
 
 from causal_verify.graphs.compiled import (

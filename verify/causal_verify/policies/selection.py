@@ -16,7 +16,7 @@ The triangles VWX and WXY with the edge Y -- Z have h = 2. W and X lie in both t
 them is picked, and that resolves both. Step 12 then adds Y or Z.
 
 Resolved cliques and marks follow from the set chosen so far, so between turns that set is the whole
-state. docs/definitions.md says how we settle what the paper leaves open.
+state. The steps are the paper's, and docs/optinter.md says how we settle what it leaves open.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The quantities of an OME. Each is declared here once, for expressions and as a function.
+"""Each quantity of an OME is declared here once, for expressions and as a function.
 
 Each takes a chordal graph of undirected edges, as anything that ``as_graph`` takes, and raises
 ``InputError`` for any other graph. ``k`` is the most targets in one experiment; without it there

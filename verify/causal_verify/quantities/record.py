@@ -1,4 +1,4 @@
-"""The record of a quantity, and the decorator that declares one."""
+"""A record describes one quantity, and a decorator declares it."""
 
 import inspect
 from collections.abc import Callable

@@ -6,6 +6,7 @@ from causal_verify.report.long_values import abridged
 from causal_verify.report.text import (
     TextTable,
     counted,
+    found_graph,
     graphs_checked,
     in_family,
     number,
@@ -64,12 +65,7 @@ def conjecture_table(result: Conjecture) -> TextTable:
 def conjecture(result: Conjecture) -> str:
     lines = [f"Claim: {result.claim}", *table(*conjecture_table(result)), verdict(result)]
     if result.graph is not None:
-        from causal_verify.report.sketch import MOST_SKETCHED, sketch
-
-        lines += values(result.values)
-        lines += [f"  graph6: {result.graph6}", f"  {result.graph}"]
-        if result.graph.edges and len(result.graph.nodes) <= MOST_SKETCHED:
-            lines += ["", *sketch(result.graph)]
+        lines += [*values(result.values), *found_graph(result.graph, result.graph6)]
     return "\n".join(lines + further_hunt(result))
 
 

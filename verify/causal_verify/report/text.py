@@ -13,6 +13,7 @@ from causal_verify.graphs.graph import quoted
 if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
     from causal_verify.checker.check import Verdict
+    from causal_verify.graphs.graph import KnowledgeGraph
     from causal_verify.results.audit import Audit
     from causal_verify.results.every_graph import (
         ConjectureRow,
@@ -269,11 +270,21 @@ def failures_heading(result: Sweep) -> str:
 def sweep(result: Sweep) -> str:
     lines = [f"Sweep of {result.policy}. {setting(None, 'independence', result.max_size)}"]
     lines += [OME, *table(*sweep_table(result))]
-    failures = [failure for row in result.rows for failure in row.failures][:_MOST_SHOWN]
-    if failures:
-        lines += ["", f"{failures_heading(result)}, fewest edges first. 'audit' reads each line:"]
-        lines += [f"{item.graph}  # {item.edges} edges; {item.kind}" for item in failures]
-    return "\n".join([*lines, "", *sweep_verdict(result)])
+    lines += ["", *sweep_verdict(result)]
+    for row in [row for row in result.rows if row.failures][:1]:
+        first, among = row.failures[0], " of the file" * (result.generator == "file")
+        which = "A smallest such graph" if row.complete else "One such graph"
+        lines.append(f"{which}{among} has {row.nodes} vertices and {first.edges} edges:")
+        lines += found_graph(first.graph, first.graph6)
+        lines.append("--report FILE draws more of them, and --json lists up to 500 of each size.")
+    return "\n".join(lines)
+
+
+def found_graph(graph: KnowledgeGraph, graph6: str | None) -> list[str]:
+    # networkx takes longer to load than most answers take.
+    from causal_verify.report.sketch import shown
+
+    return shown(graph, graph6)
 
 
 def values(quantities: Mapping[str, object] | None) -> list[str]:
@@ -304,7 +315,7 @@ def hunt(result: Hunt) -> str:
     ]
     lines += [f"{result.status.capitalize()}: {result.summary}", *values(result.values)]
     if result.graph is not None:
-        lines += [f"graph6: {result.graph6}", str(result.graph)]
+        lines += found_graph(result.graph, result.graph6)
     lines += hunt_notes(result)
     return "\n".join(lines + (values(result.closest.values) if result.closest else []))
 

@@ -1,1 +1,1 @@
-"""What the public functions return. Pages, text and certificates are made from these records."""
+"""The public functions return these records, from which pages, text and certificates are made."""

@@ -1,4 +1,4 @@
-"""The result of ``audit``."""
+"""``audit`` returns this record."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction

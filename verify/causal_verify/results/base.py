@@ -1,4 +1,4 @@
-"""What every result shares: its fields are the keys of its command's JSON."""
+"""The fields of every result are the keys of its command's JSON."""
 
 import sys
 from collections.abc import Callable

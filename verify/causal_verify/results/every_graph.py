@@ -1,4 +1,4 @@
-"""The results of the commands that look at many graphs: sweeps, conjectures, surveys and hunts."""
+"""Sweeps, conjectures, surveys and hunts return these records."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The results of ``solve``, ``budget``, ``repair`` and ``learn``."""
+"""``solve``, ``budget``, ``repair`` and ``learn`` return these records."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""What was read: the format, the variables and the edges, and what had to be assumed."""
+"""These records say what was read, what had to be assumed, and what each arrow rests on."""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Strategies as trees that unfold on demand, since one experiment can have 2^118 outcomes."""
+"""A strategy is a tree that unfolds on demand, since one experiment can have 2^118 outcomes."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property

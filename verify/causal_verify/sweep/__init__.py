@@ -1,1 +1,1 @@
-"""The bound and a policy, checked on every OME."""
+"""This package checks the bound and a policy on every OME."""

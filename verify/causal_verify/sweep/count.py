@@ -1,4 +1,4 @@
-"""What a sweep counts on each graph."""
+"""This module counts a sweep's figures on each graph."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The bound on one graph, checked from the definitions with no theorem assumed."""
+"""This module checks the bound on one graph from the definitions, and assumes no theorem."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""The sweep as a job for ``exhaust``. Nothing is compiled until a worker counts."""
+"""A sweep is this job for ``exhaust``. Nothing is compiled until a worker counts."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
 
-#: On fewer vertices the kernel decides every graph without an audit (docs/rules.md, "Later sets").
+#: On fewer vertices the kernel decides every graph without an audit (docs/rules/sweeps.md).
 _FIRST_SIZE_AUDITED = 15
 
 

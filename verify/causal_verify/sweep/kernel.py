@@ -1,4 +1,4 @@
-"""The compiled check of one graph: witnesses for the bound, and every first set of OPTINTER.
+"""This kernel checks the bound on one graph by witnesses, and every first set of OPTINTER.
 
 A clique of w vertices and a colouring with w colours prove that the optimum is ceil(log2 w). Let h
 be the largest power of two below w. A set *fails* if it leaves more than h vertices of a clique on

@@ -1,4 +1,4 @@
-"""What a sweep is asked, and which method that means at each size."""
+"""The settings say what a sweep is asked, and which method that means at each size."""
 
 from dataclasses import dataclass
 
