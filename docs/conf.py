@@ -13,6 +13,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/**.md", "reports/*.md"]
 myst_heading_anchors = 3
+# On a page of rules, the second level of headings is kept for the rules.
+suppress_warnings = ["myst.header"]
 autodoc_typehints, autodoc_member_order = "none", "bysource"
 napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"

@@ -141,6 +141,14 @@ def test_hints_that_do_not_fit_are_refused(text, hints, cause):
         cv.as_graph(text, **hints)
 
 
+def test_a_first_row_with_an_unknown_relation_is_not_taken_for_a_header(cli):
+    arguments = ["convert", "graph.txt", "--format", "arcs"]
+    refused = cli(*arguments, graph="A,B,Unknown\nC,D,binds")
+    assert OPTION.findall(refused.err) == ["--columns A,B,Unknown ", "--columns 1,2,3 "]
+    run = cli(*arguments, "--columns", "1,2,3", "--marks", "Unknown=->")
+    assert cv.as_graph(run.out) == cv.as_graph("A -> B; C -- D")
+
+
 def test_a_repair_drops_self_loops_and_lists_them(cli):
     run = cli("solve", INPUTS / "self-loop-a.sif", "--repair", "--json").json
     assert run["input"]["repairs"] == ["self-loop removed: crp -> crp"] and run["reading"] == "dag"

@@ -96,6 +96,7 @@ def test_notes(text, graph, note):
         ("Raf,Mek\nPKA,Erk", "Raf -> Mek; PKA -> Erk", "as an edge"),
         ("Raf,Mek\nMek,Erk", "Raf -> Mek; Mek -> Erk", ""),
         ("up,down,weight\nA,B,0.5\nB,C,0", "C; A -> B", "as a header"),
+        ("A,B,Repression,12;13\nC,D,Activation,14", "A -> B; C -> D", "as an edge"),
         (",0,1\n0,A,B", "A -> B", ""),
         ("A B 0.3\nB C 0", "C; A -> B", "number 3 = 0"),
     ],

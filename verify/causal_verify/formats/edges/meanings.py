@@ -33,6 +33,7 @@ BETWEEN = "between"
 #: A value with one of these meanings stops the reading.
 UNCLEAR, ZERO, LAGGED = "unclear", "zero", "lagged"
 DOUBTS = (UNCLEAR, ZERO, LAGGED)
+_NONE_IS_UNDIRECTED = ("dir", "direction", "orientation", "arrow")
 _FLAGS = {"directed": ("--", ARC), "undirected": (ARC, "--"), "bidirected": (PRESENT, BOTH)}
 _FLAGS[PRESENCE] = ABSENT, PRESENT
 
@@ -73,9 +74,7 @@ class ColumnMeanings:
         if self._marks and (self._named or holds_marks) and token(value) in self._marks:
             return self._marks[token(value)]
         if word == "none" and holds_marks:
-            return (
-                "--" if self._key in ("dir", "direction", "orientation", "arrow") else self._other
-            )
+            return "--" if self._key in _NONE_IS_UNDIRECTED else self._other
         if is_blank(value):
             return self._other if self._named and role == PRESENCE else PRESENT
         if word in MARKS:

@@ -25,10 +25,8 @@ def _keys(layout: Layout) -> list[str]:
     """A column goes by its heading, or by its number if it has no heading of its own."""
     headings = layout.header or [""] * max((len(row.cells) for row in layout.rows), default=0)
     headings = headings + [""] * (max(layout.ends) + 1 - len(headings))
-    return [
-        heading if heading and headings.index(heading) == at else f"number {at + 1}"
-        for at, heading in enumerate(headings)
-    ]
+    first = {heading: at for at, heading in reversed(list(enumerate(headings))) if heading}
+    return [h if first.get(h) == at else f"number {at + 1}" for at, h in enumerate(headings)]
 
 
 def _roles_by_place(layout: Layout, keys: list[str]) -> dict[str, str]:
@@ -82,10 +80,8 @@ def add_arc_rows(rows: list[Row], builder: Intake) -> None:
     layout, edges = layout_of(rows, builder), Collector(builder, "column")
     (start, end), keys, spelled = layout.ends, _keys(layout), Spellings(builder)
     further = [(at, key) for at, key in enumerate(keys) if at not in layout.ends]
-    edges.records.ends, edges.records.roles = (
-        (keys[start], keys[end]),
-        _roles_by_place(layout, keys),
-    )
+    edges.records.ends = keys[start], keys[end]
+    edges.records.roles = _roles_by_place(layout, keys)
     edges.records.numbered = {str(at + 1): key for at, key in further}
     for row in layout.rows:
         line, cells = row

@@ -12,7 +12,7 @@ from causal_verify.formats.edges.words import (
     role_of,
     written_edge,
 )
-from causal_verify.formats.text.rows import Row, filled, number, without_title
+from causal_verify.formats.text.rows import Row, filled, is_blank, number, without_title
 
 _STEMS = "gene|node|var|variable|protein|vertex|name|col|column|id|feature"
 #: These words head a column of names far more often than they name a variable.
@@ -49,11 +49,8 @@ def written_column(rows: list[Row]) -> int | None:
     }
     columns = found.pop() if len(found) == 1 else ()
     # Cytoscape has each edge's name twice.
-    return (
-        columns[0]
-        if len({rows[-1].cells[at] for at in columns if at < len(rows[-1].cells)}) == 1
-        else None
-    )
+    texts = {rows[-1].cells[at] for at in columns if at < len(rows[-1].cells)}
+    return columns[0] if len(texts) == 1 else None
 
 
 def counts_line(rows: list[Row]) -> bool:
@@ -91,8 +88,13 @@ def evident_ends(rows: list[Row]) -> tuple[int, int] | None:
         if stem and (twin := word[:-1] + chr(ord(word[-1]) + 1)) in words:
             return place, words.index(twin)
     start, second = _first_two(rows)
-    return (
-        (start, second + 1) if len(words) > second + 1 and holds_relations(rows, second) else None
+    is_between = len(words) > second + 1 and holds_relations(rows, second)
+    return (start, second + 1) if is_between else None
+
+
+def _could_be_a_heading(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]", cell)) and not (
+        is_blank(cell) or plain_word(cell) in RELATIONS or number(cell) is not None
     )
 
 
@@ -109,18 +111,23 @@ def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
     unlike = not any(re.sub(r"\d+", "0", name) in stems for name in names)
     known = unlike and all(_HEADING.fullmatch(plain_word(name)) for name in names)
     known &= not all(len(name) == 1 and name.isalpha() for name in (*later, *names))
-    for at, (top, below) in enumerate(zip(first.cells, rest[0].cells, strict=False)):
-        if at not in ends and number(top) is None and plain_word(top) not in RELATIONS:
-            marked = top != "-" and holds_relations(rows, at)
-            known |= marked or number(below) is not None or role_of(top) is not None
+    others = [at for at in range(min(len(first.cells), len(rest[0].cells))) if at not in ends]
+    headings = [at for at in others if _could_be_a_heading(first.cells[at])]
+    if headings == others:
+        known |= any(
+            role_of(first.cells[at]) or number(rest[0].cells[at]) is not None for at in others
+        )
     if known:
         builder.note(f"line {first.line} is read as a header, with the ends {listing(names)}")
         return True
     worded = [bool(_PART_OF_A_HEADING.search(name.lower())) for name in (*names, *later)]
-    if all(worded[:2]) and not any(worded[2:]) and not builder.hints.ends:
+    marks = [at for at in others if headings == others and holds_relations(rows, at)]
+    if (marks or (all(worded[:2]) and not any(worded[2:]))) and not builder.hints.ends:
+        by_name = [first.cells[at] for at in (*ends, *marks[:1]) if at < len(first.cells)]
+        by_number = [str(at + 1) for at in (*ends, *marks[:1])]
         raise builder.error(
-            f"this row may be a header or an edge. Pass {option('--columns', names)} if it is a "
-            f"header, and --columns {ends[0] + 1},{ends[1] + 1} if it is an edge",
+            f"this row may be a header or an edge. Pass {option('--columns', by_name)} if it is a "
+            f"header, and {option('--columns', by_number)} if it is an edge",
             first.line,
         )
     builder.note(f"line {first.line} is read as an edge; if it is a header, name it in --columns")
