@@ -267,7 +267,8 @@ is the peak resident memory of a command and its children together, polled. The 
 the peer's, so below 1 is faster. The peers are in `benchmarks/peers.py`, and one that takes more
 than {PEER_SECONDS} s on a graph is stopped. They use one core, except CP-SAT, and each that
 finishes must give our answer. A fixed plan of ours also has the fewest interventions for its
-length, which the direct model does not look for.
+length, which the direct model does not look for. An adaptive or expected optimum also takes up to
+1.5 s to compare its optimal first sets, which no peer does.
 
 {table(header, rows)}
 
