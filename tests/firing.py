@@ -4,23 +4,35 @@ from collections import Counter
 
 import pytest
 
-from support import draws
+from support import EFFORT, ONE_IN, draws
 
 CASES = 2000
-_FEWEST_FIRINGS = 5
+FEWEST_FIRINGS = 5
+
+
+def rounds(name, cases, rules, fired, one_in=ONE_IN):
+    """Yield each case's generator, and the rules that it is to test.
+
+    After one in ``one_in`` of the cases, only those rules go on that have seldom ``fired``.
+    """
+    for done, rng in enumerate(draws(name, cases)):
+        is_early = done * one_in < cases * EFFORT
+        if not (wanted := [rule for rule in rules if is_early or fired[rule] < FEWEST_FIRINGS]):
+            return
+        yield rng, wanted
 
 
 def compares(*rules, cases=CASES):
-    """Runs a test of one random case on thousands of seeds, and fails if a rule stayed idle."""
+    """Runs a test of one random case on many seeds, and fails if a rule stayed idle."""
 
     def decorate(case):
         def test():
             fired = Counter()
-            for rng in draws(case.__name__, cases):
+            for rng, _ in rounds(case.__name__, cases, rules, fired):
                 before = [rule.uses for rule in rules]
                 case(rng)
                 fired.update(r for r, uses in zip(rules, before, strict=True) if r.uses > uses)
-            assert min(fired[rule] for rule in rules) >= _FEWEST_FIRINGS, fired
+            assert min(fired[rule] for rule in rules) >= FEWEST_FIRINGS, fired
 
         test.rules = rules
         return pytest.mark.seeded(test)

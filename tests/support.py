@@ -1,6 +1,7 @@
 """Known answers, seeded random graphs, and a way to run the command."""
 
 import json
+import math
 import os
 import random
 import sys
@@ -23,6 +24,8 @@ REFERENCE = Path(os.environ.get("CAUSAL_VERIFY_REFERENCE", ROOT.parent / "shared
 EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
 #: Whether to run the slowest exhaustive cases too.
 THOROUGH = EFFORT > 1
+#: `make test` takes one in so many cases of the longest lists, and `make fuzz` takes them all.
+ONE_IN = 1 if THOROUGH else 5
 slow = pytest.mark.skipif(not THOROUGH, reason="make fuzz runs it")
 COMMAND = [sys.executable, "-m", "causal_verify"]
 ENGINES = ["auto", "sat", "cpsat"]
@@ -36,6 +39,12 @@ def known(*names):
         for name in names
         for line in (ROOT / "tests" / "data" / f"{name}.jsonl").read_text().splitlines()
     ]
+
+
+def share_of(cases):
+    """Return one in ``ONE_IN``. They are drawn, as a stride could miss a setting that repeats."""
+    chosen = random.Random(0).sample(range(len(cases)), math.ceil(len(cases) / ONE_IN))
+    return [cases[place] for place in sorted(chosen)]
 
 
 def known_files(name):

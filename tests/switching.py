@@ -10,10 +10,10 @@ import pytest
 from causal_verify import limits
 from causal_verify.errors import OutOfBudget
 from causal_verify.rules import switched_off
-from support import EFFORT, draws
+from firing import FEWEST_FIRINGS, rounds
+from support import EFFORT, ONE_IN
 
 CASES = 100
-_FEWEST_COMPARISONS = 5
 #: A search is given up after so many looks at the clock, which is the same on every machine.
 _MOST_LOOKS = 10_000
 _LOOKS_A_SECOND = 20_000
@@ -35,18 +35,18 @@ def answer_of(ask):
         return None
 
 
-def compare(question, rules, cases):
+def compare(question, rules, cases, one_in=ONE_IN):
     """Returns in how many cases each rule was compared, and the most vertices among those.
 
     ``question`` draws a case. It returns its number of vertices, a description, and a function
     that answers it with searches of its own. A rule is compared in the cases that used it.
     """
     compared, largest = Counter(), Counter()
-    for rng in draws(question.__name__, cases):
+    for rng, wanted in rounds(question.__name__, cases, rules, compared, one_in):
         size, case, ask = question(rng)
-        before = [rule.uses for rule in rules]
+        before = [rule.uses for rule in wanted]
         expected = answer_of(ask)
-        used = [rule for rule, uses in zip(rules, before, strict=True) if rule.uses > uses]
+        used = [rule for rule, uses in zip(wanted, before, strict=True) if rule.uses > uses]
         for rule in used if expected is not None else ():
             uses = rule.uses
             with switched_off(rule):
@@ -67,7 +67,7 @@ def switches_off(*rules, cases=CASES):
             compared, largest = compare(question, rules, cases)
             for rule in rules:
                 record_property(rule.value, f"{compared[rule]} cases, {largest[rule]} vertices")
-            assert min(compared[rule] for rule in rules) >= _FEWEST_COMPARISONS * EFFORT, compared
+            assert min(compared[rule] for rule in rules) >= FEWEST_FIRINGS * EFFORT, compared
 
         test.question, test.rules, test.cases = question, rules, cases
         return pytest.mark.seeded(test)

@@ -16,6 +16,7 @@ from support import (
     known,
     seeded,
     settings,
+    share_of,
     some_dag,
 )
 
@@ -34,7 +35,7 @@ def certify(tmp_path):
 @pytest.mark.parametrize("goal", ["adaptive", "fixed"])
 @pytest.mark.parametrize("name", ["small_omes", "knowledge"])
 def test_every_known_optimum_is_certified(certify, name, goal):
-    for row in known(name):
+    for row in share_of(known(name)):
         claim = certify(cv.solve(row["graph"], goal=goal, **settings(row)))["claim"]
         assert (claim["status"], claim["value"]) == ("optimal", row[goal]), row
 

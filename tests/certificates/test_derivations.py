@@ -16,7 +16,7 @@ from causal_verify.errors import Contradiction
 from causal_verify.graphs.graph import lettered
 from causal_verify.optimum.adaptive import several, single, summing
 from networks import network
-from support import FAULTS, GRAPHS, THOROUGH, Drawn, dense_adjacency, draws, known_files
+from support import FAULTS, GRAPHS, ONE_IN, THOROUGH, Drawn, dense_adjacency, draws, known_files
 
 
 def certified(result):
@@ -39,7 +39,7 @@ def only_this_value(solution):
     ("sizes", "most", "cases"), [([1], 20, 1500), ([2, 2, 3, 4, None], 11, 500)], ids=["1", "more"]
 )
 def test_every_random_optimum_is_certified(sizes, most, cases):
-    for rng in draws(f"certify {most}", cases):
+    for rng in draws(f"certify {most}", cases // ONE_IN):
         drawn = Drawn(rng, rng.randint(most // 2, most), parts=0.3)
         certified(cv.solve(drawn.graph, max_size=rng.choice(sizes), forbid=drawn.barred))
 

@@ -4,13 +4,13 @@ import pytest
 
 from causal_verify import audit_policy, count_dags, list_dags, read_graph, solve
 from networks import network
-from support import ENGINES, FAULTS, GRAPHS, THOROUGH, complete, known, known_files, settings
+from support import ENGINES, FAULTS, GRAPHS, complete, known, known_files, settings, share_of
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", ["small_omes", "optinter_breaks", "knowledge"])
 def test_every_known_row(name, engine):
-    for row in known(name)[:: 1 if THOROUGH or engine == "auto" else 5]:
+    for row in known(name) if engine == "auto" else share_of(known(name)):
         graph, reading = row["graph"], row["as"]
         listed = [frozenset(dag) for dag in list_dags(graph, reading=reading, engine=engine)]
         assert len(listed) == len(set(listed)) == row["dags"], row
@@ -22,7 +22,7 @@ def test_every_known_row(name, engine):
 
 @pytest.mark.parametrize("share", range(4))
 def test_graphs_of_middle_size(share):
-    for row in known("mid_size")[share::4]:
+    for row in share_of(known("mid_size"))[share::4]:
         assert solve(row["graph6"], max_size=row["max_size"]).value == row["adaptive"], row
 
 

@@ -10,11 +10,11 @@ import brute
 import causal_verify as cv
 from causal_verify.certificates.proofs import NoCertificate
 from questions import asked, ends_of
-from support import ENGINES, PAPER, complete, dag_graph, known, seeded, settings, some_dag
+from support import ENGINES, PAPER, complete, dag_graph, known, seeded, settings, share_of, some_dag
 
 
 def test_every_known_row():
-    for row in known("questions"):
+    for row in share_of(known("questions")):
         options = settings(row) | {key: row.get(key, ()) for key in ("focus", "focus_edges")}
         for goal in ("adaptive", "fixed", "expected"):
             assert cv.solve(row["graph"], goal=goal, **options).value == Fraction(row[goal]), row

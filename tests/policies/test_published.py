@@ -19,7 +19,7 @@ from published import (
     game_of,
     separator_figures,
 )
-from support import PAPER, Case, Drawn, known, seeded
+from support import PAPER, Case, Drawn, known, seeded, share_of
 
 
 def figures(audit):
@@ -70,7 +70,9 @@ def test_labels_separate_every_pair_within_the_size_limit(count, size, name):
     assert all(any((s >> u ^ s >> v) & 1 for s in sets) for u, v in combinations(range(count), 2))
 
 
-@pytest.mark.parametrize("row", known("separator_runs"), ids=lambda row: str(list(row.values())))
+@pytest.mark.parametrize(
+    "row", share_of(known("separator_runs")), ids=lambda row: str(list(row.values()))
+)
 def test_choo_can_run_as_long_as_its_authors_program(row):
     audit = cv.audit_policy(row["graph6"], policy="choo", max_size=row["max_size"])
     assert audit.luckiest <= row["longest"] <= audit.worst

@@ -25,7 +25,7 @@ from causal_verify.solvers.sat import SatSolver
 from causal_verify.sweep import kernel
 from causal_verify.sweep.witness import examine, run_kernel
 from firing import CASES, compares
-from support import EXAMPLES, chordal_adjacency, draws
+from support import EXAMPLES, ONE_IN, chordal_adjacency, draws
 
 ATLAS = nx.graph_atlas_g()[1:]
 LOSING = read_graph(EXAMPLES / "counterexample-10.txt").to_networkx().to_undirected()
@@ -63,7 +63,7 @@ def arrowing(parts):
 @pytest.mark.seeded
 def test_folkman_formulas_lose_no_graph():
     removed = Counter()
-    for rng in draws("folkman", CASES):
+    for rng in draws("folkman", CASES // ONE_IN):
         parts = rng.choices([2, 2, 3, 4], k=rng.randint(1, 3))
         asked = FolkmanQuestion(rng.randint(2, 7), parts, rng.randint(2, 6), rng.random() < 0.5)
         graphs = arrowing(tuple(sorted(parts)))
@@ -77,7 +77,7 @@ def test_folkman_formulas_lose_no_graph():
         excluded = SatSolver(search.formula, easy=True).solve([x for x in one_edge if x != -1])
         removed[asked.chordal] += asked.clique_free > 2 and excluded is None
         assert (search.run() is not None) == exists, asked
-    assert min(removed[True], removed[False]) > 100
+    assert min(removed[True], removed[False]) > 100 / ONE_IN
 
 
 def around_a_failing_graph(rng):
@@ -92,7 +92,7 @@ def around_a_failing_graph(rng):
 def test_the_kernel_misses_no_later_loss():
     seen = Counter()
     unfiltered = np.ones((kernel.MAX_POLICY_VERTICES + 1, kernel.SKETCHES), np.bool_), 2
-    for rng in draws("later", CASES):
+    for rng in draws("later", CASES // ONE_IN):
         glued = rng.random() < 0.3
         row = (
             around_a_failing_graph(rng) if glued else chordal_adjacency(rng, rng.randint(7, 11), 5)
@@ -104,7 +104,8 @@ def test_the_kernel_misses_no_later_loss():
             assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
         seen[int(verdict)] += 1
     assert (
-        min(seen[kernel.SOME_SET_WORKS], seen[kernel.SOME_SET_WORKS | kernel.LATER_SET_FAILS]) > 50
+        min(seen[kernel.SOME_SET_WORKS], seen[kernel.SOME_SET_WORKS | kernel.LATER_SET_FAILS])
+        > 50 / ONE_IN
     )
 
 

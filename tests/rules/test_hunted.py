@@ -98,6 +98,7 @@ def test_no_rule_changes_a_value(question, rule):
     assert archive.best.rating.score < _IDLE, "the rule never fired"
 
 
+@slow
 def test_the_hunt_finds_a_fault_that_we_once_had():
     def unchosen_links(live, chosen, marked):
         return live & ~marked & ~chosen

@@ -246,14 +246,24 @@ def test_costs(rng):
     return drawn.size, (drawn, options), ask
 
 
-@switches_off(Rule.FLOORS_OF_COSTS, Rule.SPLIT_EXPERIMENTS, Rule.SUM_OF_COSTS)
-def test_adaptive_costs(rng):
-    size, parts = rng.choice([(12, 3), (12, 4), (13, 4), (rng.randint(14, 40), 7)])
-    drawn = Structured(rng, size, rng.choice([2, 3, 4]), parts=parts, forbid=0.2)
+def priced(rng, drawn, max_size):
     costs = dict(enumerate(rng.choices([0, 1, 2, 9], k=drawn.size)))
-    options = {"costs": costs, "max_size": rng.choice([1, 1, 2]), "forbid": drawn.barred}
+    options = {"costs": costs, "max_size": max_size, "forbid": drawn.barred}
     options |= {"goal": rng.choice(["adaptive", "expected"]), "overhead": rng.choice([0, 0, 3])}
     return drawn.size, (drawn, options), lambda: finished(cv.solve(drawn.graph, **options)).value
+
+
+@switches_off(Rule.FLOORS_OF_COSTS, Rule.SUM_OF_COSTS)
+def test_adaptive_costs(rng):
+    size, parts = rng.choice([(12, 3), (12, 4), (13, 4), (rng.randint(14, 40), 7)])
+    return priced(rng, Structured(rng, size, rng.choice([2, 3, 4]), parts=parts, forbid=0.2), 1)
+
+
+@switches_off(Rule.SPLIT_EXPERIMENTS)
+def test_adaptive_costs_of_several_targets(rng):
+    size = rng.choice([12, 12, 13, rng.randint(14, 40)])
+    drawn = Structured(rng, size, rng.choice([2, 2, 3]), parts=rng.randint(1, 2), forbid=0.2)
+    return priced(rng, drawn, 2)
 
 
 @switches_off(Rule.COVERED_FORESTS)
@@ -339,7 +349,7 @@ def test_groups_that_share_a_chosen_vertex_would_be_caught(monkeypatch):
     test = test_the_chances_of_optinters_first_sets
     monkeypatch.setattr(selection, "_links", lambda live, chosen, marked: live & ~chosen & ~marked)
     with pytest.raises(AssertionError, match="Independent groups changes the answer"):
-        compare(test.question, [Rule.INDEPENDENT_GROUPS], test.cases)
+        compare(test.question, [Rule.INDEPENDENT_GROUPS], test.cases, one_in=1)
 
 
 def audit(graph, **options):
