@@ -4,10 +4,10 @@ from collections import Counter
 
 import pytest
 
-from support import EFFORT, ONE_IN, draws
+from support import EFFORT, ONE_IN, THOROUGH, draws
 
 CASES = 2000
-FEWEST_FIRINGS = 5
+FEWEST_FIRINGS = 5 if THOROUGH else 2
 
 
 def rounds(name, cases, rules, fired, one_in=ONE_IN):

@@ -26,6 +26,7 @@ EFFORT = int(os.environ.get("CAUSAL_VERIFY_EFFORT", "1"))
 THOROUGH = EFFORT > 1
 #: `make test` takes one in so many cases of the longest lists, and `make fuzz` takes them all.
 ONE_IN = 1 if THOROUGH else 5
+_FEWEST_SEEDS = 5
 slow = pytest.mark.skipif(not THOROUGH, reason="make fuzz runs it")
 COMMAND = [sys.executable, "-m", "causal_verify"]
 ENGINES = ["auto", "sat", "cpsat"]
@@ -66,7 +67,8 @@ def settings(row):
 
 def seeded(cases):
     """Runs a test once for each seed, with the argument ``rng``."""
-    seeds = pytest.mark.parametrize("rng", range(cases * EFFORT), indirect=True)
+    count = max(cases * EFFORT // ONE_IN, min(cases, _FEWEST_SEEDS))
+    seeds = pytest.mark.parametrize("rng", range(count), indirect=True)
     return lambda test: pytest.mark.seeded(seeds(test))
 
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import causal_verify as cv
-from support import COMMAND, ROOT
+from support import COMMAND, ROOT, slow
 from workers import wait_until
 
 
@@ -80,6 +80,7 @@ def test_a_generator_that_dies_is_not_counted(cli, tmp_path, monkeypatch, ending
     assert not list(tmp_path.glob("out/shard*"))
 
 
+@slow
 def test_dask_survives_a_killed_worker(tmp_path):
     from distributed import Client, LocalCluster
 

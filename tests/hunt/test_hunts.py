@@ -54,6 +54,7 @@ def test_the_bound_first_breaks_on_the_five_cycle():
         assert nx.is_isomorphic(undirected(cv.hunt_bound(oracle=oracle)), nx.cycle_graph(5))
 
 
+@slow
 def test_the_oracles_differ_at_clique_four(tmp_path):
     graph = cv.hunt_bound(nodes=7, clique=4, oracle="adjacency").graph
     for oracle, optimum in (("adjacency", 3), ("independence", 2)):
@@ -61,6 +62,7 @@ def test_the_oracles_differ_at_clique_four(tmp_path):
         assert f"exactly {optimum}" in cv.write_certificate(solution, tmp_path / "proof.json")
 
 
+@pytest.mark.filterwarnings("ignore:The hashes produced")
 def test_extensions_reach_every_connected_graph():
     graphs = {(0,)}
     for size, count in ((2, 1), (3, 2), (4, 6), (5, 21)):
