@@ -26,6 +26,12 @@ def _counted_clock():
         yield
 
 
+def finished(result):
+    if result.status == "unknown" or result.stopped:
+        raise OutOfBudget(result.stopped)
+    return result
+
+
 def answer_of(ask):
     """None if the search was given up."""
     try:
