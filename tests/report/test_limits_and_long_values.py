@@ -76,6 +76,12 @@ def test_triangles_and_the_pseudo_inverse_agree_with_the_plain_ways():
     assert np.allclose(layout._pseudo_inverse(laplacian, lambda: None), np.linalg.pinv(laplacian))
 
 
+def test_a_hunt_shows_a_fraction_that_no_float_can_hold(cli):
+    hunt = ["hunt", "extreme", "10**400 / 3 + edges", "--nodes", 3, "--jobs", 1]
+    run = cli(*hunt, "--report", "p.html")
+    assert run.status == 0 and "about 3.333333e+399" in run.out
+
+
 def test_huge_values_reach_every_output(cli, tmp_path, default_digits):
     (tmp_path / "g.g6").write_text("Bw\nG~~~~{\n")
     digits = str(Decimal(2**40320))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from itertools import filterfalse
 from typing import TYPE_CHECKING
@@ -60,6 +62,8 @@ def number(value: object) -> str:
     """Write a value. A fraction comes with its decimals, as nobody can size up 7925/3276."""
     if not isinstance(value, Fraction) or value.denominator == 1:
         return separated(value)
+    if abs(value) > sys.float_info.max:
+        return f"about {Decimal(round(value)):.6e}"
     return f"{float(value):.3f} ({value})" if len(str(value)) < 30 else f"about {float(value):.6f}"
 
 
