@@ -141,13 +141,6 @@ def begin(table: Ints, walk: int, start: int, end: int) -> None:
         for at in range(start, end):
             side &= table[at] if table[at] >> vertex & 1 else ~table[at]
         table[walk + _SIDES + vertex] = side
-    table[walk + _TARGETS] = table[start]
-    table[walk + _NEXT_CHOICE] = walk + _CHOICES + _CHOICE_CELLS
-    for vertex in range(table[NODES]):
-        side = -1
-        for at in range(start, end):
-            side &= table[at] if table[at] >> vertex & 1 else ~table[at]
-        table[walk + _SIDES + vertex] = side
     # The pieces that no experiment cuts are the same in every outcome.
     rest = whole = 0
     for at in range(table[walk + _START], table[walk + _END]):
