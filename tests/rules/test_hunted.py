@@ -9,11 +9,13 @@ import pytest
 from causal_verify.audit import chordal
 from causal_verify.conjecture.terms import Term
 from causal_verify.formats.syntax import graph6
-from causal_verify.graphs.bits import adjacency_of
+from causal_verify.game.shapes import Catalogue
+from causal_verify.graphs.bits import adjacency_of, members
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.hunt.archive import Archive
 from causal_verify.hunt.objective import Objective
 from causal_verify.hunt.tasks import Breed
+from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.policies import selection
 from causal_verify.quantities.record import Call
 from causal_verify.rules import Rule, switched_off
@@ -34,13 +36,31 @@ class FirstSets(NamedTuple):
         return dict(chordal.SHARED.evaluation(self.policy, None).sets(state, merge=False))
 
 
+class Refutations(NamedTuple):
+    """A search seldom needs a target with many outcomes, so this asks about the busiest ones."""
+
+    targets: int
+
+    def searched(self, adjacency):
+        shape = Catalogue().chordal(adjacency)
+        single, mask, _ = search_for(1, one_class=True).locate(shape)
+        busiest = sorted(members(mask), key=lambda v: -shape.adjacency[v].bit_count())
+        value = single.value(mask)
+        return [
+            single._refutation(mask, target, limit) is None
+            for target in busiest[: self.targets]
+            for limit in (value, value + 1)
+        ]
+
+
 #: Each question has the sizes at which it is hunted, and the rules that it often uses.
 QUESTIONS = {
     Call("adaptive", 1): (
         (14, 24, 38),
         "Clique, Convex sets, Core, Cover, Grown core, Learned core, Removal, Tight core, Tree, "
-        "Twins, Universal vertex, Worst parents, Shared parents, Closed parents",
+        "Twins, Universal vertex, Worst parents, Shared parents",
     ),
+    Refutations(4): ((30, 34, 38), "Closed parents, Shared parents, Worst parents"),
     Call("adaptive", 2): (
         (12, 16),
         "Backlog, Clique weights, One by one, Schedule, Waste, Work",
@@ -93,7 +113,8 @@ def hunted(question, rule, sizes, graphs):
     ids=lambda item: getattr(item, "value", None) or repr(item),
 )
 def test_no_rule_changes_a_value(question, rule):
-    archive = hunted(question, rule, QUESTIONS[question][0], 5 * EFFORT)
+    # With fewer than 100 graphs of each size, the rarest rules never fire.
+    archive = hunted(question, rule, QUESTIONS[question][0], max(100, 5 * EFFORT))
     assert archive.find is None, graph6.encode(archive.find.graph)
     assert archive.best.rating.score < _IDLE, "the rule never fired"
 
