@@ -9,6 +9,9 @@ import pytest
 
 from causal_verify import limits
 from causal_verify.errors import OutOfBudget
+from causal_verify.game.shapes import Catalogue
+from causal_verify.graphs.bits import members
+from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.rules import switched_off
 from firing import FEWEST_FIRINGS, rounds
 from support import EFFORT, ONE_IN
@@ -30,6 +33,23 @@ def finished(result):
     if result.status == "unknown" or result.stopped:
         raise OutOfBudget(result.stopped)
     return result
+
+
+def limits_met(graph, places):
+    """Say if each target can start a run as short as the optimum, and one that is a step longer.
+
+    A target is given by its place among the vertices, from the highest degree down.
+    """
+    shape = Catalogue().chordal(graph)
+    single, mask, _ = search_for(1, one_class=True).locate(shape)
+    busiest = sorted(members(mask), key=lambda v: -shape.adjacency[v].bit_count())
+    value = single.value(mask)
+    return [
+        single._refutation(mask, target, limit) is None
+        for place, target in enumerate(busiest)
+        if place in places
+        for limit in (value, value + 1)
+    ]
 
 
 def answer_of(ask):

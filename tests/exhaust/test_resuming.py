@@ -100,8 +100,9 @@ def test_a_released_folder_of_a_function_whose_global_has_changed(tmp_path, comp
     with pytest.warns(UserWarning, match=r"every shard again.*\(sparse\)") as notes:
         result = cv.check_conjecture(claim, 3, out=folder)
     assert (summary["status"], result.status) == ("holds", "fails")
-    # cloudpickle 3.0 adds warnings of another kind in a worker of pytest-xdist.
-    assert (computed, [note.category for note in notes].count(UserWarning)) == ([2, 3], 1)
+    # cloudpickle 3.0 sets off deprecation warnings in a worker of pytest-xdist.
+    ours = [note for note in notes if note.category is not DeprecationWarning]
+    assert (computed, len(ours)) == ([2, 3], 1)
 
 
 @pytest.mark.parametrize(

@@ -9,18 +9,16 @@ import pytest
 from causal_verify.audit import chordal
 from causal_verify.conjecture.terms import Term
 from causal_verify.formats.syntax import graph6
-from causal_verify.game.shapes import Catalogue
-from causal_verify.graphs.bits import adjacency_of, members
+from causal_verify.graphs.bits import adjacency_of
 from causal_verify.graphs.graph import pairs_of
 from causal_verify.hunt.archive import Archive
 from causal_verify.hunt.objective import Objective
 from causal_verify.hunt.tasks import Breed
-from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.policies import selection
 from causal_verify.quantities.record import Call
 from causal_verify.rules import Rule, switched_off
 from support import EFFORT, slow
-from switching import answer_of
+from switching import answer_of, limits_met
 
 #: This is the margin of a graph on which the rule is idle, or a search is given up.
 _IDLE = 40
@@ -42,15 +40,7 @@ class Refutations(NamedTuple):
     targets: int
 
     def searched(self, adjacency):
-        shape = Catalogue().chordal(adjacency)
-        single, mask, _ = search_for(1, one_class=True).locate(shape)
-        busiest = sorted(members(mask), key=lambda v: -shape.adjacency[v].bit_count())
-        value = single.value(mask)
-        return [
-            single._refutation(mask, target, limit) is None
-            for target in busiest[: self.targets]
-            for limit in (value, value + 1)
-        ]
+        return limits_met(adjacency, range(self.targets))
 
 
 #: Each question has the sizes at which it is hunted, and the rules that it often uses.

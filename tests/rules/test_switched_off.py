@@ -5,7 +5,7 @@ from unittest.mock import patch
 import causal_verify as cv
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
-from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of, members
+from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of
 from causal_verify.graphs.chordal import arcs_in_search_order
 from causal_verify.graphs.reading import interpret
 from causal_verify.optimum.adaptive import expected
@@ -18,7 +18,7 @@ from causal_verify.optimum.problem import Problem, pairs_in_focus
 from causal_verify.rules import Rule
 from structured import Structured, structured
 from support import dag_graph, dense_adjacency
-from switching import finished, switches_off
+from switching import finished, limits_met, switches_off
 
 
 def state_of(drawn, focus=None):
@@ -64,15 +64,7 @@ def test_the_worst_outcome_of_a_target(rng):
     dense = size < 22 and rng.random() < 0.8
     graph = dense_adjacency(rng, size) if dense else structured(rng, size, rng.randint(5, 8))
     place = rng.randrange(4)
-
-    def ask():
-        shape = Catalogue().chordal(graph)
-        single, mask, _ = search_for(1, one_class=True).locate(shape)
-        target = sorted(members(mask), key=lambda v: -shape.adjacency[v].bit_count())[place]
-        value = single.value(mask)
-        return [single._refutation(mask, target, limit) is None for limit in (value, value + 1)]
-
-    return size, (graph, place), ask
+    return size, (graph, place), lambda: limits_met(graph, [place])
 
 
 @switches_off(Rule.SMALL_SHAPES)
@@ -235,7 +227,7 @@ def test_adaptive_costs(rng):
     return priced(rng, Structured(rng, size, rng.choice([2, 3, 4]), parts=parts, forbid=0.2), 1)
 
 
-@switches_off(Rule.SPLIT_EXPERIMENTS)
+@switches_off(Rule.FLOORS_OF_COSTS, Rule.SPLIT_EXPERIMENTS, Rule.SUM_OF_COSTS)
 def test_adaptive_costs_of_several_targets(rng):
     size = rng.choice([12, 12, 13, rng.randint(14, 40)])
     drawn = Structured(rng, size, rng.choice([2, 2, 3]), parts=rng.randint(1, 2), forbid=0.2)
