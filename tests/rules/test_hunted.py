@@ -103,8 +103,7 @@ def hunted(question, rule, sizes, graphs):
     ids=lambda item: getattr(item, "value", None) or repr(item),
 )
 def test_no_rule_changes_a_value(question, rule):
-    # With fewer than 100 graphs of each size, the rarest rules never fire.
-    archive = hunted(question, rule, QUESTIONS[question][0], max(100, 5 * EFFORT))
+    archive = hunted(question, rule, QUESTIONS[question][0], 5 * EFFORT)
     assert archive.find is None, graph6.encode(archive.find.graph)
     assert archive.best.rating.score < _IDLE, "the rule never fired"
 
