@@ -257,7 +257,45 @@ def _optinter(game, dags, post=False):
     return optinter_sets(unknown_graph(dags), game.max_size, post, game.forbid)
 
 
+def greedy_colourings(graph, rank):
+    """Each colouring with its chance, if any vertex of the highest rank may come next."""
+    chances = {frozenset(): Fraction(1)}
+    for _ in graph:
+        longer = Counter()
+        for pairs, chance in chances.items():
+            colours = dict(pairs)
+            ranks = {
+                v: rank(graph.degree[v], len(colours.keys() & graph[v]))
+                for v in graph
+                if v not in colours
+            }
+            for v, share in _uniform_over_best(ranks).items():
+                used = {colours.get(other) for other in graph[v]}
+                longer[pairs | {(v, next(c for c in count() if c not in used))}] += chance * share
+        chances = longer
+    return [(dict(pairs), chance) for pairs, chance in chances.items()]
+
+
+def _colouring(game, dags):
+    graph, chances = unknown_graph(dags), Counter()
+    if game.max_size == 1:
+        allowed = set(graph) - set(game.forbid)
+        return _uniform_over_best({frozenset([v]): graph.degree[v] for v in allowed})
+    for colours, chance in greedy_colourings(graph, lambda degree, seen: (seen, degree)):
+        half = set()
+        for piece in nx.connected_components(graph):
+            middle = max(map(len, nx.find_cliques(graph.subgraph(piece)))) // 2
+            allowed = piece - set(game.forbid)
+            half |= {v for v in allowed if colours[v] < middle} or allowed
+        sets = combinations(half, min(len(half), game.max_size or len(half)))
+        degrees = {frozenset(chosen): sum(graph.degree[v] for v in chosen) for chosen in sets}
+        for targets, share in _uniform_over_best(degrees).items():
+            chances[targets] += chance * share
+    return chances
+
+
 POLICIES = {
+    "colouring": _colouring,
     "optinter": _optinter,
     "optinter-post": lambda game, dags: _optinter(game, dags, post=True),
     "max-cut": _max_cut,

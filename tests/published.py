@@ -36,7 +36,25 @@ def branches(graph, vertex):
     return list(map(len, nx.connected_components(tree)))
 
 
+def shanmugam(game, dags):
+    whole, chances = brute.unknown_graph(dags), Counter()
+    pieces = list(nx.connected_components(whole))
+    largest = [piece for piece in pieces if len(piece) == max(map(len, pieces))]
+    for graph in map(whole.subgraph, largest):
+        for colours, chance in brute.greedy_colourings(graph, lambda *rank: rank):
+
+            def score(v, graph=graph, colours=colours):
+                pairs = [{colours[v], other} for other in set(colours.values()) - {colours[v]}]
+                trees = [graph.subgraph(u for u in graph if colours[u] in pair) for pair in pairs]
+                return sum(1 + sum(branches(t, v)) - max(branches(t, v), default=0) for t in trees)
+
+            for chosen, share in best(set(graph) - set(game.forbid), score).items():
+                chances[chosen] += chance * share / len(largest)
+    return chances
+
+
 POLICIES = {
+    "shanmugam": shanmugam,
     "random": by_graph(lambda g, v: g.degree[v] > 1 or g.degree[next(iter(g[v]))] == 1),
     "highest-degree": by_graph(lambda g, v: g.degree[v]),
     "minimax": by_outcomes(lambda sizes: -max(sizes)),

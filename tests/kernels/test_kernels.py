@@ -136,7 +136,7 @@ def test_a_mean_with_forbidden_vertices_and_a_ceiling(rng):
 LONE = {size: LoneRunner(size) for size in (1, 2, 3)}
 
 
-@pytest.mark.parametrize("name", [*POLICIES, "opt-single", "optinter", "choo", "separator"])
+@pytest.mark.parametrize("name", [*POLICIES, *brute.POLICIES, "choo", "separator"])
 @seeded(15)
 def test_a_policy_against_its_definition(rng, name):
     drawn = Drawn(rng, rng.randint(4, 7), largest=[2] if name == "central" else [3, 4], forbid=0)
@@ -171,8 +171,7 @@ def test_a_kernel_agrees_with_the_general_search(call, monkeypatch):
         graphs.append(structured(rng, 7 if slow else rng.randint(8, 12), 4))
     with SHARED.afresh():
         for graph in graphs:
-            ((found, _),) = GraphBatch(np.array([graph])).by(call, np.arange(1))
-            assert found == call.searched(graph), graph6.encode(graph)
+            assert by_kernel(call, graph) == call.searched(graph), graph6.encode(graph)
 
 
 @pytest.mark.seeded

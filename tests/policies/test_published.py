@@ -4,18 +4,16 @@ import math
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, product
 
-import networkx as nx
 import pytest
 
 import brute
 import causal_verify as cv
+from causal_verify.api.question import Question
 from causal_verify.policies.table import policy_named
 from published import (
     POLICIES,
-    best,
-    branches,
     game_of,
     separator_figures,
 )
@@ -44,22 +42,32 @@ def test_against_brute_force(rng, name):
     assert figures(audit) == game.audit(game.dags, POLICIES[name])
 
 
-@seeded(20)
-def test_shanmugam_takes_the_best_vertices_of_some_greedy_colouring(rng):
-    drawn = Drawn(rng, rng.randint(4, 6), parts=0)
-    graph, allowed = drawn.graph.to_networkx().to_undirected(), []
-    for order in permutations(graph):
-        if all(graph.degree[a] >= graph.degree[b] for a, b in pairwise(order)):
-            colours = nx.greedy_color(graph, lambda *_, order=order: order)
+@pytest.mark.parametrize("name", ["colouring", "shanmugam"])
+@seeded(100)
+def test_the_ties_of_a_colouring_against_every_order(rng, name):
+    drawn = Drawn(rng, rng.randint(4, 5), copies=2) if rng.random() < 0.3 else Drawn(rng, 9)
+    size = 1 if name == "shanmugam" else rng.choice([2, 3, None])
+    skeleton = [(str(u), str(v)) for u, v in drawn.edges]
+    # Two opposite orientations leave every edge unknown, which is all that these policies see.
+    dags = [frozenset(skeleton), frozenset(edge[::-1] for edge in skeleton)]
+    game = brute.Game(drawn.graph.nodes, dags, size, forbid=drawn.barred)
+    chances = (POLICIES | brute.POLICIES)[name](game, dags)
+    problem = Question(drawn.graph, "ome", "independence", size, forbid=drawn.barred).problem()
+    start, policy = problem.position, policy_named(name, size)
 
-            def score(v, colours=colours):
-                pairs = [{colours[v], other} for other in set(colours.values()) - {colours[v]}]
-                trees = [graph.subgraph(u for u in graph if colours[u] in pair) for pair in pairs]
-                return sum(1 + sum(branches(t, v)) - max(branches(t, v), default=0) for t in trees)
+    def named(moves):
+        return frozenset(problem.hypotheses.names(start.targets(moves)))
 
-            allowed.append(best(graph, score))
-    choices = cv.audit_policy(drawn.graph, policy="shanmugam", max_size=1).choices
-    assert {frozenset(choice.targets): choice.probability for choice in choices} in allowed
+    assert {named(m): chance for m, chance in policy.choices(start.state, False)} == chances, drawn
+    drawn_sets = Counter(named(policy.sample(start.state, rng)) for _ in range(300))
+    assert drawn_sets.keys() <= chances.keys(), drawn
+    assert all(abs(drawn_sets[chosen] / 300 - chances[chosen]) < 0.15 for chosen in chances), drawn
+
+
+@pytest.mark.parametrize("name", ["colouring", "shanmugam"])
+def test_a_large_star_is_judged_alike_however_it_is_written(name):
+    for edges in ([f"C -- L{i}" for i in range(301)], [f"L{i} -- C" for i in range(301)]):
+        assert figures(cv.audit_policy("; ".join(edges), policy=name, max_size=1)) == (1, 1, 1)
 
 
 @pytest.mark.parametrize("name", ["separator", "choo"])

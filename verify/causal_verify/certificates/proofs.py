@@ -21,18 +21,16 @@ from causal_verify.game.parts import Outcome
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import (
     VertexSet,
-    components,
     edges_of,
     mask_of,
-    maximal_cliques,
     members,
 )
-from causal_verify.graphs.chordal import greedy_colouring
 from causal_verify.graphs.graph import as_options
 from causal_verify.graphs.reading import Dag
 from causal_verify.limits import check_limits
 from causal_verify.optimum.hypotheses import Confusion
 from causal_verify.optimum.problem import Problem
+from causal_verify.policies.by_colours import Colouring, largest_cliques
 from causal_verify.solvers.sat import SatSolver
 
 _MOST_REPLIES = 2_000_000
@@ -260,19 +258,23 @@ class Prover:
         if not self.hypotheses.one_class:
             self.require_listable()
         run: dict[str, Any] = {"dag": self.text(truth), "sets": sets}
-        position = self._start
-        for names in sets if policy == "colouring" else ():
-            colours: dict[str, int] = {}
-            for part, at in position.placed:
-                colouring = greedy_colouring(part.unknown)
+        if policy != "colouring":
+            return run
+        position, player, run["colourings"] = self._start, Colouring(self.problem.max_size), []
+        for names in sets:
+            targets, colours = mask_of(self._index[name] for name in names), dict[str, int]()
+            for (part, at), move in zip(position.placed, position.moves(targets), strict=True):
+                colouring = player.colours_behind(part, move)
                 # Only chordal graphs are sure to get the fewest colours.
-                for component, _ in components(part.unknown, (1 << len(at)) - 1):
-                    largest = max(map(int.bit_count, maximal_cliques(part.unknown, component)))
-                    if max(colouring[vertex] for vertex in members(component)) >= largest:
-                        return None
+                if any(colouring[u] == colouring[v] for u, v in edges_of(part.unknown)) or any(
+                    colouring[vertex] >= largest
+                    for component, largest in largest_cliques(part).items()
+                    for vertex in members(component)
+                ):
+                    return None
                 colours |= {self.graph.nodes[v]: c for v, c in zip(at, colouring, strict=True)}
-            run.setdefault("colourings", []).append(colours)
-            position = position.outcome_for(mask_of(self._index[name] for name in names), truth)
+            run["colourings"].append(colours)
+            position = position.outcome_for(targets, truth)
         return run
 
     def inseparable_pair(self) -> list[str]:

@@ -19,7 +19,7 @@ from causal_verify.graphs.compiled import (
     size_of,
 )
 from causal_verify.kernels import ONE_TARGET_POLICIES
-from causal_verify.kernels.coloured import colouring_scores, shanmugam_scores
+from causal_verify.kernels.coloured import weigh_shanmugam
 from causal_verify.kernels.outcomes import busiest, count_dags, push_outcome, twins
 from causal_verify.kernels.table import GIVEN_UP, SETTING, STOP, TOP, ZERO, may_step
 
@@ -62,7 +62,7 @@ def _score(table: Ints, piece: int, vertex: int, highest: float) -> float:
     policy, around = table[SETTING], table[vertex] & piece
     if policy == _RANDOM:
         return 1.0 if size_of(around) > 1 or size_of(piece) == 2 else 0.0
-    if policy in (_HIGHEST_DEGREE, _MAX_CUT):
+    if policy in (_HIGHEST_DEGREE, _MAX_CUT, _COLOURING):
         return float(size_of(around))
     if policy == _CENTRAL:
         # The original refuses any other graph than a tree, and says why.
@@ -151,17 +151,12 @@ def weigh_ties(table: Ints, piece: int, weights: int) -> int:
     if policy in (_OPTINTER, _OPTINTER_POST):
         return _weigh_optinter(table, piece, weights)
     if policy == _SHANMUGAM:
-        shanmugam_scores(table, piece, weights)
-    elif policy == _COLOURING:
-        colouring_scores(table, piece, weights)
+        return weigh_shanmugam(table, piece, weights)
     tied, highest, rest = 0, -math.inf, piece
     while rest and not table[STOP]:
         vertex = busiest(table, piece, rest)
-        if policy in (_SHANMUGAM, _COLOURING):
-            alike, score = 1 << vertex, float(table[weights + vertex])
-        else:
-            alike = twins(table, table, piece, vertex, rest)
-            score = _score(table, piece, vertex, highest)
+        alike = twins(table, table, piece, vertex, rest)
+        score = _score(table, piece, vertex, highest)
         if policy == _ENTROPY and tied and abs(score - highest) <= -highest * _NEARLY:
             # Entropies that are so near and yet not equal are left to the original.
             table[STOP] |= GIVEN_UP * (not _same_entropy(table, piece, vertex, lowest(tied)))

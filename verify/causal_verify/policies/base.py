@@ -87,6 +87,11 @@ def _for_copies(
         yield moves, prod((chances[m] ** n for m, n in counts.items()), start=Fraction(orders))
 
 
+def alone_in(state: State, place: int, move: VertexSet) -> Moves:
+    """Return the experiment that makes this move in one part, and leaves the others alone."""
+    return (*[0] * place, move, *[0] * (len(state) - place - 1))
+
+
 def sorted_among_copies(state: State, moves: Moves) -> Moves:
     """Equal parts are interchangeable, so their moves are put in one order."""
     by_part = groupby(zip(state, moves, strict=True), key=lambda item: item[0])

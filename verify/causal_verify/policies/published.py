@@ -5,14 +5,13 @@ from abc import abstractmethod
 from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations
 from typing import Any
 
 from causal_verify.errors import InputError
 from causal_verify.game.parts import Moves, Part, Semiring, State
 from causal_verify.graphs.bits import Vertex, VertexSet, components, mask_of, members
 from causal_verify.limits import check_limits
-from causal_verify.policies.base import Policy
+from causal_verify.policies.base import Policy, alone_in
 
 #: This maps a number of DAGs to the number of outcomes that leave so many.
 _Sizes = Counter[int]
@@ -51,8 +50,7 @@ class _OneVertex(Policy):
         chances = {}
         for (place, vertex), count in ways.items():
             check_limits()
-            moves = (*[0] * place, 1 << vertex, *[0] * (len(state) - place - 1))
-            chances[moves] = Fraction(count, ways.total())
+            chances[alone_in(state, place, 1 << vertex)] = Fraction(count, ways.total())
         return chances
 
 
@@ -118,30 +116,10 @@ class Entropy(_OneVertex):
         return total
 
 
-def _largest_branch(part: Part, vertex: Vertex, tree: VertexSet) -> int:
+def largest_branch(part: Part, vertex: Vertex, tree: VertexSet) -> int:
     check_limits()
     branches = components(part.unknown, tree & ~(1 << vertex))
     return max((branch.bit_count() for branch, _ in branches), default=0)
-
-
-class Shanmugam(_OneVertex):
-    """Shanmugam et al. (2015), in Squires's version, take the best cutter of two-colour trees."""
-
-    name = "shanmugam"
-
-    def scores(self, part: Part, vertices: list[Vertex]) -> list[int]:
-        colours: dict[Vertex, int] = {}
-        for vertex in sorted(vertices, key=lambda v: -part.unknown[v].bit_count()):
-            used = {colours.get(other) for other in members(part.unknown[vertex])}
-            colours[vertex] = next(colour for colour in range(len(used) + 1) if colour not in used)
-        classes = [mask_of(v for v in vertices if colours[v] == c) for c in set(colours.values())]
-        scores = dict.fromkeys(vertices, 0)
-        for one, other in combinations(classes, 2):
-            for tree, _ in components(part.unknown, one | other):
-                for vertex in members(tree):
-                    # The vertex itself would add one for each colour, to every score alike.
-                    scores[vertex] += tree.bit_count() - 1 - _largest_branch(part, vertex, tree)
-        return list(scores.values())
 
 
 class Central(_OneVertex):
@@ -156,4 +134,4 @@ class Central(_OneVertex):
                 "choose those with --where 'clique == 2'"
             )
         # Each hypothesis is one source.
-        return [2 * _largest_branch(part, v, mask_of(vertices)) <= len(vertices) for v in vertices]
+        return [2 * largest_branch(part, v, mask_of(vertices)) <= len(vertices) for v in vertices]

@@ -1,4 +1,4 @@
-"""The policies colouring, opt-single and max-cut are rivals of OPTINTER."""
+"""The policies opt-single and max-cut are rivals of OPTINTER."""
 
 import operator
 import random
@@ -9,8 +9,7 @@ from itertools import accumulate, combinations
 from causal_encodings.cuts import cut_formula
 from causal_verify.errors import OutOfBudget
 from causal_verify.game.parts import Moves, Part, Semiring, State
-from causal_verify.graphs.bits import Vertex, VertexSet, components, edges_of, mask_of, members
-from causal_verify.graphs.chordal import greedy_colouring
+from causal_verify.graphs.bits import Vertex, VertexSet, edges_of, mask_of, members
 from causal_verify.limits import check_limits
 from causal_verify.policies.base import Policy, sorted_among_copies
 from causal_verify.solvers.engines import solver_for
@@ -21,36 +20,6 @@ _LARGEST_TRIED_IN_FULL = 14
 
 def _candidates(part: Part) -> list[Vertex]:
     return [vertex for vertex, row in enumerate(part.unknown) if row and part.allowed >> vertex & 1]
-
-
-class Colouring(Policy):
-    """Hauser and Buehlmann (2014) target half the colours of each component. There are no ties."""
-
-    name = "colouring"
-
-    def _half(self, part: Part) -> VertexSet:
-        colours, move = greedy_colouring(part.unknown), 0
-        touched = mask_of(vertex for vertex, row in enumerate(part.unknown) if row)
-        for component, _ in components(part.unknown, touched):
-            used = max(colours[v] for v in members(component)) + 1
-            half = mask_of(v for v in members(component) if colours[v] < used // 2)
-            move |= half & part.allowed or component & ~half & part.allowed
-        return move
-
-    def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
-        return {self._half(part): Fraction(1)}
-
-    def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
-        """The rule knows no limit, so the vertices with the most unknown edges are kept."""
-        ranked = sorted(
-            (-part.unknown[vertex].bit_count(), tuple(part.unknown), index, vertex)
-            for index, part in enumerate(state)
-            for vertex in members(self._half(part))
-        )
-        moves = [0] * len(state)
-        for _, _, index, vertex in ranked[:size]:
-            moves[index] |= 1 << vertex
-        return {tuple(moves): Fraction(1)}
 
 
 class _HighestScore(Policy):

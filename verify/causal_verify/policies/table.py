@@ -5,7 +5,7 @@ from typing import Any
 
 from causal_verify.errors import InputError
 from causal_verify.options import require_count
-from causal_verify.policies import published, rivals
+from causal_verify.policies import by_colours, published, rivals
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy, MemoryPolicy, PolicyFunction, load_function
 from causal_verify.policies.optinter import OptInter, OptInterPost
@@ -15,14 +15,14 @@ from causal_verify.policies.separator import Choo, Separator
 _CLASSES: list[Any] = [
     OptInter,
     OptInterPost,
-    rivals.Colouring,
+    by_colours.Colouring,
     rivals.OptSingle,
     rivals.MaxCut,
     published.RandomVertex,
     published.HighestDegree,
     published.Minimax,
     published.Entropy,
-    published.Shanmugam,
+    by_colours.Shanmugam,
     published.Central,
     Choo,
     Separator,
