@@ -56,6 +56,8 @@ def test_a_new_goal_needs_only_its_record(monkeypatch, tmp_path):
         cv.write_certificate(solution, tmp_path / "proof.json")
     with pytest.raises(cv.InputError, match="--rounds goes with --goal adaptive"):
         cv.solve(PAPER, goal="edges", rounds=2)
+    with pytest.raises(cv.InputError, match="--costs does not go with --goal edges"):
+        cv.solve(PAPER, goal="edges", costs=dict.fromkeys("VWXYZ", 1))
 
 
 def test_a_new_quantity_needs_no_kernel(monkeypatch):

@@ -134,8 +134,10 @@ def _goal(name: str, **options: object) -> Goal:
 def _require_priceable(goal: Goal, costs: object, overhead: object, **counts: object) -> None:
     if overhead is not None and costs is None:
         raise InputError("--overhead goes with --costs")
+    if costs is not None and not goal.takes_costs:
+        raise InputError(f"--costs does not go with --goal {goal.name}")
     for option, count in counts.items():
-        if count is not None and costs is not None and goal.proof != "plan":
+        if count is not None and costs is not None and goal.priced_search is not None:
             flag = f"--{option.replace('_', '-')}"
             raise InputError(f"{flag} does not go with --costs and --goal {goal.name}")
 

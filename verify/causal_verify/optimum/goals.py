@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Literal, NamedTuple
 
 from causal_verify.errors import InputError, OutOfBudget, require_ordered
@@ -30,10 +31,16 @@ class Goal(NamedTuple):
     proof: Literal["strategy", "plan"] | None = None
     #: A goal that is a mean has fractions as its values, even whole ones.
     is_mean: bool = False
+    #: With costs, this search takes the place of the other. Without one, only a plan can be priced.
+    priced_search: Callable[[Problem, Answer], None] | None = None
+
+    @property
+    def takes_costs(self) -> bool:
+        return self.priced_search is not None or self.proof == "plan"
 
     def counts_costs(self, problem: Problem) -> bool:
         """Say whether the values are costs. Those of a plan stay its length."""
-        return problem.prices is not None and self.proof != "plan"
+        return problem.prices is not None and self.priced_search is not None
 
     def number(self, value: int | Fraction) -> int | Fraction:
         return Fraction(value) if self.is_mean or value % 1 else int(value)
@@ -50,6 +57,7 @@ GOALS = {
             close_adaptive,
             options=("rounds",),
             proof="strategy",
+            priced_search=partial(close_priced, on_average=False),
         ),
         Goal(
             "fixed",
@@ -65,6 +73,7 @@ GOALS = {
             "on average",
             close_expected,
             is_mean=True,
+            priced_search=partial(close_priced, on_average=True),
         ),
         Goal(
             "known-truth",
@@ -115,8 +124,8 @@ def close(problem: Problem, goal: Goal, limit: int | None, found: Answer) -> Non
     """Run the search of a goal. The allowed experiments must be able to settle the problem."""
     found.method = ""
     with attempt() as work:
-        if goal.counts_costs(problem):
-            close_priced(problem, goal.is_mean, found)
+        if problem.prices is not None and goal.priced_search is not None:
+            goal.priced_search(problem, found)
         else:
             goal.search(problem, limit, found)
     found.stopped = work.stopped

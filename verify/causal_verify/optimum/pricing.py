@@ -16,7 +16,7 @@ from causal_verify.optimum.problem import Problem
 from causal_verify.progress import announce
 
 
-def close_priced(problem: Problem, on_average: bool, found: Answer) -> None:
+def close_priced(problem: Problem, found: Answer, on_average: bool) -> None:
     """Run the exact search, and interrupt it at half time for simpler strategies."""
     placed = problem.view(problem.position).placed
     prices = whole_costs(problem, [at[v] for part, at in placed for v in chain(*part.twins)])
