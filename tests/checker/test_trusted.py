@@ -79,6 +79,17 @@ def test_the_lemmas_of_new_certificates(result, expected):
     assert expected <= lemmas_of(proof_of(result()))
 
 
+def test_replies_that_share_no_vertex_name_their_lemma():
+    """No two targets touch all of AB, CD and EF. The proof has this one step from below."""
+    content = proof_of(cv.solve("A -- B; B -- C; C -- D; D -- E; E -- F", max_size=2))
+    replies = [[[1]], [[2]], [[3]]]
+    content["proof"]["lower"] |= {
+        "pieces": [[0, 1, 2, 3, 4, 5], [0, 1], [2, 3], [4, 5]],
+        "steps": [{"lemma": "apart", "state": [0], "max_size": 2, "value": 2, "replies": replies}],
+    }
+    assert "Hard outcome" in lemmas_of(content)
+
+
 def test_a_step_or_a_skipped_outcome_always_names_its_lemma(monkeypatch):
     monkeypatch.setattr(several, "_FEWEST_FOR_GREEDY", 0)
     by_step = {"universal": "Universal vertex", "removal": "Removal", "backlog": "Backlog"}

@@ -113,6 +113,7 @@ class LowerBound(Derivation):
         """Verify that the replies share no vertex, and are too many for one experiment."""
         replies = [self._reply(r, pieces, size, rounds) for r in field(step, "replies", list)]
         require(len(replies) > size, "one experiment can touch every reply")
+        rely_on(Lemma.HARD_OUTCOME)
         for inside in zip(*replies, strict=True):
             taken: set[str] = set()
             for piece in chain(*inside):
