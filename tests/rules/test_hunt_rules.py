@@ -13,7 +13,17 @@ from causal_verify import read_graph
 from causal_verify.audit.chordal import SHARED
 from causal_verify.checker.folkman import why_not_folkman
 from causal_verify.game.position import opening
-from causal_verify.graphs.bits import adjacency_of, ceil_log2, clique_number, edges_of, induced
+from causal_verify.graphs.bits import (
+    adjacency_of,
+    ceil_log2,
+    clique_number,
+    components,
+    edges_of,
+    induced,
+    is_clique,
+    mask_of,
+    members,
+)
 from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.bound import _may_exceed
@@ -23,9 +33,10 @@ from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
 from causal_verify.sweep import kernel
+from causal_verify.sweep.leftovers import can_be_left
 from causal_verify.sweep.witness import examine, run_kernel
 from firing import CASES, compares
-from support import EXAMPLES, ONE_IN, chordal_adjacency, draws
+from support import EXAMPLES, ONE_IN, chordal_adjacency, draws, seeded
 
 ATLAS = nx.graph_atlas_g()[1:]
 LOSING = read_graph(EXAMPLES / "counterexample-10.txt").to_networkx().to_undirected()
@@ -107,6 +118,47 @@ def test_the_kernel_misses_no_later_loss():
         min(seen[kernel.SOME_SET_WORKS], seen[kernel.SOME_SET_WORKS | kernel.LATER_SET_FAILS])
         > 50 / ONE_IN
     )
+
+
+def beside(rng, first, second):
+    both = [*first, *(row << len(first) for row in second)]
+    return induced(both, rng.sample(range(len(both)), len(both)))
+
+
+def test_a_later_set_fails_on_a_component_that_had_to_wait():
+    """The first set is for the clique of five alone, and the second fails on the other graph."""
+    graph = nx.disjoint_union(LOSING, nx.complete_graph(5))
+    row = adjacency_of(len(graph), graph.edges)
+    (verdict,), _ = examine(np.array([row]), True)
+    assert verdict == kernel.SOME_SET_WORKS | kernel.LATER_SET_FAILS
+    assert SHARED.of(row).worst("optinter", None) == 4
+
+
+@pytest.mark.seeded
+def test_the_kernel_misses_no_later_loss_in_several_components():
+    seen = Counter()
+    for rng in draws("components", 100 // ONE_IN):
+        glued = rng.random() < 0.5
+        first = around_a_failing_graph(rng) if glued else chordal_adjacency(rng, 7, 5)
+        row = beside(rng, first, chordal_adjacency(rng, rng.randint(1, 3 if glued else 6), 6))
+        (verdict,), (clique,) = examine(np.array([row]), True)
+        loses = SHARED.of(row).worst("optinter", None) > ceil_log2(int(clique))
+        if not verdict & kernel.LATER_SET_MAY_FAIL:
+            assert loses == bool(verdict & (kernel.SOME_SET_FAILS | kernel.LATER_SET_FAILS))
+        seen[int(verdict)] += 1
+    assert seen[kernel.SOME_SET_WORKS] and seen[kernel.SOME_SET_WORKS | kernel.LATER_SET_FAILS]
+
+
+@seeded(25)
+def test_what_an_experiment_can_leave_of_several_components(rng):
+    row = beside(rng, chordal_adjacency(rng, 6), chordal_adjacency(rng, 3))
+    targets, graph = rng.getrandbits(9) & rng.getrandbits(9), nx.Graph(edges_of(row))
+    dags = brute.hypotheses([(u, "--", v) for u, v in graph.edges], "ome")
+    outcomes = brute.Game(range(9), dags, None).split(dags, frozenset(members(targets)))
+    left = {mask_of(c) for o in outcomes for c in nx.connected_components(brute.unknown_graph(o))}
+    for piece in range(1, 512):
+        if next(components(row, piece))[0] == piece and not is_clique(row, piece):
+            assert can_be_left(np.array(row), targets, piece) == (piece in left)
 
 
 @pytest.mark.seeded

@@ -127,6 +127,7 @@ class PricedSearch:
         entry = self._entry(state)
         if entry.floor == entry.best or Rule.FLOORS_OF_COSTS.applies(entry.floor >= ceiling):
             return entry.floor
+        assert state, "a settled state costs nothing, whatever an experiment would cost"
         limit = min(ceiling if Rule.FLOORS_OF_COSTS.on else math.inf, _or_infinite(entry.best))
         for moves in every_experiment(state, self._size(state)):
             if (cost := self._starting_with(state, moves, limit)) < limit:
