@@ -3,6 +3,8 @@
 from unittest.mock import patch
 
 import causal_verify as cv
+from causal_verify.errors import OutOfBudget
+from causal_verify.game.focus import Focus
 from causal_verify.game.position import opening
 from causal_verify.game.shapes import Catalogue
 from causal_verify.graphs.bits import adjacency_of, edges_of, mask_of
@@ -13,6 +15,8 @@ from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.rounds import RoundsSearch
+from causal_verify.optimum.budget.adaptive import MeanBudget, WorstBudget
+from causal_verify.optimum.budget.fixed import FixedBudget
 from causal_verify.optimum.forests import extreme_dag
 from causal_verify.optimum.problem import Problem, pairs_in_focus
 from causal_verify.rules import Rule
@@ -143,12 +147,16 @@ def test_outcomes(rng):
     return len(graph), (graph, move), ask
 
 
+def mostly_known(rng, size, unknown):
+    arcs = rng.sample(edges := edges_of(structured(rng, size, 3)), len(edges))
+    marks = [*rng.choices(["--", "~>", "??"], k=unknown), *["->"] * len(arcs)]
+    return cv.KnowledgeGraph([(u, mark, v) for (u, v), mark in zip(arcs, marks, strict=False)])
+
+
 @switches_off(Rule.FAR_VERTICES)
 def test_knowledge_graphs(rng):
     size = rng.randint(12, 16)
-    arcs = rng.sample(edges := edges_of(structured(rng, size, 3)), len(edges))
-    marks = [*rng.choices(["--", "~>", "??"], k=rng.randint(2, 3)), *["->"] * len(arcs)]
-    graph = cv.KnowledgeGraph([(u, mark, v) for (u, v), mark in zip(arcs, marks, strict=False)])
+    graph = mostly_known(rng, size, rng.randint(2, 3))
     oracle, max_size = rng.choice(["independence", "adjacency"]), rng.choice([1, 2])
 
     def ask():
@@ -265,6 +273,112 @@ def test_rounds(rng):
         return RoundsSearch(focused_search(size, one_class=True)).value(state_of(drawn, ()), rounds)
 
     return drawn.size, (drawn, size, rounds), ask
+
+
+class BatchesOnly(RoundsSearch):
+    """A case counts only if it tries batches, since the adaptive search uses the same rules."""
+
+    tried = False
+
+    def _batches(self, state, longest, limit):
+        self.tried = True
+        return super()._batches(state, longest, limit)
+
+    def value_by_batches(self, state, rounds):
+        value = self.value(state, rounds)
+        if not self.tried:
+            raise OutOfBudget("no batch was tried")
+        return value
+
+
+def repeated_parts(rng, most):
+    """Small parts, of which many are equal, with a focus now and then."""
+    parts = rng.randint(2, most)
+    size = min(40, max(12, parts * rng.randint(3, 6)))
+    drawn = Structured(rng, size, rng.randint(2, 4), parts=parts, arcs=0.2, forbid=0.2)
+    return drawn, some_edges(rng, drawn) if rng.random() < 0.25 else ()
+
+
+@switches_off(Rule.EQUAL_PARTS, Rule.TWINS, Rule.UNUSED_ROOM, cases=60)
+def test_batches_of_one_experiment(rng):
+    """On parts that are small or thick, a plan is nearly always as good as two rounds."""
+    parts = rng.choice([2, 2, 3])
+    drawn = Structured(rng, parts * rng.randint(8, 40 // parts), 2, parts=parts, forbid=0.2)
+    focus, size = some_edges(rng, drawn) if rng.random() < 0.1 else (), rng.choice([2, parts])
+
+    def ask():
+        search = BatchesOnly(focused_search(size, one_class=True))
+        return search.value_by_batches(state_of(drawn, focus), 2)
+
+    return drawn.size, (drawn, focus, size), ask
+
+
+@switches_off(Rule.TWINS, cases=30)
+def test_batches_of_one_target(rng):
+    drawn = Structured(rng, rng.randint(12, 40), rng.choice([2, 2, 3]), forbid=0.2)
+
+    def ask():
+        search = BatchesOnly(focused_search(1, one_class=True))
+        return search.value_by_batches(state_of(drawn, ()), 2)
+
+    return drawn.size, drawn, ask
+
+
+@switches_off(Rule.FAR_VERTICES, cases=30)
+def test_batches_on_knowledge_graphs(rng):
+    size, oracle = rng.randint(12, 40), rng.choice(["independence", "adjacency"])
+    graph, rounds = mostly_known(rng, size, rng.randint(3, 4)), rng.choice([1, 2])
+
+    def ask():
+        state = Focus().view(opening(interpret(graph, "knowledge", oracle))).state
+        return BatchesOnly(focused_search(1, one_class=False)).value_by_batches(state, rounds)
+
+    return size, (graph, oracle, rounds), ask
+
+
+def spent(state, experiments, max_size, mean, fixed):
+    """The searches are asked directly, since a plan would decide many cases without them."""
+    if fixed:
+        return FixedBudget(max_size, mean).best(state, experiments)[0]
+    return (MeanBudget if mean else WorstBudget)(max_size).best(state, experiments)[0]
+
+
+def spent_on_repeated_parts(rng, *, mean, fixed=False):
+    drawn, focus = repeated_parts(rng, rng.choice([3, 4, 8]))
+    size = 1 if fixed and rng.random() < 0.7 else rng.choice([1, 2, 2, 2, 3])
+    asked = rng.choice([2, 3]) if size == 1 and not fixed else 2, size, mean, fixed
+    if rng.random() < 0.2:
+        # A budget allows a part in which nothing may be a target.
+        drawn.forbid = range(rng.randint(3, 6))
+    return drawn.size, (drawn, focus, asked), lambda: spent(state_of(drawn, focus), *asked)
+
+
+@switches_off(Rule.EQUAL_PARTS, Rule.LATER_ROOM, Rule.TWINS, Rule.UNUSED_ROOM, cases=30)
+def test_the_next_experiment_of_a_budget_at_worst(rng):
+    return spent_on_repeated_parts(rng, mean=False)
+
+
+@switches_off(Rule.EQUAL_PARTS, Rule.TWINS, Rule.UNUSED_ROOM, cases=30)
+def test_the_next_experiment_of_a_budget_on_average(rng):
+    return spent_on_repeated_parts(rng, mean=True)
+
+
+@switches_off(Rule.TWINS, cases=30)
+def test_twins_in_a_fixed_budget(rng):
+    return spent_on_repeated_parts(rng, mean=rng.random() < 0.5, fixed=True)
+
+
+@switches_off(Rule.FAR_VERTICES, cases=40)
+def test_budgets_on_knowledge_graphs(rng):
+    size, oracle = rng.randint(12, 40), rng.choice(["independence", "adjacency"])
+    graph = mostly_known(rng, size, rng.randint(3, 4))
+    experiments, max_size = rng.choice([(2, 1), (2, 1), (1, 2)])
+    asked = experiments, max_size, rng.random() < 0.5, rng.random() < 0.5
+
+    def ask():
+        return spent(Focus().view(opening(interpret(graph, "knowledge", oracle))).state, *asked)
+
+    return size, (graph, oracle, asked), ask
 
 
 def budget(drawn, experiments, **options):

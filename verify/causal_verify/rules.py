@@ -85,6 +85,7 @@ class Rule(Enum):
     SHARED_ROOM = "Shared room"
     SEPARATE_BUDGETS = "Separate budgets"
     FORCED_TARGET = "Forced target"
+    LATER_ROOM = "Later room"
     PACKED_PLANS = "Packed plans"
     FAILED_FIRST_SET = "Failed first set"
     LATER_SETS = "Later sets"

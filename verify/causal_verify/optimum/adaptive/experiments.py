@@ -20,6 +20,7 @@ def experiments(
 ) -> Iterator[Moves]:
     """Yield the experiments, but none that mirrors another or leaves both room and a part unused.
 
+    Each serves only as a whole step, whose outcome is seen before the next experiment is chosen.
     Equal parts must be next to each other. Unused room counts against ``slack``.
     """
     assert len(state) < 2 or all(part.one_class and part.allowed for part in state)

@@ -116,6 +116,7 @@ class RoundsSearch:
             hopeful = all(self._adaptive.within(s, left) for s in after_batch(state, batch))
             return not Rule.HOPELESS_BATCHES.applies(not hopeful)
 
+        # Twins and equal parts may be swapped for a whole batch, but not for each of its members.
         yield from filter(promising, ([moves] for moves in experiments(state, self._size)))
         if longest < 2:
             return

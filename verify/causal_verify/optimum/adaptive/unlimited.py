@@ -37,6 +37,7 @@ class UnlimitedSearch(AdaptiveSearch):
         return Entry(lower, len(colouring_plan(part.unknown, part.allowed)))
 
     def _search(self, state: State, limit: int) -> Moves | None:
+        # A focused part is no Shape. Its level can exceed its value, so Plan (c) is not for it.
         if len(state) == 1 and isinstance(part := state[0], Shape):
             moves = (colouring_plan(part.unknown, part.allowed)[0],)
             if Rule.PLAN.applies(is_unrestricted(part) and limit >= part.level):

@@ -19,7 +19,7 @@ from itertools import chain
 
 from causal_verify.errors import require_ordered
 from causal_verify.game.focus import FocusedPart, after_batch, focused, open_pairs
-from causal_verify.game.parts import Moves, Part, State, count_of
+from causal_verify.game.parts import Moves, Part, State, count_of, in_one_class
 from causal_verify.graphs.bits import VertexSet, restrict
 from causal_verify.limits import check_limits
 from causal_verify.optimum.adaptive.experiments import experiments
@@ -38,7 +38,10 @@ def untouched(state: State, targets: int | None) -> int:
 
 
 def _usable_experiments(state: State, size: int | None) -> Iterator[Moves]:
-    """Yield the experiments of a state in which some parts may have no allowed target."""
+    """Yield the experiments of a state in which some parts may have no allowed target.
+
+    Some are skipped as in ``experiments``, so each serves only as the next of an adaptive strategy.
+    """
     live = [place for place, part in enumerate(state) if part.twins or not part.one_class]
     if len(live) == len(state):
         yield from experiments(state, size)
@@ -201,6 +204,7 @@ class WorstBudget(BudgetSearch):
             if self._hopeless(state, (0,) * len(state), budget, targets, 0, most):
                 entry.lower = most + 1
             elif budget == 1 or Rule.SEPARATE_BUDGETS.applies(targets is None and len(state) > 1):
+                assert budget > 1 or (targets or 0) <= (self.max_size or 0)
                 exact = self.last_experiment(state, targets) if budget == 1 else None
                 left, entry.moves = exact or self.best(state, budget)
                 require_ordered(lower=entry.lower, left=left, upper=entry.upper)
@@ -241,8 +245,7 @@ class WorstBudget(BudgetSearch):
     def _search(
         self, state: State, budget: int, targets: int | None, most: int
     ) -> tuple[int, Moves] | None:
-        for size in self._sizes(budget, targets):
-            rest = None if targets is None or size is None else targets - size
+        for size, rest in self._shares(state, budget, targets):
             later = budget - 1 if rest is None or not state[0].one_class else min(budget - 1, rest)
             # The experiment that would be best as the last one is tried first.
             greedy = [] if size is None else [self.last_experiment(state, size)[1]]
@@ -253,9 +256,18 @@ class WorstBudget(BudgetSearch):
                     return max(self._entry(left, later, rest).upper for left in outcomes), moves
         return None
 
-    def _sizes(self, budget: int, targets: int | None) -> list[int | None]:
-        """Return the sizes for this experiment that let the later ones use the other targets."""
+    def _shares(
+        self, state: State, budget: int, targets: int | None
+    ) -> Iterator[tuple[int, int] | tuple[None, None]]:
+        """Yield the ways to share the targets between the next experiment and the later ones."""
         if targets is None or self.max_size is None:
-            return [None]
-        least = max(1, targets - self.max_size * (budget - 1))
-        return list(range(min(self.max_size, targets), least - 1, -1))
+            yield None, None
+            return
+        later_room = self.max_size * (budget - 1)
+        assert 1 <= targets <= later_room + self.max_size
+        # Outside one class, the best start could otherwise be to observe and save every target.
+        assert in_one_class(state) or targets == later_room + self.max_size
+        for size in range(min(self.max_size, targets), 0, -1):
+            if Rule.LATER_ROOM.applies(targets - size > later_room):
+                return
+            yield size, min(targets - size, later_room)
