@@ -118,6 +118,16 @@ def test_compressed_files(tmp_path, module):
             cv.read_graph(tmp_path / "graph")
 
 
+@pytest.mark.parametrize("level", range(1, 10))
+def test_bzip2_of_any_level_and_text_that_starts_like_it(tmp_path, level):
+    text = f"BZh{level} -> B"
+    for data in (text.encode(), bz2.compress(b"", level) + bz2.compress(text.encode(), level)):
+        (tmp_path / "graph").write_bytes(data)
+        assert str(cv.read_graph(tmp_path / "graph")) == text
+    (tmp_path / "graph").write_bytes(bz2.compress(text.encode(), level))
+    assert str(cv.read_graph(tmp_path / "graph")) == text
+
+
 def test_the_size_limit_holds_for_what_a_file_unpacks_to(tmp_path):
     (tmp_path / "graph").write_bytes(gzip.compress(b" " * 2**20) * 2000)
     with pytest.raises(cv.InputError, match="unpacks to more"):

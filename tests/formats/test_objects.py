@@ -44,6 +44,17 @@ def test_lists_of_pairs(kind):
     assert cv.as_graph(kind(PAIRS)) == CONNECTED
 
 
+def test_masked_cells_are_missing():
+    hidden = np.ma.masked_equal(ARRAY - 7 * np.eye(5, k=4, dtype=int), -7)
+    for matrix in (hidden, np.ma.array(hidden.data != 0, mask=hidden.mask), [*map(list, hidden)]):
+        with pytest.warns(UserWarning, match="missing cells are read as 0; there are 1 off"):
+            assert cv.as_graph(matrix, **ROW_WISE) == cv.as_graph(ARRAY, **ROW_WISE)
+    pairs = np.ma.masked_equal([[1, 2], [2, 3], [3, -1]], -1)
+    for edges in (pairs, list(pairs), [("A", pd.NA)]):
+        with pytest.raises(cv.InputError, match="is not a name"):
+            cv.as_graph(edges)
+
+
 def test_other_lists():
     assert cv.as_graph(PDAG.edges) == CONNECTED
     assert str(cv.as_graph([(0, 1), (1, 2)])) == "0 -> 1; 1 -> 2"

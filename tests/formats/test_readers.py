@@ -159,6 +159,30 @@ def test_what_is_written_reads_back(format, names, mark):
         assert parse_graph(text) == graph
 
 
+@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("word", ["node", "graph", "edge", "dag G{", "from", "NA", "dd", "0"])
+def test_a_keyword_as_a_name_reads_back_or_is_refused(format, word):
+    graph = cv.KnowledgeGraph([(word, "->", "B"), ("C", "->", word)])
+    if format == "dagitty" and word in ("node", "graph"):
+        with pytest.raises(cv.InputError, match=f"cannot hold the name '{word}'"):
+            cv.format_graph(graph, format)
+    else:
+        assert parse_graph(cv.format_graph(graph, format)) == graph
+
+
+@pytest.mark.parametrize(
+    "start", ["dag G{", "pdag my.graph_2 {", 'dag "a \\"b\\" {"\n{', 'dag"G"{', "strict dag G {"]
+)
+def test_dagitty_with_a_name_and_options_of_the_graph(start):
+    assert str(cv.as_graph(start + '\ngraph [bb="0,0,1,1"]\nA -> B\n}')) == "A -> B"
+
+
+def test_a_long_run_of_one_character_is_scanned_once():
+    """A regular expression cannot be interrupted, and in quadratic time this takes minutes."""
+    for name in ("1" * 150_000, "A" + "." * 150_000 + "B"):
+        assert cv.as_graph(f"{name} -> C").edges == [(name, "->", "C")]
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 @seeded(2)
 def test_fuzzed_files_give_a_graph_or_an_input_error(rng, name):

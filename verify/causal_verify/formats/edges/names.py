@@ -78,7 +78,9 @@ def check_names(typed: Collection[str], builder: Intake, way_out: str) -> None:
     suspects = {*odd, *(name for name in typed if name != name.translate(_LOOK_ALIKES))}
 
     def bare(name: str) -> str:
-        return re.sub(r"^\W+|\W+$|[^\w\s.+/:-]", "", name.translate(_LOOK_ALIKES)) or name
+        # Looking behind keeps the search from scanning a run of symbols from each of its places.
+        stray = r"^\W+|(?<=\w)\W++$|[^\w\s.+/:-]"
+        return re.sub(stray, "", name.translate(_LOOK_ALIKES)) or name
 
     slips = [pair for pair in _twins(builder.index, bare) if not suspects.isdisjoint(pair)]
     if slips and not builder.names_are_exact:

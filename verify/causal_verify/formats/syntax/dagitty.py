@@ -9,8 +9,11 @@ from causal_verify.formats.text.decoding import Lines
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, error_in, require_marks
 from causal_verify.limits import check_limits
 
+#: The graph may have a name, as in ``dag G{``.
 START = re.compile(
-    r"""[ \t]*+(?:dagitty\s*\(\s*['"]\s*)?(dag|pdag|mag|pag)\s*(?=\{)""", re.IGNORECASE
+    r"""(?<![ \t])[ \t]*+(?:dagitty\s*\(\s*['"]\s*)?(?:strict\s++)?(dag|pdag|mag|pag)"""
+    r"""(?:[ \t]++[\w.]++|[ \t]*+"(?:[^"\\\n]|\\.)*+")?\s*+(?=\{)""",
+    re.IGNORECASE,
 )
 _TOKEN = re.compile(
     r"""(?P<skip>[\s;,]+|\#[^\n]*|//[^\n]*)|(?P<mark><->|@-[@>-]?|[<-]-@|->|<-|--)
@@ -19,6 +22,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _DEEPEST = 50
+#: dagitty refuses these as names of variables, even in quotes.
+_RESERVED = ("graph", "node")
 _HARMLESS = ("pos", "label", "exposure", "outcome", "adjusted", "e", "o", "a", "beta")
 
 
@@ -62,6 +67,9 @@ class _Parser:
     def _statement(self, depth: int) -> list[str]:
         if len(self.tokens) > 3 and self.tokens[-2][:2] == ("sign", "="):
             del self.tokens[-3:]
+            return []
+        if self.tokens[-1][:2] == ("name", "graph") and self.tokens[-2].kind == "attributes":
+            del self.tokens[-2:]
             return []
         left = self.operand(depth)
         names, has_edge = list(left), False
@@ -109,7 +117,7 @@ def read(text: str, builder: GraphBuilder) -> None:
 
 def write(graph: KnowledgeGraph) -> str:
     require_marks(graph, "dagitty's format")
-    if odd := [name for name in graph.nodes if "\\" in name]:
+    if odd := [name for name in graph.nodes if "\\" in name or name in _RESERVED]:
         raise error_in(graph, f"dagitty's format cannot hold the name {odd[0]!r}")
     ids = {name: '"' + name.replace('"', '\\"') + '"' for name in graph.nodes}
     edges = [f"{ids[a]} {mark} {ids[b]}" for a, mark, b in graph.edges]

@@ -1,13 +1,12 @@
 """This module reads nauty's graph6, sparse6 and digraph6, and writes graph6."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from math import isqrt
-from typing import cast
 
 from causal_verify.formats.edges.hints import Intake
-from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, members
+from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, ceil_log2, members
 from causal_verify.graphs.graph import MAX_EDGES, letters
 from causal_verify.limits import check_limits
 
@@ -76,22 +75,42 @@ def _edges(line: str) -> Iterator[Edge]:
         yield place - v * (v - 1) // 2, v
 
 
-def _sparse_edges(line: str) -> list[Edge]:
-    import networkx as nx
+def _sparse_edges(line: str) -> Iterator[Edge]:
+    """Yield the edges of sparse6, with loops and repeats. networkx's reader cannot be interrupted.
 
-    # networkx's type stubs ask for a string, but it needs bytes.
-    return [
-        (min(edge), max(edge)) for edge in nx.from_sparse6_bytes(cast(str, line.encode())).edges()
-    ]
+    Each step is one bit, which moves on to the next vertex, and then a number. A number above the
+    present vertex moves there, and any other is a neighbour of it.
+    """
+    size, body = _parts(line) or (0, "")
+    width = max(1, ceil_log2(size))
+    vertex = bits = unread = 0
+    for character in body:
+        check_limits()
+        bits, unread = bits << 6 | ord(character) - 63, unread + 6
+        while unread > width:
+            unread -= width + 1
+            step, bits = divmod(bits, 1 << unread)
+            onward, other = divmod(step, 1 << width)
+            vertex += onward
+            # The bits that fill the last character lead past the last vertex.
+            if max(vertex, other) >= size:
+                return
+            if other > vertex:
+                vertex = other
+            else:
+                yield other, vertex
 
 
 def from_sparse6(line: str) -> str | None:
     """Turn sparse6 into graph6. Return None for other text, a large graph, a loop or a repeat."""
     if not re.fullmatch(r":[?-}][?-~]*", line):
         return None
-    edges = _sparse_edges(line)
-    simple = len(set(edges)) == len(edges) and all(u != v for u, v in edges)
-    return encode(adjacency_of(ord(line[1]) - 63, edges)) if simple else None
+    edges: set[Edge] = set()
+    for u, v in _sparse_edges(line):
+        if u == v or (u, v) in edges:
+            return None
+        edges.add((u, v))
+    return encode(adjacency_of(ord(line[1]) - 63, edges))
 
 
 def read(text: str, builder: Intake) -> None:
@@ -109,7 +128,7 @@ def read(text: str, builder: Intake) -> None:
     names = letters(size)
     for name in names:
         builder.node(name)
-    found: Iterable[Edge] = _sparse_edges(lines[0]) if format == "sparse6" else _edges(lines[0])
+    found = _sparse_edges(lines[0]) if format == "sparse6" else _edges(lines[0])
     if format == "digraph6":
         found = (divmod(place, size) for place in _set_bits(lines[0]))
     for edge in islice(found, 2 * MAX_EDGES + 1):

@@ -45,7 +45,9 @@ _DEEPEST = 20
 
 def name_of(value: object, builder: GraphBuilder) -> str:
     """Return a value as a name. A whole number has no decimals, whatever type a table gave it."""
-    if value is None or value != value or isinstance(value, list | dict):
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, list | dict) or is_blank(value) or value != value:
         raise builder.error(f"{str(value)[:60]} is not a name")
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 

@@ -64,7 +64,8 @@ def add_array(
             rows, columns = sparse.row.tolist(), sparse.col.tolist()
             yield from zip(rows, columns, sparse.data.tolist(), strict=True)
             return
-        for i, row in enumerate(np.asarray(array)):
+        dense = array.astype(float).filled(np.nan) if np.ma.is_masked(array) else array
+        for i, row in enumerate(np.asarray(dense)):
             check_limits()
             yield from ((i, j, row[j].item()) for j in np.flatnonzero(row).tolist())
 

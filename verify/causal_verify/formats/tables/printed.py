@@ -7,7 +7,8 @@ from causal_verify.graphs.graph import GraphBuilder
 from causal_verify.limits import check_limits
 
 _PCALG = re.compile(r"Adjacency Matrix .amat. \(\d+ x \d+\) of type .(\w+).:")
-_SPARSE = re.compile(r"\d+ x \d+ sparse Matrix of class \S+")
+#: A search would otherwise scan a long number again from each of its digits.
+_SPARSE = re.compile(r"(?<!\d)\d+ x \d+ sparse Matrix of class \S+")
 _BN = re.compile(r"^[\w/ ]{0,40}Bayesian network[\w -]*\n\s*model: *$", re.MULTILINE)
 _TYPES = re.compile(r"^( *<[\w ]+>)+ *$", re.MULTILINE)
 _ROW, _COLUMN = re.compile(r"\[\d+,\]"), re.compile(r"\[,\d+\]")

@@ -1,6 +1,7 @@
 """This module handles files that are not text: compressed ones, and NumPy's arrays."""
 
 import io
+import re
 import warnings
 import zlib
 from importlib import import_module
@@ -12,7 +13,12 @@ from causal_verify.storage import PathLike, protect_input, read_bytes
 
 MAX_FILE_MB = 100
 ARRAY = b"\x93NUMPY"
-_COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh91AY&SY": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_COMPRESSORS = {
+    rb"\x1f\x8b": "gzip",
+    # Text can start with BZh too, so the level and the mark of a block or of the end must follow.
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": "bz2",
+    rb"\xfd7zXZ\x00": "lzma",
+}
 
 
 def source_name(path: PathLike) -> str:
@@ -21,7 +27,7 @@ def source_name(path: PathLike) -> str:
 
 def packing_of(data: bytes) -> str | None:
     """Return the name of the standard module that compressed ``data``, if one did."""
-    return next((name for magic, name in _COMPRESSORS.items() if data.startswith(magic)), None)
+    return next((name for magic, name in _COMPRESSORS.items() if re.match(magic, data)), None)
 
 
 def pack(data: bytes, packing: str | None) -> bytes:

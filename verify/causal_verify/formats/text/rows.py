@@ -80,8 +80,9 @@ def without_title(rows: list[Row]) -> list[Row]:
 
 
 def is_blank(cell: object) -> bool:
-    """Tell whether a cell is empty, or a missing value of R, pandas or a spreadsheet."""
-    return str(cell).strip().lower() in _BLANKS
+    """Tell whether a cell is empty, or a missing value of R, NumPy, pandas or a spreadsheet."""
+    # NumPy prints a masked cell as --, which as text is a mark.
+    return str(cell).strip().lower() in _BLANKS or type(cell).__name__ == "MaskedConstant"
 
 
 def number(cell: object) -> float | None:
