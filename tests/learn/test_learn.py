@@ -11,6 +11,8 @@ import pytest
 
 import brute
 import causal_verify as cv
+from causal_verify.learn import samples, search
+from causal_verify.limits import limited
 from support import seeded
 from systems import System
 
@@ -172,6 +174,40 @@ def test_a_repair_keeps_the_arrows_that_the_table_measured(frame):
     results = cv.parse_results(f"experiment {cause}; {effect} -> {cause}")
     found = cv.solve(estimate.graph, results=results, repair=True).arrows.measured
     assert set(found) == {f"{effect} -> {cause}", *estimate.arrows.measured[1:]} and found[1:]
+
+
+@pytest.mark.filterwarnings("ignore:.*these columns are left out")
+def test_masked_cells_are_missing(frame):
+    table = {name: np.ma.array(frame[name].to_numpy()) for name in frame}
+    table["X3"] = np.ma.masked_equal(np.where(frame.index < 20, -999, frame.X3), -999)
+    table["targets"] = np.ma.masked_equal(frame.targets.replace("", "?").to_numpy(str), "?")
+    table["day"] = np.ma.array(np.arange(300).astype("datetime64[ns]"), mask=frame.index < 3)
+    with pytest.warns(UserWarning, match=r"20 of 300 rows lack a value, in X3 \(20\)"):
+        found = cv.learn_graph(table)
+    expected = cv.learn_graph(frame[20:])
+    assert (found.graph, found.input.estimate) == (expected.graph, expected.input.estimate)
+
+
+@pytest.mark.parametrize("line", [1, 2])
+def test_a_wide_row_is_refused_before_the_next_is_read(tmp_path, line):
+    unreadable = "x" * 200_000
+    (tmp_path / "cells").write_text("A,B\n" * (line - 1) + "g," * 999 + f"g\n{unreadable},1\n")
+    with pytest.raises(cv.InputError, match=f"line {line}: the table has 1,000 columns"):
+        cv.learn_graph(tmp_path / "cells")
+
+
+def test_a_single_regression_or_cell_can_be_stopped():
+    values = np.random.default_rng(0).normal(size=(30, 2))
+    regressions = search.Regressions(samples.Samples(["A", "B"], values, {0: np.arange(30)}))
+    for step in (lambda: regressions.fit(0, 2), lambda: samples._names_in("A+B", {"A"})):
+        with pytest.raises(cv.OutOfBudget), limited(1e-9):
+            step()
+
+
+def test_a_cell_of_many_plus_signs_is_text(frame):
+    with pytest.warns(UserWarning, match="'note' .text.|taken as an observation"):
+        found = cv.learn_graph(frame.drop(columns="targets").assign(note="x+" * 5000))
+    assert list(found.graph.nodes) == ["X0", "X1", "X2", "X3"]
 
 
 def test_a_name_may_hold_a_plus(frame):

@@ -15,6 +15,7 @@ from causal_verify.formats.text.rows import is_blank
 from causal_verify.graphs.bits import VertexSet, members
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph, quoted, vertices_named
 from causal_verify.learn.table import Column, Floats, Sheet
+from causal_verify.limits import check_limits
 
 _CONTROLS = ("control", "ctrl", "non-targeting")
 _LABELS_ROWS = re.compile(r"id|index|(sample|cell|row)([ _.]?(id|no|number))?", re.IGNORECASE)
@@ -65,6 +66,7 @@ def _usable_columns(
         )
     usable, unused = {}, {}
     for column in sheet.columns:
+        check_limits()
         values = np.concatenate(column.chunks)
         column.chunks.clear()
         if reason := _why_unused(column, values, builder):
@@ -82,9 +84,10 @@ def _usable_columns(
 def _names_in(cell: str, known: set[str]) -> list[str]:
     """Split a cell at each +, unless that is part of a variable's name, as in Ca2+."""
     pieces, names = cell.split("+"), []
+    lengths = sorted({name.count("+") + 1 for name in known}, reverse=True)
     while pieces:
-        ends = (end for end in range(len(pieces), 0, -1) if "+".join(pieces[:end]).strip() in known)
-        end = next(ends, 1)
+        check_limits()
+        end = next((end for end in lengths if "+".join(pieces[:end]).strip() in known), 1)
         names.append("+".join(pieces[:end]).strip())
         del pieces[:end]
     return names
@@ -134,6 +137,7 @@ def _complete_rows(values: Floats, names: list[str], builder: GraphBuilder) -> N
 def _require_enough(samples: Samples, builder: GraphBuilder) -> None:
     names, size, fewest = samples.names, len(samples.names), len(samples.values)
     for vertex, name in enumerate(names):
+        check_limits()
         rows = [at for targets, at in samples.rows.items() if not targets >> vertex & 1]
         fewest = min(fewest, count := sum(map(len, rows)))
         if count < size + _SPARE_ROWS:
@@ -172,6 +176,7 @@ def _require_independent(samples: Samples, builder: GraphBuilder) -> None:
 def _note_far_values(samples: Samples, lines: NDArray[np.intp], builder: GraphBuilder) -> None:
     far = []
     for name, values in zip(samples.names, samples.values.T, strict=True):
+        check_limits()
         low, middle, high = np.percentile(values, [25, 50, 75])
         row = int(abs(values - middle).argmax())
         if abs(values[row] - middle) / _FAR_OUT > high - low > 0:

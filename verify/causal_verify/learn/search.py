@@ -59,6 +59,7 @@ class Regressions:
         self.fit = cache(self._fit)
 
     def _fit(self, vertex: Vertex, parents: VertexSet) -> _Fit:
+        check_limits()
         (matrix, rows), chosen = self._covariances[vertex], list(members(parents))
         with_parents = matrix[chosen]
         inverse = np.linalg.inv(with_parents[:, chosen])

@@ -63,11 +63,19 @@ class Sheet:
     lines: list[int]
 
 
+def _require_few(columns: int, builder: GraphBuilder, line: int | None = None) -> None:
+    if columns > MOST_COLUMNS:
+        message = f"the table has {columns:,} columns, above the limit of {MOST_COLUMNS}"
+        raise builder.error(message, line)
+
+
 def _rows_of_file(text: str, builder: GraphBuilder) -> Iterator[tuple[int, list[str]]]:
     delimiter = delimiter_of(text)
     reader = csv.reader(table_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
     try:
-        yield from ((reader.line_num, cells) for cells in reader if any(cells))
+        for cells in filter(any, reader):
+            _require_few(len(cells), builder, reader.line_num)
+            yield reader.line_num, cells
     except csv.Error as error:
         raise builder.error(f"cannot read the table: {error}", reader.line_num) from None
 
@@ -93,20 +101,30 @@ def _chunks_of_file(text: str, builder: GraphBuilder) -> Iterator[tuple[list[int
         chunk = list(islice(rows, _ROWS_AT_ONCE))
 
 
+def _cells_of(column: Any) -> NDArray[Any]:
+    check_limits()
+    cells = np.asarray(column)
+    # NumPy would turn dates into numbers, and it has just dropped any mask.
+    if cells.dtype.kind in "mM":
+        cells = cells.astype(str)
+    if np.ma.isMaskedArray(column):
+        cells = np.where(np.ma.getmaskarray(column), math.nan, cells.astype(object))
+    return cells
+
+
 def _chunks_of_frame(frame: Any, builder: GraphBuilder) -> Iterator[tuple[list[int], list[Any]]]:
     """Do the same for a data frame or a mapping of columns, whose rows count from 1."""
     if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
         kind = type(frame).__name__
         raise builder.error(f"expected a file, a data frame or a dict of columns, not a {kind}")
     names = list(frame if isinstance(frame, Mapping) else frame.columns)
+    _require_few(len(names), builder)
     yield [0], names
-    columns = [np.asarray(frame[name]) for name in names]
+    columns = [_cells_of(frame[name]) for name in names]
     if len({column.shape for column in columns}) > 1 or any(c.ndim != 1 for c in columns):
         raise builder.error("the columns must be equally long, with one value for each sample")
     if columns and len(columns[0]):
-        # NumPy would turn dates into numbers.
-        cells = [column.astype(str) if column.dtype.kind in "mM" else column for column in columns]
-        yield list(range(1, len(columns[0]) + 1)), cells
+        yield list(range(1, len(columns[0]) + 1)), columns
 
 
 def read_sheet(data: Any, target_column: str, encoding: str | None, builder: GraphBuilder) -> Sheet:
@@ -118,10 +136,6 @@ def read_sheet(data: Any, target_column: str, encoding: str | None, builder: Gra
         chunks = _chunks_of_frame(data, builder)
     (line,), header = next(chunks)
     names = [str(name).strip() for name in header]
-    if len(names) > MOST_COLUMNS:
-        raise builder.error(
-            f"the table has {len(names):,} columns, above the limit of {MOST_COLUMNS}"
-        )
     if twice := [name for at, name in enumerate(names) if name and name in names[:at]]:
         raise builder.error(f"two columns are named {twice[0]!r}; rename or remove one", line)
     columns = [Column(name) for name in names]
