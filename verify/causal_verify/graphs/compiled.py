@@ -7,6 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from causal_verify.errors import InputError
 from causal_verify.graphs.kernel_cache import guard_cache
 
 Ints = NDArray[np.int64]
@@ -19,6 +20,9 @@ def constants(*values: int) -> list[int]:
 
 
 def compiled(function: F, **options: Any) -> F:
+    # As plain Python, the kernels would lack the 64-bit arithmetic that they rely on.
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise InputError("NUMBA_DISABLE_JIT is set, but this needs compiled code; unset it")
     # No kernel is passed around as a C function, and building that wrapper takes time.
     options["no_cfunc_wrapper"] = True
     try:

@@ -7,6 +7,7 @@ import numpy as np
 from causal_verify.graphs.bits import VertexSet, mask_of
 from causal_verify.kernels import COUNTS, MAX_VERTICES
 from causal_verify.kernels import table as layout
+from causal_verify.kernels.forking import finish_before_fork
 from causal_verify.kernels.hand import Hand
 from causal_verify.kernels.runner import Runner
 from causal_verify.limits import check_limits
@@ -53,6 +54,8 @@ class LoneRunner(Runner):
 
     def stop(self) -> None:
         self._table[layout.STOP], self._task = layout.GIVEN_UP, None
+        if self._running is not None:
+            finish_before_fork(self._running)
 
     def _start(self, hand: Hand, ceiling: int) -> None:
         if self._running is not None:

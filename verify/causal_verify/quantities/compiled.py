@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from causal_verify.audit.chordal import SHARED
 from causal_verify.graphs.bits import Adjacency
 from causal_verify.kernels import COUNTS, MAX_VERTICES, ONE_TARGET_POLICIES
+from causal_verify.kernels.forking import finish_before_fork
 from causal_verify.limits import seconds_left
 from causal_verify.policies.table import policy_named
 from causal_verify.rules import Rule
@@ -108,6 +109,7 @@ def _is_at_hand(kernel: Kernel) -> bool:
     # Compiling can outlast a time limit, so it goes on beside the general searches.
     if module not in _loading:
         _loading[module] = ThreadPoolExecutor(1).submit(_alone, kernel, (2, 1))
+        finish_before_fork(_loading[module])
     return _loading[module].done()
 
 
