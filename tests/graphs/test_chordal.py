@@ -46,7 +46,7 @@ def test_orders_and_colourings(rng):
 @seeded(20)
 def test_covers(rng):
     graph, adjacency = drawn(rng, 8)
-    allowed = 255 & ~mask_of(nx.maximal_independent_set(graph, seed=rng)[: rng.randint(0, 2)])
+    allowed = 255 & ~mask_of([*nx.maximal_independent_set(graph, seed=rng)][: rng.randint(0, 2)])
     edges = list(map(mask_of, graph.edges))
     covers = [s for s in range(256) if not s & ~allowed and all(s & edge for edge in edges)]
     smallest = [s for s in covers if s.bit_count() == min(map(int.bit_count, covers))]

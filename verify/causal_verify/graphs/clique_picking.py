@@ -1,4 +1,4 @@
-"""The library cliquepicking counts the DAGs of a chain component.
+"""The library cliquepicking counts the DAGs of a chain component, where it is installed.
 
 It cannot be interrupted, and a deep clique tree overflows its stack. So a large graph is counted
 in a process of its own, with a large stack, which is killed when time or memory runs out.
@@ -6,11 +6,14 @@ in a process of its own, with a large stack, which is killed when time or memory
 
 import sys
 import threading
+from importlib.util import find_spec
 
 from causal_verify.errors import OutOfBudget
-from causal_verify.graphs.bits import Edge
+from causal_verify.graphs.bits import Edge, adjacency_of
+from causal_verify.graphs.counting import count_by_cliques
 from causal_verify.limits import check_limits, memory_left_mb
 
+_HAS_LIBRARY = find_spec("cliquepicking") is not None
 _MOST_EDGES_IN_PROCESS = 1500
 #: Windows allows only the second size.
 _STACK_BYTES, _SMALLER_STACK_BYTES = 512 << 20, 255 << 20
@@ -24,6 +27,8 @@ def _count(edges: list[Edge]) -> int:
 
 
 def count_orientations(edges: list[Edge]) -> int:
+    if not _HAS_LIBRARY:
+        return count_by_cliques(adjacency_of(max(map(max, edges)) + 1, edges))
     if len(edges) <= _MOST_EDGES_IN_PROCESS:
         return _count(edges)
     from concurrent.futures import wait
