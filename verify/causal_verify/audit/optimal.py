@@ -6,9 +6,11 @@ from causal_verify.errors import require_ordered
 from causal_verify.game.parts import Moves, Part, Semiring, State, outcomes_of
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet
+from causal_verify.optimum.adaptive.expected import ExpectedSearch
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.optimum.adaptive.unlimited import UnlimitedSearch
 from causal_verify.policies.base import Policy
+from causal_verify.policies.evaluation import StateEvaluation
 from causal_verify.rules import Rule
 
 
@@ -50,3 +52,14 @@ class OptimalPolicy(Policy):
 
     def limited_choices(self, state: State, size: int, merge: bool) -> dict[Moves, Fraction]:
         return {self.best_moves(state): Fraction(1)}
+
+
+class LeastMean(StateEvaluation):
+    """Strategies with one worst case can differ in their means, so the mean gets its own optimum."""
+
+    def __init__(self, policy: OptimalPolicy) -> None:
+        super().__init__(policy)
+        self._search = ExpectedSearch(policy.max_size)
+
+    def mean(self, situation: State) -> Fraction:
+        return self._search.value(situation)

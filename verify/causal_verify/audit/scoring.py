@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from causal_verify.audit.given import GivenSets
-from causal_verify.audit.optimal import OptimalPolicy
+from causal_verify.audit.optimal import LeastMean, OptimalPolicy
 from causal_verify.audit.profiles import evaluation_of
 from causal_verify.audit.runs import Run, long_run, run_of
 from causal_verify.audit.sampling import Sampled, sample_runs
@@ -16,10 +16,11 @@ from causal_verify.errors import InputError, OutOfBudget, listing, require_order
 from causal_verify.game.position import Position
 from causal_verify.graphs.bits import VertexSet, ceil_log2
 from causal_verify.graphs.graph import edge_text, quoted
-from causal_verify.limits import Turns, seconds_left
+from causal_verify.limits import Turns, attempt, seconds_left
 from causal_verify.optimum.answer import Answer
 from causal_verify.optimum.goals import GOALS, close
 from causal_verify.optimum.problem import Problem
+from causal_verify.optimum.ties import INSTANT
 from causal_verify.policies.base import Policy, symmetric_images
 from causal_verify.policies.custom import MemoryPolicy
 from causal_verify.policies.evaluation import Evaluation, StateEvaluation
@@ -27,7 +28,7 @@ from causal_verify.progress import announce
 from causal_verify.rules import Rule
 
 MOST_CHOICES = 1000
-#: If the worst case takes longer, any losing run is looked for first.
+#: If the worst case takes longer, any losing run is looked for first. A least mean gets as long.
 _PATIENCE_SECONDS = 5
 # Each choice is scored on every part, so graphs with very many parts list fewer.
 _MOST_PARTS_SCORED = 50_000
@@ -52,6 +53,7 @@ class Scores:
     worst: int | None = None
     luckiest: int | None = None
     mean: Fraction | None = None
+    mean_is_least: bool | None = None
     loops: bool = False
     choices: list[Choice] = field(default_factory=list)
     choices_merged: bool = False
@@ -131,12 +133,22 @@ class Match:
         mean = given.mean(start)
         require_ordered(mean=mean, worst=worst)
         scores.mean = None if mean == math.inf else Fraction(mean)
+        if self._policy is self.optimal:
+            self._lower_mean(scores)
         if scores.luckiest is None:
             luckiest = given.luckiest(start)
             require_ordered(optimum=optimum, luckiest=luckiest, worst=worst)
             scores.luckiest = _finite(luckiest)
         scores.identifies = given.identifies(start) if self._sets else None
         self._score_choices(scores)
+
+    def _lower_mean(self, scores: Scores) -> None:
+        """Replace the mean of one optimal strategy by the least one, unless that takes long."""
+        scores.mean_is_least = False
+        with attempt(max(INSTANT, min(_PATIENCE_SECONDS, seconds_left() / 2))):
+            least = GivenSets(self._sets, LeastMean(self.optimal)).mean(self.problem.position)
+            require_ordered(least=least, mean=scores.mean)
+            scores.mean, scores.mean_is_least = Fraction(least), True
 
     def _score_choices(self, scores: Scores) -> None:
         start, names = self.problem.position, self.problem.hypotheses.names

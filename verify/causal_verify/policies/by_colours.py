@@ -56,10 +56,12 @@ class Colouring(Policy):
         sizes = largest_cliques(part).items()
         middle = {vertex: size // 2 for component, size in sizes for vertex in members(component)}
         lower = EveryColouring(part, False, lambda v, colour: (colour < middle[v]) << v)
-        chances: dict[VertexSet, Fraction] = defaultdict(Fraction)
-        for half, chance in lower.chances(mask_of(middle)).items():
-            chances[_allowed_half(part, half)] += chance
-        return chances
+        weights = Counter[VertexSet]()
+        for half, weight in lower.weights(mask_of(middle)).items():
+            check_limits()
+            weights[_allowed_half(part, half)] += weight
+        total = weights.total()
+        return {half: Fraction(weight, total) for half, weight in weights.items()}
 
     def part_choices(self, part: Part, level: int, merge: bool) -> dict[VertexSet, Fraction]:
         return self.halves(part) if merge else TwinClasses(part).spread(self.halves(part))
@@ -173,29 +175,35 @@ class Shanmugam(Policy):
         super().__init__(1)
         self._chances, self._cuts = cache(self._chances_in), cache(self._cuts_in)
 
-    def _cuts_in(self, part: Part, tree: VertexSet) -> dict[Vertex, int]:
-        """The vertex itself would add one for each colour, to every score alike."""
-        return {v: tree.bit_count() - 1 - largest_branch(part, v, tree) for v in members(tree)}
+    def _cuts_in(self, part: Part, forest: VertexSet) -> list[tuple[Vertex, int]]:
+        """List what each vertex cuts off from the largest rest of its tree, if it cuts anything."""
+        cuts = (
+            (vertex, tree.bit_count() - 1 - largest_branch(part, vertex, tree))
+            for tree, _ in components(part.unknown, forest)
+            for vertex in members(tree)
+        )
+        return [(vertex, cut) for vertex, cut in cuts if cut]
 
-    def _best(self, part: Part, component: VertexSet, classes: Classes) -> list[Vertex]:
-        scores = dict.fromkeys(members(component), 0)
+    def _best(self, part: Part, component: VertexSet, classes: Classes) -> VertexSet:
+        check_limits()
+        scores = [0] * len(part.unknown)
         for one, other in combinations(classes, 2):
-            check_limits()
-            for tree, _ in components(part.unknown, (one | other) & component):
-                for vertex, cut in self._cuts(part, tree).items() if tree & (tree - 1) else ():
-                    scores[vertex] += cut
+            for vertex, cut in self._cuts(part, (one | other) & component):
+                scores[vertex] += cut
         allowed = members(component & part.allowed)
         highest = max(map(scores.__getitem__, allowed))
-        return [vertex for vertex in allowed if scores[vertex] == highest]
+        return mask_of(vertex for vertex in allowed if scores[vertex] == highest)
 
     def _chances_in(self, part: Part, component: VertexSet) -> dict[VertexSet, Fraction]:
-        size = len(part.unknown)
+        size, weights = len(part.unknown), Counter[VertexSet]()
         every = EveryColouring(part, True, lambda v, colour: 1 << colour * size + v)
-        chances: dict[VertexSet, Fraction] = defaultdict(Fraction)
-        for marks, chance in every.chances(component).items():
+        for marks, weight in every.weights(component).items():
             classes = tuple([marks >> at & component for at in range(0, marks.bit_length(), size)])
-            for vertex in (best := self._best(part, component, classes)):
-                chances[1 << vertex] += chance / len(best)
+            weights[self._best(part, component, classes)] += weight
+        chances: dict[VertexSet, Fraction] = defaultdict(Fraction)
+        for best, weight in weights.items():
+            for vertex in members(best):
+                chances[1 << vertex] += Fraction(weight, weights.total() * best.bit_count())
         return chances
 
     def _largest(self, state: State) -> list[tuple[int, VertexSet]]:
@@ -224,4 +232,5 @@ class Shanmugam(Policy):
             return (0,) * len(state)
         place, component = rng.choice(largest)
         classes = drawn_colouring(state[place].unknown, True, rng)
-        return alone_in(state, place, 1 << rng.choice(self._best(state[place], component, classes)))
+        best = self._best(state[place], component, classes)
+        return alone_in(state, place, 1 << rng.choice(members(best)))

@@ -9,11 +9,11 @@ A and C, each with the chance 1/2. docs/rules/audits.md proves the shortcuts, un
 """
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations, count, product
-from math import comb, prod
+from math import comb, gcd, lcm, prod
 
 from causal_verify.game.parts import Part
 from causal_verify.graphs.bits import (
@@ -119,27 +119,28 @@ class TwinClasses:
 
 
 class EveryColouring:
-    """This finds the chance of each sum of marks. Of tied twins, the first stands for all."""
+    """This weighs each sum of marks by its chance. Of tied twins, the first stands for all."""
 
     def __init__(self, part: Part, degree_first: bool, mark: Mark) -> None:
         self._graph, self._degree_first, self._mark = part.unknown, degree_first, mark
         self._degree = [row.bit_count() for row in self._graph]
         self._twins = TwinClasses(part)
-        self._known: dict[tuple[VertexSet, Classes], dict[int, Fraction]] = {}
+        self._known: dict[tuple[VertexSet, Classes], Counter[int]] = {}
 
-    def chances(self, left: VertexSet, classes: Classes = ()) -> dict[int, Fraction]:
+    def weights(self, left: VertexSet, classes: Classes = ()) -> Counter[int]:
         """Colour the vertices that are left. Their components do not affect each other."""
-        chances = {0: Fraction(1)}
+        weights = Counter({0: 1})
         for piece, reached in self._pieces(left):
             key = piece, tuple([vertices & reached for vertices in classes])
             if key not in self._known:
                 self._known[key] = self._of_piece(*key)
-            joined = {}
-            for marks, chance in self._known[key].items():
+            joined = Counter[int]()
+            for marks, weight in weights.items():
                 check_limits()
-                joined.update({marks | more: chance * rest for more, rest in chances.items()})
-            chances = joined
-        return chances
+                for more, rest in self._known[key].items():
+                    joined[marks | more] = weight * rest
+            weights = joined
+        return weights
 
     def _pieces(self, left: VertexSet) -> Iterator[tuple[VertexSet, VertexSet]]:
         if Rule.MERGED_TIES.applies():
@@ -147,17 +148,21 @@ class EveryColouring:
         elif left:
             yield left, neighbourhood(self._graph, left)
 
-    def _of_piece(self, piece: VertexSet, classes: Classes) -> dict[int, Fraction]:
-        chances: dict[int, Fraction] = defaultdict(Fraction)
-        tied = self._tied(piece)
-        for twins in self._twins.groups(tied):
-            check_limits()
-            vertex, share = members(twins)[0], Fraction(twins.bit_count(), tied.bit_count())
+    def _of_piece(self, piece: VertexSet, classes: Classes) -> Counter[int]:
+        starts = []
+        for twins in self._twins.groups(self._tied(piece)):
+            vertex = members(twins)[0]
             grown, colour = _with_vertex(classes, vertex, self._graph[vertex])
-            mark = self._mark(vertex, colour)
-            for marks, chance in self.chances(piece ^ 1 << vertex, grown).items():
-                chances[marks | mark] += share * chance
-        return chances
+            rest = self.weights(piece ^ 1 << vertex, grown)
+            starts.append((twins.bit_count(), self._mark(vertex, colour), rest))
+        weights, common = Counter[int](), lcm(*(rest.total() for _, _, rest in starts))
+        for copies, mark, rest in starts:
+            check_limits()
+            scale = copies * common // rest.total()
+            for marks, weight in rest.items():
+                weights[marks | mark] += scale * weight
+        divisor = gcd(*weights.values())
+        return Counter({marks: weight // divisor for marks, weight in weights.items()})
 
     def _tied(self, piece: VertexSet) -> VertexSet:
         """Return the vertices that can come next. All their neighbours outside are coloured."""

@@ -30,6 +30,7 @@ class Audit(Result):
     worst: int | None
     luckiest: int | None
     mean: Fraction | None
+    mean_is_least: bool | None = None
     #: If true, a figure that is None is infinite.
     loops: bool
     choices: list[Choice]
