@@ -130,6 +130,20 @@ def test_rounds_and_budgets_on_equal_parts(rng):
         assert budget.best(state, 2)[0] == game.left(2, False, budget.mean), (drawn, options)
 
 
+def triangle():
+    problem = solve(complete(3), max_length=0)._problem
+    return problem.view(problem.position).state
+
+
+def test_a_batch_may_target_two_twins_one_after_the_other():
+    batches = RoundsSearch(focused_search(1, one_class=True))._batches(triangle(), 2, 2)
+    assert [(1,), (2,)] in list(batches)
+
+
+def test_room_stays_unused_if_a_further_target_would_undo_a_cut():
+    assert MeanBudget(3).best(triangle(), 2)[0] == 0
+
+
 @compares(Rule.FAR_VERTICES, cases=100)
 def test_rounds_and_budgets_with_far_vertices(rng):
     pairs = rng.sample(pairs := chordal_edges(rng, 6, rng.choice([2, 3])), len(pairs))
