@@ -59,7 +59,7 @@ class Needed(Exception):
 class Expression:
     def __init__(self, text: str, condition: bool = False) -> None:
         """A ``condition`` must be true or false: a bare number is most likely a slip."""
-        self.text = text
+        self.text, self._condition = text, condition
         self._line = " ".join(text.replace("\u2264", "<=").replace("\u2265", ">=").split())
         if len(text) > _LONGEST:
             raise InputError(f"an expression can have at most {_LONGEST} characters")
@@ -76,6 +76,13 @@ class Expression:
         #: It may audit these policies, each paired with whether it has a size limit there.
         self.audits: set[tuple[str, bool]] = set()
         self._check(self.tree, 0)
+        #: Whether ``and`` or ``or`` can hand on a number, as ``0 or 2`` does.
+        self.chooses_numbers = not all(
+            _is_truth(part)
+            for node in ast.walk(self.tree)
+            if isinstance(node, ast.BoolOp)
+            for part in node.values
+        )
         if condition and not _is_truth(self.tree):
             reason = "this is a number; compare it with something, as in ... <= 3"
             raise self._error(reason, self.tree)
@@ -170,7 +177,8 @@ class Expression:
 
     def value(self, known: Mapping[Call, Number]) -> Number:
         """Evaluate, or raise Needed for a missing quantity, or InputError if there is no value."""
-        return self.value_of(self.tree, known)
+        value = self.value_of(self.tree, known)
+        return exact.sign(value) != 0 if self._condition else value
 
     def value_of(self, node: ast.expr, known: Mapping[Call, Number]) -> Number:
         def of(child: ast.expr) -> Number:
@@ -186,7 +194,12 @@ class Expression:
                 case ast.Constant():
                     return node.value
                 case ast.BoolOp():
-                    return (all if isinstance(node.op, ast.And) else any)(map(holds, node.values))
+                    # As in Python, the value is that of the part which decides.
+                    for part in node.values[:-1]:
+                        value = of(part)
+                        if (exact.sign(value) != 0) == isinstance(node.op, ast.Or):
+                            return value
+                    return of(node.values[-1])
                 case ast.IfExp():
                     return of(node.body if holds(node.test) else node.orelse)
                 case ast.UnaryOp(op=ast.Not()):
