@@ -2,14 +2,14 @@ import csv
 import json
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import causal_verify as cv
 from causal_verify import quantities
-from causal_verify.api.rows import _confirmed
 from causal_verify.checker.check import check_content
-from causal_verify.conjecture import terms
-from causal_verify.conjecture.jobs import ConjectureJob
+from causal_verify.conjecture.second_look import FirstLook, second_look
+from causal_verify.conjecture.terms import Term
 from causal_verify.errors import Contradiction
 
 TWICE = "adaptive(1) <= 2 * verification_min(1)"
@@ -70,7 +70,8 @@ def test_functions_stand_in_for_text():
         6,
         where=lambda g: len(g.edges) > 1,
     )
-    assert result.graph6 == cv.check_conjecture(TWICE, 6).graph6
+    found = result.graph, cv.check_conjecture(TWICE, 6).graph
+    assert nx.is_isomorphic(*(graph.to_networkx() for graph in found))
     own, typed = cv.survey_graphs([lambda g: len(g.edges) / 10, "edges / 10"], 4).rows[-2:]
     assert own.histogram == typed.histogram == {"3/10": 2, "2/5": 1, "1/2": 1, "3/5": 1}
 
@@ -78,7 +79,7 @@ def test_functions_stand_in_for_text():
 @pytest.mark.parametrize(
     ("claim", "message"),
     [
-        (lambda g: None, "True or False"),
+        (lambda g: None, "True, False or a number"),
         (lambda g: 1 / 0, "failed on A -- B: ZeroDivisionError"),
         ("1 / (nodes - 3) < 2", "on the graph .*: division by zero"),
         ('worst("central") < 9', "clique == 2"),
@@ -112,9 +113,9 @@ def test_out_of_time(cli):
 
 
 def test_a_kernel_that_disagrees_with_the_search_is_an_internal_error():
-    wrong = cv.Conjecture(status="fails", claim=TWICE, where=None, rows=[], graph6="Bw")
+    triangle = FirstLook([6, 5, 3], False, {}, frozenset())
     with pytest.raises(Contradiction):
-        _confirmed(wrong, ConjectureJob([terms.Term(TWICE)], None))
+        second_look(Term(TWICE, condition=True), None, triangle, 600)
 
 
 def test_a_survey_resumes_with_its_table(cli, monkeypatch):

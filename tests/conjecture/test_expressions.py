@@ -1,10 +1,17 @@
+import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from causal_verify import InputError
+from causal_verify import InputError, quantities
 from causal_verify.conjecture.exact import to_text
 from causal_verify.conjecture.expression import Expression, Needed
+from causal_verify.conjecture.jobs import SurveyJob
+from causal_verify.conjecture.terms import GraphBatch, Term
+from causal_verify.exhaust.generator import chordal_graphs
+from causal_verify.exhaust.tally import Tally
+from causal_verify.graphs.graph import lettered
 from causal_verify.quantities.record import Call
 from support import seeded
 
@@ -31,6 +38,9 @@ KNOWN = {Call("nodes"): 6, Call("clique"): 3, Call("adaptive", 3): 2}
         ("nodes < 2 and edges > 1", False),
         ("not clique \u2264 2 or dags > 1", True),
         ("adaptive(k=3) + (nodes > 1)", 3),
+        ("6 / (0 or 2)", 3),
+        ("adaptive(nodes and clique)", 2),
+        ("log2(clique) and 0 and edges", 0),
     ],
 )
 def test_arithmetic_is_exact_and_lazy(text, value):
@@ -109,3 +119,72 @@ def test_random_text_has_a_value_or_an_input_error(rng):
         except InputError:
             pass
     assert values > 100
+
+
+NAMES = ["nodes", "edges", "clique"]
+SIGNS = ["+", "-", "*", "/", "//", "%", "<", "<=", "==", "!=", "and", "or", "and", "or"]
+FORMS = [
+    *(f"({{}} {sign} {{}})" for sign in SIGNS),
+    "({} or {} or {})",
+    "({} and {} or {})",
+    "({} < {} <= {})",
+    "({} if {} else {})",
+    "(not {})",
+    "(-{})",
+    "abs({})",
+    "floor({})",
+    "min({}, {})",
+    "max({}, {})",
+]
+
+
+def random_expression(rng, depth):
+    """Return our text, and Python's. There each step gives a Fraction, so that / is exact."""
+    if not depth or rng.random() < 0.15:
+        leaf = rng.choice([*NAMES, "(edges - 4)", "0", "0", "1", "2"])
+        return leaf, f"Fraction({leaf})"
+    form = rng.choice(FORMS)
+    ours, pythons = zip(*(random_expression(rng, depth - 1) for _ in range(3)), strict=True)
+    return form.format(*ours), f"Fraction({form.format(*pythons)})"
+
+
+@seeded(5)
+def test_values_verdicts_and_margins_are_those_of_python(rng):
+    graphs = np.concatenate(list(chordal_graphs(4)))
+    scopes = [
+        {name: getattr(quantities, name)(lettered(graph)) for name in NAMES}
+        for graph in graphs.tolist()
+    ]
+    batch, places, compared = GraphBatch(graphs), np.arange(len(graphs)), 0
+    for _ in range(100):
+        text, code = random_expression(rng, 3)
+        term, claim = Term(text), Term(f"{text} or False", condition=True)
+        try:
+            right = [eval(code, {"Fraction": Fraction, "floor": math.floor} | s) for s in scopes]
+        except ZeroDivisionError:
+            with pytest.raises(InputError, match="division by zero"):
+                list(term.groups(batch, places))
+            continue
+        for value, alike in term.groups(batch, places):
+            assert {right[place] for place in alike} == {value}, text
+        for holds, known, alike in claim.traced(batch, places):
+            assert all(holds is bool(right[place]) for place in alike), text
+            assert (claim.margin(holds, known) >= 0) == holds, text
+            assert (claim.margin(holds, known, False) >= 0) != holds, text
+        compared += 1
+    assert compared > 50
+
+
+def test_true_and_one_each_get_an_example():
+    tally = Tally()
+    for graphs in chordal_graphs(3):
+        SurveyJob([Term("edges - 2 or nodes > 1")], None, False).count(graphs, tally)
+    assert {kind: example.edges for kind, example in tally.examples.items()} == {
+        "0:True": 2,
+        "0:1": 3,
+    }
+
+
+def test_only_a_choice_between_numbers_retires_stored_shards():
+    assert [fault.revision for fault in Term("nodes / (edges or 1)").corrections()] == [2]
+    assert not Term("nodes < 3 or not edges and clique > 2").corrections()

@@ -81,7 +81,10 @@ def test_large_graphs_get_the_same_values_with_the_kernels_and_without():
 
 def test_the_commands_take_a_family(cli):
     run = cli("conjecture", "adaptive(1) <= log2(nodes)", "--nodes", 9, "--family", "tree")
-    assert "It holds on all 94 graphs with 2 to 9 vertices in the family tree." in run.out
+    assert (
+        "It holds on all 94 connected chordal graphs with 2 to 9 vertices in the family tree."
+        in run.out
+    )
     assert "hunt conjecture 'adaptive(1) <= log2(nodes)' --family tree" in run.out
     sweep = cli("sweep", "--nodes", 20, "--family", "complete", "--json").json
     assert sweep["family"] == "complete" and [row["graphs"] for row in sweep["rows"]] == [1] * 19

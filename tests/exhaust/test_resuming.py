@@ -86,10 +86,11 @@ def test_released_audits_of_optinter_are_computed_again_once(name, tmp_path, com
         ('worst("optinter-post", k=None) > 0', True),
         ('adaptive(worst("optinter")) > 0', True),
         ('worst("optinter", 2) > mean("optinter", max_size=nodes)', False),
-        ('worst("colouring") > adaptive', False),
+        ('worst("max-cut") > adaptive', False),
+        ('worst("colouring", 2) > adaptive', True),
     ],
 )
-def test_which_conditions_rest_on_that_audit(condition, corrected):
+def test_which_conditions_rest_on_a_corrected_audit(condition, corrected):
     assert bool(ConjectureJob([Term("nodes > 0")], Term(condition)).corrections()) == corrected
 
 

@@ -19,7 +19,7 @@ from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.moves import mutated
 from causal_verify.hunt.named import named_graph
 from causal_verify.hunt.objective import Objective
-from causal_verify.hunt.tasks import Breed, Glue, Shrink, TryNamed
+from causal_verify.hunt.tasks import Breed, Confirm, Glue, Shrink, TryNamed
 from causal_verify.limits import limited, seconds_left
 from causal_verify.quantities.compiled import Kernel
 from support import EXAMPLES, draws, known
@@ -30,7 +30,7 @@ PATIENT = {"jobs": 1, "time_limit": 600}
 def task(kind, claim, graphs=math.inf, where=None, family=None, **more):
     """It is ended by a number of graphs, so that it does the same on every machine."""
     objective = Objective(Term(claim, True, True), where and Term(where, True), family)
-    return kind(objective, 0, math.inf, 600, graphs, {}, **more)
+    return kind(objective, 0, math.inf, 600, graphs, **more)
 
 
 def finds(haul):
@@ -85,7 +85,7 @@ def test_an_answer_that_rests_on_a_search_cut_short_is_not_used(use):
             time.sleep(seconds_left() + 0.01)
         return use(cv.audit_policy(graph).worst)
 
-    haul = Shrink(Objective(Term(claim, True, True)), 0, 0, 0.01, 1, {}, named_graph(0, 4)).run()
+    haul = Shrink(Objective(Term(claim, True, True)), 0, 0, 0.01, 1, named_graph(0, 4)).run()
     assert (haul.tried, haul.skipped, haul.candidates) == (1, 1, [])
 
 
@@ -194,7 +194,7 @@ def test_a_claim_about_optinter_has_precursors_whose_finds_are_glued():
     failing = {4: example("counterexample-10.txt"), 8: tuple(graph6.decode("N~ZqTj~~nzhEdY`?qlW"))}
     for easier in (precursor.objective for precursor in hunt._precursors):
         for graph in failing.values():
-            rated = Shrink(easier, 0, 0, 600, 1, {}, graph)
+            rated = Shrink(easier, 0, 0, 600, 1, graph)
             hunt._take_in(rated, rated.run())
     assert hunt._gadgets() == list(failing.values()) and hunt.tried == 0
     assert any(isinstance(task, Glue) for task, _ in zip(hunt._tasks(), range(60), strict=False))
@@ -205,8 +205,9 @@ def test_a_claim_about_optinter_has_precursors_whose_finds_are_glued():
 def test_a_wrong_kernel_is_caught(monkeypatch):
     right = Kernel.value
     monkeypatch.setattr(Kernel, "value", lambda k, row: right(k, row) + ("single" in k.question))
+    (find, *_) = finds(task(TryNamed, "adaptive(1) < nodes", recipe=0, most_nodes=4).run())
     with pytest.raises(Contradiction, match="two different values"):
-        task(TryNamed, "adaptive(1) < nodes", recipe=0, most_nodes=4).run()
+        task(Confirm, "adaptive(1) < nodes", answer=find).run()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs an alarm signal")
@@ -217,7 +218,7 @@ def test_a_graph_that_takes_too_long_is_skipped(monkeypatch):
         return True
 
     monkeypatch.setattr("causal_verify.limits._SECONDS_OF_GRACE", 0.2)
-    haul = TryNamed(Objective(Term(claim, True)), 0, math.inf, 0.1, math.inf, {}, 0, 9).run()
+    haul = TryNamed(Objective(Term(claim, True)), 0, math.inf, 0.1, math.inf, 0, 9).run()
     assert (haul.skipped, haul.tried) == (1, 3)
 
 

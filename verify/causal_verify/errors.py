@@ -11,6 +11,18 @@ class InputError(ValueError):
     """The input cannot be used. The message names the cause and the place."""
 
 
+class ClusterLost(InputError):
+    """A Dask cluster stopped working in the middle of a run."""
+
+
+class Unrepeatable(InputError):
+    """A user's function gave two different answers for one graph."""
+
+
+class Terminated(SystemExit):
+    """SIGTERM arrived during a hunt."""
+
+
 class OutOfBudget(Exception):
     """The time limit, the memory limit or a stated size limit stopped a search."""
 

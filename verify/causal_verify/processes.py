@@ -4,6 +4,7 @@ Windows has no process groups and cannot wait for several pipes at once. So on e
 thread waits for each answer, and psutil finds the processes to watch and to end.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -13,7 +14,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import psutil
 
@@ -44,6 +45,12 @@ def _kill_family(pid: int) -> None:
             process.kill()
 
 
+class _Preparing(NamedTuple):
+    """A helper sends this between its answers, when it begins or ends loading or compiling code."""
+
+    begins: bool
+
+
 class Helper:
     """A Python process with our import path, which runs ``serve()`` of a module."""
 
@@ -58,6 +65,7 @@ class Helper:
         self._inbox, self._outbox = self._process.stdin, self._process.stdout
         self._last_answer: Future[object] = Future()
         self._last_answer.set_result(None)
+        self._prepared_for, self._preparing_since = 0.0, math.inf
         self._send(sys.path)
 
     def _send(self, message: object) -> None:
@@ -73,7 +81,10 @@ class Helper:
         def exchange() -> None:
             try:
                 self._send(question)
-                answer.set_result(pickle.load(self._outbox))
+                while isinstance(message := pickle.load(self._outbox), _Preparing):
+                    self._prepared_for = self.seconds_preparing()
+                    self._preparing_since = time.monotonic() if message.begins else math.inf
+                answer.set_result(message)
             except (EOFError, pickle.UnpicklingError):
                 answer.set_result(None)
             except Exception as error:
@@ -81,6 +92,10 @@ class Helper:
 
         threading.Thread(target=exchange, daemon=True).start()
         return answer
+
+    def seconds_preparing(self) -> float:
+        """Return how long the process has spent on loading and compiling, as far as it has said."""
+        return self._prepared_for + max(0, time.monotonic() - self._preparing_since)
 
     def resident_mb(self) -> float:
         # In a virtual environment on Windows, our child only launches the real Python.
@@ -121,15 +136,33 @@ def watch_parent() -> None:
     threading.Thread(target=_wait_and_end, args=(int(sys.argv.pop()),), daemon=True).start()
 
 
-def answer_questions(answer_to: Callable[[Any], object]) -> None:
+class Replies:
+    """This is a helper's side of the pipe to its parent. Any of its threads may write to it."""
+
+    def __init__(self) -> None:
+        # Whatever a user's function prints must not end up among the answers.
+        self._pipe: IO[bytes] = os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)
+        self._lock, self._pid = threading.Lock(), os.getpid()
+
+    def send(self, message: object) -> None:
+        # A process that a user's function has forked shares the pipe, but not the lock.
+        if os.getpid() == self._pid:
+            with self._lock:
+                pickle.dump(message, self._pipe)
+                self._pipe.flush()
+
+    def preparing(self, begins: bool) -> None:
+        with suppress(OSError):
+            self.send(_Preparing(begins))
+
+
+def answer_questions(answer_to: Callable[[Any], object], replies: Replies | None = None) -> None:
     """Run a helper's side of ``Helper.ask``, until the parent is gone."""
-    # Whatever a user's function prints must not end up among the answers.
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    replies = replies or Replies()
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            pickle.dump(answer_to(pickle.load(sys.stdin.buffer)), answers)
-            answers.flush()
+            replies.send(answer_to(pickle.load(sys.stdin.buffer)))
 
 
 def die_with_parent() -> None:

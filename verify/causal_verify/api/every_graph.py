@@ -1,4 +1,4 @@
-"""``sweep``, ``conjecture`` and ``survey`` each run one job on every OME up to a size."""
+"""``sweep``, ``conjecture`` and ``survey`` each run one job on every graph up to a size."""
 
 import csv
 import io
@@ -54,7 +54,8 @@ def _run(
         census = Census(job, scope)
         with attempt() as work:
             census.take(lambda tally: until and tally.counts[until])
-        result = replace(result_of(census, work.stopped), family=scope.family)
+        result = result_of(census, work.stopped)
+    result = replace(result, family=scope.family, one_numbering=bool(job.users_functions()))
     try:
         result = write(result, census)
         if census.folder is not None and not work.stopped:
@@ -129,12 +130,13 @@ def check_conjecture(
     time_limit: float | None = None,
     progress: bool = False,
 ) -> Conjecture:
-    """Check a claim on every OME, and find the smallest on which it fails.
+    """Check a claim on every connected chordal graph, and find the smallest on which it fails.
 
     Parameters
     ----------
     claim : str or function
-        An expression of docs/conjectures.md, or a function from a graph to True or False.
+        An expression of docs/conjectures.md, a function of a graph, or ``module:function``. The
+        function returns True or False, or a margin: a number that is below 0 if the claim fails.
     all : bool
         Go on past the first size that fails.
 
@@ -157,7 +159,7 @@ def check_conjecture(
     ('fails', 5, {'adaptive(1)': 2, 'fixed(1)': 3})
     """
     condition = None if where is None else Term(where, condition=True)
-    job = ConjectureJob([Term(claim, condition=True)], condition)
+    job = ConjectureJob([Term(claim, condition=True, or_margin=True)], condition)
     scope = Scope(nodes, graphs, generator, jobs, out, scheduler, progress, family)
     return _run(job, scope, time_limit, partial(conjecture_of, job), None if all else "violations")
 
@@ -178,7 +180,7 @@ def survey_graphs(
     time_limit: float | None = None,
     progress: bool = False,
 ) -> Survey:
-    """Count how many OMEs of each size give an expression each value.
+    """Count how many connected chordal graphs of each size give an expression each value.
 
     Parameters
     ----------

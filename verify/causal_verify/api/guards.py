@@ -13,11 +13,14 @@ _FOLDER_FILES = ("settings.json", "summary.json", "shard-*.json")
 
 
 def policies_in(expressions: Iterable[object]) -> list[str]:
-    """List the policies that expressions name. A mistyped one is reported when it is used."""
+    """List the policies and functions that these name. A mistyped one is reported when used."""
     policies: list[str] = []
     for text in (text for text in expressions if isinstance(text, str)):
         from causal_verify.conjecture.expression import Expression
+        from causal_verify.conjecture.terms import names_a_function
 
+        if names_a_function(text):
+            policies.append(text)
         with suppress(InputError):
             policies += [policy for policy, _ in Expression(text).audits]
     return policies
@@ -31,7 +34,7 @@ def require_spares_policies(output: PathLike, policies: Iterable[str]) -> None:
     for policy in policies:
         if ":" in policy and os.path.isfile(output):
             try:
-                load_function(policy)
+                load_function(policy, "the function")
             except InputError as error:
                 # A policy may be installed on the workers of a cluster alone.
                 missing = getattr(error.__cause__, "name", None)

@@ -1,5 +1,6 @@
 """``hunt conjecture`` and ``hunt extreme`` search among graphs that are too large to list."""
 
+from itertools import groupby
 from typing import Any, Literal
 
 from causal_verify.api.documentation import documented
@@ -10,14 +11,14 @@ from causal_verify.exhaust.census import Scope
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import components
-from causal_verify.graphs.graph import known_arcs, lettered
+from causal_verify.graphs.graph import known_arcs
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.guided import MOST_NODES, GuidedHunt
 from causal_verify.hunt.objective import Candidate, Objective, Rows, is_in_family
 from causal_verify.hunt.quarry import Quarry, size_text
-from causal_verify.limits import attempt
+from causal_verify.hunt.stopping import result_however_it_ends
 from causal_verify.options import require_count
-from causal_verify.results.every_graph import Closest, ExtremeRow, Hunt
+from causal_verify.results.every_graph import Closest, ExtremeRow, Hunt, hunt_of, shown_graph
 
 DEFAULT_SECONDS = 60
 
@@ -43,8 +44,8 @@ def hunt_conjecture(
     Parameters
     ----------
     claim : str or function
-        An expression of docs/conjectures.md, or a function of a graph. The function returns True
-        or False, or better a margin: a number that is below 0 exactly if the claim fails.
+        An expression of docs/conjectures.md, a function of a graph, or ``module:function``. The
+        function returns True or False, or better a margin: a number below 0 if the claim fails.
     nodes : int
         The most vertices, 62 at most.
     seed : int
@@ -68,17 +69,7 @@ def hunt_conjecture(
     """
     term = Term(claim, condition=True, or_margin=True)
     scope = Scope(2, jobs=jobs, scheduler=scheduler, family=family)
-    hunt, quarry, fields = _hunted(term, "refute", where, nodes, seed, start, scope, time_limit)
-    if find := hunt.archive.find:
-        fields |= _about(find)
-    elif best := hunt.archive.best:
-        near = _about(best)
-        fields["closest"] = Closest(
-            near["graph6"], near["graph"], near["values"], best.rating.score
-        )
-    fields["question"] += f" on which {term.name} fails"
-    fields["settings"] = {"claim": term.name} | fields["settings"]
-    return Hunt(kind="conjecture", **vars(quarry) | fields)
+    return _hunted(term, "refute", where, nodes, seed, start, scope, time_limit)
 
 
 @documented
@@ -125,22 +116,7 @@ def hunt_extreme(
     """
     term, scope = Term(expression), Scope(2, jobs=jobs, scheduler=scheduler, family=family)
     aim: Literal["min", "max"] = "min" if min else "max"
-    hunt, quarry, fields = _hunted(term, aim, where, nodes, seed, start, scope, time_limit)
-    fields["rows"] = [
-        ExtremeRow(size, shown_value(b.rating.value), graph6.encode(b.graph), size <= hunt.listed)
-        for size, b in sorted(hunt.archive.records.items())
-    ]
-    if best := hunt.archive.best:
-        proof = "" if hunt.listed == nodes else f" Only sizes up to {hunt.listed} are exact."
-        quarry.found(best.graph, "")
-        quarry.summary = (
-            f"{shown_value(best.rating.value)}, first on {size_text(best.graph)}.{proof}"
-        )
-        fields |= _about(best)
-        quarry.none_up_to = None
-    fields["question"] += f" with the {'least' if min else 'greatest'} value of {term.name}"
-    fields["settings"] = {"expression": term.name, "min": min} | fields["settings"]
-    return Hunt(kind="extreme", **vars(quarry) | fields)
+    return _hunted(term, aim, where, nodes, seed, start, scope, time_limit)
 
 
 def _hunted(
@@ -152,37 +128,97 @@ def _hunted(
     start: GraphLike | None,
     scope: Scope,
     time_limit: float | None,
-) -> tuple[GuidedHunt, Quarry, dict[str, Any]]:
-    """Run a hunt, and return it with its verdict and the fields that both kinds of result have."""
+) -> Hunt:
     require_count("--nodes", nodes, 2, MOST_NODES)
     family, condition = scope.family, None if where is None else Term(where, condition=True)
     first = None if start is None else starting_graph(start, family)
     if first is not None and len(first) > nodes:
         raise InputError(f"--start has {len(first)} vertices, more than --nodes {nodes}")
-    hunt, quarry = GuidedHunt(Objective(term, condition, family, aim), nodes, seed, first), Quarry()
-    with attempt(DEFAULT_SECONDS if time_limit is None else time_limit) as work:
-        hunt.run(scope.jobs, scope.scheduler)
-    hunt.report(quarry, nodes)
-    if quarry.status == "unknown":
-        quarry.cut_short(f"{work.stopped} after {hunt.tried:,} graphs")
-    among = f" in the family {family}" * bool(family) + (
-        f", where {condition.name}," if condition else ""
-    )
-    settings = {"where": condition and condition.name, "family": family, "nodes": nodes}
-    fields = {
-        "question": f"an OME with up to {nodes} vertices{among}",
-        "reading": "ome",
-        "settings": settings | {"seed": seed},
-        "tried": hunt.tried,
-        "skipped": hunt.skipped,
-    }
-    return hunt, quarry, fields
+    hunt = GuidedHunt(Objective(term, condition, family, aim), nodes, seed, first)
+    one_numbering = any(each.users_functions() for each in (term, condition) if each)
+    question = f"a connected chordal graph with up to {nodes} vertices"
+    question += f" in the family {family}" if family else ""
+    question += f", where {condition.name}," if condition else ""
+    settings: dict[str, Any]
+    if aim == "refute":
+        kind, settings = "conjecture", {"claim": term.name}
+        question += f" on which {term.name} fails"
+    else:
+        kind, settings = "extreme", {"expression": term.name, "min": aim == "min"}
+        question += f" with the {'least' if aim == 'min' else 'greatest'} value of {term.name}"
+    settings |= {"where": condition and condition.name, "family": family}
+    settings |= {"nodes": nodes, "seed": seed}
+
+    def result(stopped: str | None) -> Hunt:
+        quarry = Quarry(one_numbering=one_numbering)
+        hunt.report(quarry, nodes)
+        quarry.cut_short(f"{stopped} after {hunt.tried:,} graphs")
+        if condition and hunt.archive.best is None and hunt.tried > hunt.skipped:
+            rated = "that was rated in time" if hunt.skipped else "that was tried"
+            quarry.summary += f" No graph {rated} meets the condition."
+        found = _of_claim(hunt, quarry) if aim == "refute" else _of_extreme(hunt, quarry, nodes)
+        asked = {"kind": kind, "question": question, "reading": "ome", "settings": settings}
+        return hunt_of(quarry, stopped, **asked, **found, tried=hunt.tried, skipped=hunt.skipped)
+
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    return result_however_it_ends(lambda: hunt.run(scope.jobs, scope.scheduler), result, seconds)
 
 
-def _about(candidate: Candidate) -> dict[str, Any]:
-    graph, known = candidate.graph, candidate.rating.known
-    shown = {"graph6": graph6.encode(graph), "graph": lettered(graph)}
-    return shown | {"values": shown_values(known), "_known": known}
+def _values(candidate: Candidate) -> dict[str, Any]:
+    return {"values": shown_values(candidate.rating.known), "_known": candidate.rating.known}
+
+
+def _of_claim(hunt: GuidedHunt, quarry: Quarry) -> dict[str, Any]:
+    if find := hunt.archive.find:
+        return _values(find)
+    if (best := hunt.archive.best) is None:
+        return {}
+    graph, values = shown_graph(best.graph, quarry.one_numbering), shown_values(best.rating.known)
+    return {"closest": Closest(graph6.encode(best.graph), graph, values, best.rating.score)}
+
+
+def _of_extreme(hunt: GuidedHunt, quarry: Quarry, nodes: int) -> dict[str, Any]:
+    """Put the best graph into the quarry, and return the other fields of the result."""
+    if (best := hunt.archive.best) is None:
+        return {"rows": []}
+    quarry.found(best.graph, "")
+    quarry.confirmation, records = hunt.confirmation_of(best), hunt.archive.records
+    sentences = [f"{shown_value(best.rating.value)}, first on {size_text(best.graph)}."]
+    if hunt.listed == 1:
+        sentences.append("That is only the best seen: no size was searched in full.")
+    elif hunt.listed < nodes:
+        sentences.append(
+            f"That is only the best seen: the sizes above {hunt.listed} were not searched in full."
+        )
+    elif quarry.one_numbering:
+        sentences.append(f"No graph goes further{quarry.caveat}.")
+    missing = [size for size in range(2, nodes + 1) if size not in records]
+    if empty := [size for size in missing if size <= hunt.listed]:
+        sentences.append(
+            f"No graph of {_spans(empty)} vertices meets the condition{quarry.caveat}."
+        )
+    if unseen := [size for size in missing if size > hunt.listed]:
+        sentences.append(f"There is no row for {_spans(unseen)} vertices, as no value was found.")
+    quarry.summary = " ".join(sentences)
+    rows = [
+        ExtremeRow(
+            size,
+            shown_value(record.rating.value),
+            graph6.encode(record.graph),
+            size <= hunt.listed and not quarry.one_numbering,
+            hunt.confirmation_of(record),
+        )
+        for size, record in sorted(records.items())
+    ]
+    return _values(best) | {"rows": rows, "none_up_to": None}
+
+
+def _spans(sizes: list[int]) -> str:
+    """Write ascending numbers briefly, as in ``2 to 4, 7``."""
+    runs = [
+        [size for _, size in run] for _, run in groupby(enumerate(sizes), lambda p: p[1] - p[0])
+    ]
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def starting_graph(start: GraphLike, family: str | None) -> Rows:

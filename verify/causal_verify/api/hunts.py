@@ -6,14 +6,12 @@ from typing import Any
 from causal_verify.api.documentation import documented
 from causal_verify.errors import InputError
 from causal_verify.formats.objects import GraphLike
-from causal_verify.formats.syntax import graph6
-from causal_verify.graphs.graph import lettered
 from causal_verify.graphs.reading import ORACLES
 from causal_verify.hunt.quarry import Quarry
-from causal_verify.limits import attempt
+from causal_verify.hunt.stopping import result_however_it_ends
 from causal_verify.options import require_choice, require_count
-from causal_verify.policies.custom import PolicyFunction
-from causal_verify.results.every_graph import Hunt
+from causal_verify.policies.custom import PolicyFunction, is_users_policy
+from causal_verify.results.every_graph import Hunt, hunt_of
 
 _MOST_NODES_FOR_THE_BOUND, _MOST_NODES_FOR_A_POLICY = 10, 100
 
@@ -21,13 +19,12 @@ _MOST_NODES_FOR_THE_BOUND, _MOST_NODES_FOR_A_POLICY = 10, 100
 def _hunted(
     quarry: Quarry, search: Callable[[], None], time_limit: float | None, **asked: Any
 ) -> Hunt:
-    with attempt(time_limit) as work:
-        search()
-    if work.stopped:
-        quarry.cut_short(work.stopped)
-    if (graph := quarry.graph) is not None:
-        asked |= {"graph6": graph6.encode(graph), "graph": lettered(graph)}
-    return Hunt(**vars(quarry) | asked)
+    def result(stopped: str | None) -> Hunt:
+        if stopped:
+            quarry.cut_short(stopped)
+        return hunt_of(quarry, stopped, **asked)
+
+    return result_however_it_ends(search, result, time_limit)
 
 
 @documented
@@ -120,18 +117,16 @@ def hunt_bound(
     require_count("--nodes", nodes, 2, _MOST_NODES_FOR_THE_BOUND)
     require_count("--clique", clique, 2)
     require_choice("--oracle", oracle, ORACLES)
-    quarry, with_clique = (
-        Quarry("exhaustive", 1),
-        f" and a largest clique of {clique}" * bool(clique),
-    )
+    quarry = Quarry("exhaustive", 1)
+    with_clique = f" and a largest clique of {clique}" if clique else ""
     return _hunted(
         quarry,
         lambda: hunt_for_excess(quarry, nodes, oracle, clique),
         time_limit,
         kind="bound",
         reading="knowledge",
-        question=f"a knowledge graph with up to {nodes} vertices{with_clique} whose adaptive "
-        f"optimum exceeds the bound, under the {oracle} oracle",
+        question=f"a connected knowledge graph of undirected edges with up to {nodes} vertices"
+        f"{with_clique} whose adaptive optimum exceeds the bound, under the {oracle} oracle",
         settings={"nodes": nodes, "oracle": oracle, "clique": clique},
     )
 
@@ -190,7 +185,7 @@ def hunt_policy(
     from causal_verify.api.guided import starting_graph
     from causal_verify.exhaust.census import Scope
     from causal_verify.exhaust.pool import require_picklable
-    from causal_verify.hunt.policy import beyond_the_sweep, hunt_in_full, shrink
+    from causal_verify.hunt.policy import hunt_beyond_the_sweep, hunt_in_full, shrink
     from causal_verify.policies.table import policy_named
     from causal_verify.sweep.settings import SweepSettings
 
@@ -203,19 +198,14 @@ def hunt_policy(
     require_picklable(policy)
     asked = SweepSettings("witness", max_size, policy, clique, first_set)
     scope = Scope(2, generator="built-in", jobs=jobs, scheduler=scheduler, family=family)
-    quarry = Quarry("exhaustive" if start is None else "shrunk", 1)
+    quarry = Quarry("exhaustive" if start is None else "shrunk", 1, is_users_policy(policy))
 
     def search() -> None:
         if start is not None:
             return shrink(quarry, asked, starting_graph(start, family), family)
         hunt_in_full(quarry, asked, nodes, scope)
         if quarry.status == "unknown":
-            guided = beyond_the_sweep(asked, nodes, family, seed, tries, quarry.none_up_to or 1)
-            try:
-                guided.run(jobs, scheduler)
-            finally:
-                guided.report(quarry, nodes)
-            quarry.cut_short(f"{tries} seeded graphs held none")
+            hunt_beyond_the_sweep(quarry, asked, nodes, scope, seed, tries)
 
     where = f"with up to {nodes} vertices" if start is None else "with few vertices"
     where += f" in the family {family}" * bool(family)
@@ -227,7 +217,7 @@ def hunt_policy(
         time_limit,
         kind="policy",
         reading="ome",
-        question=f"an OME {where} on which {name} can exceed the optimum"
+        question=f"a connected chordal graph {where} on which {name} can exceed the optimum"
         + " by its first set" * first_set,
         settings={"nodes": nodes, "policy": name, "max_size": max_size, "clique": clique}
         | {"first_set": first_set, "seed": seed, "tries": tries, "family": family},

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from fractions import Fraction
 
+from causal_verify.conjecture.confirmation import MOST_SECONDS
 from causal_verify.conjecture.exact import Number, from_text, to_text
-from causal_verify.conjecture.jobs import VIOLATION, ConjectureJob, SurveyJob
+from causal_verify.conjecture.jobs import ConjectureJob, SurveyJob
+from causal_verify.conjecture.second_look import second_look
 from causal_verify.conjecture.terms import Known
-from causal_verify.errors import Contradiction
 from causal_verify.exhaust.census import Census
 from causal_verify.exhaust.tally import Tally
 from causal_verify.formats.syntax import graph6
-from causal_verify.graphs.graph import lettered
-from causal_verify.limits import EXHAUSTED
+from causal_verify.policies.custom import is_users_policy
 from causal_verify.results.every_graph import (
     Conjecture,
     ConjectureRow,
@@ -20,6 +20,7 @@ from causal_verify.results.every_graph import (
     SurveyRow,
     Sweep,
     SweepRow,
+    shown_graph,
 )
 from causal_verify.sweep.settings import SweepSettings
 
@@ -43,11 +44,12 @@ def sweep_of(asked: SweepSettings, policy: str, census: Census, stopped: str | N
     rows = [
         _sweep_row(asked, size, census.tallies[size], census.is_complete(size)) for size in sizes
     ]
-    return Sweep(status, "ome", policy, asked.max_size, census.generator, rows)
+    return Sweep(status, "ome", policy, asked.max_size, census.generator, rows, stopped=stopped)
 
 
 def _sweep_row(asked: SweepSettings, size: int, tally: Tally, complete: bool) -> SweepRow:
     counts, method = tally.counts, asked.method_for(size)
+    one_numbering = is_users_policy(asked.policy)
     return SweepRow(
         nodes=size,
         graphs=counts["graphs"],
@@ -63,7 +65,7 @@ def _sweep_row(asked: SweepSettings, size: int, tally: Tally, complete: bool) ->
         first_set_fails_by_clique=tally.histogram("first_set_clique"),
         losses_by_clique=tally.histogram("loss_clique"),
         failures=[
-            FailingGraph(code, lettered(graph6.decode(code)), edges, kind)
+            FailingGraph(code, shown_graph(graph6.decode(code), one_numbering), edges, kind)
             for edges, code, kind in tally.failures
         ],
     )
@@ -86,28 +88,20 @@ def conjecture_of(job: ConjectureJob, census: Census, stopped: str | None) -> Co
     failing = next((row.nodes for row in rows if row.violations), None)
     if failing is None:
         return result
-    code = census.tallies[failing].examples[VIOLATION].graph6
+    first, one_numbering = job.first_look(census.tallies[failing]), bool(job.users_functions())
+    confirmation, known = second_look(job.terms[0], job.where, first, MOST_SECONDS)
     checked = not result._from_file and all(map(census.is_complete, range(2, failing + 1)))
-    smallest = checked and all(row.complete for row in rows if row.nodes <= failing)
-    graph = lettered(graph6.decode(code))
-    return _confirmed(
-        replace(result, status="fails", graph6=code, graph=graph, smallest=smallest), job
+    checked = checked and all(row.complete for row in rows if row.nodes <= failing)
+    return replace(
+        result,
+        status="fails",
+        graph6=graph6.encode(first.graph),
+        graph=shown_graph(first.graph, one_numbering),
+        values=shown_values(known),
+        smallest=checked and not one_numbering,
+        confirmation=confirmation,
+        _known=known,
     )
-
-
-def _confirmed(result: Conjecture, job: ConjectureJob) -> Conjecture:
-    """Compute a counterexample's values again by the general searches, to check the kernels."""
-    (term,), where = job.terms, job.where
-    adjacency = graph6.decode(result.graph6 or "")
-    try:
-        holds, known = term.values_on(adjacency)
-        meets, also = (True, {}) if where is None else where.values_on(adjacency)
-    except EXHAUSTED:
-        return result
-    if holds or not meets:
-        raise Contradiction(f"{result.graph6} is a counterexample on one look and not on the next")
-    known |= also
-    return replace(result, values=shown_values(known), _known=known)
 
 
 def survey_of(job: SurveyJob, census: Census, stopped: str | None) -> Survey:

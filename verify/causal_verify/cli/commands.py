@@ -24,11 +24,13 @@ from causal_verify.cli.outputs import (
     Printout,
     load_report_libraries,
     require_safe_outputs,
+    write_last_page,
     write_side_files,
 )
 from causal_verify.errors import InputError
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.graphs.reading import default_reading, interpret
+from causal_verify.hunt.stopping import DISRUPTIONS, WITH_RESULT, signals_as_errors
 from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.progress import erase, shown_on_terminal
 from causal_verify.report import text
@@ -249,20 +251,39 @@ def _folkman(options: Namespace) -> dict[str, Any]:
     return {"parts": parts, **given_options(options, "clique_free nodes chordal")}
 
 
-def _hunt(options: Namespace) -> Ending:
+def _hunted(options: Namespace) -> Any:
     if options.command == "hunt folkman":
-        hunt = cv.hunt_folkman(**_folkman(options))
-    elif options.command == "hunt bound":
-        hunt = cv.hunt_bound(**given_options(options, "nodes oracle clique"))
-    else:
-        function, own = _GUIDED_HUNTS[options.command]
-        hunt = getattr(cv, function)(
-            start=options.start and cv.read_graph(options.start),
-            time_limit=_seconds_to_search(options),
-            **given_options(options, f"{own} family nodes seed jobs scheduler"),
-        )
-    refuted = hunt.status == "found" and hunt.kind != "extreme"
-    return _finish(options, hunt, text.hunt(hunt), refuted)
+        return cv.hunt_folkman(**_folkman(options))
+    if options.command == "hunt bound":
+        return cv.hunt_bound(**given_options(options, "nodes oracle clique"))
+    function, own = _GUIDED_HUNTS[options.command]
+    return getattr(cv, function)(
+        start=options.start and cv.read_graph(options.start),
+        time_limit=_seconds_to_search(options),
+        **given_options(options, f"{own} family nodes seed jobs scheduler"),
+    )
+
+
+def _hunt(options: Namespace) -> Ending:
+    with signals_as_errors():
+        try:
+            hunt = _hunted(options)
+        except WITH_RESULT as error:
+            hunt = getattr(error, "result", None)
+            # Bad input gets only its message, unless a find came before it.
+            if hunt is not None and (hunt.graph is not None or type(error) in DISRUPTIONS):
+                _show_stopped(options, hunt)
+            raise
+        refuted = hunt.status == "found" and hunt.kind != "extreme"
+        return _finish(options, hunt, text.hunt(hunt), refuted)
+
+
+def _show_stopped(options: Namespace, hunt: Any) -> None:
+    answer = Printout(hunt.to_dict(), [text.hunt(hunt)], hunt.status == "unknown")
+    try:
+        write_last_page(options, hunt, answer, hunt.stopped)
+    finally:
+        _show(options, answer.content, "\n".join(answer.lines))
 
 
 def _check(options: Namespace) -> Ending:

@@ -1,16 +1,18 @@
 """The entry point turns every way of ending into a message and an exit status."""
 
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
 from causal_verify.cli.parser import build_parser
-from causal_verify.errors import InputError, WorkerDied
+from causal_verify.errors import InputError, Terminated, WorkerDied
 from causal_verify.limits import collect_rarely
 
 ANSWERED, REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 4, 130
+TERMINATED = 128 + signal.SIGTERM
 # Reading an integer takes quadratic time and cannot be interrupted, so Python's limit is only
 # raised. A count that has more digits raises it further, in ``results.base.printable``.
 _MOST_DIGITS = 100_000
@@ -53,6 +55,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return INTERRUPTED
+    except Terminated:
+        _say("terminated")
+        return TERMINATED
     except BrokenPipeError:
         # Only a listing or a conversion ends here, and neither has a verdict.
         return ANSWERED
@@ -79,5 +84,8 @@ def run() -> None:
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):
             stream.flush()
+    if status == TERMINATED:
+        # The answer is out, and whoever sent the signal expects to see it take effect.
+        signal.raise_signal(signal.SIGTERM)
     # Freeing millions of small objects one by one would overrun a time limit.
     os._exit(status)

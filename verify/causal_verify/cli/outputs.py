@@ -8,7 +8,7 @@ from typing import Any
 
 import causal_verify as cv
 from causal_verify.cli.inputs import adds_to_results
-from causal_verify.errors import InputError
+from causal_verify.errors import InputError, Terminated
 from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.storage import protect_input, require_writable, same_file
 
@@ -17,6 +17,8 @@ _OUTPUTS = ("certificate", "report", "table", "record")
 _WITH_PLOTS = ("budget", "sweep", "conjecture", "survey", "hunt extreme")
 #: A page may take this long past the time limit, so that a time-out still gets its pictures.
 _EXTRA_SECONDS_FOR_PAGE = 0.5
+#: Whoever has stopped a command waits no longer than this for its page.
+_SECONDS_FOR_LAST_PAGE = 5
 
 
 def _outputs(options: Namespace) -> list[tuple[str, str]]:
@@ -84,12 +86,29 @@ def write_side_files(options: Namespace, result: Any, answer: Printout) -> None:
     """Write the files that the options ask for. The search may have used up its limits."""
     given = vars(options)
     if given.get("certificate"):
-        _certify(options, result, answer)
+        try:
+            _certify(options, result, answer)
+        except (KeyboardInterrupt, Terminated):
+            write_last_page(options, result, answer, "interrupted")
+            raise
     # An empty context has no limits.
     if given.get("record"):
         Context().run(_record, options, result, answer)
     if given.get("report"):
         Context().run(_report, options, result, answer, seconds_left() + _EXTRA_SECONDS_FOR_PAGE)
+
+
+def write_last_page(options: Namespace, result: Any, answer: Printout, reason: str) -> None:
+    """Write the report of a command that has been stopped. A proof could take minutes."""
+    if vars(options).get("certificate"):
+        _without_certificate(answer, reason)
+    if vars(options).get("report"):
+        Context().run(_report, options, result, answer, _SECONDS_FOR_LAST_PAGE)
+
+
+def _without_certificate(answer: Printout, reason: str) -> None:
+    answer.content.update(certificate=None, no_certificate=reason)
+    answer.lines.append(f"No certificate: {reason}.")
 
 
 def _certify(options: Namespace, result: Any, answer: Printout) -> None:
@@ -100,8 +119,7 @@ def _certify(options: Namespace, result: Any, answer: Printout) -> None:
     except (NoCertificate, *EXHAUSTED) as error:
         reason = str(error) if isinstance(error, NoCertificate) else why_stopped(error)
         answer.unknown |= not isinstance(error, NoCertificate)
-        answer.content.update(certificate=None, no_certificate=reason)
-        answer.lines.append(f"No certificate: {reason}.")
+        _without_certificate(answer, reason)
     else:
         answer.content.update(certificate=options.certificate, certified=claim)
         answer.lines.append(f"Certificate {options.certificate} proves this, and no more: {claim}")

@@ -39,15 +39,23 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--confirm": _switch("plan the fewest experiments that test every edge not yet tested"),
     "--overhead": _option("what each experiment costs besides its targets", metavar="COST"),
     "file": _file("a certificate"),
-    "claim": _option("such as 'adaptive(1) <= nodes - cliques + 1'", metavar="CLAIM"),
-    "expressions": _option("such as 'adaptive(1)'", metavar="EXPRESSION", nargs="+"),
-    "expression": _option("such as 'adaptive(1) - nodes + cliques'", metavar="EXPRESSION"),
+    "claim": _option(
+        "such as 'adaptive(1) <= nodes - cliques + 1', or module:function", metavar="CLAIM"
+    ),
+    "expressions": _option(
+        "such as 'adaptive(1)', or module:function", metavar="EXPRESSION", nargs="+"
+    ),
+    "expression": _option(
+        "such as 'adaptive(1) - nodes', or module:function", metavar="EXPRESSION"
+    ),
     "--min": _switch("search for the least value, not the greatest"),
     "--family": {
         "choices": ("tree", "block", "split", "interval", "k-tree", "complete"),
         "help": "make only the graphs of this family",
     },
-    "--where": _option("only graphs on which this is true", metavar="CONDITION"),
+    "--where": _option(
+        "only graphs on which this expression or module:function is true", metavar="CONDITION"
+    ),
     "--all": _switch("go on past the first size that fails"),
     "--table": _file("write a CSV file with a row for each graph"),
     "--worst-only": _switch("stop after the worst case and a losing run"),
@@ -176,24 +184,26 @@ _COMMANDS = {
         f"{_GAME} --policy --forbid --targets --worst-only --samples --seed --memory-limit {_HUNT}",
     ),
     "sweep": (
-        "check the bound and a policy on every OME of 2 to N vertices",
+        "check the bound and a policy on every connected chordal graph of 2 to N vertices",
         "--nodes --graphs --family --method --max-size --policy --generator --jobs "
         f"--out --scheduler --report --strict {_ALWAYS}",
     ),
     "conjecture": (
-        "check a claim on every OME of 2 to N vertices",
+        "check a claim on every connected chordal graph of 2 to N vertices",
         f"claim {_EVERY_GRAPH} --all --certificate --strict {_ALWAYS}",
     ),
     "survey": (
-        "count the values of expressions on every OME of 2 to N vertices",
+        "count the values of expressions on every connected chordal graph of 2 to N vertices",
         f"expressions {_EVERY_GRAPH} --table {_ALWAYS}",
     ),
     "hunt conjecture": (
-        "an OME of up to N vertices (default 40) on which a claim fails; takes 60 s by default",
+        "a connected chordal graph of up to N vertices (default 40) on which a claim fails; "
+        "takes 60 s by default",
         f"claim {_GUIDED} {_HUNT}",
     ),
     "hunt extreme": (
-        "the greatest value on OMEs of each size up to N (default 40); takes 60 s by default",
+        "the greatest value on connected chordal graphs of each size up to N (default 40); "
+        "takes 60 s by default",
         f"expression --min {_GUIDED} --certificate --report {_ALWAYS}",
     ),
     "hunt folkman": ("a Folkman graph on N vertices", f"{_FOLKMAN} {_HUNT}"),
@@ -202,7 +212,7 @@ _COMMANDS = {
         f"--nodes --oracle --clique {_HUNT}",
     ),
     "hunt policy": (
-        "an OME of up to N vertices on which a policy exceeds the optimum",
+        "a connected chordal graph of up to N vertices on which a policy exceeds the optimum",
         f"--nodes --policy --max-size --oracle --clique --first-set --start --seed --tries "
         f"--family --jobs --scheduler {_HUNT}",
     ),

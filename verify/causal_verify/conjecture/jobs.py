@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from causal_verify.conjecture.exact import in_order, to_text
-from causal_verify.conjecture.terms import GraphBatch, Term
+from causal_verify.conjecture.exact import from_text, in_order, to_text
+from causal_verify.conjecture.second_look import FirstLook
+from causal_verify.conjecture.terms import GraphBatch, Known, Term
 from causal_verify.exhaust.corrections import Correction
 from causal_verify.exhaust.shards import Job
 from causal_verify.exhaust.tally import Tally
+from causal_verify.formats.syntax import graph6
+from causal_verify.quantities.record import Call
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
 
-VIOLATION = "violation"
+_VIOLATION = "violation"
 _MOST_TIES = 200
 
 
@@ -60,25 +63,46 @@ class _TermJob(Job):
         return places
 
 
-def _show_sparsest(graphs: "Ints", kind: str, tally: Tally) -> None:
+def _sparsest(graphs: "Ints", places: "Ints") -> list[int]:
     import numpy as np
 
-    edges = np.bitwise_count(graphs).sum(axis=1)
-    for graph in graphs[edges == edges.min()][:_MOST_TIES].tolist():
-        tally.offer_example(graph, kind)
+    edges = np.bitwise_count(graphs[places]).sum(axis=1)
+    return list(places[edges == edges.min()][:_MOST_TIES].tolist())
 
 
 class ConjectureJob(_TermJob):
     stored_name = "ConjectureJob"
 
     def count(self, graphs: "Ints", tally: Tally) -> None:
-        batch = GraphBatch(graphs)
-        for value, places in self.terms[0].groups(batch, self._selected(batch, tally)):
+        batch, (claim,) = GraphBatch(graphs), self.terms
+        for value, known, places in claim.traced(batch, self._selected(batch, tally)):
             if value is None:
                 tally.counts["unknown"] += len(places)
-            elif not value:
+            elif claim.fails(value):
                 tally.counts["violations"] += len(places)
-                _show_sparsest(graphs[places], VIOLATION, tally)
+                for place in _sparsest(graphs, places):
+                    details = self._details(batch, place, known)
+                    tally.offer_example(graphs[place].tolist(), _VIOLATION, details)
+
+    def _details(self, batch: GraphBatch, place: int, known: Known) -> list[list[Any]]:
+        """List a violation's quantities, each with its value and whether a kernel gave that."""
+        import numpy as np
+
+        if self.where is not None and not self.where.is_function:
+            known = known | next(self.where.traced(batch, np.array([place])))[1]
+        compiled = batch.by_kernels(known, tuple(batch.graphs[place].tolist()))
+        return [[list(call), to_text(value), call in compiled] for call, value in known.items()]
+
+    @staticmethod
+    def first_look(tally: Tally) -> FirstLook:
+        """Return the sparsest violation. Shards of earlier releases do not have its quantities."""
+        details = tally.details.get(_VIOLATION, [])
+        return FirstLook(
+            graph6.decode(tally.examples[_VIOLATION].graph6),
+            False,
+            {Call(*call): from_text(value) for call, value, _ in details},
+            frozenset(Call(*call) for call, _, compiled in details if compiled),
+        )
 
 
 @dataclass(frozen=True)
@@ -99,7 +123,8 @@ class SurveyJob(_TermJob):
         selected = self._selected(batch, tally)
         cells = np.full((len(self.terms), len(graphs) if self.table else 0), "", object)
         for number, term in enumerate(self.terms):
-            by_value: dict[object, list[Ints]] = {}
+            # True equals 1, but each has its own entry in the histogram.
+            by_value: dict[object, dict[str, list[Ints]]] = {}
             for value, places in term.groups(batch, selected):
                 text = "unknown" if value is None else to_text(value)
                 key = f"{number} unknown" if value is None else f"{number}:{text}"
@@ -107,11 +132,12 @@ class SurveyJob(_TermJob):
                 if self.table:
                     cells[number, places] = text
                 if value is not None:
-                    by_value.setdefault(value, []).append(places)
+                    by_value.setdefault(value, {}).setdefault(key, []).append(places)
             ordered = in_order(by_value)
             for end in ordered[:1] + ordered[1:][-1:]:
-                extreme = graphs[np.concatenate(by_value[end])]
-                _show_sparsest(extreme, f"{number}:{to_text(end)}", tally)
+                for key, groups in by_value[end].items():
+                    for place in _sparsest(graphs, np.concatenate(groups)):
+                        tally.offer_example(graphs[place].tolist(), key)
         if self.table and len(selected):
             names = encode_graph6(graphs[selected]).tobytes().decode().split()
             rows = zip(names, *cells[:, selected], strict=True)

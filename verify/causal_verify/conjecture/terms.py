@@ -3,8 +3,10 @@
 import hashlib
 import inspect
 import numbers
+import re
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
 from typing import TYPE_CHECKING, Any
@@ -13,7 +15,7 @@ from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.exact import Number, simplest
 from causal_verify.conjecture.expression import Expression, Needed
 from causal_verify.conjecture.margin import HAIR, as_float, margin_of
-from causal_verify.errors import Contradiction, InputError
+from causal_verify.errors import Contradiction, InputError, Terminated
 from causal_verify.exhaust.corrections import Correction, corrections_of_audit
 from causal_verify.exhaust.pool import require_picklable
 from causal_verify.graphs.bits import Adjacency
@@ -26,7 +28,7 @@ from causal_verify.limits import (
     limited,
     memory_left_mb,
 )
-from causal_verify.policies.custom import describe_error, is_users_policy
+from causal_verify.policies.custom import describe_error, is_users_policy, load_function
 from causal_verify.policies.printing import prints_to_stderr
 from causal_verify.quantities.compiled import Kernel
 from causal_verify.quantities.record import Call
@@ -46,16 +48,49 @@ _LIGHT = {
 }
 
 
+def names_a_function(text: str) -> bool:
+    """Tell ``module:function`` from an expression, which has a colon only inside quotes."""
+    return re.fullmatch(r"""[^"'<>=]+:\w+""", text) is not None
+
+
+@dataclass(frozen=True)
+class _Imported:
+    """This stands for a ``module:function``, so that each worker imports that for itself."""
+
+    spec: str
+
+    def load(self) -> Callable[[KnowledgeGraph], Any]:
+        return load_function(self.spec, "the function")
+
+    def __call__(self, graph: KnowledgeGraph) -> Any:
+        return self.load()(graph)
+
+
 class Term:
     def __init__(self, given: TermLike, condition: bool = False, or_margin: bool = False) -> None:
         """A ``condition`` is true or false, but with ``or_margin`` a function may give a margin."""
-        self._condition, self._or_margin = condition, or_margin
-        self._given = Expression(given, condition) if isinstance(given, str) else given
-        if not isinstance(given, str):
-            if not callable(given):
-                raise InputError(f"expected an expression or a function, not {given!r}")
-            require_picklable(given)
+        self.is_condition, self._or_margin = condition, or_margin
         self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
+        self._given: Expression | Callable[[KnowledgeGraph], Any]
+        if isinstance(given, str) and names_a_function(given):
+            self._given = _Imported(given)
+            self._given.load()
+        elif isinstance(given, str):
+            self._given = Expression(given, condition)
+        elif callable(given):
+            require_picklable(given)
+            self._given = given
+        else:
+            raise InputError(f"expected an expression or a function, not {given!r}")
+
+    @property
+    def is_function(self) -> bool:
+        return not isinstance(self._given, Expression)
+
+    @staticmethod
+    def fails(value: Number) -> bool:
+        """Say whether a claim with this verdict or margin fails."""
+        return value is False or bool(value < 0)
 
     def identity(self) -> str:
         """Return the term as a folder's settings hold it. Equal text need not be equal code."""
@@ -75,7 +110,10 @@ class Term:
         return [policy for policy, _ in self.audits() if is_users_policy(policy)]
 
     def corrections(self) -> list[Correction]:
-        return [found for audit in self.audits() for found in corrections_of_audit(*audit)]
+        faults = [found for audit in self.audits() for found in corrections_of_audit(*audit)]
+        if isinstance(self._given, Expression) and self._given.chooses_numbers:
+            faults.append(Correction(2, 1, "'and' and 'or' between numbers"))
+        return faults
 
     def is_light(self, size: int) -> bool:
         return isinstance(self._given, Expression) and self._given.uses <= _LIGHT and size <= 20
@@ -120,7 +158,7 @@ class Term:
         try:
             with prints_to_stderr(), interrupted_at_deadline(SHARED.forget):
                 value = function(graph)
-        except (*EXHAUSTED, Contradiction):
+        except (*EXHAUSTED, Contradiction, Terminated):
             raise
         except (Exception, SystemExit) as error:
             check_limits()
@@ -128,7 +166,7 @@ class Term:
         # Past the deadline our searches answer "unknown", and the function may have built on that.
         check_limits()
         value = value.item() if hasattr(value, "item") else value
-        truth = self._condition and not self._or_margin
+        truth = self.is_condition and not self._or_margin
         if not isinstance(value, bool if truth else numbers.Real) or value != value:
             wanted = "True or False" if truth else "True, False or " * self._or_margin + "a number"
             raise InputError(f"{self.name} must return {wanted}, not {value!r} on {graph}")
@@ -165,6 +203,10 @@ class GraphBatch:
                 yield from self.split(alike, lambda graph: self._search(quantity, graph))
             else:
                 yield value, alike
+
+    def by_kernels(self, known: Known, graph: tuple[int, ...]) -> frozenset[Call]:
+        """Return those of a graph's known quantities that no general search was needed for."""
+        return frozenset(quantity for quantity in known if (quantity, graph) not in self._searched)
 
     def _compiled(self, kernel: Kernel, places: "Ints") -> Iterator[Group]:
         import numpy as np
@@ -203,5 +245,5 @@ class GraphBatch:
                     SHARED.forget()
                 check_limits()
                 value = None
-            groups.setdefault((value, value is False), []).append(place)
+            groups.setdefault((value, isinstance(value, bool)), []).append(place)
         return ((value, np.array(alike)) for (value, _), alike in groups.items())

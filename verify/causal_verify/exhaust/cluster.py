@@ -12,7 +12,7 @@ from importlib import import_module
 from itertools import islice
 from typing import Any
 
-from causal_verify.errors import InputError
+from causal_verify.errors import ClusterLost, InputError
 from causal_verify.exhaust.parcel import T, answer_to, parcel_of, result_in
 from causal_verify.limits import check_limits, seconds_left
 
@@ -32,7 +32,7 @@ def _talking_to(client: Any, address: str) -> Iterator[None]:
         if client.status == "running" and not isinstance(error, OSError):
             raise
         check_limits()
-        raise InputError(
+        raise ClusterLost(
             f"lost the connection to the Dask scheduler at {address}; with --out, the same "
             "command resumes once it is back"
         ) from error
@@ -79,7 +79,7 @@ class _Staffing:
             self._empty_since = now
             warnings.warn(f"the cluster at {self._address} has no workers; waiting", stacklevel=2)
         elif now - self._empty_since > _SECONDS_WITHOUT_WORKERS and seconds_left() == math.inf:
-            raise InputError(
+            raise ClusterLost(
                 f"the cluster at {self._address} has had no workers for {_SECONDS_WITHOUT_WORKERS} "
                 f"s; start one with 'dask worker {self._address}', or wait longer with --time-limit"
             )
@@ -116,7 +116,7 @@ def run_on_cluster(
                     with _talking_to(client, address):
                         answer = future.result()
                 except (distributed.KilledWorker, CancelledError) as error:
-                    raise InputError(f"the cluster at {address} lost a shard: {error}") from None
+                    raise ClusterLost(f"the cluster at {address} lost a shard: {error}") from None
                 yield running.pop(future), result_in(answer)
             if not finished:
                 staffing.check()

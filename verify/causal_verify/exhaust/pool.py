@@ -8,16 +8,19 @@ import os
 import pickle
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from time import monotonic
 from typing import Any
 
 import cloudpickle
 
-from causal_verify.errors import InputError, WorkerDied
+from causal_verify.errors import InputError, OutOfBudget, WorkerDied
 from causal_verify.exhaust.parcel import T, answer_to, parcel_of, result_in
-from causal_verify.limits import check_limits, collect_rarely
-from causal_verify.processes import Helper, answer_questions, watch_parent
+from causal_verify.limits import check_limits, collect_rarely, seconds_left
+from causal_verify.processes import Helper, Replies, answer_questions, watch_parent
 
 _POLL_SECONDS = 0.05
+#: A time-out mentions loading and compiling if they took this share of the run.
+_SHARE_WORTH_MENTIONING = 0.25
 
 
 def usable_cores() -> int:
@@ -34,15 +37,17 @@ def require_picklable(function: object) -> None:
 
 def run_locally(tasks: Iterator[T], jobs: int) -> Generator[tuple[T, Any], None, None]:
     """Yield each task with its result. The next is taken only when a worker is free for it."""
-    workers: list[Helper] = []
+    # Each worker is kept with the time that it had spent on preparing before this run.
+    workers: dict[Helper, float] = {}
+    started = monotonic()
     idle: list[Helper] = []
     busy: dict[Future[object], tuple[Helper, T]] = {}
     try:
         while True:
             while len(busy) < jobs and (task := next(tasks, None)) is not None:
                 if not idle:
-                    workers.append(Helper(__name__))
-                    idle.append(workers[-1])
+                    idle.append(Helper(__name__))
+                    workers[idle[0]] = idle[0].seconds_preparing()
                 worker = idle.pop()
                 busy[worker.ask(parcel_of(task))] = worker, task
             if not busy:
@@ -54,6 +59,13 @@ def run_locally(tasks: Iterator[T], jobs: int) -> Generator[tuple[T, Any], None,
                 if answer.result() is None:
                     raise WorkerDied(f"a worker {worker.fate()}. {finished.loss()}")
                 yield finished, result_in(answer.result())
+    except OutOfBudget as error:
+        lost = max((w.seconds_preparing() - before for w, before in workers.items()), default=0)
+        if seconds_left() or lost <= _SHARE_WORTH_MENTIONING * (monotonic() - started):
+            raise
+        raise OutOfBudget(
+            f"{error} ({lost:.1f} s went into loading kernels, or compiling them for later runs)"
+        ) from None
     finally:
         for worker in workers:
             worker.stop()
@@ -63,4 +75,10 @@ def serve() -> None:
     """Run a worker's main loop."""
     watch_parent()
     collect_rarely()
-    answer_questions(answer_to)
+    replies = Replies()
+    replies.preparing(True)
+    from causal_verify.exhaust.compiling import report_compiling
+
+    report_compiling(replies.preparing)
+    replies.preparing(False)
+    answer_questions(answer_to, replies)

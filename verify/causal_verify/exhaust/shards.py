@@ -82,7 +82,7 @@ class Shard:
             batches = graphs.generated(
                 self.generator, self.nodes, self.index, self.shards, self.family
             )
-        tally = Tally()
+        tally = Tally(keeps_numbering=bool(self.job.users_functions()))
         for batch in batches:
             self.job.count(batch, tally)
         return tally

@@ -48,6 +48,12 @@ class Archive:
         """The smallest counterexample, if there is one."""
         return self.best if self.best and self._objective.refutes(self.best) else None
 
+    def answers(self) -> list[Candidate]:
+        """List the graphs that a result would show as found, the most important first."""
+        if self._objective.aim == "refute":
+            return [self.find] if self.find else []
+        return sorted(self.records.values(), key=lambda c: (c != self.best, len(c.graph)))
+
     def front(self) -> list[Candidate]:
         """List the records that score better than all smaller graphs, smallest first."""
         front: list[Candidate] = []

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from causal_verify.conjecture.confirmation import MOST_SECONDS, Confirmation
+from causal_verify.errors import require_ordered
 from causal_verify.game.parts import State
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import ceil_log2, clique_number, induced
@@ -10,7 +12,7 @@ from causal_verify.graphs.labelling import standard_order
 from causal_verify.graphs.reading import interpret
 from causal_verify.hunt.colourings import free_colouring, has_clique
 from causal_verify.hunt.quarry import Quarry
-from causal_verify.limits import check_limits
+from causal_verify.limits import attempt, check_limits
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
 from causal_verify.rules import Rule
 
@@ -49,6 +51,18 @@ def exceeds_the_bound(graph: Graph, oracle: str) -> bool:
     return _may_exceed(graph, None) and not search.within(_state(graph, oracle), bound)
 
 
+def _keep(quarry: Quarry, graph: Graph, oracle: str) -> None:
+    """Record a find, and only then confirm it with a new search for its optimum."""
+    bound = ceil_log2(clique_number(graph))
+    remark = f", where the bound is {bound} and the optimum"
+    quarry.found_smallest(graph, f"{remark} at least {bound + 1}")
+    with attempt(MOST_SECONDS):
+        optimum = AdaptiveSearch(None).value(_state(graph, oracle))
+        require_ordered(above_the_bound=bound + 1, optimum=optimum)
+        quarry.found_smallest(graph, f"{remark} {optimum}")
+        quarry.confirmation = Confirmation(True, one_method=["the excess over the bound"])
+
+
 def hunt_for_excess(quarry: Quarry, nodes: int, oracle: str, clique: int | None) -> None:
     """Try every connected graph, with the fewest vertices and then the fewest edges first."""
     graphs: set[Graph] = {(0,)}
@@ -56,12 +70,9 @@ def hunt_for_excess(quarry: Quarry, nodes: int, oracle: str, clique: int | None)
         suspects = {_standard(g) for g in extensions(graphs, clique) if _may_exceed(g, clique)}
         for graph in sorted(suspects, key=lambda g: (sum(map(int.bit_count, g)), g)):
             if exceeds_the_bound(graph, oracle):
-                bound = ceil_log2(clique_number(graph))
-                optimum = AdaptiveSearch(None).value(_state(graph, oracle))
-                remark = f", where the bound is {bound} and the optimum {optimum}."
-                quarry.found(graph, f"{remark} The search was exhaustive, so none is smaller.")
+                _keep(quarry, graph, oracle)
                 return
-        quarry.none_up_to = size
+        quarry.listed_up_to = size
         if size < nodes:
             graphs = set(map(_standard, extensions(graphs, clique)))
-    quarry.none("the search was exhaustive.")
+    quarry.none()

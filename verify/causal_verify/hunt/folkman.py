@@ -13,11 +13,12 @@ from math import comb
 
 from causal_encodings.folkman import FolkmanFormula
 from causal_verify.checker.folkman import why_not_folkman
+from causal_verify.conjecture.confirmation import MOST_SECONDS, Confirmation
 from causal_verify.errors import Contradiction, InputError, OutOfBudget
 from causal_verify.graphs.bits import adjacency_of, edges_of
 from causal_verify.hunt.colourings import free_colouring
 from causal_verify.hunt.quarry import Quarry
-from causal_verify.limits import check_limits, limited
+from causal_verify.limits import attempt, check_limits, limited
 from causal_verify.options import require_count
 from causal_verify.rules import Rule
 from causal_verify.solvers.sat import SatSolver
@@ -126,12 +127,14 @@ def hunt_for_folkman(quarry: Quarry, complete: Search) -> None:
     asked = complete.question
     search, graph = _decide(asked, complete)
     if graph is None:
-        quarry.search, quarry.none_up_to = "complete", asked.nodes
+        quarry.search, quarry.listed_up_to = "complete", asked.nodes
         count = len(complete.colourings)
-        quarry.none(f"a complete search with {count} colourings leaves no graph.")
+        quarry.none(f"a complete search with {count} colourings leaves no graph")
         return
-    if (fault := why_not_folkman(edges=edges_of(graph), **vars(asked))) is not None:
-        raise Contradiction(f"the search found a graph that fails its check: {fault}")
     how = f"imposed automorphism, {search.cycles} x {search.cycle}" if search.cycles else "complete"
     quarry.search = how
-    quarry.found(graph, f", checked again by separate code (search: {how}).")
+    quarry.found(graph, f" (search: {how}).")
+    with attempt(MOST_SECONDS):
+        if (fault := why_not_folkman(edges=edges_of(graph), **vars(asked))) is not None:
+            raise Contradiction(f"the search found a graph that fails its check: {fault}")
+        quarry.confirmation = Confirmation(True, two_methods=["the Folkman property"])

@@ -3,7 +3,8 @@
 Three kinds of work share the time. The small sizes are listed in full, one after another, for as
 long as the next is likely to be finished. The named graphs are tried kind by kind. All other time
 goes into breeding, at sizes near those where the score last improved. A counterexample is shrunk
-at once, and from then on all the work is on smaller graphs.
+at once, and from then on all the work is on smaller graphs. Each answer is confirmed by a task of
+its own, within a share of the time.
 
 Some claims have a flat margin that is also slow to compute. Their objective may name *precursors*,
 easier hunts that run inside this one, and whose finds are then glued together.
@@ -17,14 +18,25 @@ from contextlib import closing
 from time import monotonic
 from typing import Any
 
+from causal_verify.conjecture.confirmation import MOST_SECONDS, Confirmation
 from causal_verify.exhaust.cluster import run_on_cluster
 from causal_verify.exhaust.pool import run_locally, usable_cores
 from causal_verify.exhaust.shards import MAX_NODES, MAX_NODES_OF_A_FAMILY
 from causal_verify.hunt.archive import Archive
 from causal_verify.hunt.named import RECIPES
-from causal_verify.hunt.objective import Objective, Rows
+from causal_verify.hunt.objective import Candidate, Objective, Rows
 from causal_verify.hunt.quarry import Quarry
-from causal_verify.hunt.tasks import OFFSETS, Breed, Glue, Haul, HuntTask, ListAll, Shrink, TryNamed
+from causal_verify.hunt.tasks import (
+    OFFSETS,
+    Breed,
+    Confirm,
+    Glue,
+    Haul,
+    HuntTask,
+    ListAll,
+    Shrink,
+    TryNamed,
+)
 from causal_verify.kernels import MAX_VERTICES
 from causal_verify.limits import seconds_left
 from causal_verify.progress import announce
@@ -42,6 +54,10 @@ _PATIENCE_IN_A_LISTING = 10.0
 _SHARE_AFRESH = 0.2
 #: The named graphs get a quick turn, and then a longer one with a smaller share of the time.
 _SECONDS_A_RECIPE = (0.08, 1.0)
+#: While the search goes on, a confirmation begins only if they have taken less than this share.
+_SHARE_OF_CONFIRMING = 0.2
+#: One confirmation gets this share of the time limit, but at least a second.
+_SHARE_OF_ONE_CONFIRMATION = 0.05
 
 
 class _Listing:
@@ -104,6 +120,9 @@ class GuidedHunt:
         self._shrunk: Rows | None = None
         self._started, self._spent = monotonic(), defaultdict[type, float](float)
         self._running = Counter[type]()
+        self._has_searched, self._seconds_to_confirm = False, MOST_SECONDS
+        #: These graphs have been handed out for confirming, which is tried only once.
+        self._confirmations: dict[Rows, Confirmation] = {}
         self._precursors = [
             GuidedHunt(easier, nodes, seed, tries=_TRIES_OF_A_PRECURSOR, settled=1)
             for easier in objective.precursors()
@@ -120,6 +139,8 @@ class GuidedHunt:
 
     def run(self, jobs: int | None, scheduler: str | None = None) -> None:
         """Hunt until nothing better can be found, or the tries are used up, or a limit ends it."""
+        share = _SHARE_OF_ONE_CONFIRMATION * seconds_left()
+        self._seconds_to_confirm = min(max(1, share), MOST_SECONDS)
         if scheduler is None:
             hauls = run_locally(self._tasks(), jobs or usable_cores())
         else:
@@ -127,28 +148,35 @@ class GuidedHunt:
         announce("Starting; a first run compiles for up to half a minute")
         with closing(hauls):
             for task, haul in hauls:
-                self._take_in(task, haul)
-                announce(self._news())
-                if self._is_over():
+                if isinstance(task, Confirm) or not self._has_searched:
+                    self._take_in(task, haul)
+                    announce(self._news())
+                self._has_searched = self._has_searched or self._is_over()
+                if self._has_searched and not self._unconfirmed() and not self._running[Confirm]:
                     return
+
+    def confirmation_of(self, answer: Candidate) -> Confirmation:
+        return self._confirmations.get(answer.graph, Confirmation())
 
     def report(self, quarry: Quarry, nodes: int) -> None:
         """Write down the smallest counterexample, or how far there is none."""
-        find = self.archive.find
-        quarry.none_up_to = self.listed if find is None else min(self.listed, len(find.graph) - 1)
-        proved = quarry.none_up_to == (nodes if find is None else len(find.graph) - 1)
-        quarry.search = "exhaustive" if proved else "seeded"
-        if find is None and proved:
-            quarry.none("the search was exhaustive.")
-        elif find is not None and self.listed >= len(find.graph):
-            quarry.found(find.graph, ". The search was exhaustive, so none is smaller.")
-        elif find is not None and proved:
-            quarry.found(find.graph, ". No graph with fewer vertices qualifies.")
-        elif find is not None:
-            remark = (
-                ", from a seeded search and shrunk. A smaller one may exist, but not with up to"
-            )
-            quarry.found(find.graph, f"{remark} {quarry.none_up_to} vertices.")
+        find, quarry.listed_up_to = self.archive.find, self.listed
+        is_listed = self.listed >= (nodes if find is None else len(find.graph) - 1)
+        quarry.search = "exhaustive" if is_listed else "seeded"
+        if find is None:
+            if is_listed:
+                quarry.none()
+            return
+        if self.listed >= len(find.graph):
+            quarry.found_smallest(find.graph)
+        elif is_listed:
+            quarry.found_with_fewest_vertices(find.graph)
+        else:
+            remark = ", from a seeded search. A smaller one may exist"
+            if self.listed > 1:
+                remark += f", but not with up to {self.listed} vertices{quarry.caveat}"
+            quarry.found(find.graph, f"{remark}.")
+        quarry.confirmation = self.confirmation_of(find)
 
     def _take_in(self, task: HuntTask, haul: Haul) -> None:
         for precursor in self._precursors:
@@ -164,6 +192,8 @@ class GuidedHunt:
         self._spent[type(task)] += haul.seconds - _SECONDS_A_TASK
         if isinstance(task, ListAll):
             self._listing.add(haul)
+        if isinstance(task, Confirm):
+            self._confirmations[task.answer.graph] = haul.confirmation
         if (find := self.archive.find) and find.graph != self._shrunk:
             self._to_shrink = self._shrunk = find.graph
 
@@ -177,7 +207,7 @@ class GuidedHunt:
         return not (soon or self._to_shrink or self._running[Shrink])
 
     def _news(self) -> str:
-        news = f"{self.tried:,} graphs, all up to {self.listed} vertices"
+        news = f"{self.tried:,} graphs, listed up to {self.listed} vertices"
         if find := self.archive.find:
             return f"{news}; it fails on {len(find.graph)}"
         if best := self.archive.best:
@@ -186,17 +216,34 @@ class GuidedHunt:
             news += f"; {name} {score:.4g} on {len(best.graph)}"
         return news
 
+    def _unconfirmed(self) -> Candidate | None:
+        return next((c for c in self.archive.answers() if c.graph not in self._confirmations), None)
+
+    def _may_confirm(self) -> bool:
+        """A find that is being shrunk will soon be replaced, so its confirmation would be idle."""
+        if self._to_shrink or self._running[Shrink] or self._running[Confirm]:
+            return False
+        return self._spent[Confirm] <= _SHARE_OF_CONFIRMING * sum(self._spent.values())
+
     def _tasks(self) -> Iterator[HuntTask]:
-        while True:
-            waiting = [hunt for hunt in self._precursors if not hunt._is_over()]
-            # A given graph, a find, or a last size to list comes before the precursors.
-            hurried = self._start or self.archive.find or self.listed + 1 >= self._largest_wanted
-            turn = waiting and not hurried and self._rng.random() < _SHARE_OF_PRECURSORS
-            hunt = self._rng.choice(waiting) if turn else self
-            task = hunt._next_task()
+        while (answer := self._unconfirmed()) or not self._has_searched:
+            hunt = self
+            if answer and (self._has_searched or self._may_confirm()):
+                self._confirmations[answer.graph] = Confirmation()
+                task: HuntTask = Confirm(self.objective, 0, 0, self._seconds_to_confirm, 0, answer)
+            else:
+                hunt = self._whose_turn()
+                task = hunt._next_task()
             hunt._running[type(task)] += 1
             hunt._spent[type(task)] += _SECONDS_A_TASK
             yield task
+
+    def _whose_turn(self) -> "GuidedHunt":
+        waiting = [hunt for hunt in self._precursors if not hunt._is_over()]
+        # A given graph, a find, or a last size to list comes before the precursors.
+        hurried = self._start or self.archive.find or self.listed + 1 >= self._largest_wanted
+        turn = waiting and not hurried and self._rng.random() < _SHARE_OF_PRECURSORS
+        return self._rng.choice(waiting) if turn else self
 
     def _gadgets(self) -> list[Rows]:
         return [hunt.archive.find.graph for hunt in self._precursors if hunt.archive.find]
@@ -209,10 +256,9 @@ class GuidedHunt:
             "seconds": patience,
             "patience": patience,
             "most_graphs": self._tries - self.tried,
-            "records": dict(self.archive.records),
         }
         if self._start:
-            # The user's own graph is worth waiting for. The other half is left to confirm it.
+            # The user's own graph is worth waiting for. The other half is left for the search.
             graph, self._start = self._start, None
             common.update(seconds=0, patience=max(patience, seconds_left() / 2))
             return Shrink(**common, graph=graph)

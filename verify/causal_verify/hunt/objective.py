@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from causal_verify.audit.chordal import SHARED
 from causal_verify.conjecture.exact import Number, compare
 from causal_verify.conjecture.margin import STAGE, as_float
 from causal_verify.conjecture.terms import GraphBatch, Known, Term
-from causal_verify.errors import Contradiction
-from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import Adjacency
+from causal_verify.quantities.record import Call
 
 if TYPE_CHECKING:
     from causal_verify.graphs.compiled import Ints
@@ -42,6 +40,8 @@ class Rating(NamedTuple):
 class Candidate(NamedTuple):
     graph: Rows
     rating: Rating
+    #: A kernel gave these of the rating's quantities.
+    compiled: frozenset[Call] = frozenset()
 
     @property
     def edges(self) -> int:
@@ -107,13 +107,3 @@ class Objective:
             return new.rating.value is not None
         order = self._order(new.rating, old.rating)
         return (order, len(new.graph), new.edges) < (0, len(old.graph), old.edges)
-
-    def confirm(self, candidate: Candidate) -> None:
-        """Compute a graph's values again, with general searches that know nothing yet."""
-        with SHARED.afresh():
-            meets, given = self.where.values_on(candidate.graph) if self.where else (True, {})
-            value, known = self.term.values_on(candidate.graph)
-        if not meets or (value, given | known) != (candidate.rating.value, candidate.rating.known):
-            raise Contradiction(
-                f"{self.term.name} has two different values on {graph6.encode(candidate.graph)}"
-            )

@@ -1,12 +1,12 @@
-"""``hunt policy`` finds the smallest OME on which a policy exceeds the optimum."""
+"""``hunt policy`` finds the smallest graph on which a policy exceeds the optimum."""
 
-from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from causal_verify.audit.chordal import SHARED
+from causal_verify.conjecture.confirmation import MOST_SECONDS, Confirmation
 from causal_verify.conjecture.terms import Term
-from causal_verify.errors import InputError, require_ordered
+from causal_verify.errors import Contradiction, InputError, Unrepeatable, require_ordered
 from causal_verify.exhaust.census import Census, Scope
 from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import Adjacency, adjacency_of, clique_number
@@ -15,13 +15,14 @@ from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.moves import smaller_graphs
 from causal_verify.hunt.objective import Objective, failing_first_set, is_in_family, with_clique
 from causal_verify.hunt.quarry import Quarry, size_text
-from causal_verify.limits import check_limits
+from causal_verify.limits import attempt, check_limits
 from causal_verify.rules import Rule
 from causal_verify.sweep.job import SweepJob
 from causal_verify.sweep.settings import SweepSettings
 
 # These sizes take a minute or so, with the compiled kernel and without it.
 _EXHAUSTIVE_UP_TO = {True: 12, False: 9}
+_LOSS = "the loss"
 
 
 def hunt_in_full(quarry: Quarry, asked: SweepSettings, nodes: int, scope: Scope) -> None:
@@ -30,15 +31,47 @@ def hunt_in_full(quarry: Quarry, asked: SweepSettings, nodes: int, scope: Scope)
     census = Census(
         SweepJob(asked), replace(scope, nodes=feasible - 1 if nodes > feasible else nodes)
     )
-    with closing(census.sizes()) as sizes:
-        for size in sizes:
-            if failures := census.tallies[size].failures:
-                graph = graph6.decode(failures[0].graph6)
-                quarry.found(graph, ". The search was exhaustive, so none is smaller.")
-                return
-            quarry.none_up_to = size
-    if nodes <= feasible:
-        quarry.none("the search was exhaustive.")
+    try:
+        census.take(lambda tally: tally.failures)
+    finally:
+        # A size that was cut short can hold a find too.
+        _report_sweep(quarry, census)
+    if quarry.graph is not None:
+        _confirm(quarry, asked, by_kernel=asked.is_compiled(len(quarry.graph)))
+    elif nodes <= feasible:
+        quarry.none()
+
+
+def _report_sweep(quarry: Quarry, census: Census) -> None:
+    listed = 1
+    for size, tally in sorted(census.tallies.items()):
+        if size == listed + 1 and census.is_complete(size):
+            quarry.listed_up_to = listed = size
+        if not tally.failures:
+            continue
+        graph = graph6.decode(tally.failures[0].graph6)
+        if listed == size:
+            quarry.found_smallest(graph)
+        elif listed == size - 1:
+            quarry.found_with_fewest_vertices(graph)
+        else:
+            quarry.search = "partial"
+            quarry.found(graph, ". A smaller one may exist.")
+        return
+
+
+def _confirm(quarry: Quarry, asked: SweepSettings, by_kernel: bool) -> None:
+    """Audit the find again, with searches that know nothing yet."""
+    assert quarry.graph is not None
+    with SHARED.afresh(), attempt(MOST_SECONDS):
+        if _Lead(asked).margin(quarry.graph) >= 0:
+            fault = f"the policy loses on {graph6.encode(quarry.graph)} once, and then does not"
+            raise Unrepeatable(fault) if quarry.one_numbering else Contradiction(fault)
+        quarry.confirmation = _confirmed_loss(by_kernel)
+
+
+def _confirmed_loss(by_kernel: bool) -> Confirmation:
+    return Confirmation(True, [_LOSS], []) if by_kernel else Confirmation(True, [], [_LOSS])
 
 
 @dataclass(frozen=True)
@@ -78,14 +111,23 @@ def shrink(quarry: Quarry, asked: SweepSettings, start: Adjacency, family: str |
     while graph is not None:
         quarry.found(graph, f", shrunk from {size_text(start)}. A smaller one may exist.")
         graph = next(filter(loses, chain(*smaller_graphs(graph))), None)
+    _confirm(quarry, asked, by_kernel=False)
 
 
-def beyond_the_sweep(
-    asked: SweepSettings, nodes: int, family: str | None, seed: int, tries: int, settled: int
-) -> GuidedHunt:
-    if asked.first_set and asked.is_compiled(2):
-        objective = failing_first_set(asked.clique, family)
+def hunt_beyond_the_sweep(
+    quarry: Quarry, asked: SweepSettings, nodes: int, scope: Scope, seed: int, tries: int
+) -> None:
+    if by_kernel := asked.first_set and asked.is_compiled(2):
+        objective = failing_first_set(asked.clique, scope.family)
     else:
         claim = Term(_Lead(asked), condition=True, or_margin=True)
-        objective = Objective(claim, with_clique(asked.clique), family)
-    return GuidedHunt(objective, nodes, seed, tries=tries, settled=settled)
+        objective = Objective(claim, with_clique(asked.clique), scope.family)
+    hunt = GuidedHunt(objective, nodes, seed, tries=tries, settled=quarry.listed_up_to)
+    try:
+        hunt.run(scope.jobs, scope.scheduler)
+    finally:
+        hunt.report(quarry, nodes)
+        # That kernel's objective has each failure audited at once.
+        if quarry.confirmation and (by_kernel or quarry.confirmation.twice):
+            quarry.confirmation = _confirmed_loss(by_kernel)
+    quarry.cut_short(f"{hunt.tried - hunt.skipped:,} seeded graphs held none")

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
+from causal_verify.conjecture.confirmation import Confirmation
+from causal_verify.conjecture.second_look import FirstLook, second_look
 from causal_verify.conjecture.terms import GraphBatch
 from causal_verify.graphs.bits import clique_number
 from causal_verify.hunt import moves
@@ -37,6 +39,7 @@ class Haul(NamedTuple):
     seconds: float
     #: So many more graphs were drawn, but are not in the family.
     outside: int
+    confirmation: Confirmation
 
 
 class _Trial:
@@ -46,6 +49,7 @@ class _Trial:
         self._task, self.started = task, monotonic()
         self.archive = Archive(task.objective)
         self.tried = self.skipped = self.outside = 0
+        self.confirmation = Confirmation()
         self._seen: set[Rows] = set()
 
     @property
@@ -68,7 +72,8 @@ class _Trial:
             # The archive keeps one graph for each average degree, and the sparsest as a record.
             last = dict(zip((degrees[places] // size).tolist(), places.tolist(), strict=True))
             for place in (places[degrees[places].argmin()], *last.values()):
-                self.archive.add(Candidate(tuple(graphs[place].tolist()), rating))
+                graph = tuple(graphs[place].tolist())
+                self.archive.add(Candidate(graph, rating, batch.by_kernels(rating.known, graph)))
 
     def rate(self, graphs: Sequence[Rows]) -> None:
         """Rate those of the graphs that are new, and in the family."""
@@ -94,8 +99,6 @@ class HuntTask(ABC):
     seconds: float
     patience: float
     most_graphs: float
-    #: These are the hunt's best graphs so far, which need no second confirmation.
-    records: dict[int, Candidate]
 
     @abstractmethod
     def explore(self, trial: _Trial, rng: random.Random) -> None: ...
@@ -103,17 +106,26 @@ class HuntTask(ABC):
     def run(self) -> Haul:
         # The first graph loads the kernels, which must not count as the cost of a size.
         _Trial(self).rate([(2, 1)])
-        trial, objective = _Trial(self), self.objective
+        trial = _Trial(self)
         self.explore(trial, random.Random(self.seed))
-        seconds, archive = trial.seconds, trial.archive
-        answers = [archive.find] if objective.aim == "refute" else archive.records.values()
-        for answer in filter(None, answers):
-            if objective.beats(answer, self.records.get(len(answer.graph))):
-                objective.confirm(answer)
-        return Haul(archive.everything(), trial.tried, trial.skipped, seconds, trial.outside)
+        good, seconds = trial.archive.everything(), trial.seconds
+        return Haul(good, trial.tried, trial.skipped, seconds, trial.outside, trial.confirmation)
 
     def loss(self) -> str:
         return "The hunt cannot go on. Try fewer --jobs, or fewer --nodes."
+
+
+@dataclass(frozen=True)
+class Confirm(HuntTask):
+    """This task computes an answer again. It comes after the answer, and so cannot hold that up."""
+
+    answer: Candidate
+
+    def explore(self, trial: _Trial, rng: random.Random) -> None:
+        graph, rating, compiled = self.answer
+        first = FirstLook(graph, rating.value, rating.known, compiled)
+        term, where = self.objective.term, self.objective.where
+        trial.confirmation, _ = second_look(term, where, first, self.patience)
 
 
 @dataclass(frozen=True)

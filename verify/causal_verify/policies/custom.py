@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from causal_verify.errors import InputError, OutOfBudget
+from causal_verify.errors import InputError, OutOfBudget, Terminated
 from causal_verify.graphs.bits import VertexSet
 from causal_verify.graphs.graph import KnowledgeGraph, quoted, vertices_named
 from causal_verify.policies.base import draw
@@ -69,7 +69,7 @@ def is_users_policy(policy: str | PolicyFunction) -> bool:
     return not isinstance(policy, str) or ":" in policy
 
 
-def load_function(spec: str) -> PolicyFunction:
+def load_function(spec: str, role: str = "--policy") -> PolicyFunction:
     """Import the function that ``module:function`` names, from the working folder too."""
     module, _, attribute = spec.rpartition(":")
     folder, module = os.path.split(module.removesuffix(".py"))
@@ -78,8 +78,12 @@ def load_function(spec: str) -> PolicyFunction:
     try:
         with prints_to_stderr():
             function: PolicyFunction = getattr(importlib.import_module(module), attribute)
+    except Terminated:
+        raise
     except (Exception, SystemExit) as error:
-        raise InputError(f"--policy {spec}: {describe_error(error)}") from error
+        raise InputError(f"{role} {spec}: {describe_error(error)}") from error
+    if not callable(function):
+        raise InputError(f"{role} {spec}: {attribute} is not a function")
     return function
 
 
@@ -145,7 +149,7 @@ class CustomPolicy(MemoryPolicy):
         try:
             with prints_to_stderr():
                 options = _options(self.function(graph, self.max_size, **extras))
-        except OutOfBudget:
+        except (OutOfBudget, Terminated):
             raise
         except (Exception, SystemExit) as error:
             raise InputError(

@@ -5,11 +5,13 @@ import shlex
 from causal_verify.report.long_values import abridged
 from causal_verify.report.text import (
     TextTable,
+    caveat,
     counted,
     found_graph,
     graphs_checked,
     in_family,
     number,
+    reservations,
     table,
     values,
 )
@@ -25,24 +27,32 @@ def verdict(result: Conjecture) -> str:
     where = in_family(result.family) + (f" where {result.where}" if result.where else "")
     scope = "of the file" if result._from_file else f"with {span} vertices"
     if result.status == "holds" and not graphs:
-        return f"No graph {scope} meets the condition, so it holds for want of a case."
+        return (
+            f"No graph {scope}{in_family(result.family)} meets the condition{caveat(result)}, so "
+            "it holds for want of a case."
+        )
     if result.status == "holds":
-        return f"It holds on all {graphs:,} graphs {scope}{where}."
+        kind = "graph" if result._from_file else "connected chordal graph"
+        which = f"all {graphs:,} {kind}s" if graphs > 1 else f"the one {kind}"
+        return f"It holds on {which} {scope}{where}{caveat(result)}."
     if result.graph is None:
         checked = sum(row.graphs for row in result.rows if row.complete)
+        held = f", and it holds on the {checked:,} graphs of the sizes that are complete"
         return (
-            f"Unknown ({result.stopped}). No counterexample was found, and it holds on the "
-            f"{checked:,} graphs of the sizes that are complete."
+            f"Unknown: {result.stopped}. No counterexample was found"
+            f"{held + caveat(result) if checked else ''}."
         )
     size = f"{len(result.graph.nodes)} vertices and {counted(len(result.graph.edges), 'edge')}"
     if result.smallest:
         return f"It fails. The smallest counterexample{where} has {size}."
-    if result._from_file and not result.stopped:
+    if result.stopped:
+        return f"It fails on a graph with {size}. A smaller one may exist: {result.stopped}."
+    if result._from_file:
         return (
-            f"It fails on a graph with {size}. No smaller graph of the file{where} fails, but one "
-            "outside the file may."
+            f"It fails on a graph with {size}. No smaller graph of the file{where} fails"
+            f"{caveat(result)}, but one outside the file may."
         )
-    return f"It fails on a graph with {size}. A smaller one may exist ({result.stopped})."
+    return f"It fails on a graph with {size}. No smaller graph{where} fails{caveat(result)}."
 
 
 def further_hunt(result: Conjecture) -> list[str]:
@@ -66,7 +76,7 @@ def conjecture(result: Conjecture) -> str:
     lines = [f"Claim: {result.claim}", *table(*conjecture_table(result)), verdict(result)]
     if result.graph is not None:
         lines += [*values(result.values), *found_graph(result.graph, result.graph6)]
-    return "\n".join(lines + further_hunt(result))
+    return "\n".join(lines + reservations(result) + further_hunt(result))
 
 
 def survey_tables(result: Survey) -> dict[str, TextTable]:
@@ -81,11 +91,20 @@ def survey_tables(result: Survey) -> dict[str, TextTable]:
     return {expression: (header, its_rows) for expression, its_rows in rows.items()}
 
 
+def survey_notes(result: Survey) -> list[str]:
+    notes = reservations(result)
+    if result.where and result.rows and not any(row.graphs for row in result.rows):
+        notes.append("No graph that was checked meets the condition.")
+    return notes
+
+
 def survey(result: Survey) -> str:
     lines, where = [], f", where {result.where}" if result.where else ""
     for expression, content in survey_tables(abridged(result)).items():
         lines += [expression + in_family(result.family) + where, *table(*content)]
-    lines.append(
-        "Each 'at' is a graph with that value, as graph6, which 'solve' and 'convert' read."
-    )
+    if any(row.histogram for row in result.rows):
+        lines.append(
+            "Each 'at' is a graph with that value, as graph6, which 'solve' and 'convert' read."
+        )
+    lines += survey_notes(result)
     return "\n".join([*lines, *([f"Unknown: {result.stopped}."] if result.stopped else [])])

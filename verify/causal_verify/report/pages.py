@@ -157,12 +157,13 @@ def _survey_view(survey: Survey) -> dict[str, Any]:
             last = _rows_with_values(shown, expression)[-1]
             axis, series, counts = plotted(rows)
             size = f"on {last.nodes} vertices"
+            seen = "" if last.complete and not survey.one_numbering else " seen"
             plots = [
                 figure(line_plot, series, "vertices", axis),
                 figure(histogram_plot, counts, f"{axis} {size}"),
             ]
             ends = [
-                (f"The {end} value {size}: {text.number(value)}", figure(_draw_graph6, code))
+                (f"The {end} value{seen} {size}: {text.number(value)}", figure(_draw_graph6, code))
                 for end, value, code in [
                     ("least", last.min, last.min_graph6),
                     ("greatest", last.max, last.max_graph6),
@@ -170,7 +171,7 @@ def _survey_view(survey: Survey) -> dict[str, Any]:
                 if code
             ]
         sections.append((expression, table, plots, ends))
-    return {"result": survey, "sections": sections}
+    return {"result": survey, "sections": sections, "notes": conjectures.survey_notes(survey)}
 
 
 def page(result: Result, audit: Audit | None = None) -> str:

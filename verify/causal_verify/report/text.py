@@ -11,16 +11,20 @@ from typing import TYPE_CHECKING
 
 from causal_verify.checker.lemmas import Lemma
 from causal_verify.graphs.graph import quoted
+from causal_verify.hunt.quarry import IN_ONE_NUMBERING
 
 if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
     from causal_verify.checker.check import Verdict
+    from causal_verify.conjecture.confirmation import Confirmation
     from causal_verify.graphs.graph import KnowledgeGraph
     from causal_verify.results.audit import Audit
     from causal_verify.results.every_graph import (
+        Conjecture,
         ConjectureRow,
         ExtremeRow,
         Hunt,
+        Survey,
         SurveyRow,
         Sweep,
         SweepRow,
@@ -31,6 +35,10 @@ if TYPE_CHECKING:
 TextTable = tuple[Sequence[str], Sequence[Sequence[object]]]
 _MOST_SHOWN, _NAMES_SHOWN, _FIRST_SEPARATED = 20, 8, 10_000
 OME = "An OME is a Markov equivalence class: the DAGs that observation alone cannot tell apart."
+COMPONENTS = (
+    "Its undirected components are connected chordal graphs, taken here with no background "
+    "knowledge."
+)
 REGRET = "Regret is the number of experiments that a set can waste."
 _READINGS: dict[str | None, str] = {
     "dag": "Only what observation could tell about this DAG is taken as known.",
@@ -248,40 +256,79 @@ def sweep_table(result: Sweep) -> TextTable:
     return header, rows
 
 
+def caveat(result: Sweep | Conjecture) -> str:
+    return IN_ONE_NUMBERING if result.one_numbering else ""
+
+
+def _how_confirmed(confirmation: Confirmation) -> str:
+    if not confirmation.twice:
+        return "Computed only once: there was no time to compute it again."
+    ways = [
+        ("two methods agree on", confirmation.two_methods),
+        ("there was no second method for", confirmation.one_method),
+    ]
+    how = "; ".join(f"{words} {', '.join(names)}" for words, names in ways if names)
+    return f"Computed twice: {how}." if how else "Computed twice."
+
+
+def reservations(result: Sweep | Conjecture | Survey | Hunt) -> list[str]:
+    """Say how well a find was checked, and what a user's own code leaves open."""
+    confirmation = getattr(result, "confirmation", None)
+    notes = [_how_confirmed(confirmation)] if confirmation else []
+    if result.one_numbering:
+        notes.append(
+            "Your own code saw one numbering of each graph, and a graph is shown in that one. If "
+            "the code reads names or the order of vertices or edges, another may give other values."
+        )
+    return notes
+
+
 def sweep_verdict(result: Sweep) -> list[str]:
     graphs = sum(row.graphs for row in result.rows)
     violations = sum(row.bound_violations for row in result.rows)
     losses = sum(row.losses for row in result.rows)
     if not graphs:
-        return ["Out of time: no graph was checked."]
+        return [f"No graph was checked: {result.stopped}."]
     return [
         "Eberhardt conjectured, and Hauser and B\u00fchlmann proved, that ceil(log2 w) unlimited "
         "experiments suffice, w being the largest undirected clique. That bound has "
-        f"{counted(violations or 'no', 'violation')}.",
+        f"{counted(violations or 'no', 'violation')} here.",
         f"In short: on {counted(graphs, 'graph')}{in_family(result.family)} the bound "
         f"{'fails' if violations else 'holds'}, and {result.policy} can exceed the optimum on "
-        f"{number(losses or 'none')} of them.",
-        *(["Out of time: the sweep is incomplete."] if result.status == "unknown" else []),
+        f"{number(losses or 'none')} of them{caveat(result)}.",
+        *([f"The sweep is incomplete: {result.stopped}."] if result.stopped else []),
     ]
 
 
-def failures_heading(result: Sweep) -> str:
-    return "The smallest failing graphs" + (
-        " of the file" if result.generator == "file" else in_family(result.family)
-    )
+def _none_is_smaller(result: Sweep, nodes: int) -> bool:
+    """Say whether the failures that are listed up to this size are all that there are."""
+    if result.stopped is None:
+        return not result.one_numbering
+    complete = {row.nodes for row in result.rows if row.complete}
+    return not result.one_numbering and complete >= set(range(2, nodes + 1))
+
+
+def _among(result: Sweep) -> str:
+    return " of the file" if result.generator == "file" else in_family(result.family)
+
+
+def failures_heading(result: Sweep, nodes: int) -> str:
+    """Return the heading for failing graphs of up to so many vertices."""
+    seen = "" if _none_is_smaller(result, nodes) else " that were seen"
+    return f"The smallest failing graphs{_among(result)}{seen}"
 
 
 def sweep(result: Sweep) -> str:
     lines = [f"Sweep of {result.policy}. {setting(None, 'independence', result.max_size)}"]
-    lines += [OME, *table(*sweep_table(result))]
-    lines += ["", *sweep_verdict(result)]
+    lines += [OME] if result.generator == "file" else [OME, COMPONENTS]
+    lines += [*table(*sweep_table(result)), "", *sweep_verdict(result)]
     for row in [row for row in result.rows if row.failures][:1]:
-        first, among = row.failures[0], " of the file" * (result.generator == "file")
-        which = "A smallest such graph" if row.complete else "One such graph"
-        lines.append(f"{which}{among} has {row.nodes} vertices and {first.edges} edges:")
+        first = row.failures[0]
+        which = "A smallest such graph" if _none_is_smaller(result, row.nodes) else "One such graph"
+        lines.append(f"{which}{_among(result)} has {row.nodes} vertices and {first.edges} edges:")
         lines += found_graph(first.graph, first.graph6)
         lines.append("--report FILE draws more of them, and --json lists up to 500 of each size.")
-    return "\n".join(lines)
+    return "\n".join(lines + reservations(result))
 
 
 def found_graph(graph: KnowledgeGraph, graph6: str | None) -> list[str]:
@@ -295,19 +342,35 @@ def values(quantities: Mapping[str, object] | None) -> list[str]:
     return [f"  {name} = {number(value)}" for name, value in (quantities or {}).items()]
 
 
-def extreme_table(rows: Sequence[ExtremeRow]) -> TextTable:
+def extreme_table(result: Hunt) -> TextTable:
+    def status(row: ExtremeRow) -> str:
+        if row.exact:
+            return "exact"
+        return "one numbering" if row.nodes <= (result.listed_up_to or 1) else "best seen"
+
+    def computed(confirmation: Confirmation) -> str:
+        if confirmation.two_methods:
+            return "partly by two methods" if confirmation.one_method else "by two methods"
+        return "twice by one method" if confirmation.twice else "once"
+
     cells = [
-        (r.nodes, number(r.value), "exact" if r.exact else "best seen", r.graph6) for r in rows
+        (row.nodes, number(row.value), status(row), computed(row.confirmation), row.graph6)
+        for row in result.rows or []
     ]
-    return ["nodes", "value", "status", "graph6"], cells
+    return ["nodes", "value", "status", "computed", "graph6"], cells
 
 
 def hunt_notes(result: Hunt) -> list[str]:
-    notes = [f"{counted(result.skipped, 'graph')} took too long, and had to be skipped."]
-    notes *= bool(result.skipped)
+    notes = reservations(result)
+    # With no find the summary has the reason, and a hunt that is out of time has ended as usual.
+    if result.graph is not None and result.stopped not in (None, "out of time"):
+        notes.append(f"The hunt ended early: {result.stopped}.")
+    if result.skipped:
+        notes.append(f"{counted(result.skipped, 'graph')} took too long, and had to be skipped.")
     if near := result.closest:
         notes.append(
-            f"It comes closest to failing on {near.graph6}, with a margin of {near.margin:.6g}."
+            f"Of the graphs tried, it comes closest to failing on {near.graph6}, with a margin of "
+            f"{near.margin:.6g}."
         )
     return notes
 
@@ -315,7 +378,7 @@ def hunt_notes(result: Hunt) -> list[str]:
 def hunt(result: Hunt) -> str:
     lines = [
         f"Hunt: {result.question}.",
-        *(table(*extreme_table(result.rows)) if result.rows else []),
+        *(table(*extreme_table(result)) if result.rows else []),
     ]
     lines += [f"{result.status.capitalize()}: {result.summary}", *values(result.values)]
     if result.graph is not None:

@@ -1,15 +1,34 @@
 """Sweeps, conjectures, surveys and hunts return these records."""
 
 from collections.abc import Sequence
+from contextvars import Context
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.conjecture.confirmation import Confirmation
+from causal_verify.formats.syntax import graph6
+from causal_verify.graphs.bits import Adjacency
+from causal_verify.graphs.graph import KnowledgeGraph, lettered
 from causal_verify.results.base import Result, printable
 
 if TYPE_CHECKING:
     from causal_verify.conjecture.terms import Known
+    from causal_verify.hunt.quarry import Quarry
+
+
+class _InOrder(KnowledgeGraph):
+    """Its text names the variables first, since a reader numbers them as they appear."""
+
+    def __str__(self) -> str:
+        return "; ".join([*self.nodes, *map(" ".join, self.edges)])
+
+
+def shown_graph(adjacency: Adjacency, one_numbering: bool) -> KnowledgeGraph:
+    """Return a find as a graph. If its numbering matters, its text keeps that too."""
+    graph = lettered(adjacency)
+    # An empty context has no limits, and a result is often put together after a time-out.
+    return Context().run(_InOrder, graph.edges, graph.nodes) if one_numbering else graph
 
 
 @dataclass(frozen=True)
@@ -50,6 +69,9 @@ class Sweep(Result):
     generator: str
     rows: list[SweepRow]
     family: str | None = None
+    stopped: str | None = None
+    #: Whether a user's code took part, which saw only one numbering of each graph.
+    one_numbering: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,9 +99,12 @@ class Conjecture(Result):
     #: The quantities of the counterexample that the claim looked at.
     values: dict[str, int | Fraction | str] = field(default_factory=dict)
     #: Whether it is proved that no OME of the family that meets the condition fails with fewer
-    #: vertices, or with as many and fewer edges. The graphs of a file never prove that.
+    #: vertices, or with as many and fewer edges. The graphs of a file never prove that, and nor
+    #: does one numbering of each graph.
     smallest: bool | None = None
     stopped: str | None = None
+    confirmation: Confirmation | None = None
+    one_numbering: bool = False
     _known: "Known" = field(default_factory=dict, repr=False)
     _from_file: bool = field(default=False, repr=False)
 
@@ -115,6 +140,7 @@ class Survey(Result):
     #: What became of the table: it is ``complete`` or ``partial``, or an older file was ``kept``.
     table: str | None = None
     family: str | None = None
+    one_numbering: bool = False
 
 
 @dataclass(frozen=True)
@@ -133,8 +159,9 @@ class ExtremeRow:
     #: The value is text only if it is infinite or irrational.
     value: int | Fraction | str
     graph6: str
-    #: If this is false, the size was not searched in full, and a graph may go further.
+    #: If this is false, a graph that was not tried, or another numbering of one, may go further.
     exact: bool
+    confirmation: Confirmation = field(default_factory=Confirmation)
 
     def __post_init__(self) -> None:
         printable(None if isinstance(self.value, str) else self.value)
@@ -156,6 +183,11 @@ class Hunt(Result):
     none_up_to: int | None = None
     graph6: str | None = None
     graph: KnowledgeGraph | None = None
+    confirmation: Confirmation | None = None
+    #: Every graph with this many vertices or fewer was tried, in one numbering.
+    listed_up_to: int | None = None
+    one_numbering: bool = False
+    stopped: str | None = None
     #: The rest is set only by the hunts for a claim or an expression. These are of ``graph``.
     values: dict[str, int | Fraction | str] | None = None
     closest: Closest | None = None
@@ -166,3 +198,11 @@ class Hunt(Result):
     _known: "Known" = field(default_factory=dict, repr=False)
     _colourings: Sequence[Sequence[int]] = field(default=(), repr=False)
     _policy: Any = field(default=None, repr=False)
+
+
+def hunt_of(quarry: "Quarry", stopped: str | None, **more: Any) -> Hunt:
+    fields: dict[str, Any] = vars(quarry) | {"none_up_to": quarry.none_up_to, "stopped": stopped}
+    if (graph := quarry.graph) is not None:
+        fields["graph6"] = graph6.encode(graph)
+        fields["graph"] = shown_graph(graph, quarry.one_numbering)
+    return Hunt(**fields | more)
