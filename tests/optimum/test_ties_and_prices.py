@@ -9,9 +9,12 @@ import pytest
 import causal_verify as cv
 from causal_verify.certificates.proofs import NoCertificate
 from causal_verify.optimum import ties
+from causal_verify.rules import Rule
 from networks import network
 from questions import asked, steps_of
-from support import PAPER, THOROUGH, known, seeded, settings
+from structured import Structured
+from support import FAULTS, PAPER, THOROUGH, Drawn, known, seeded, settings
+from switching import finished, switches_off
 
 PATH, PRICES = "A -- B; B -- C", {"A": 1, "B": 5, "C": 1}
 
@@ -54,9 +57,12 @@ def test_every_step_is_the_optimal_set_that_settles_most(rng):
     if optimum == math.inf or not question.open(case.dags):
         return
     first = optimal_sets(case.dags)
-    assert first[frozenset(found.next)] == found.mean_open == min(first.values())
+    assert first[frozenset(found.next)] == found.mean_open
+    assert (found.mean_open, len(found.next)) == min((m, len(t)) for t, m in first.items())
     assert all(first[frozenset(other.targets)] == other.mean_open for other in found.alternatives)
-    assert found.alternatives or all(frozenset(found.next) <= targets for targets in first)
+    # A free target outside the focus keeps the optimum too, but is no alternative.
+    helpful = [targets for targets in first if first[targets] < question.open(case.dags)]
+    assert found.alternatives or all(frozenset(found.next) <= targets for targets in helpful)
     # On a knowledge graph, two outcomes can look alike, and so cannot be followed.
     steps = steps_of(found.strategy, question, case.dags) if case.reading != "knowledge" else ()
     for step, dags, _ in steps:
@@ -64,6 +70,44 @@ def test_every_step_is_the_optimal_set_that_settles_most(rng):
         if step.targets is not None:
             means = optimal_sets(dags)
             assert means[frozenset(step.targets)] == min(means.values())
+
+
+def test_a_move_that_settles_all_does_not_end_the_comparison():
+    costs = cv.read_costs(FAULTS / "ties-path-costs.csv")
+    found = cv.solve(FAULTS / "ties-path.txt", costs=costs, goal="expected")
+    assert (found.next, found.ties_complete) == (["D"], True)
+    found = cv.solve(FAULTS / "ties-focus.txt", focus=["A", "E"])
+    assert (len(found.next), found.ties_complete) == (2, True)
+
+
+def best_of(graph, **options):
+    found = finished(cv.solve(graph, **options))
+    if not found.ties_complete:
+        raise cv.OutOfBudget("the comparison was cut short")
+    return found.value, found.mean_open, len(found.next)
+
+
+@switches_off(Rule.SETTLING_MOVE, Rule.BEST_MOVES)
+def test_the_best_set_without_its_shortcuts(rng):
+    parts = rng.choice([1, 1, 2, 3, 4])
+    drawn = Structured(rng, parts * rng.randint(8, 10), rng.choice([2, 2, 3]), parts=parts)
+    options = {"reading": "ome", "goal": rng.choice(["adaptive", "adaptive", "expected"])}
+    options["max_size"] = rng.choice([None, None, None, 5])
+    if rng.random() < 0.5:
+        options["focus"] = rng.sample(drawn.graph.nodes, 2)
+    if rng.random() < 0.3:
+        options["forbid"] = rng.sample(drawn.graph.nodes, 1)
+    if parts == 1 and rng.random() < 0.5:
+        options["costs"] = {name: rng.randint(1, 5) for name in drawn.graph.nodes}
+    return drawn.size, (drawn, options), lambda: best_of(drawn.graph, **options)
+
+
+@seeded(25)
+def test_a_limit_that_cannot_bind_names_as_good_a_set_on_a_priced_tree(rng, monkeypatch):
+    monkeypatch.setattr(ties, "SECONDS", 60)
+    graph = Drawn(rng, 9, largest=[2], parts=0, forbid=0).graph
+    options = {"goal": "expected", "costs": {name: rng.randint(1, 5) for name in graph.nodes}}
+    assert best_of(graph, **options) == best_of(graph, max_size=9, **options), options
 
 
 def test_a_user_who_lacks_one_reagent_is_offered_a_set_without_it():

@@ -53,6 +53,8 @@ class Rule(Enum):
     WASTE_OF_MEANS = "Waste of means"
     SMALLER_SIDE = "Smaller side"
     LEAVES = "Leaves"
+    SETTLING_MOVE = "Settling move"
+    BEST_MOVES = "Best moves"
     SUM_OF_COSTS = "Sum of costs"
     SPLIT_EXPERIMENTS = "Split experiments"
     FLOORS_OF_COSTS = "Floors of costs"

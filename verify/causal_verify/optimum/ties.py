@@ -6,6 +6,7 @@ moves are then combined best first, and the exact search judges each combination
 
 Take A, B and C, each joined to E and F, with the edges E -- F and D -- F. Two single targets are
 needed, and E and F can both start. E leaves 2 pairs open on average and F only 5/3, so F is named.
+docs/rules/ties.md proves the two shortcuts.
 """
 
 import heapq
@@ -27,6 +28,7 @@ from causal_verify.graphs.graph import MAX_VARIABLES
 from causal_verify.limits import attempt, check_limits, seconds_left
 from causal_verify.optimum.play import Judge, Play, Verdicts
 from causal_verify.optimum.problem import Problem
+from causal_verify.rules import Rule
 
 SECONDS = 1.5
 ALTERNATIVES = 3
@@ -56,36 +58,54 @@ class Comparison:
 
 
 def _rate_moves(
-    part: FocusedPart, size: int | None, known: list[VertexSet], totals: dict[VertexSet, int]
+    part: FocusedPart, problem: Problem, known: list[VertexSet], totals: dict[VertexSet, int]
 ) -> Iterator[None]:
     """Enter each move's open pairs, summed over the hypotheses, and pause after each."""
     vertices, by_twins = list(chain(*part.twins)), dict[VertexSet, int]()
     unexplored: list[tuple[int, VertexSet]] = []
     everything, classes = mask_of(vertices), [(mask_of(twins), twins) for twins in part.twins]
-    waiting, settles = [*known, *(everything ^ move for move in known), 0], False
+    waiting = [*known, *(everything ^ move for move in known), 0]
+    most, settling = problem.max_size or len(vertices), None
     while True:
         for move in waiting:
             check_limits()
-            if move not in totals and move.bit_count() <= (size or len(vertices)):
+            if move not in totals and move.bit_count() <= most:
                 first = mask_of(v for m, twins in classes for v in twins[: (move & m).bit_count()])
                 if first not in by_twins:
                     by_twins[first] = part.total_left(first)
                 totals[move] = by_twins[first]
-                settles |= totals[move] == 0
+                if not totals[move] and (settling is None or move.bit_count() < settling):
+                    settling = move.bit_count()
                 heapq.heappush(unexplored, (totals[move], move))
                 yield
-        # With no size limit, nothing beats a move that leaves nothing open.
-        if not unexplored or (size is None and settles and len(totals) > _MOST_JUDGED):
+        if not unexplored:
             return
+        # The first moves are rated even if they cannot be the best, since they can be alternatives.
+        enough = len(totals) > _MOST_JUDGED and problem.prices is None
+        if settling is not None and Rule.SETTLING_MOVE.applies(enough):
+            most = settling
+            if problem.max_size is None and part.whole and part.base.plain:
+                assert part.clique == 2
+                yield from _rate_other_side(part, totals)
+                return
         _, best = heapq.heappop(unexplored)
         waiting = [everything ^ best, *(best ^ 1 << vertex for vertex in vertices)]
+
+
+def _rate_other_side(part: FocusedPart, totals: dict[VertexSet, int]) -> Iterator[None]:
+    """Only the two sides of a tree settle it, so if one is rated, that leaves the other."""
+    other = next(m for m in totals if not totals[m]) ^ (1 << len(part.unknown)) - 1
+    if not other & ~part.allowed:
+        totals[other] = 0
+        yield
 
 
 class _Ratings:
     """These are the rated moves of a position that has been through the problem's view."""
 
-    def __init__(self, position: Position, size: int | None) -> None:
-        self._placed, self._size = [(focused(p), at) for p, at in position.placed], size
+    def __init__(self, position: Position, problem: Problem) -> None:
+        self._problem, self._size = problem, problem.max_size
+        self._placed = [(focused(part), at) for part, at in position.placed]
         self._totals: dict[FocusedPart, dict[VertexSet, int]] = {p: {} for p, _ in self._placed}
         self._one_class = in_one_class(position.state)
         self._unit = math.lcm(*(part.count for part in self._totals))
@@ -95,7 +115,7 @@ class _Ratings:
         starts: dict[FocusedPart, list[VertexSet]] = {part: [] for part in self._totals}
         for part, at in self._placed:
             starts[part].append(restrict(known, at) & mask_of(chain(*part.twins)))
-        turns = [_rate_moves(p, self._size, starts[p], self._totals[p]) for p in starts]
+        turns = [_rate_moves(p, self._problem, starts[p], self._totals[p]) for p in starts]
         while turns:
             turns = [turn for turn in turns if next(turn, turn) is None]
 
@@ -108,7 +128,8 @@ class _Ratings:
         scores = sorted((totals[m] * scale + m.bit_count(), m) for m in totals if not m & banned)
         if verdicts.suits is not None:
             suitable = (item for item in scores if verdicts.suits(part, item[1]))
-            scores = list(islice(suitable, ALTERNATIVES + 1))
+            most = ALTERNATIVES + 1 if Rule.BEST_MOVES.applies() else None
+            scores = list(islice(suitable, most))
         return [(score, m.bit_count() if self._size else 0, expand(m, at)) for score, m in scores]
 
     def best_first(self, verdicts: Verdicts, banned: VertexSet = 0) -> Iterator[RatedSet]:
@@ -163,7 +184,7 @@ def _add_alternatives(
 
 def compare(
     position: Position,
-    size: int | None,
+    problem: Problem,
     known: VertexSet,
     verdicts: Callable[[], Verdicts],
     seconds: float,
@@ -172,7 +193,7 @@ def compare(
     """Compare the experiments in a focused position, given one that keeps the optimum."""
     found = Comparison()
     with attempt(seconds):
-        ratings, judged = _Ratings(position, size), verdicts()
+        ratings, judged = _Ratings(position, problem), verdicts()
         with attempt(_SHARE_FOR_RATING * seconds) as rating:
             ratings.rate(known)
         candidates = ratings.best_first(judged)
@@ -186,7 +207,7 @@ def compare(
 def most_telling(problem: Problem) -> VertexSet | None:
     """Return the experiment that leaves the fewest pairs open on average, if it can settle any."""
     position, anything = problem.view(problem.position), Verdicts(lambda targets: True)
-    sets = compare(position, problem.max_size, 0, lambda: anything, SECONDS, False).sets
+    sets = compare(position, problem, 0, lambda: anything, SECONDS, False).sets
     return sets[0].targets if sets and sets[0].mean_open < problem.open_count else None
 
 
@@ -214,9 +235,9 @@ class TieBreaker:
     def _compared(
         self, position: Position, known: VertexSet, seconds: float, is_first: bool
     ) -> Comparison:
-        verdicts, size = partial(self._judge.verdicts, position, is_first), self._problem.max_size
+        verdicts = partial(self._judge.verdicts, position, is_first)
         seen = self._problem.view(position)
-        return compare(seen, size, known, verdicts, max(seconds, INSTANT), is_first)
+        return compare(seen, self._problem, known, verdicts, max(seconds, INSTANT), is_first)
 
     def choose(self, position: Position, depth: int, batches: int) -> Sequence[VertexSet]:
         if not self._problem.view(position).state:

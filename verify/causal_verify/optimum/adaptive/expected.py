@@ -177,6 +177,7 @@ class ExpectedSearch:
         return _Entry(int(max(self.value(slow), Fraction(1)) * count_of(state)), moves)
 
     def _search(self, state: State, ceiling: int | None) -> _Entry:
+        assert state, "Floors holds only for a state that is not settled"
         known = self._entry(state)
         if ceiling is not None and known.total >= ceiling:
             return known
