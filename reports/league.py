@@ -86,7 +86,7 @@ def networks(policies):
 
 
 def main():
-    policies = [*SINGLE, *QUEUES, "optinter", "colouring"]
+    policies = [*SINGLE, *QUEUES, "optinter"]
     (HERE / "league.md").write_text(f"""# Policies against the optimum
 
 Rebuild with `make reports`. Every figure is exact, over all DAGs and all ties, on every connected
@@ -99,8 +99,8 @@ the greatest over the graphs. Smallest graphs are graph6, with their number of v
 
 ## One target an experiment
 
-With one target, `max-cut` is `highest-degree`, and `optinter-post` is `optinter`. `central` plays
-on trees only.
+With one target, `max-cut` and `colouring` are `highest-degree`, and `optinter-post` is `optinter`.
+`central` plays on trees only.
 
 {league(standings(policies, 1, 10), standings(["central"], 1, 16, "tree"))}
 

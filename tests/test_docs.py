@@ -102,4 +102,4 @@ def test_links():
 
 
 def test_the_changelog_starts_with_this_version():
-    assert re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == cv.__version__
+    assert re.search(r"^## (\d.*)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == cv.__version__

@@ -7,6 +7,7 @@ import pytest
 
 import brute
 from causal_verify import InputError, OutOfBudget, as_graph, audit_policy, read_graph, suggest
+from causal_verify.audit.optimal import LeastMean
 from causal_verify.audit.profiles import ProfileEvaluation
 from causal_verify.game.position import opening
 from causal_verify.graphs.bits import adjacency_of
@@ -234,3 +235,21 @@ def test_a_loss_is_shown_and_certified_before_the_worst_case_is_known(
 def test_a_policy_with_no_allowed_target_observes(policy):
     audit = audit_policy("A ~> B", policy=policy, forbid=["A", "B"])
     assert (audit.optimum, audit.worst, audit.choices[0].targets) == (1, 1, [])
+
+
+def test_a_figure_that_ran_out_of_time_is_not_called_endless(cli, monkeypatch):
+    def too_late(*arguments):
+        raise OutOfBudget("out of time")
+
+    monkeypatch.setattr(StateEvaluation, "mean", too_late)
+    figures = cli("audit", "graph.txt", graph="A ~> B").out
+    assert "worst     never ends" in figures and "mean      unknown" in figures
+
+
+def test_a_mean_after_given_sets_that_is_not_proved_least_says_so(cli, monkeypatch):
+    def too_late(*arguments):
+        raise OutOfBudget("out of time")
+
+    monkeypatch.setattr(LeastMean, "mean", too_late)
+    run = cli("audit", "graph.txt", "--targets", "Z", graph=PAPER)
+    assert run.status == 0 and "mean      at most " in run.out

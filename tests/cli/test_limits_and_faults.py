@@ -43,10 +43,13 @@ def test_deep_nesting_is_read_in_one_pass():
 
 def test_a_deep_clique_tree_is_counted():
     """The first size is counted in this process, and the second would overflow its stack."""
+    pytest.importorskip("cliquepicking")
     assert [cv.count_dags(strip(size)) for size in (700, 28_000)] == [4 * 700 - 6, 4 * 28_000 - 6]
 
 
 def test_a_large_count_can_be_stopped(monkeypatch):
+    pytest.importorskip("cliquepicking")
+
     def too_late():
         raise cv.OutOfBudget("out of time")
 

@@ -97,6 +97,11 @@ def test_each_verdict_says_that_one_numbering_was_tried(cli, command):
         assert "exact" not in text
 
 
+def test_a_function_of_the_graph_keeps_its_smallest_find():
+    checked = cv.check_conjecture(lambda graph: len(graph.edges) < 3, 4, jobs=1)
+    assert (checked.smallest, checked.one_numbering) == (True, True)
+
+
 def test_a_margin_fails_below_zero(cli):
     run = cli("conjecture", "own_code:room", "--nodes", 4, "--jobs", 1, "--json")
     assert [row["violations"] for row in run.json["rows"]] == [0, 0, 3]

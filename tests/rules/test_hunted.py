@@ -88,7 +88,7 @@ def hunted(question, rule, sizes, graphs):
     archive = Archive(objective)
     for seed, size in enumerate(sizes):
         gadgets = [record.graph for record in archive.records.values()]
-        task = Breed(objective, seed, math.inf, math.inf, graphs, {}, size, 40, [], gadgets)
+        task = Breed(objective, seed, math.inf, math.inf, graphs, size, 40, [], gadgets)
         for candidate in task.run().candidates:
             archive.add(candidate)
         if archive.find:

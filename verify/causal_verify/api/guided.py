@@ -136,6 +136,7 @@ def _hunted(
         raise InputError(f"--start has {len(first)} vertices, more than --nodes {nodes}")
     hunt = GuidedHunt(Objective(term, condition, family, aim), nodes, seed, first)
     one_numbering = any(each.users_functions() for each in (term, condition) if each)
+    users_policy = any(each.users_policies() for each in (term, condition) if each)
     question = f"a connected chordal graph with up to {nodes} vertices"
     question += f" in the family {family}" if family else ""
     question += f", where {condition.name}," if condition else ""
@@ -150,7 +151,7 @@ def _hunted(
     settings |= {"nodes": nodes, "seed": seed}
 
     def result(stopped: str | None) -> Hunt:
-        quarry = Quarry(one_numbering=one_numbering)
+        quarry = Quarry(one_numbering=one_numbering, users_policy=users_policy)
         hunt.report(quarry, nodes)
         quarry.cut_short(f"{stopped} after {hunt.tried:,} graphs")
         if condition and hunt.archive.best is None and hunt.tried > hunt.skipped:
@@ -205,7 +206,7 @@ def _of_extreme(hunt: GuidedHunt, quarry: Quarry, nodes: int) -> dict[str, Any]:
             size,
             shown_value(record.rating.value),
             graph6.encode(record.graph),
-            size <= hunt.listed and not quarry.one_numbering,
+            size <= hunt.listed and not quarry.users_policy,
             hunt.confirmation_of(record),
         )
         for size, record in sorted(records.items())

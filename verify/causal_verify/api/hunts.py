@@ -198,7 +198,8 @@ def hunt_policy(
     require_picklable(policy)
     asked = SweepSettings("witness", max_size, policy, clique, first_set)
     scope = Scope(2, generator="built-in", jobs=jobs, scheduler=scheduler, family=family)
-    quarry = Quarry("exhaustive" if start is None else "shrunk", 1, is_users_policy(policy))
+    is_own = is_users_policy(policy)
+    quarry = Quarry("exhaustive" if start is None else "shrunk", 1, is_own, is_own)
 
     def search() -> None:
         if start is not None:

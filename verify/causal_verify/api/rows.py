@@ -98,7 +98,7 @@ def conjecture_of(job: ConjectureJob, census: Census, stopped: str | None) -> Co
         graph6=graph6.encode(first.graph),
         graph=shown_graph(first.graph, one_numbering),
         values=shown_values(known),
-        smallest=checked and not one_numbering,
+        smallest=checked and not any(t.users_policies() for t in (job.terms[0], job.where) if t),
         confirmation=confirmation,
         _known=known,
     )

@@ -55,7 +55,7 @@ class OptimalPolicy(Policy):
 
 
 class LeastMean(StateEvaluation):
-    """Strategies with one worst case can differ in their means, so the mean gets its own optimum."""
+    """Strategies with one worst case can differ in their means, so the mean has its own search."""
 
     def __init__(self, policy: OptimalPolicy) -> None:
         super().__init__(policy)

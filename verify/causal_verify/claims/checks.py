@@ -158,7 +158,8 @@ def _conjecture(evidence: Evidence) -> Judgement:
     rows = evidence.sweep.rows
     violations = sum(row.bound_violations for row in rows)
     return _verdict(violations == 0), (
-        f"{violations} violations on all {sum(row.graphs for row in rows):,} connected OMEs with "
+        f"{violations} violations on all {sum(row.graphs for row in rows):,} connected chordal "
+        "graphs with "
         f"up to {rows[-1].nodes} vertices. Hauser and B\u00fchlmann (2014) proved it for all sizes."
     )
 

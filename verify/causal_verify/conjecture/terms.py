@@ -107,6 +107,9 @@ class Term:
     def users_functions(self) -> list[str]:
         if not isinstance(self._given, Expression):
             return [self.name]
+        return self.users_policies()
+
+    def users_policies(self) -> list[str]:
         return [policy for policy, _ in self.audits() if is_users_policy(policy)]
 
     def corrections(self) -> list[Correction]:

@@ -15,8 +15,10 @@ class Quarry:
     search: str | None = None
     #: Every graph with this many vertices or fewer was tried.
     listed_up_to: int | None = None
-    #: A user's code may read the order of the vertices, so a graph that passed is not ruled out.
+    #: A user's code took part, which may read the order of the vertices.
     one_numbering: bool = False
+    #: Policies often do break their ties by that order, so a graph that passed is not ruled out.
+    users_policy: bool = False
     status: str = "unknown"
     summary: str = ""
     graph: Adjacency | None = None
@@ -24,7 +26,7 @@ class Quarry:
 
     @property
     def none_up_to(self) -> int | None:
-        if self.one_numbering or self.listed_up_to is None:
+        if self.users_policy or self.listed_up_to is None:
             return self.listed_up_to and 1
         if self.graph is None:
             return self.listed_up_to

@@ -43,7 +43,7 @@ def verdict(result: Conjecture) -> str:
             f"{held + caveat(result) if checked else ''}."
         )
     size = f"{len(result.graph.nodes)} vertices and {counted(len(result.graph.edges), 'edge')}"
-    if result.smallest:
+    if result.smallest and not result.one_numbering:
         return f"It fails. The smallest counterexample{where} has {size}."
     if result.stopped:
         return f"It fails on a graph with {size}. A smaller one may exist: {result.stopped}."

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from causal_verify.results.reading import Arrows
 
 _EDGES_SHOWN = 12
-_AIMS = {"unknown": " (meets the upper bound)", "impossible": " (the best that can be done)"}
+_AIMS = {"unknown": " (meets the upper bound)", "impossible": " (a start on what can be done)"}
 GROUNDS_IN_WORDS = {
     "measured": "an experiment tested them",
     "given": "the graph or the observations say so",
@@ -216,7 +216,7 @@ def repair_verdict(result: Repair) -> str:
         return f"Unknown ({result.stopped}). At least {result.lower} v-structures must change."
     if result.graph is result._given:
         return "The graph is valid and agrees with any findings, so it is unchanged."
-    return f"The nearest valid class differs in {counted(result.changed, 'v-structure')}."
+    return f"A nearest valid class differs in {counted(result.changed, 'v-structure')}."
 
 
 def _edge_list(graph: KnowledgeGraph | None, comments: list[str], arcs_are_known: bool) -> str:

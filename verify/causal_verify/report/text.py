@@ -146,8 +146,11 @@ def player(result: Audit) -> str:
 
 
 def figures(result: Audit) -> list[tuple[str, object]]:
-    def shown(figure: object) -> object:
-        infinite = result.loops and (result.status != "unknown" or figure is result.worst)
+    def shown(name: str) -> object:
+        figure = getattr(result, name)
+        infinite = result.loops and (result.status != "unknown" or name == "worst")
+        if name == "mean" and result.mean_is_least is False:
+            return f"at most {number(figure)}"
         return number(figure) if figure is not None else "never ends" if infinite else "unknown"
 
     optimum = bounds(result.lower, result.upper) if result.optimum is None else result.optimum
@@ -160,9 +163,9 @@ def figures(result: Audit) -> list[tuple[str, object]]:
         error = "" if sampled.standard_error is None else f" \u00b1 {sampled.standard_error:.3f}"
         mean = "none ended" if sampled.mean is None else f"{sampled.mean:.3f}{error}"
         return [*rows, ("longest", f"{sampled.longest} (sampled)"), ("mean", f"{mean} (sampled)")]
-    rows.append(("worst", shown(result.worst)))
+    rows.append(("worst", shown("worst")))
     if not result.worst_only:
-        rows += [("luckiest", shown(result.luckiest)), ("mean", shown(result.mean))]
+        rows += [("luckiest", shown("luckiest")), ("mean", shown("mean"))]
     return rows
 
 
@@ -218,6 +221,8 @@ def audit(result: Audit) -> str:
         lines += table(["regret", "probability", "targets"], rows[:_MOST_SHOWN])
         if len(result.choices) > _MOST_SHOWN:
             lines.append(f"  and more; --json lists {len(result.choices)}")
+        if not result.choices_complete:
+            lines.append("  There are further choices, which were not scored.")
     if result.witness:
         lines += _run(result.witness)
     if result.stopped:

@@ -31,7 +31,7 @@ class Audit(Result):
     luckiest: int | None
     mean: Fraction | None
     mean_is_least: bool | None = None
-    #: If true, a figure that is None is infinite.
+    #: If true, ``worst`` is infinite, and so is any other None unless the status is unknown.
     loops: bool
     choices: list[Choice]
     choices_merged: bool
