@@ -3,10 +3,8 @@
 from typing import Any
 
 from causal_verify.api.documentation import documented
-from causal_verify.graphs.graph import origin_of
 from causal_verify.limits import attempt
-from causal_verify.results.plans import Estimate
-from causal_verify.results.reading import arrows_of, summarise
+from causal_verify.results.plans import Estimate, estimate_of
 
 
 @documented
@@ -15,6 +13,7 @@ def learn_graph(
     *,
     target_column: str | None = None,
     encoding: str | None = None,
+    adjust: bool = True,
     time_limit: float | None = None,
 ) -> Estimate:
     """Estimate a graph from observations and experiments, under a linear Gaussian model.
@@ -30,6 +29,8 @@ def learn_graph(
     target_column : str, optional
         The column that names what was intervened on, joined by ``+``. It is ``targets`` by default.
         A cell that is blank, ``control``, ``ctrl`` or ``non-targeting`` marks an observation.
+    adjust : bool
+        Whether the rows may be adjusted where they call for it, as by centring each batch.
 
     Returns
     -------
@@ -56,9 +57,8 @@ def learn_graph(
     """
     # NumPy takes longer to load than most answers take.
     from causal_verify.learn.estimate import estimate
+    from causal_verify.learn.reading import read_samples
 
     with attempt(time_limit) as work:
-        graph = estimate(data, target_column, encoding)
-        arrows = arrows_of(graph, origin_of(graph).grounds or {})
-        return Estimate(status="estimate", graph=graph, arrows=arrows, input=summarise(graph, None))
+        return estimate_of(estimate(*read_samples(data, target_column, encoding), adjust))
     return Estimate(status="unknown", stopped=work.stopped)

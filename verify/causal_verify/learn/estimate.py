@@ -4,14 +4,11 @@ That graph directs an edge only if all DAGs that fit the data equally well agree
 the arrows of v-structures, the edges that some experiment cut, and what Meek's rules add to them.
 """
 
-import os
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import permutations
-from typing import Any
 
 from causal_verify.errors import listing
-from causal_verify.formats.text.packed import source_name
 from causal_verify.graphs.bits import Edge, VertexSet, adjacency_of, members
 from causal_verify.graphs.graph import (
     UNDIRECTED,
@@ -26,9 +23,8 @@ from causal_verify.graphs.graph import (
 )
 from causal_verify.graphs.meek import Pdag
 from causal_verify.graphs.obstructions import directed_cycle
-from causal_verify.learn.samples import Samples, samples_of
+from causal_verify.learn.samples import Samples
 from causal_verify.learn.search import Regressions, best_dag
-from causal_verify.learn.table import read_sheet
 from causal_verify.limits import check_limits
 
 #: An edge on whose absence an arrow rests is kept if it earns this share of its penalty.
@@ -78,14 +74,7 @@ def _doubtful_edges(
     return added
 
 
-def estimate(data: Any, target_column: str | None, encoding: str | None) -> KnowledgeGraph:
-    builder = GraphBuilder(source_name(data) if isinstance(data, str | os.PathLike) else "")
-    builder.format, column = "measurements", target_column or "targets"
-    sheet = read_sheet(data, column, encoding, builder)
-    if target_column is not None and sheet.targets is None:
-        others = listing([repr(other.name) for other in sheet.columns])
-        raise builder.error(f"--target-column: no column is named {column!r}; there are {others}")
-    samples = samples_of(sheet, builder)
+def estimate(samples: Samples, builder: GraphBuilder, adjust: bool) -> KnowledgeGraph:
     regressions = Regressions(samples)
     parents = best_dag(samples, regressions)
     doubtful = _doubtful_edges(parents, samples, regressions)
@@ -100,7 +89,7 @@ def estimate(data: Any, target_column: str | None, encoding: str | None) -> Know
     for ground, arcs in (("implied", known), ("given", observed), ("measured", cut)):
         grounds.update(dict.fromkeys(as_options(arcs), ground))
     graph, observations = builder.build(), len(samples.rows.get(0, ()))
-    study = Study(len(samples.values), observations, sum(map(bool, samples.rows)), column)
+    study = Study(len(samples.values), observations, sum(map(bool, samples.rows)), samples.column)
     pairs = dict.fromkeys(sorted(as_options(dag)), UNDIRECTED) | as_options(known)
     return with_origin(
         with_pairs(graph, pairs), replace(origin_of(graph), grounds=grounds, study=study)

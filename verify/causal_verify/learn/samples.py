@@ -35,6 +35,12 @@ class Samples(NamedTuple):
     values: Floats
     #: These are the rows of each set of targets. Observations have the empty set.
     rows: dict[VertexSet, NDArray[np.intp]]
+    #: One unit of each column of ``values`` is so much in the user's own units.
+    units: Floats | None = None
+    #: If the user named a column of batches, these are the rows of each, under its label.
+    batches: dict[str, NDArray[np.intp]] | None = None
+    #: New rows name their targets in this column.
+    column: str = "targets"
 
 
 def _why_unused(column: Column, values: Floats, builder: GraphBuilder) -> str | None:
@@ -210,8 +216,8 @@ def samples_of(sheet: Sheet, builder: GraphBuilder) -> Samples:
         builder.note(f"the model is for continuous values, and few occur in {listing(coarse)}")
     _note_far_values(samples, np.array(sheet.lines)[complete], builder)
     # Scaling down first keeps the squares of huge values finite.
-    values /= abs(values).max(axis=0)
+    values /= (largest := abs(values).max(axis=0))
     values -= values.mean(axis=0)
-    values /= values.std(axis=0)
+    values /= (spread := values.std(axis=0))
     _require_independent(samples, builder)
-    return samples
+    return samples._replace(units=largest * spread)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from causal_verify.graphs.findings import Experiment
-from causal_verify.graphs.graph import KnowledgeGraph
+from causal_verify.graphs.graph import KnowledgeGraph, origin_of
 from causal_verify.optimum.problem import Problem
 from causal_verify.results.base import Deferred, Result, printable
-from causal_verify.results.reading import Arrows, Input
+from causal_verify.results.reading import Arrows, Input, arrows_of, summarise
 from causal_verify.results.strategy import Strategy
 
 
@@ -138,6 +138,11 @@ class Estimate(Result):
     arrows: Arrows | None = None
     input: Input | None = field(default=None, repr=False)
     stopped: str | None = None
+
+
+def estimate_of(graph: KnowledgeGraph) -> Estimate:
+    arrows = arrows_of(graph, origin_of(graph).grounds or {})
+    return Estimate(status="estimate", graph=graph, arrows=arrows, input=summarise(graph, None))
 
 
 def is_settled(result: Solution | Budget) -> bool:
