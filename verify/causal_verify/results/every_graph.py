@@ -205,4 +205,5 @@ def hunt_of(quarry: "Quarry", stopped: str | None, **more: Any) -> Hunt:
     if (graph := quarry.graph) is not None:
         fields["graph6"] = graph6.encode(graph)
         fields["graph"] = shown_graph(graph, quarry.one_numbering)
+    del fields["users_policy"]
     return Hunt(**fields | more)
