@@ -17,7 +17,7 @@ _COMMENT_OR_STRING = re.compile(
 )
 _BRACE = re.compile(r'"[^"\n]*"|[{}]')
 _DECLARATION = re.compile(r"(?<!\S)(?:variable|node|(decision|utility))\s+(\S.*)$", re.IGNORECASE)
-_FAMILY = re.compile(r"\b(?:probability|potential)\s*\((.*)\)$", re.IGNORECASE)
+_FAMILY = re.compile(r"\b(?:probability|potential)\s*\(", re.IGNORECASE)
 
 
 def add_family(
@@ -90,8 +90,9 @@ def _block_headings(text: str, builder: GraphBuilder) -> Iterator[tuple[str, int
 def read_blocks(text: str, builder: GraphBuilder) -> None:
     families: dict[str, tuple[list[str], int]] = {}
     for heading, line in _block_headings(_without_comments(text), builder):
-        if family := _FAMILY.search(heading):
-            left, bar, right = family[1].partition("|")
+        # A pattern for the closing bracket would scan the rest again from each opening one.
+        if heading.endswith(")") and (family := _FAMILY.search(heading)):
+            left, bar, right = heading[family.end() : -1].partition("|")
             child, *parents = [n.strip('"') for n in re.findall(_NAME, left)] or [""]
             if bar:
                 # With a bar to mark the end of the child, names may have spaces.
