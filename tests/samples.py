@@ -124,6 +124,40 @@ SAMPLES = {
     ),
     "python list": ("OutEdgeView([('A', 'B'), ('B', 'A'),\n ('B', 'D'), ('C', 'D')])", CONNECTED),
     "python triples": ("[('A', '--', 'B'), ('B', 'D', {'weight': 2}), 'C --> D']", CONNECTED),
+    "adjacency json": (
+        '{"directed": true, "graph": [], "nodes": [{"id": "A"}, {"id": "B"}, {"id": "C"},\n'
+        '{"id": "D"}], "adjacency": [\n'
+        '[{"id": "B", "mark": "--"}], [{"id": "D"}], [{"id": "D"}], []]}',
+        CONNECTED,
+    ),
+    "Cytoscape's json": (
+        json.dumps(
+            {
+                "format_version": "1.0",
+                "elements": {
+                    "nodes": [{"data": {"id": str(i), "name": n}} for i, n in enumerate("ABCDE")],
+                    "edges": [
+                        {"data": {"source": a, "target": b, "interaction": relation}}
+                        for a, b, relation in [("0", "1", "pp"), ("1", "3", "pd"), ("2", "3", "pd")]
+                    ],
+                },
+            }
+        ),
+        PDAG,
+    ),
+    "Cytoscape.js elements": (
+        json.dumps(
+            [
+                {"data": {"id": "box"}},
+                *({"data": {"id": name, "parent": "box"}} for name in "ABCDE"),
+                {"data": {"source": "A", "target": "B"}, "classes": "undirected"},
+                *({"data": {"source": name, "target": "D"}} for name in "BC"),
+            ]
+        ),
+        PDAG,
+    ),
+    "signed sif": ("A\t1\tB\nB\t-1\tA\nB\t+1\tD\nC\t-1\tD\nE", PDAG),
+    "arrows last": ("v,w,e\nA,B,--\nD,B,<-\nC,D,->", CONNECTED),
     "json records": (
         '[{"from": "A", "to": "B", "type": "undirected"}, {"from": "B", "to": "D"},\n'
         '{"from": "C", "to": "D"}]',

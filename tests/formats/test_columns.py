@@ -34,10 +34,40 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ("from,to,left,right\nA,B,ARROW,TAIL", "", "", ["B -> A"]),
         ("from,to,type,directed\nA,B,---,true", "", "", ["A -- B"]),
         ("from,to,strength,type\nA,B,0.9,---", "", "", ["A -- B"]),
-        ("from,to,type\nA,NA,directed\nA,B,undirected", "", "", ["B -- A -> NA"]),
+        ("from,to,type\nA,NA,directed\nA,B,undirected", "", "", ["B -- A", "B -- A -> NA"]),
+        ("v,w\nA,B\nB,NA", "--columns v,w", "", ["A -> B", "A -> B -> NA"]),
+        ("child,parent\nA,NA\nB,A", "", "", ["A -> B", "NA -> A -> B"]),
+        ("from,to\nA,B\nC,", "", "", ["C; A -> B"]),
+        ("tf,target,importance\nA,B,41.5\nB,A,0.3", "", "", ["A -> B", "A -- B"]),
+        ("tf,target,importance\nA,B,41.5\nA,C,0.3", "", "", ["C; A -> B", "B <- A -> C"]),
+        ("from,to,Edge Prob\nA,B,0.9\nB,C,0", "", "", ["C; A -> B", "A -> B -> C"]),
+        ("from,to,weight\nA,B,-0.9\nB,A,0.01", "", "", ["A -> B", "A -- B"]),
+        ("from;to;gain\nA;B;0,2\nB;A;0,75", "", "", ["B -> A", "A -- B"]),
+        ("from,to,score\nA,B,9e20\nB,A,2e20", "", "", ["A -> B", "A -- B"]),
+        ("from,to,p_value\nA,B,1e-9\nB,A,0.7", "", "", ["A -> B", "A -- B"]),
+        ("rank,from,to\n1,A,B\n2,B,A", "", "", ["A -> B", "A -- B"]),
+        ("A B 0.8\nB A 0.1", "--format arcs", "", ["A -> B", "A -- B"]),
+        ("[('A', 'B', 0.8), ('B', 'A', 0.1)]", "", "", ["A -> B", "A -- B"]),
+        (
+            "from,to,strength,direction\nA,B,1,0.9\nB,A,1,0.1\nB,C,0.1,0.5\nC,B,0.1,0.5",
+            "",
+            "",
+            ["C; A -> B", "A -- B -- C"],
+        ),
+        ("A pp B http://example.org/1\nB pd C", "", "", ["A -- B -> C"]),
+        ("v,w,e\nA,B,->\nB,C,<==", "", "<-", ["A -> B <- C", "A -> B -> C"]),
+        ("A pd B 0.5", "--format sif", "", ["A -> B"]),
+        ("A pd B Y319\nB pd C", "", "", ["Y319 <- A -> B -> C", "A -> B -> C"]),
+        (
+            "A pd B db\nB pd C db\nC pd D db",
+            "",
+            "",
+            ["A->B->C->db; B->db; A->db; C->D", "A->B->C->D"],
+        ),
+        ("A 1 B\nB 0 C\nD -1 B", "", "-> none ->", ["C; A -> B <- D", "A -> B <- D; B -> C"]),
         ("regulator,target,source\nA,B,KEGG", "", "", ["A -> B"]),
         ("from,to,type\nB,A,activated by", "", "<-", ["A -> B", "B -> A"]),
-        ("smoking causes lung cancer", "", "", ["lung <- smoking -> cancer"]),
+        ("smoking causes lung cancer", "", "", ["lung <- smoking -> cancer", "smoking -> lung"]),
         ("from,to\nA,B\nB*,C", "", "", ['A -> B; "B*" -> C']),
         ("Node2,Mark,Node1\nA,->,B", "", "", ["A -> B"]),
         ("A pd B C\nB resembles C", "", "--", ["B <- A -> C -- B", "B <- A -> C <- B"]),
@@ -124,6 +154,8 @@ def test_any_table_of_edges_is_read_with_columns_and_marks(rng, tmp_path):
         ("x,y\nA,B", {"columns": "x"}, "names the two ends"),
         ("x,y\nA,B", {"columns": "x,x"}, "names the two ends"),
         ("x,y\nA,B", {"columns": "x,y,a,b,c"}, "names the two ends"),
+        ("x,y,p\nA,B,high", {"columns": "x,y,present=p>1"}, "line 2: .*'high', which is no number"),
+        ("x,y,p\nA,B,1", {"columns": "x,y,present=q>1"}, "not among the further columns: 'p'"),
         ("x,y\nA,B", {"columns": 3}, "columns takes"),
         ("x,y\nA,B", {"columns": "x,z"}, "no row has the headings 'x' and 'z'"),
         ("x,y\nA,B", {"columns": "1,5"}, "line 2: expected a cause and an effect"),
@@ -164,6 +196,26 @@ def test_what_networkx_writes(size, tmp_path):
     assert cv.read_graph(path) == cv.as_graph(nx.to_graph6_bytes(graph).decode())
     nx.write_edgelist(graph, path)
     assert cv.read_graph(path, marks="*=--") == cv.as_graph(graph)
+
+
+@pytest.mark.parametrize("layout", [nx.adjacency_data, nx.cytoscape_data])
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiDiGraph])
+def test_the_json_that_networkx_writes(layout, kind):
+    graph = kind([(3, 1), (1, 2)])
+    graph.add_node("alone")
+    assert cv.as_graph(json.dumps(layout(graph))) == cv.as_graph(graph)
+
+
+def test_an_end_that_is_called_na_stays_a_name_with_columns():
+    with pytest.warns(UserWarning, match="'NA' on line 2 is read as a name"):
+        graph = cv.as_graph("v,w\nHA,NA\nNA,M1", columns="v,w")
+    assert graph == cv.as_graph("HA -> NA -> M1")
+
+
+@pytest.mark.parametrize("text", ["to,other,e\nA,B,->", "u,v,w,e\nA,B,C,->"])
+def test_arrows_with_no_evident_ends_are_refused(text):
+    with pytest.raises(cv.InputError, match=r"line 1: column . holds arrows.*--columns FROM,TO,"):
+        cv.as_graph(text)
 
 
 @pytest.mark.skipif(not shutil.which("nauty-amtog"), reason="needs nauty")

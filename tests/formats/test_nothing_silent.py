@@ -56,6 +56,19 @@ def read(text, **options):
         ("from,to,selected\nA,B,false\nB,C,true", "A; B -> C", "1 with selected = false"),
         ("from,to,selected,SUID\nA,B,false,7\nB,C,true,8", "A -> B; B -> C", ""),
         ("n,from,to\n0,A,B\n1,B,C", "A -> B; B -> C", ""),
+        ("from,to,weight\nA,B,0.5\nB,A,0.5\nB,C,0.01", "A -- B; B -> C", ""),
+        ("from,to,pmid\nA,B,123\nB,A,456", "A -- B", "not used"),
+        ("from,to,probability\nA,B,0.9\nB,C,0.8", "A -> B; B -> C", "not used"),
+        ("from,to,keep,importance\nA,B,yes,9\nB,A,no,1", "A -> B", "keep = no"),
+        ("name,x,direction,to\nA,0,->,B\nB,1,NA,NA\nC,2,,", "C; A -> B", "no edge: B"),
+        ("p,q,how,w\nA,B,<-,0.5\nB,C,--,2", "B -> A; B -- C", "as a header"),
+        ("e v w\n-> A B\n-- B C", "A -> B; B -- C", "as a header"),
+        ("a,b,edge\na,b,->", "a -> b", "as a header"),
+        ("v,e,w\nA,<-,B", "B -> A", "as a header"),
+        ("v,w,e,why\nA,B,->,known\nB,C,--,guess", "A -> B; B -- C", "'why'"),
+        ("A,B,->\nB,C,--", "A -> B; B -- C", ""),
+        ("p,sign,q\nA,1,B\nC,-1,B", "A -> B; C -> B", "as a header"),
+        ("A pd B C\nB pd D E", "A -> B; A -> C; B -> D; B -> E", ""),
         ("from,to,pubmed\nA,B,-", "A -> B", "not used"),
         ("from,to,label\nA,B,B --> A (0.9)\nB,C,low -> high", "B -> A; B -> C", ""),
         ("CD4+ -> A; CD4- -> A; X' -> A", '"CD4+" -> A; "CD4-" -> A; "X\'" -> A', ""),
@@ -105,6 +118,13 @@ def test_whether_the_first_row_is_a_header(text, graph, note):
     found, notes = read(text, format="arcs")
     assert found == graph
     assert note in notes and bool(note) == bool(notes)
+
+
+def test_what_follows_the_first_effect_in_a_sif_file():
+    found, notes = read("A activates B C\nB inhibits D", source="net.sif")
+    assert found == "A -> B; A -> C; B -> D" and "further effects: C" in notes
+    with pytest.raises(cv.InputError, match=r"line 1: 'KEGG' may be a further effect"):
+        read("A cleaves B KEGG\nB cleaves C Reactome curated", source="net.sif")
 
 
 @pytest.mark.parametrize("module", [gzip, bz2, lzma])

@@ -19,9 +19,10 @@ from causal_verify.formats.syntax import (
     tetrad,
 )
 from causal_verify.formats.tables import labelled, printed
-from causal_verify.formats.tables.arcs import add_arc_rows, add_sif_rows
+from causal_verify.formats.tables.arcs import add_arc_rows
 from causal_verify.formats.tables.kinds import add_table
 from causal_verify.formats.tables.matrix import DIRECTIONS, add_array
+from causal_verify.formats.tables.sif import add_sif_rows
 from causal_verify.formats.text.decoding import decode, tidy
 from causal_verify.formats.text.packed import ARRAY, load_array, read_unpacked, source_name
 from causal_verify.formats.text.rows import read_rows

@@ -13,8 +13,14 @@ from causal_verify.formats.tables.kinds import (
     kind_of_table,
     refuse_table,
 )
-from causal_verify.formats.tables.layout import counts_line, written_column
-from causal_verify.formats.text.rows import Row, delimiter_of, number, read_rows
+from causal_verify.formats.tables.layout import (
+    arrow_column,
+    counts_line,
+    evident_ends,
+    written_column,
+)
+from causal_verify.formats.tables.sif import has_sif_ending
+from causal_verify.formats.text.rows import Row, delimiter_of, number, read_rows, without_title
 
 _SIGNATURES = {
     "graphml": r"\A\s*<[?!a-z]",
@@ -75,15 +81,41 @@ def recognise(text: str, builder: Intake) -> str:
     return _table_or_edges(text if _COUNTS.match(head) else start, builder, bool(marked), unquoted)
 
 
+def _is_worded_sif(rows: list[Row], builder: Intake) -> bool:
+    """With relations that we do not know, only the file's ending tells that it is SIF."""
+    wide = [row.cells for row in rows if len(row.cells) > 1]
+    has_effects = all(len(cells) > 2 and number(cells[2]) is None for cells in wide)
+    return has_sif_ending(builder) and bool(wide) and has_effects and kind_of_table(rows) is None
+
+
 def _has_sif_marks(rows: list[Row], builder: Intake) -> bool:
     second = [row.cells[1] for row in rows if len(row.cells) > 2 and number(row.cells[1]) is None]
-    marked = is_sif(rows) or not builder.hints.marks.keys().isdisjoint(second)
+    marked = (
+        is_sif(rows)
+        or _is_worded_sif(rows, builder)
+        or not builder.hints.marks.keys().isdisjoint(second)
+    )
     return marked and not has_arc_header(rows)
 
 
 def _is_header(row: Row) -> bool:
     """A heading may hold a mark, as "Link type i --- j" does, but is no mark itself."""
     return len(row.cells) > 2 and not any(map(_MARK.match, row.cells))
+
+
+def _is_table_with_arrows(rows: list[Row], delimiter: str) -> bool:
+    """An edge list has no header, and no mark at either end of a line."""
+    if (column := arrow_column(rows)) is None or (width := len(rows[0].cells)) < 3:
+        return False
+    if delimiter == " " and (len(rows) < 2 or any(len(row.cells) != width for row in rows)):
+        return False
+    return column in (0, width - 1) or delimiter in ",;" or _is_header(rows[0])
+
+
+def _is_signed_sif(rows: list[Row], builder: Intake) -> bool:
+    """With numbers for names, only the file's ending tells these rows from a matrix."""
+    signs = {number(row.cells[1]) for row in rows if len(row.cells) > 1 and row.cells[1]}
+    return has_sif_ending(builder) and bool(signs) and signs <= {1, -1}
 
 
 def _is_numbered_edge(row: Row) -> bool:
@@ -97,6 +129,8 @@ def _table_or_edges(start: str, builder: Intake, marked: bool, unquoted: str) ->
         # An edge list on one long line is no table.
         return "edges" if marked or ";" in unquoted else "matrix"
     delimiter = delimiter_of(start)
+    if _is_signed_sif(rows, builder):
+        return "sif"
     if builder.hints.about_edges:
         return "sif" if not builder.hints.ends and _has_sif_marks(rows, builder) else "arcs"
     if delimiter == " " and all(map(_is_numbered_edge, rows)) and counts_line(rows):
@@ -119,10 +153,16 @@ def _table_or_edges(start: str, builder: Intake, marked: bool, unquoted: str) ->
             and not is_sif(rows)
         ):
             return "arcs"
+        if not is_sif(rows) and _is_table_with_arrows(table := without_title(rows), delimiter):
+            if evident_ends(table) is None:
+                raise refuse_table(rows, builder)
+            return "arcs"
         headed = delimiter == "\t" and len(rows[0].cells) > 2 and not _MARK.search(rows[0].cells[1])
         return "sif" if is_sif(rows) and (delimiter in ",;" or headed) else "edges"
     if kind := kind_of_table(rows):
         return kind
+    if _is_worded_sif(rows, builder):
+        return "sif"
     if re.search(rf"\w[ \t]+{edgelist.LONE_DASH}[ \t]+\w", start) and "," not in unquoted:
         return "edges"
     # Semicolons also separate bare names, so a table of them would pass for an edgeless graph.

@@ -21,6 +21,7 @@ from causal_verify.formats.edges.meanings import (
     ZERO,
     ColumnMeanings,
 )
+from causal_verify.formats.edges.ranking import Ranking, Threshold, ranking_in, thresholds_in
 from causal_verify.formats.edges.words import (
     ABSENT,
     ARC,
@@ -36,6 +37,7 @@ from causal_verify.formats.edges.words import (
     role_of,
     truth,
 )
+from causal_verify.formats.text.rows import is_blank, number
 from causal_verify.graphs.graph import quoted
 from causal_verify.limits import check_limits
 
@@ -74,6 +76,12 @@ class Record:
         agrees = self.kind in (ARC, kind) or (self.kind, kind) == (EITHER, "--")
         return kind if agrees or named else UNCLEAR
 
+    @property
+    def arc(self) -> tuple[str, str] | None:
+        """This is the cause and the effect, unless the edge is said to be no plain arc."""
+        arcs = {ARC: (self.a, self.b), BACK: (self.b, self.a)}
+        return arcs.get(next(iter(self.said), self.kind))
+
 
 class Records:
     def __init__(self, builder: Intake, noun: str) -> None:
@@ -87,6 +95,7 @@ class Records:
         self.numbered: dict[str, str] = {}
         #: These are the columns that were understood, under their parts in --columns.
         self._understood: dict[str, str] = {}
+        self._compared: set[str] = set()
 
     def append(
         self, a: str, b: str, attributes: Mapping[str, object], kind: str, line: int | None
@@ -103,7 +112,8 @@ class Records:
         keys = list({key: None for edge in self.edges for key in edge.values})
         roles = self._named_roles(keys) if self._hints.columns else self._evident_roles(keys)
         if self._hints.columns:
-            others = (key for key in keys if not any(key in name.split("+") for name in roles))
+            used = {key for name in roles for key in name.split("+")} | self._compared
+            others = (key for key in keys if key not in used)
             self.unused = {
                 key: None for key in others if role_of(key) != LOOKS and key not in roles
             }
@@ -113,6 +123,9 @@ class Records:
             doubts += [(key, *doubt) for doubt in self._read(key, roles[key], kept).items()]
             left_out.update(f"{key} = {e.values.get(key, '')}" for e in kept if ABSENT in e.said)
             kept = [edge for edge in kept if ABSENT not in edge.said]
+        if ranking := self._ranking(roles, kept):
+            unclear = [key for key, doubt, _ in doubts if doubt == UNCLEAR]
+            raise self._ranking_refusal(ranking, unclear)
         if doubts:
             raise self._refusal(*doubts[0])
         reasons = listing([f"{count} with {reason}" for reason, count in left_out.items()])
@@ -164,16 +177,62 @@ class Records:
         for part in ("present", "mark") if self.edges else ():
             if (name := self._hints.columns.get(part)) is None:
                 continue
-            names = [name] if name in known else name.split("+")
+            thresholds = thresholds_in(name) if part == "present" and name not in known else []
+            names = [name] if name in known else [t.key for t in thresholds] or name.split("+")
             found = [known.get(each) or known.get(plain_word(each), "") for each in names]
             if not set(found) <= set(keys):
                 others = listing(list(map(repr, keys))) or "none"
                 raise self._builder.error(
                     f"--columns: {name!r} is not among the further {self._noun}s: {others}"
                 )
+            if thresholds:
+                self._compare(
+                    name, [t._replace(key=k) for t, k in zip(thresholds, found, strict=True)]
+                )
+                found = [name]
             own = self.roles.get(key := self._joined(found)) or role_of(key)
             roles[key] = PRESENCE if part == "present" else own if own in _SETTLING[1:] else KIND
         return roles
+
+    def _compare(self, name: str, thresholds: list[Threshold]) -> None:
+        """Add a column of this name, which says whether an edge passes all the thresholds."""
+        self._compared.update(threshold.key for threshold in thresholds)
+        for edge in self.edges:
+            check_limits()
+            edge.values[name] = "true"
+            for threshold in thresholds:
+                value = edge.values.get(threshold.key, "")
+                if (amount := number(value)) is None and not is_blank(value):
+                    shown = f"the {self._noun} {threshold.key!r} holds {value[:40]!r}"
+                    raise self._builder.error(f"--columns: {shown}, which is no number", edge.line)
+                if amount is None or not threshold.admits(amount):
+                    edge.values[name] = "false"
+
+    def _ranking(self, roles: _Roles, edges: list[Record]) -> Ranking | None:
+        if self._hints.columns or not roles:
+            return None
+        directed = self._hints.marks.get(ANY_OTHER, ARC) in (ARC, BACK)
+        candidates = [(e.arc if directed else None, e.values, e.line) for e in edges]
+        # A column that has ruled some edges out leaves no doubt about what the others rank.
+        decisive = self._understood.get("present")
+        for key in [decisive] if decisive else roles:
+            if ranking := ranking_in(key, roles[key], candidates, self._noun == "column"):
+                return ranking
+        return None
+
+    def _ranking_refusal(self, ranking: Ranking, unclear: list[str]) -> InputError:
+        # The advice must not hide another column that is in doubt.
+        unclear = [key for key in unclear if key not in (t.key for t in ranking.thresholds)]
+        mark = {"mark": unclear[0]} if unclear else {}
+        advice = f"If every one is an edge, pass {self.option(**mark)}"
+        if passes := "+".join(map(str, ranking.thresholds)):
+            example = self.option(present=passes, **mark)
+            advice = f"Choose a threshold, as in {example}. {advice}"
+        return self._builder.error(
+            f"the {self._noun} {ranking.key!r} may rank candidates that are not all edges"
+            f"{ranking.evidence}. {advice}",
+            ranking.line,
+        )
 
     def _read(self, key: str, role: str | None, edges: list[Record]) -> dict[str, list[Record]]:
         """Enter what one column says into its edges, and return those on which it has a doubt."""

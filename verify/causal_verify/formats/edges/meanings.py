@@ -54,7 +54,8 @@ class ColumnMeanings:
         self._signed, self._marked = "+" in words, not words.isdisjoint(MARKS)
         self._only_relations = words <= {*RELATIONS, "-"}
         signs = {token(value) for value in values} <= {"1", "-1"}
-        self._is_sign = signs and self._key in ("interaction", "relation")
+        is_sif = role == BETWEEN and key == "number 2"
+        self._is_sign = signs and (is_sif or self._key in ("interaction", "relation"))
         if role is None and words <= RELATIONS.keys() and words & SUSPECT:
             role = KIND
         self._role = role

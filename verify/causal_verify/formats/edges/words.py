@@ -82,7 +82,7 @@ _ABOUT_DIRECTION = re.compile(r"orient|^ort[\W_]|direction|edge.?mark", re.IGNOR
 _ABOUT_LAGS = re.compile(r"(?<![a-z])(lags?|lagged|tau|delay)(?![a-z])|timelag", re.IGNORECASE)
 _TRUTH = dict.fromkeys(["true", "yes", "t", "y"], True)
 _TRUTH |= dict.fromkeys(["false", "no", "f", "n"], False)
-_CAUSE_AND_EFFECT = [
+CAUSE_AND_EFFECT = [
     ("from", "to"),
     ("source", "target"),
     ("cause", "effect"),
@@ -127,7 +127,7 @@ def ends_among(keys: Sequence[str], named: tuple[str, str] | None = None) -> tup
     """Return the places of the two ``named`` keys, or else of two such as ``from`` and ``to``."""
     for spelled in (str, plain_word):
         words = list(map(spelled, keys))
-        for a, b in [tuple(map(spelled, named))] if named else _CAUSE_AND_EFFECT:
+        for a, b in [tuple(map(spelled, named))] if named else CAUSE_AND_EFFECT:
             if a in words and b in words and a != b:
                 return words.index(a), words.index(b)
     return None

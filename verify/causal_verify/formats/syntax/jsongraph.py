@@ -1,4 +1,4 @@
-"""This module reads JSON graphs in our own layout, networkx's and Tetrad's, and writes ours."""
+"""This module reads JSON graphs in our own layout and those of other tools, and writes ours."""
 
 import json
 from collections import Counter
@@ -10,6 +10,7 @@ from causal_verify.formats.edges.hints import Intake, option
 from causal_verify.formats.edges.words import ABSENT, ARC, BOTH, PRESENT, ends_among, plain_word
 from causal_verify.formats.syntax import tetrad
 from causal_verify.formats.syntax.literals import add_edges, add_items, name_of
+from causal_verify.formats.syntax.nodelink import as_node_link, holds_elements
 from causal_verify.graphs.graph import GraphBuilder, KnowledgeGraph
 from causal_verify.limits import check_limits
 
@@ -49,7 +50,9 @@ def _loaded(text: str, builder: GraphBuilder) -> Any:
 
 def read(text: str, builder: Intake) -> None:
     content = _loaded(text, builder)
-    if isinstance(content, list):
+    if holds_elements(content):
+        add_record({"elements": content}, builder)
+    elif isinstance(content, list):
         add_items(content, builder)
     elif isinstance(content, dict):
         add_record(content, builder)
@@ -101,6 +104,7 @@ def add_record(given: dict[Any, Any], builder: Intake) -> None:
     # Tetrad and caugi wrap the graph. In node-link JSON, this key has only its attributes.
     if isinstance(inner, dict) and not any(plain_word(key) in _EDGE_LISTS for key in record):
         record = {str(key): value for key, value in inner.items()}
+    record = as_node_link(record, builder)
     content = {plain_word(key): value for key, value in record.items()}
     if "edgesset" in content:
         tetrad.add_json(content, builder)

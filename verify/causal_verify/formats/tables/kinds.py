@@ -3,14 +3,20 @@
 from causal_verify.errors import InputError
 from causal_verify.formats.edges.hints import Intake
 from causal_verify.formats.edges.words import ends_among
-from causal_verify.formats.tables.arcs import add_arc_rows, has_relation
+from causal_verify.formats.tables.arcs import add_arc_rows
 from causal_verify.formats.tables.labelled import (
     CORNER,
     add_matrix_rows,
     is_numeric,
     refuse_measurements,
 )
-from causal_verify.formats.tables.layout import evident_ends, holds_relations, written_column
+from causal_verify.formats.tables.layout import (
+    arrow_column,
+    evident_ends,
+    holds_relations,
+    written_column,
+)
+from causal_verify.formats.tables.sif import has_relation
 from causal_verify.formats.text.rows import Row, is_blank, number, without_title
 
 
@@ -35,6 +41,8 @@ def has_column_of_relations(rows: list[Row]) -> bool:
     rows = without_title(rows)
     width = len(rows[0].cells) if len(rows) > 1 and evident_ends(rows) else 0
     columns = [at for at in range(1, min(width, 50)) if holds_relations(rows, at)]
+    if width and arrow_column(rows) is not None:
+        return True
     return any(at < width - 1 or any(r.cells[at] != "-" for r in rows[1:50]) for at in columns)
 
 
@@ -74,6 +82,13 @@ def kind_of_table(rows: list[Row]) -> str | None:
 
 
 def refuse_table(rows: list[Row], builder: Intake) -> InputError:
+    table = without_title(rows)
+    if (arrows := arrow_column(table)) is not None:
+        return builder.error(
+            f"column {arrows + 1} holds arrows, but it is not clear which columns they join. Pass "
+            f"--columns FROM,TO,{arrows + 1} with the headings or numbers of the two ends",
+            table[0].line,
+        )
     refuse_measurements(rows, builder)
     return builder.error(
         "cannot tell what this table is. If each row is an edge, pass --format arcs if it starts "
@@ -81,7 +96,7 @@ def refuse_table(rows: list[Row], builder: Intake) -> InputError:
         "columns, as in --columns FROM,TO,MARK,PRESENT. Add --marks '*=--' if no edge has a "
         "direction. A matrix is square and holds only numbers, and an edge list has lines such as "
         "A -> B",
-        without_title(rows)[0].line,
+        table[0].line,
     )
 
 

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from causal_verify.errors import listing
 from causal_verify.formats.edges.hints import Intake, option
 from causal_verify.formats.edges.words import (
+    CAUSE_AND_EFFECT,
+    KIND,
+    MARKS,
     RELATIONS,
     ends_among,
     plain_word,
@@ -39,6 +42,53 @@ def holds_relations(rows: list[Row], column: int) -> bool:
     """Tell whether a column has only marks or words such as "activates", below the first row."""
     cells = [row.cells[column : column + 1] for row in rows[len(rows) > 1 : _ROWS_SAMPLED]]
     return all(cell and (plain_word(cell[0]) in RELATIONS or cell == ["-"]) for cell in cells)
+
+
+def has_sign(cells: list[str]) -> bool:
+    """Tell whether the cells start with 1 or -1 between two names, as in a signed SIF file."""
+    names = [c for c in cells[:3:2] if number(c) is None and not is_blank(c)]
+    return (
+        len(names) == 2
+        and number(cells[1]) in (1, -1)
+        and not cells[1].isalpha()
+        and plain_word(names[1]) not in RELATIONS
+    )
+
+
+def _sample(rows: list[Row], column: int) -> list[str]:
+    below = rows[len(rows) > 1 : _ROWS_SAMPLED]
+    return [cell for row in below for cell in row.cells[column : column + 1] if not is_blank(cell)]
+
+
+def arrow_column(rows: list[Row]) -> int | None:
+    """Return the only column that has marks such as ``->``, and few other words."""
+    found = []
+    for at in range(min(len(rows[0].cells), _ROWS_SAMPLED) if rows else 0):
+        cells = _sample(rows, at)
+        arrows = sum(cell.lower() in MARKS for cell in cells)
+        unknown = sum(plain_word(c) not in RELATIONS and bool(re.search(r"\w", c)) for c in cells)
+        if arrows and arrows >= unknown:
+            found.append(at)
+    return found[0] if len(found) == 1 else None
+
+
+def _ends_beside_arrows(rows: list[Row]) -> tuple[int, int] | None:
+    """Return the only two columns that can hold the ends of a column of arrows."""
+    if (arrows := arrow_column(rows)) is None:
+        return None
+    ends = [at for at in range(_first_two(rows)[0], len(rows[0].cells)) if at != arrows]
+    if len(ends) > 2:
+        names = {at: {c for c in _sample(rows, at) if number(c) is None} for at in ends}
+        worded = [at for at in ends if names[at]]
+        # Notes are words too, and ends may be numbers. Only two ends have a name in common.
+        linked = [at for at in worded[1:] if names[at] & names[worded[0]]]
+        ends = worded if worded == ends[:2] else worded[:1] + linked
+    if len(ends) != 2:
+        return None
+    left, right = (rows[0].cells[at] for at in ends)
+    # A heading such as "target" on the left leaves it open where the arrows start.
+    turned = any(plain_word(left) == b or plain_word(right) == a for a, b in CAUSE_AND_EFFECT)
+    return None if turned else (ends[0], ends[1])
 
 
 def written_column(rows: list[Row]) -> int | None:
@@ -81,7 +131,7 @@ def _first_two(rows: list[Row]) -> tuple[int, int]:
 
 
 def evident_ends(rows: list[Row]) -> tuple[int, int] | None:
-    """Return the columns headed Node1 and Node2 or the like, or those around a relation."""
+    """Return the columns headed Node1 and Node2 or the like, or those that a relation joins."""
     words = list(map(plain_word, rows[0].cells))
     for place, word in enumerate(words):
         stem = re.fullmatch(rf"({_STEMS})[1ai]", word)
@@ -89,7 +139,10 @@ def evident_ends(rows: list[Row]) -> tuple[int, int] | None:
             return place, words.index(twin)
     start, second = _first_two(rows)
     is_between = len(words) > second + 1 and holds_relations(rows, second)
-    return (start, second + 1) if is_between else None
+    is_between |= any(has_sign(row.cells[start:]) for row in rows[:2]) and all(
+        number(cell) in (-1, 0, 1) for cell in _sample(rows, second)
+    )
+    return (start, second + 1) if is_between else _ends_beside_arrows(rows)
 
 
 def _could_be_a_heading(cell: str) -> bool:
@@ -103,9 +156,13 @@ def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
     first, *rest = rows
     if len(first.cells) > 2 and not first.cells[0]:
         return True
+    arrows = arrow_column(rows)
+    above_arrows = "" if arrows is None else first.cells[arrows]
+    # A heading such as "edge" settles it, even if the variables are called as the columns are.
+    is_headed = role_of(above_arrows) == KIND and _could_be_a_heading(above_arrows)
     names = [first.cells[at] for at in ends if at < len(first.cells)]
     later = {row.cells[at] for row in rest for at in ends if at < len(row.cells)}
-    if not rest or later.intersection(names):
+    if not rest or (later.intersection(names) and not is_headed):
         return False
     stems = {re.sub(r"\d+", "0", name) for name in later}
     unlike = not any(re.sub(r"\d+", "0", name) in stems for name in names)
@@ -117,6 +174,7 @@ def _is_header(rows: list[Row], ends: tuple[int, int], builder: Intake) -> bool:
         known |= any(
             role_of(first.cells[at]) or number(rest[0].cells[at]) is not None for at in others
         )
+    known |= is_headed or (arrows in headings and not builder.hints.marks)
     if known:
         builder.note(f"line {first.line} is read as a header, with the ends {listing(names)}")
         return True
