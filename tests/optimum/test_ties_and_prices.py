@@ -9,6 +9,7 @@ import pytest
 import causal_verify as cv
 from causal_verify.certificates.proofs import NoCertificate
 from causal_verify.optimum import ties
+from causal_verify.optimum.adaptive.expected import FEWEST_EDGES_COMPILED
 from causal_verify.rules import Rule
 from networks import network
 from questions import asked, steps_of
@@ -91,7 +92,9 @@ def best_of(graph, **options):
 def test_the_best_set_without_its_shortcuts(rng):
     parts = rng.choice([1, 1, 2, 3, 4])
     drawn = Structured(rng, parts * rng.randint(8, 10), rng.choice([2, 2, 3]), parts=parts)
-    options = {"reading": "ome", "goal": rng.choice(["adaptive", "adaptive", "expected"])}
+    # A larger mean would wait for the compiled game, which the counted clock cannot stop.
+    goals = ["adaptive", "expected"] if len(drawn.edges) < FEWEST_EDGES_COMPILED else ["adaptive"]
+    options = {"reading": "ome", "goal": rng.choice(goals)}
     options["max_size"] = rng.choice([None, None, None, 5])
     if rng.random() < 0.5:
         options["focus"] = rng.sample(drawn.graph.nodes, 2)
