@@ -212,7 +212,9 @@ def test_an_end_that_is_called_na_stays_a_name_with_columns():
     assert graph == cv.as_graph("HA -> NA -> M1")
 
 
-@pytest.mark.parametrize("text", ["to,other,e\nA,B,->", "u,v,w,e\nA,B,C,->"])
+@pytest.mark.parametrize(
+    "text", ["to,other,e\nA,B,->", "u,v,w,e\nA,B,C,->", "to,e,x,name\nA,->,1,B"]
+)
 def test_arrows_with_no_evident_ends_are_refused(text):
     with pytest.raises(cv.InputError, match=r"line 1: column . holds arrows.*--columns FROM,TO,"):
         cv.as_graph(text)

@@ -14,6 +14,7 @@ from causal_verify.formats.tables.layout import (
     arrow_column,
     evident_ends,
     holds_relations,
+    unjoined_arrows,
     written_column,
 )
 from causal_verify.formats.tables.sif import has_relation
@@ -84,11 +85,7 @@ def kind_of_table(rows: list[Row]) -> str | None:
 def refuse_table(rows: list[Row], builder: Intake) -> InputError:
     table = without_title(rows)
     if (arrows := arrow_column(table)) is not None:
-        return builder.error(
-            f"column {arrows + 1} holds arrows, but it is not clear which columns they join. Pass "
-            f"--columns FROM,TO,{arrows + 1} with the headings or numbers of the two ends",
-            table[0].line,
-        )
+        return unjoined_arrows(arrows, table[0], builder)
     refuse_measurements(rows, builder)
     return builder.error(
         "cannot tell what this table is. If each row is an edge, pass --format arcs if it starts "

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from causal_verify.errors import listing
+from causal_verify.errors import InputError, listing
 from causal_verify.formats.edges.hints import Intake, option
 from causal_verify.formats.edges.words import (
     CAUSE_AND_EFFECT,
@@ -70,6 +70,14 @@ def arrow_column(rows: list[Row]) -> int | None:
         if arrows and arrows >= unknown:
             found.append(at)
     return found[0] if len(found) == 1 else None
+
+
+def unjoined_arrows(column: int, first: Row, builder: Intake) -> InputError:
+    return builder.error(
+        f"column {column + 1} holds arrows, but it is not clear which columns they join. Pass "
+        f"--columns FROM,TO,{column + 1} with the headings or numbers of the two ends",
+        first.line,
+    )
 
 
 def _ends_beside_arrows(rows: list[Row]) -> tuple[int, int] | None:
@@ -139,6 +147,10 @@ def evident_ends(rows: list[Row]) -> tuple[int, int] | None:
             return place, words.index(twin)
     start, second = _first_two(rows)
     is_between = len(words) > second + 1 and holds_relations(rows, second)
+    if is_between and len(words) > start + 3:
+        # A column of numbers beside one of names is more likely a position than the other end.
+        sides = [_sample(rows, at) for at in (start, second + 1)]
+        is_between = len({all(number(cell) is not None for cell in side) for side in sides}) == 1
     is_between |= any(has_sign(row.cells[start:]) for row in rows[:2]) and all(
         number(cell) in (-1, 0, 1) for cell in _sample(rows, second)
     )
@@ -222,6 +234,8 @@ def layout_of(rows: list[Row], builder: Intake) -> Layout:
             rows[0].line,
         )
     ends = chosen or evident_ends(rows) or _first_two(rows)
+    if not named and (arrows := arrow_column(rows)) is not None and arrows in ends:
+        raise unjoined_arrows(arrows, rows[0], builder)
     if not _is_header(rows, ends, builder):
         return Layout([], rows, ends)
     header, below = _under(rows[0], rows, builder)

@@ -38,7 +38,7 @@ def lone_names(layout: Layout, builder: Intake) -> dict[int, str]:
         half = {
             line: (row, at)
             for line, (row, at) in half.items()
-            if marks and all(is_blank(_cell(row, mark)) for mark in marks)
+            if marks and len(row.cells) >= width and all(is_blank(row.cells[m]) for m in marks)
         }
     return {line: row.cells[at] for line, (row, at) in half.items()}
 
