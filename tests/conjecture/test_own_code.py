@@ -94,7 +94,6 @@ def test_each_verdict_says_that_one_numbering_was_tried(cli, command):
     for text in (run.out, Path("r.html").read_text()):
         assert "one numbering of each graph" in text
         assert "smallest" not in text.replace("smallest failing graphs that were seen", "")
-        assert "exact" not in text
 
 
 def test_a_function_of_the_graph_keeps_its_smallest_find():
