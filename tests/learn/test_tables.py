@@ -9,6 +9,7 @@ import pytest
 
 import causal_verify as cv
 from causal_verify.learn import samples, search
+from causal_verify.learn.intake import labels
 from causal_verify.limits import limited
 from systems import System
 
@@ -63,7 +64,7 @@ def changed(frame, column, rows, value):
         (lambda f: changed(f, "X3", [4, 9], "NA"), "2 of 300 rows lack a value, in X3 (2)"),
         (lambda f: f.drop(columns="targets"), "every row is taken as an observation"),
         (lambda f: f[:255], "fewer than 20 rows is a weak test: X0+X2"),
-        (lambda f: changed(f, "X3", [4], -999), "check -999 for X3 on line 6"),
+        (lambda f: changed(f, "X3", [4], -800), "check -800 for X3 on line 6"),
         (lambda f: f.assign(ID=[n % 70 for n in range(len(f))]), "left out: 'ID' (a label)"),
         (lambda f: f[:30], "30 rows are few for 4 variables"),
         (lambda f: f.assign(X3=(f.X3 > 0) * 1), "few occur in X3"),
@@ -138,7 +139,7 @@ def test_a_wide_row_is_refused_before_the_next_is_read(tmp_path, line):
 def test_a_single_regression_or_cell_can_be_stopped():
     values = np.random.default_rng(0).normal(size=(30, 2))
     regressions = search.Regressions(samples.Samples(["A", "B"], values, {0: np.arange(30)}))
-    for step in (lambda: regressions.fit(0, 2), lambda: samples._names_in("A+B", {"A"})):
+    for step in (lambda: regressions.fit(0, 2), lambda: labels.names_in("A+B", {"A"})):
         with pytest.raises(cv.OutOfBudget), limited(1e-9):
             step()
 

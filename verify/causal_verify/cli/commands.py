@@ -19,6 +19,7 @@ from causal_verify.cli.inputs import (
     names_in,
     question_of,
     results_of,
+    table_settings,
 )
 from causal_verify.cli.outputs import (
     Printout,
@@ -160,7 +161,7 @@ def _repair(options: Namespace) -> Ending:
 def _learn(options: Namespace) -> Ending:
     from causal_verify.report import questions
 
-    estimate = cv.learn_graph(options.data, **given_options(options, "target_column encoding"))
+    estimate = cv.learn_graph(options.data, **table_settings(options))
     return _finish(options, estimate, questions.estimate(estimate))
 
 

@@ -1,13 +1,14 @@
 """This module turns the options of a command into the arguments of its function."""
 
-import csv
 import os
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import causal_verify as cv
+from causal_verify.cli.parser import TABLE_OPTIONS
 from causal_verify.formats.edges.refusals import Imperfect
+from causal_verify.formats.text.lists import listed_names, split_codes, split_list
 from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph
 from causal_verify.storage import same_file
@@ -19,20 +20,46 @@ def given_options(options: Namespace, names: str) -> dict[str, Any]:
 
 
 def names_in(listing: str, graph: KnowledgeGraph) -> list[str]:
-    if listing in graph.nodes:
-        return [listing]
-    cells = next(csv.reader([listing.replace("\n", " ")], skipinitialspace=True), [])
-    return [cell.strip() for cell in cells if cell.strip()]
+    return [listing] if listing in graph.nodes else split_list(listing)
 
 
 def all_names(listings: Iterable[str], graph: KnowledgeGraph) -> list[str]:
     return [name for listing in listings for name in names_in(listing, graph)]
 
 
+def conditions_of(options: Namespace) -> list[tuple[str, str]]:
+    """Return the targets and the file of each --condition."""
+    conditions = []
+    for given in vars(options).get("condition") or ():
+        targets, _, path = given.partition("=")
+        if not path:
+            raise cv.InputError(f"--condition takes TARGETS=FILE, as in A+B=ab.csv, not {given!r}")
+        # A shell does not expand a ~ that follows an equals sign.
+        conditions.append((targets.strip(), os.path.expanduser(path)))
+    return conditions
+
+
+def table_settings(options: Namespace) -> dict[str, Any]:
+    """Return the keywords of ``learn_graph``."""
+    settings = given_options(
+        options, "target_column unmeasured batch_column decimal genes_as_rows sheet encoding"
+    )
+    splitters: dict[str, Callable[[str], list[str]]] = {
+        "control": split_list,
+        "labels": split_list,
+        "ignore_columns": split_list,
+        "missing": split_codes,
+        "variables": lambda given: listed_names(given, options.encoding),
+    }
+    for name, values in given_options(options, " ".join(splitters)).items():
+        settings[name] = [item for value in values for item in splitters[name](value)]
+    return settings | {"conditions": conditions_of(options), "adjust": not options.no_adjust}
+
+
 def _estimated(options: Namespace) -> KnowledgeGraph:
     for name in given_options(options, "format matrix columns marks"):
         raise cv.InputError(f"--{name} is for a graph, and does not go with --data")
-    found = cv.learn_graph(options.data, **given_options(options, "target_column encoding"))
+    found = cv.learn_graph(options.data, **table_settings(options))
     if found.graph is None:
         raise cv.OutOfBudget(f"{found.stopped} while estimating the graph")
     return found.graph
@@ -44,8 +71,9 @@ def _read(options: Namespace, path: str | None = None) -> KnowledgeGraph:
             raise cv.InputError("give either GRAPH, or a table of measurements as --data FILE")
         if options.data is not None:
             return _estimated(options)
-        if options.target_column is not None:
-            raise cv.InputError("--target-column goes with --data")
+        for flag in TABLE_OPTIONS.split():
+            if getattr(options, flag[2:].replace("-", "_")) not in (None, False):
+                raise cv.InputError(f"{flag} goes with --data")
     settings = given_options(options, "matrix encoding" + " format columns marks" * (path is None))
     return cv.read_graph(path or options.graph, **settings)
 

@@ -23,11 +23,11 @@ def _say(message: object) -> None:
         print(f"causal-verify: {message}", file=sys.stderr)
 
 
-def _with_marks_attached(arguments: Sequence[str]) -> list[str]:
+def _with_values_attached(arguments: Sequence[str]) -> list[str]:
     """argparse would take a value such as -2=<- for an option, unless it follows an equals sign."""
     joined: list[str] = []
     for word in arguments:
-        if joined[-1:] == ["--marks"]:
+        if joined and joined[-1] in ("--marks", "--missing", "--labels", "--control"):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -36,7 +36,7 @@ def _with_marks_attached(arguments: Sequence[str]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        words = _with_marks_attached(sys.argv[1:] if arguments is None else arguments)
+        words = _with_values_attached(sys.argv[1:] if arguments is None else arguments)
         options = build_parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)

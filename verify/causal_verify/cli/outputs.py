@@ -1,5 +1,6 @@
 """This module checks and writes the files that a command leaves beside its answer."""
 
+import os
 from argparse import Namespace
 from contextvars import Context
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 import causal_verify as cv
-from causal_verify.cli.inputs import adds_to_results
+from causal_verify.cli.inputs import adds_to_results, conditions_of
 from causal_verify.errors import InputError, Terminated
 from causal_verify.limits import EXHAUSTED, limited, seconds_left, why_stopped
 from causal_verify.storage import protect_input, require_writable, same_file
@@ -34,6 +35,8 @@ def require_safe_outputs(options: Namespace) -> None:
     """Refuse an output that cannot be written, or that is an input or another output."""
     given = vars(options)
     taken = [(name, given[name]) for name in _INPUTS if given.get(name)]
+    taken += [("condition", path) for _, path in conditions_of(options)]
+    taken += [("variables", v) for v in given.get("variables") or () if os.path.isfile(v)]
     piped = [item for item in taken if item[1] == "-"]
     if len(piped) > 1:
         raise InputError("only one file can come from standard input")

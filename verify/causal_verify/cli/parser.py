@@ -23,6 +23,7 @@ def _option(text: str, **more: Any) -> dict[str, Any]:
 _file = partial(_option, metavar="FILE")
 _number = partial(_option, metavar="N", type=int)
 _names = partial(_option, metavar="A,B", action="append", default=[])
+_repeated = partial(_option, action="append")
 _switch = partial(_option, action="store_true")
 
 
@@ -35,7 +36,33 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "data": _option("a table of measurements, or - for standard input", metavar="FILE"),
     "folder": _option("where to put them (default: examples)", metavar="DIR", nargs="?"),
     "--data": _file("estimate the graph from this table of measurements, in place of GRAPH"),
-    "--target-column": _option("the table's column of targets (default: targets)", metavar="NAME"),
+    "--target-column": _option(
+        "the table's column of targets (default: targets), or columns of 0 and 1, as in 'I_{}'",
+        metavar="NAME",
+    ),
+    "--control": _repeated("labels that mark an observation, as in 'NT,safe_*'", metavar="WORD"),
+    "--labels": _repeated(
+        "the targets that labels stand for, as in '1=A,2=A+B' or 'sg{}_*'", metavar="LABEL=TARGETS"
+    ),
+    "--unmeasured": {
+        "choices": ("drop", "observe"),
+        "help": "leave out the rows whose target is no variable, or use them without that target",
+    },
+    "--condition": _repeated(
+        "a further table, all of whose rows had these targets (repeat it for more)",
+        metavar="TARGETS=FILE",
+    ),
+    "--batch-column": _option("the column that names each row's batch", metavar="NAME"),
+    "--variables": _repeated("the variables to use, or a file of their names", metavar="A,B|FILE"),
+    "--ignore-columns": _repeated("columns that are not read", metavar="A,B"),
+    "--missing": _repeated("a code for a missing value, such as -999, or none", metavar="CODE"),
+    "--decimal": {
+        "choices": ("point", "comma"),
+        "help": "the decimal mark; the other may mark thousands (default: by content)",
+    },
+    "--genes-as-rows": _switch("each variable is a row, and each sample a column"),
+    "--sheet": _option("the sheet of a workbook that has several", metavar="NAME"),
+    "--no-adjust": _switch("never adjust the rows, as by centring each batch"),
     "--confirm": _switch("plan the fewest experiments that test every edge not yet tested"),
     "--overhead": _option("what each experiment costs besides its targets", metavar="COST"),
     "file": _file("a certificate"),
@@ -146,7 +173,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 _FILE = "graph --as --format --columns --marks --matrix --encoding"
 _GRAPH = f"{_FILE} --repair"
-_GRAPH_OR_DATA = f"{_GRAPH} --data --target-column"
+TABLE_OPTIONS = (
+    "--target-column --control --labels --unmeasured --condition --batch-column --variables "
+    "--ignore-columns --missing --decimal --genes-as-rows --sheet --no-adjust"
+)
+_GRAPH_OR_DATA = f"{_GRAPH} --data {TABLE_OPTIONS}"
 _GAME = f"{_GRAPH_OR_DATA} --oracle --max-size --results"
 _PLAN = "--forbid --focus --focus-edge --record --report --memory-limit"
 _FOLKMAN = "--parts --clique-free --nodes --chordal"
@@ -172,7 +203,7 @@ _COMMANDS = {
     ),
     "learn": (
         "estimate a graph from a table of measurements",
-        f"data --target-column --encoding --report {_ALWAYS}",
+        f"data {TABLE_OPTIONS} --encoding --report {_ALWAYS}",
     ),
     "repair": (
         "find the valid class that is nearest to an imperfect graph",
@@ -243,12 +274,13 @@ _COMMANDS = {
 #: A command with more options than this lists them under these headings.
 _MOST_UNGROUPED = 15
 _HEADINGS = {
-    "what is known": "graph --data --target-column --results --repair",
+    "what is known": "graph data --data --results --repair",
     "what to ask": "--goal --confirm --focus --focus-edge --max-length --truth --experiments "
     "--fixed --mean --policy --targets --worst-only --samples --seed",
     "what the laboratory can do": "--max-size --forbid --rounds --costs --overhead --oracle",
     "what to write": "--record --report --certificate --json --strict",
-    "how to read the graph": "--as --format --columns --marks --matrix --encoding",
+    "how to read the file": "--as --format --columns --marks --matrix --encoding",
+    "how to read a table of measurements": TABLE_OPTIONS,
     "how to search": "--time-limit --memory-limit --engine",
 }
 
@@ -261,7 +293,11 @@ _EXAMPLES = {
         "graph.txt --repair --results done.txt --record done.txt",
     ],
     "budget": ["graph.txt --experiments 3 --max-size 1"],
-    "learn": ["cells.csv > graph.txt"],
+    "learn": [
+        "cells.csv > graph.txt",
+        "controls.csv --condition Wnt3=wnt3.csv --condition Lef1=lef1.csv",
+        "screen.h5ad --variables genes.txt --target-column guide --labels 'sg{}_*'",
+    ],
     "examples": [""],
     "repair": ["pc.txt --results done.txt > valid.txt"],
     "suggest": ["graph.txt --policy colouring"],

@@ -5,6 +5,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
+from itertools import chain
 
 from causal_verify.errors import InputError
 from causal_verify.formats.text.packed import read_unpacked, source_name
@@ -18,8 +19,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+ZIP, PARQUET, HDF5 = b"PK\x03\x04", b"PAR1\x15", b"\x89HDF\r\n\x1a\n"
+_LONGEST_LINE_MB = 100
 _BINARY = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet",
+    ZIP: "a zip archive or a spreadsheet",
+    PARQUET: "a Parquet file",
+    HDF5: "an HDF5 file",
+    b"ARROW1\x00\x00": "an Arrow or Feather file",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file",
     b"\x93NUMPY": "a NumPy array",
     b"\x80\x04\x95": "a Python pickle",
     b"X\n\x00\x00\x00": "an R object",
@@ -54,28 +61,71 @@ def byte_order_mark(data: bytes) -> bytes:
 
 def decode_exactly(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
     """Return the untidied text and its encoding. A byte-order mark overrides ``encoding``."""
-    for magic, kind in _BINARY.items():
-        if data.startswith(magic):
-            raise InputError(f"{source} is {kind}, not text; unpack it or save it as text or CSV")
-    mark = byte_order_mark(data)
-    data = data.removeprefix(mark)
-    encoding = _MARKS.get(mark) or encoding or _evident_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"{source}: unknown text encoding {encoding!r}") from None
-    except UnicodeError as error:
-        text = _as_western(data) if encoding is None else ""
-        if not text:
-            line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-            raise InputError(
-                f"{source}, line {line}: the text is not {encoding or 'UTF-8'}; save it as UTF-8, "
-                "or name its code page, as in --encoding cp1251"
-            ) from None
-        encoding = "cp1252"
-    if "\x00" in text:
-        raise InputError(f"{source} holds binary data, not text")
-    return text, encoding or "utf-8"
+    decoder = _Decoder(data, source, encoding)
+    text = decoder.decode(data.removeprefix(byte_order_mark(data)), final=True)
+    return text, decoder.encoding or "utf-8"
+
+
+def decode_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterator[str]:
+    """Decode a file that need not fit in memory. Each piece is tidy, and ends with a whole line."""
+    first, unfinished = next(blocks, b""), ""
+    decoder = _Decoder(first, source, encoding)
+    for block in chain([first.removeprefix(byte_order_mark(first))], blocks):
+        text = unfinished + decoder.decode(block)
+        # A carriage return at the very end may be the first half of a line end.
+        end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
+        unfinished = text[end:]
+        if len(unfinished) > _LONGEST_LINE_MB * 2**20:
+            raise InputError(f"{source} has a line of more than {_LONGEST_LINE_MB} MB")
+        if end:
+            yield tidy(text[:end])
+    if last := tidy(unfinished + decoder.decode(b"", final=True)):
+        yield last
+
+
+class _Decoder:
+    """This decodes one file, in as many blocks as it comes."""
+
+    def __init__(self, start: bytes, source: str, encoding: str | None) -> None:
+        for magic, kind in _BINARY.items():
+            if start.startswith(magic):
+                advice = "unpack it or save it as text or CSV"
+                raise InputError(f"{source} is {kind}, not text; {advice}")
+        self.encoding = _MARKS.get(byte_order_mark(start)) or encoding or _evident_encoding(start)
+        self._source, self._line, self._ascii_so_far = source, 1, True
+        try:
+            # Unlike a look-up, this also refuses codecs that are not for text, such as hex.
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, UnicodeError):
+            raise InputError(f"{source}: unknown text encoding {self.encoding!r}") from None
+        name = codecs.lookup(self.encoding or "utf-8").name
+        # These two codecs insist on a byte-order mark, and the file has none.
+        name = {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name)
+        self._codec = codecs.getincrementaldecoder(name)()
+
+    def decode(self, data: bytes, final: bool = False) -> str:
+        held = self._codec.getstate()[0]
+        try:
+            text = self._codec.decode(data, final)
+        except UnicodeError as error:
+            text = self._in_another_code_page(held + data, getattr(error, "start", 0))
+        if "\x00" in text:
+            raise InputError(f"{self._source} holds binary data, not text")
+        self._line += text.count("\n")
+        self._ascii_so_far &= text.isascii()
+        return text
+
+    def _in_another_code_page(self, data: bytes, failed_at: int) -> str:
+        if self.encoding is None and b"\x00\x00" in data:
+            raise InputError(f"{self._source} holds binary data, not text") from None
+        if self.encoding is None and self._ascii_so_far and (text := _as_western(data)):
+            self.encoding, self._codec = "cp1252", codecs.getincrementaldecoder("cp1252")()
+            return text
+        line = self._line + data[:failed_at].count(b"\n")
+        raise InputError(
+            f"{self._source}, line {line}: the text is not {self.encoding or 'UTF-8'}; save it as "
+            "UTF-8, or name its code page, as in --encoding cp1251"
+        ) from None
 
 
 def _evident_encoding(data: bytes) -> str | None:
