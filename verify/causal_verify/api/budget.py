@@ -60,7 +60,7 @@ def spend_budget(
     )
     found, problem = Spending(experiments, fixed, mean, [None] * (experiments + 1)), None
     with attempt(time_limit, memory_limit) as work:
-        spend(problem := question.problem(), found)
+        spend(problem := question.problem(working_reagents=True), found)
     fields = question.echo_for_plans(problem)
     if problem is not None and found.first is not None:
         names = problem.hypotheses.names

@@ -8,12 +8,19 @@ from typing import TYPE_CHECKING, Any
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.game.evidence import grounds_of, with_results
-from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of
+from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, edges_of, mask_of
 from causal_verify.graphs.findings import Experiment, experiments_in
-from causal_verify.graphs.graph import KnowledgeGraph, origin_of, pairs_of, vertices_named
+from causal_verify.graphs.graph import (
+    KnowledgeGraph,
+    assessment_of,
+    known_arcs,
+    origin_of,
+    pairs_of,
+    vertices_named,
+)
 from causal_verify.graphs.reading import Hypotheses, default_reading, interpret
 from causal_verify.options import as_list, require_count
-from causal_verify.results.reading import Input, arrows_of, summarise
+from causal_verify.results.reading import Input, arrows_of, assessed, summarise
 
 if TYPE_CHECKING:
     from causal_verify.optimum.problem import Problem
@@ -76,22 +83,52 @@ class Question:
         ]
         return adjacency_of(hypotheses.size, pairs)
 
-    def problem(self) -> "Problem":
+    def _worth_testing(self, hypotheses: Hypotheses, untested: Adjacency) -> Adjacency:
+        """Leave out the edges of an estimate whose experiment was run, or has no working reagent.
+
+        Asking for those again would never end, so the answer says instead what they need.
+        """
+        if (assessment := assessment_of(self.given)) is None:
+            return untested
+        graph, pairs = hypotheses.graph, []
+        causes = {(min(arc), max(arc)): arc[0] for arc in known_arcs(graph)}
+        for pair in edges_of(untested):
+            ends = [causes[pair]] if pair in causes else list(pair)
+            if (seen := assessment.evidence.get(pair)) and seen["verdict"] != "untested":
+                ends = [end for end in ends if graph.nodes[end] != seen["from"]]
+            if mask_of(ends) & ~assessment.unmoved:
+                pairs.append(pair)
+        return adjacency_of(hypotheses.size, pairs)
+
+    def problem(self, working_reagents: bool = False) -> "Problem":
+        """With ``working_reagents``, a variable that no experiment could change is no target."""
         from causal_verify.optimum.problem import Problem, pairs_in_focus
 
         forbidden = vertices_named(self.given, as_list("forbid", self.forbid), "--forbid")
         hypotheses, edges = self.hypotheses(), as_list("focus_edges", self.focus_edges)
-        among = self._untested(hypotheses) if self.confirm else None
+        among = (
+            self._worth_testing(hypotheses, self._untested(hypotheses)) if self.confirm else None
+        )
         focus = pairs_in_focus(hypotheses, as_list("focus", self.focus), edges, among)
+        assessment, by_cause = assessment_of(self.given), []
+        if assessment is not None and working_reagents:
+            forbidden |= assessment.unmoved
+        if assessment is not None and self.confirm and focus is not None:
+            by_cause = [(u, v) for u, v in known_arcs(hypotheses.graph) if focus[u] >> v & 1]
         return Problem(
-            hypotheses, self.max_size, forbidden=forbidden, focus=focus, confirm=self.confirm
+            hypotheses,
+            self.max_size,
+            forbidden=forbidden,
+            focus=focus,
+            confirm=self.confirm,
+            by_cause=by_cause,
         )
 
     def echo(self) -> dict[str, Any]:
         """Return the fields in which every result repeats the question, as far as it was read."""
         reading = self.reading or (self.input and default_reading(self.given))
         asked = {"oracle": self.oracle, "max_size": self.max_size}
-        return {"reading": reading, "input": self.input, **asked}
+        return {"reading": reading, "input": self.input, **asked, **assessed(self.input)}
 
     def echo_for_plans(self, problem: "Problem | None") -> dict[str, Any]:
         """Return ``echo`` with the fields that recording and drawing the next experiment need."""

@@ -65,7 +65,8 @@ def solve(
     overhead : number, optional
         With ``costs``, what each experiment costs besides its targets.
     confirm : bool
-        Plan the fewest experiments that test every edge which none has tested yet.
+        Plan the fewest experiments that test every edge which none has tested yet. An arrow that
+        is estimated from measurements is tested by an experiment on its cause.
     truth : graph, optional
         The true DAG for ``known-truth``, if ``graph`` is not that DAG itself.
     rounds : int, optional
@@ -104,7 +105,7 @@ def solve(
     asked: dict[str, Any] = {"engine": engine, "rounds": rounds, "max_length": max_length}
     problem = None
     with attempt(time_limit, memory_limit) as work:
-        posed, dag = question.problem(), None
+        posed, dag = question.problem(working_reagents=True), None
         if "truth" in chosen.options:
             dag = truth_among(posed.hypotheses, None if truth is None else as_graph(truth))
         problem = replace(posed, truth=dag, prices=costs, overhead=overhead or 0, **asked)

@@ -10,6 +10,7 @@ from string import ascii_uppercase
 from typing import TYPE_CHECKING
 
 from causal_verify.errors import InputError
+from causal_verify.graphs.assessment import Assessment
 from causal_verify.graphs.bits import Adjacency, Edge, VertexSet, edges_of
 from causal_verify.limits import check_limits
 
@@ -59,6 +60,7 @@ class Study:
     observations: int
     experiments: int
     target_column: str
+    _assessment: Assessment = field(default_factory=Assessment, repr=False, compare=False)
 
 
 @dataclass
@@ -194,6 +196,12 @@ def with_origin(graph: KnowledgeGraph, origin: Origin) -> KnowledgeGraph:
     changed = with_pairs(graph, graph._pairs)
     changed._origin = origin
     return changed
+
+
+def assessment_of(graph: KnowledgeGraph) -> Assessment | None:
+    """Return how far the rows bear the graph out, if it is estimated from measurements."""
+    study = graph._origin.study
+    return None if study is None else study._assessment
 
 
 def pairs_of(graph: KnowledgeGraph) -> Mapping[Edge, int]:

@@ -1,15 +1,10 @@
-"""This module turns a table into the interventional essential graph of the best DAG found.
+"""This module goes from the samples to a graph, with the evidence for each of its edges."""
 
-That graph directs an edge only if all DAGs that fit the data equally well agree on it. Those are
-the arrows of v-structures, the edges that some experiment cut, and what Meek's rules add to them.
-"""
-
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import permutations
 
 from causal_verify.errors import listing
-from causal_verify.graphs.bits import Edge, VertexSet, adjacency_of, members
+from causal_verify.graphs.assessment import Assessment
+from causal_verify.graphs.bits import mask_of
 from causal_verify.graphs.graph import (
     UNDIRECTED,
     GraphBuilder,
@@ -21,76 +16,54 @@ from causal_verify.graphs.graph import (
     with_origin,
     with_pairs,
 )
-from causal_verify.graphs.meek import Pdag
-from causal_verify.graphs.obstructions import directed_cycle
+from causal_verify.learn import misfits
+from causal_verify.learn.essential import arcs_of, cut_arcs, doubtful_arcs, essential_arcs
+from causal_verify.learn.evidence import Hearing
+from causal_verify.learn.fitting import Fitting
+from causal_verify.learn.levels import Levels
 from causal_verify.learn.samples import Samples
-from causal_verify.learn.search import Regressions, best_dag
-from causal_verify.limits import check_limits
-
-#: An edge on whose absence an arrow rests is kept if it earns this share of its penalty.
-_BENEFIT_OF_THE_DOUBT = 0.2
-
-
-def _cut(dag: list[Edge], samples: Samples) -> list[Edge]:
-    return [(u, v) for u, v in dag if any((t >> u ^ t >> v) & 1 for t in samples.rows)]
-
-
-def _essential(dag: list[Edge], cut: Iterable[Edge], samples: Samples) -> set[Edge]:
-    skeleton = adjacency_of(len(samples.names), dag)
-    known = Pdag(skeleton, list({*Pdag(skeleton, dag).v_structure_arcs(), *cut}))
-    known.close()
-    return set(known.arcs())
-
-
-def _arcs(parents: list[VertexSet]) -> list[Edge]:
-    return [(tail, head) for head, row in enumerate(parents) for tail in members(row)]
-
-
-def _doubtful_edges(
-    parents: list[VertexSet], samples: Samples, regressions: Regressions
-) -> list[Edge]:
-    """Return the arcs that close a triangle on weak evidence, and only take directions back.
-
-    Where the two paths of a triangle nearly cancel, a DAG with one edge less and another reversed
-    scores best. With that edge, the other stays open until an experiment tests it.
-    """
-    dag, added = _arcs(parents), list[Edge]()
-    skeleton = adjacency_of(len(parents), dag)
-    claimed = _essential(dag, _cut(dag, samples), samples)
-    weak = [
-        (regressions.support(tail, head, parents[head]), tail, head)
-        for tail, head in permutations(range(len(parents)), 2)
-        if skeleton[tail] & skeleton[head] and not skeleton[tail] >> head & 1
-    ]
-    for support, tail, head in sorted(weak, reverse=True):
-        check_limits()
-        grown = [*dag, *added, (tail, head)]
-        if support < _BENEFIT_OF_THE_DOUBT or (head, tail) in added or directed_cycle(grown):
-            continue
-        fewer = _essential(grown, _cut(grown, samples), samples)
-        if fewer - {(tail, head)} < claimed:
-            added.append((tail, head))
-            claimed = fewer
-    return added
 
 
 def estimate(samples: Samples, builder: GraphBuilder, adjust: bool) -> KnowledgeGraph:
-    regressions = Regressions(samples)
-    parents = best_dag(samples, regressions)
-    doubtful = _doubtful_edges(parents, samples, regressions)
-    if doubtful:
+    fitting = Fitting(samples, adjust)
+    working, conditions = fitting.working, fitting.conditions
+    doubtful = doubtful_arcs(fitting.parents, working, fitting.regressions)
+    parents = list(fitting.parents)
+    for cause, effect in doubtful:
+        parents[effect] |= 1 << cause
+    hearing = Hearing(fitting, parents)
+    dag = arcs_of(hearing.parents)
+    if doubtful := [arc for arc in doubtful if arc in dag]:
         shown = listing([" -- ".join(quoted(samples.names[v]) for v in arc) for arc in doubtful])
         reason = "They are kept, since leaving out a true edge can reverse an arrow beside it"
         builder.note(f"the evidence is weak for these edges: {shown}. {reason}")
-    dag = _arcs(parents) + doubtful
-    cut = _cut(dag, samples)
-    observed, known = _essential(dag, (), samples), _essential(dag, cut, samples)
+
+    observed = essential_arcs(dag, (), working)
+    known = essential_arcs(dag, cut_arcs(dag, working), working)
     grounds = {}
-    for ground, arcs in (("implied", known), ("given", observed), ("measured", cut)):
+    for ground, arcs in (
+        ("implied", known),
+        ("given", observed),
+        ("measured", hearing.with_verdict("supported")),
+    ):
         grounds.update(dict.fromkeys(as_options(arcs), ground))
+
+    found = [
+        *fitting.misfits,
+        *misfits.of_targets(conditions, fitting.actions),
+        *hearing.hidden_causes(),
+        *misfits.of_mechanisms(conditions, Levels(conditions, hearing.parents), hearing.parents),
+    ]
+    if found:
+        kinds = ", ".join(dict.fromkeys(each["kind"] for each in found))
+        builder.note(f"the rows contradict assumptions of the estimate; see its misfits ({kinds})")
+    unmoved = mask_of(action.target for action in fitting.actions)
+    unmoved &= ~mask_of(action.target for action in fitting.actions if action.changed)
+    assessment = Assessment(hearing.evidence(known), found, fitting.adjustments, unmoved)
+
     graph, observations = builder.build(), len(samples.rows.get(0, ()))
-    study = Study(len(samples.values), observations, sum(map(bool, samples.rows)), samples.column)
+    experiments = sum(map(bool, samples.rows))
+    study = Study(len(samples.values), observations, experiments, samples.column, assessment)
     pairs = dict.fromkeys(sorted(as_options(dag)), UNDIRECTED) | as_options(known)
-    return with_origin(
-        with_pairs(graph, pairs), replace(origin_of(graph), grounds=grounds, study=study)
-    )
+    origin = replace(origin_of(graph), grounds=grounds, study=study)
+    return with_origin(with_pairs(graph, pairs), origin)

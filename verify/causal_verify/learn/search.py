@@ -9,10 +9,12 @@ BOSS does (Andrews et al., 2023). It then shakes the order a few times, and goes
 
 import math
 import random
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from causal_verify.graphs.bits import Vertex, VertexSet, mask_of, members
 from causal_verify.learn.samples import Samples
@@ -25,6 +27,8 @@ _HAIR = 1e-6
 _TINY = 1e-12
 #: The order is shaken about so many times, divided by the number of variables.
 _SHAKES = 300
+#: This maps a variable to the rows of each experiment that shifted it, and did not free it.
+Shifted = Mapping[Vertex, list[NDArray[np.intp]]]
 
 
 class _Fit(NamedTuple):
@@ -36,9 +40,9 @@ class _Fit(NamedTuple):
     needless: Vertex | None
 
 
-def _covariances(samples: Samples) -> list[tuple[Floats, int]]:
+def _covariances(samples: Samples, shifted: Shifted) -> list[tuple[Floats, int]]:
     """Return for each variable the covariances over the rows in which it is no target, and their
-    number."""
+    number. Rows in which it is only shifted count too, about their own means."""
     values, everything, found = samples.values, samples.values.T @ samples.values, []
     sums, shared = values.sum(axis=0), dict[tuple[VertexSet, ...], tuple[Floats, int]]()
     for vertex in range(len(samples.names)):
@@ -49,13 +53,19 @@ def _covariances(samples: Samples) -> list[tuple[Floats, int]]:
             count = len(values) - len(taken)
             means = (sums - taken.sum(axis=0)) / count
             shared[sets] = (everything - taken.T @ taken) / count - np.outer(means, means), count
-        found.append(shared[sets])
+        matrix, count = shared[sets]
+        for rows in shifted.get(vertex, ()):
+            within = np.cov(values[rows].T, bias=True)
+            matrix = (matrix * count + within * len(rows)) / (count + len(rows))
+            count += len(rows)
+        found.append((matrix, count))
     return found
 
 
 class Regressions:
-    def __init__(self, samples: Samples) -> None:
-        self._covariances, self._penalty = _covariances(samples), math.log(len(samples.values))
+    def __init__(self, samples: Samples, shifted: Shifted | None = None) -> None:
+        self._covariances = _covariances(samples, shifted or {})
+        self._penalty = math.log(len(samples.values))
         self.fit = cache(self._fit)
 
     def _fit(self, vertex: Vertex, parents: VertexSet) -> _Fit:

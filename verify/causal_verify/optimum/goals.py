@@ -153,8 +153,10 @@ def best_effort(
     rest = [row & ~gone for row, gone in zip(problem.counted, lost, strict=True)]
     with suppress(InputError), attempt(max(seconds, INSTANT)):
         if not any(rest):
-            return most_telling(problem)
-        easier = replace(problem, focus=rest if stuck else problem.focus, max_length=None)
+            return None if problem.confirm else most_telling(problem)
+        arcs = [(cause, effect) for cause, effect in problem.by_cause if rest[cause] >> effect & 1]
+        focus = rest if stuck else problem.focus
+        easier = replace(problem, focus=focus, by_cause=arcs, max_length=None)
         ties = tie_breaker(easier, found := answer(easier, goal))
         return (
             ties.first if ties else next(iter(found.best.plan), None) if found.best else found.first

@@ -20,6 +20,7 @@ from causal_verify.graphs.reading import Dag, Hypotheses, covered_edges
 from causal_verify.optimum.adaptive.by_size import search_for
 from causal_verify.optimum.adaptive.focused import focused_search
 from causal_verify.optimum.adaptive.search import AdaptiveSearch
+from causal_verify.optimum.fixed.causes import CausePlanner
 from causal_verify.optimum.fixed.planner import Confused, Planner
 from causal_verify.optimum.fixed.separation import SeparationPlanner
 from causal_verify.optimum.hypotheses import Confusion, engine_dags, space_of, space_of_shape
@@ -67,6 +68,8 @@ class Problem:
     focus: Adjacency | None = None
     #: If this is true, the focus may hold arcs too, and a plan has to cut all of it.
     confirm: bool = False
+    #: These arcs of the focus count as cut only by an experiment on their cause.
+    by_cause: Sequence[Edge] = ()
     rounds: int | None = None
     #: If given, the question is only whether so many experiments are enough.
     max_length: int | None = None
@@ -136,6 +139,9 @@ class Problem:
 
     @cached_property
     def planner(self) -> Planner:
+        if self.by_cause:
+            edges = self.edges_to_cut
+            return CausePlanner(edges, self.by_cause, self.allowed, self.max_size, self.engine)
         if self.by_cuts:
             return SeparationPlanner(self.edges_to_cut, self.allowed, self.max_size, self.engine)
         return self.general_planner()
@@ -174,7 +180,9 @@ class Problem:
             return []
         if self.by_cuts:
             barred = edges_of([row & self.forbidden for row in self.edges_to_cut])
-            return [(u, v) for u, v in barred if self.forbidden >> v & 1]
+            pairs = {(u, v) for u, v in barred if self.forbidden >> v & 1}
+            pairs |= {(min(arc), max(arc)) for arc in self.by_cause if self.forbidden >> arc[0] & 1}
+            return sorted(pairs, key=lambda pair: pair[::-1])
         plan = self.everything_allowed()
         return [
             (u, v)

@@ -7,8 +7,10 @@ from html import escape
 import networkx as nx
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.graph import KnowledgeGraph, quoted
+from causal_verify.graphs.assessment import Evidence
+from causal_verify.graphs.graph import KnowledgeGraph, assessment_of, quoted
 from causal_verify.limits import check_limits
+from causal_verify.report import evidence as worded
 from causal_verify.report.layout import layout
 from causal_verify.results.reading import Arrows
 
@@ -23,6 +25,7 @@ ARROW_COLOURS = {
     "repaired": "#c23b22",
     "implied": "#b39ddb",
 }
+_REFUTED = "#c23b22"
 _DASHES = {"~>": ' stroke-dasharray="7 4"', "??": ' stroke-dasharray="2 4"'}
 
 
@@ -80,7 +83,10 @@ class Canvas:
         grounds = {
             text: g for g, listed in (vars(arrows) if arrows else {}).items() for text in listed
         }
-        old = set((before or graph).edges)
+        old, assessment = set((before or graph).edges), assessment_of(graph)
+        # The evidence is about the present graph, and not about the outcomes that may follow it.
+        judged = assessment.evidence.values() if assessment and before is None else ()
+        evidence = {frozenset((each["from"], each["to"])): each for each in judged}
         parts = [
             f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{self.width:.0f}" '
             f'viewBox="-{_MARGIN} -{_MARGIN} {self.width:.0f} {self.height:.0f}" '
@@ -92,13 +98,13 @@ class Canvas:
             if self._component.get(a, -1) == self._component.get(b):
                 settled = _KNOWN if mark == "->" else _UNKNOWN
                 text = f"{quoted(a)} {mark} {quoted(b)}"
-                if ground := grounds.get(text):
-                    edge = self._edge(a, mark, b, ARROW_COLOURS[ground])
-                    parts.append(
-                        f'<g class="{ground}"><title>{escape(text)}: {ground}</title>{edge}</g>'
-                    )
-                else:
-                    parts.append(self._edge(a, mark, b, settled if (a, mark, b) in old else _NEW))
+                ground, seen = grounds.get(text), evidence.get(frozenset((a, b)))
+                plain = settled if (a, mark, b) in old else _NEW
+                edge = self._edge(a, mark, b, ARROW_COLOURS[ground] if ground else plain)
+                parts.append(_explained(edge, text, ground, seen))
+        for seen in evidence.values():
+            if seen["from"] in self._at and seen["to"] in self._at:
+                parts.append(self._verdict(seen))
         for name in self.names:
             (x, y), width = self._at[name], _width(name)
             style = f'fill="{_TARGET}" stroke-width="2.5"' if name in targets else 'fill="#fff"'
@@ -109,6 +115,21 @@ class Canvas:
                 f'text-anchor="middle" fill="{_UNKNOWN}">{escape(_label(name))}</text></g>'
             )
         return "\n".join([*parts, "</svg>"])
+
+    def _verdict(self, seen: Evidence) -> str:
+        """Draw a refuted edge, or write on a small picture what an experiment showed of another."""
+        a, b, verdict = seen["from"], seen["to"], seen["verdict"]
+        if verdict == "refuted":
+            return _explained(self._edge(a, "??", b, _REFUTED), worded.edge(seen), None, seen)
+        if verdict == "untested" or len(self.names) > _WHOLE_UP_TO:
+            return ""
+        middle = (complex(*self._at[a]) + complex(*self._at[b])) / 4 + self._bend(a, b) / 2
+        label = f"{seen['effect']:.2g}" if verdict == "supported" else "?"
+        return (
+            f'<text x="{middle.real:.1f}" y="{middle.imag + 3.5:.1f}" text-anchor="middle" '
+            f'font-size="10" fill="{_UNKNOWN}" stroke="#fff" stroke-width="3" paint-order="stroke" '
+            f'pointer-events="none">{label}</text>'
+        )
 
     def _bend(self, a: str, b: str) -> complex:
         """Return the control point of an edge, which swerves if a third label is in its way."""
@@ -137,6 +158,17 @@ class Canvas:
         )
         corners = _points(tip, tip - along * (11 + 4j), tip - along * (11 - 4j))
         return line + (f'<polygon points="{corners}" fill="{colour}"/>' if directed else "")
+
+
+def _explained(edge: str, text: str, ground: str | None, seen: Evidence | None) -> str:
+    """Give a drawn edge a tooltip with what it rests on and what experiments showed, if known."""
+    facts = [ground] if ground else []
+    if seen is not None:
+        facts.append(f"{seen['verdict']} {worded.effect(seen)}".rstrip())
+    if not facts:
+        return edge
+    kind = facts[0].split()[0]
+    return f'<g class="{kind}"><title>{escape(text)}: {", ".join(facts)}</title>{edge}</g>'
 
 
 def _points(*points: complex) -> str:

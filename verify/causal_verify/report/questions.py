@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from causal_verify.errors import listing
+from causal_verify.graphs.bits import members
+from causal_verify.graphs.graph import assessment_of, quoted
 from causal_verify.optimum.goals import GOALS
+from causal_verify.report.evidence import edge, evidence_table, what_is_left
 from causal_verify.report.text import (
     TextTable,
     bounds,
@@ -21,17 +25,18 @@ from causal_verify.results.plans import is_settled, next_experiments
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from causal_verify.graphs.assessment import Evidence
     from causal_verify.graphs.graph import KnowledgeGraph
     from causal_verify.results.plans import Budget, Estimate, Repair, Solution
     from causal_verify.results.reading import Arrows
 
-_EDGES_SHOWN = 12
+_EDGES_SHOWN, _VERDICTS_SHOWN = 12, 40
 _AIMS = {"unknown": " (meets the upper bound)", "impossible": " (a start on what can be done)"}
 GROUNDS_IN_WORDS = {
-    "measured": "an experiment tested them",
+    "measured": "an experiment showed them",
     "given": "the graph or the observations say so",
     "repaired": "the repair guessed them",
-    "implied": "they follow from the others",
+    "implied": "they follow from what else is known",
 }
 
 
@@ -49,7 +54,14 @@ def _some(edges: list[str]) -> str:
 
 
 def scope(result: Solution | Budget) -> list[str]:
-    """Say which pairs count, unless all open ones do."""
+    """Say which variables have no working reagent, and which pairs count if not all do."""
+    if unmoved := _unmoved(result):
+        reason = "since no experiment has visibly changed them"
+        return [f"Not planned as targets, {reason}: {listing(unmoved)}.", *_counted_pairs(result)]
+    return _counted_pairs(result)
+
+
+def _counted_pairs(result: Solution | Budget) -> list[str]:
     if edges := getattr(result, "confirm", None):
         return [f"To confirm, {counted(len(edges), 'untested edge')}: {_some(edges)}"]
     if not result.focus:
@@ -66,20 +78,53 @@ def arrow_lists(arrows: Arrows | None) -> list[tuple[str, str, list[str]]]:
     ]
 
 
-def what_arrows_rest_on(arrows: Arrows | None) -> list[str]:
-    lines = [f"  {heading}: {_some(listed)}" for _, heading, listed in arrow_lists(arrows)]
-    return ["What the arrows rest on:", *lines] if lines else []
+def what_arrows_rest_on(result: Solution | Budget | Estimate) -> list[str]:
+    lines = [f"  {heading}: {_some(listed)}" for _, heading, listed in arrow_lists(result.arrows)]
+    lines = ["What the arrows rest on:", *lines] if lines else []
+    header, rows = evidence_table(result.evidence or ())
+    if not rows:
+        return lines
+    lines += ["What the experiments show:", *table(header, rows[:_VERDICTS_SHOWN])]
+    if len(rows) > _VERDICTS_SHOWN:
+        lines.append(f"  and {number(len(rows) - _VERDICTS_SHOWN)} more, which --json lists")
+    if never := [edge(each) for each in result.evidence or () if each["verdict"] == "untested"]:
+        lines.append(f"  untested: {_some(never)}")
+    return lines
 
 
-def untested(result: Solution | Budget) -> list[str]:
-    """Once one DAG is left, say how much of it no experiment has tested."""
-    if result.arrows is None or result.graph is None or getattr(result, "confirm", None):
+def _unmoved(result: Solution | Budget) -> list[str]:
+    """Name the variables that are not planned as targets, since no experiment changed them."""
+    if result.graph is None or (assessment := assessment_of(result.graph)) is None:
         return []
-    total, measured = sum(map(len, vars(result.arrows).values())), len(result.arrows.measured)
-    if not total or total < len(result.graph.edges):
+    return [quoted(result.graph.nodes[vertex]) for vertex in members(assessment.unmoved)]
+
+
+def _unsupported(result: Solution | Budget) -> list[Evidence]:
+    """List the evidence on the edges of an estimate that are left, and are not measured."""
+    if result.graph is None or result.arrows is None or result.evidence is None:
         return []
-    if measured == total:
-        return ["An experiment has tested every arrow."]
+    evidence = {frozenset((each["from"], each["to"])): each for each in result.evidence}
+    return [
+        evidence[frozenset((a, b))]
+        for a, mark, b in result.graph.edges
+        if f"{quoted(a)} {mark} {quoted(b)}" not in result.arrows.measured
+        and frozenset((a, b)) in evidence
+    ]
+
+
+def ending(result: Solution | Budget) -> list[str]:
+    """Once no experiment is left to plan, say how much of the graph the experiments have shown."""
+    if result.arrows is None or result.graph is None or not is_settled(result):
+        return []
+    total, measured = len(result.graph.edges), len(result.arrows.measured)
+    if total and measured == total:
+        doubt = ["The misfits above still cast doubt on them."] if result.misfits else []
+        return ["An experiment has tested every arrow.", *doubt]
+    if left := _unsupported(result):
+        lines = [f"  {line}" for line in what_is_left(left)]
+        return [f"Experiments support {number(measured)} of its {counted(total, 'edge')}.", *lines]
+    if not total or sum(map(len, vars(result.arrows).values())) < total:
+        return []
     return [
         f"No experiment has tested {number(total - measured)} of its {counted(total, 'arrow')}. "
         "--confirm plans the fewest experiments that do."
@@ -90,7 +135,12 @@ def solution_verdict(result: Solution) -> str:
     proved, priced = bounds(result.lower, result.upper), result.unit == "cost"
     if result.open_edges:
         fate = "can stay open" if result.confirm is None else "cannot be tested"
-        return f"Impossible: with these variables forbidden, these edges {fate}:"
+        barred = (
+            "with the targets that are left"
+            if _unmoved(result)
+            else "with these variables forbidden"
+        )
+        return f"Impossible: {barred}, these edges {fate}:"
     if result.status == "impossible":
         return f"Impossible within {result.max_length}: it takes {proved}."
     if result.status == "unknown" and result.lower == result.upper and not priced:
@@ -100,9 +150,11 @@ def solution_verdict(result: Solution) -> str:
     if result.status == "unknown":
         return f"Unknown ({result.stopped}). Proved: {'a cost of ' * priced}{proved}."
     if is_settled(result):
-        return (
-            "No experiment is needed" + " to confirm the graph" * (result.confirm is not None) + "."
-        )
+        if result.confirm is None:
+            return "No experiment is needed."
+        if result.evidence is not None and (_unsupported(result) or result.misfits):
+            return "No new experiment is left to plan."
+        return "No experiment is needed to confirm the graph."
     within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
     manner = GOALS[result.goal].manner
     if result.rounds is not None:
@@ -156,12 +208,12 @@ def tradeoff_table(result: Solution) -> TextTable:
 
 def solution(result: Solution) -> str:
     lines = [*what_was_read(result.input), setting(result.reading, result.oracle, result.max_size)]
-    lines += [*what_arrows_rest_on(result.arrows), *scope(result), solution_verdict(result)]
-    lines += [f"  {edge}" for edge in result.open_edges]
+    lines += [*what_arrows_rest_on(result), *scope(result), solution_verdict(result)]
+    lines += [f"  {stuck}" for stuck in result.open_edges]
     aim = _AIMS.get(result.status, "")
     if is_settled(result):
         lines.append(f"{'One DAG is left' if result.bound == 0 else 'Known'}: {result.graph}")
-        lines += untested(result)
+        lines += ending(result)
     if result.plan:
         lines += _numbered(result.plan)
         if result.cost is not None:
@@ -201,7 +253,7 @@ def curve_table(result: Budget) -> TextTable:
 
 def budget(result: Budget) -> str:
     lines = [*what_was_read(result.input), setting(result.reading, result.oracle, result.max_size)]
-    lines += [*what_arrows_rest_on(result.arrows), *scope(result), budget_verdict(result)]
+    lines += [*what_arrows_rest_on(result), *scope(result), budget_verdict(result)]
     aim = _AIMS.get(result.status, "")
     if result.plan:
         lines += _numbered(result.plan)
@@ -239,5 +291,5 @@ def repair(result: Repair) -> str:
 
 
 def estimate(result: Estimate) -> str:
-    lines = [*what_was_read(result.input), *what_arrows_rest_on(result.arrows)]
+    lines = [*what_was_read(result.input), *what_arrows_rest_on(result)]
     return _edge_list(result.graph, lines or [f"Unknown ({result.stopped})."], True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from causal_verify.checker.lemmas import Lemma
 from causal_verify.graphs.graph import quoted
 from causal_verify.hunt.quarry import IN_ONE_NUMBERING
+from causal_verify.report.evidence import misfit_lines
 
 if TYPE_CHECKING:
     from causal_verify.audit.runs import Run
@@ -94,6 +95,8 @@ def what_was_read(read: Input | None) -> list[str]:
     total = counted(sum(read.edges.values()), "edge") + (f" ({edges})" if edges else "")
     line = f"Format {read.format}: {counted(read.variables, 'variable')} ({names}) and {total}."
     lines = [line, *filter(None, [read.assumed, estimated(read)])]
+    if misfits := contradictions(read):
+        lines += ["The rows contradict assumptions of the estimate:", *(f"  {m}" for m in misfits)]
     for heading, changes in repair_groups(read.repairs or [], read.guesses or []):
         lines += [f"Repaired first. {heading}", *(f"  {change}" for change in changes)]
     return lines
@@ -109,6 +112,15 @@ def estimated(read: Input | None) -> str | None:
         f"{f' and {others}' * bool(study.experiments)}. It can have wrong edges and arrows, and so "
         "can all that rests on it."
     )
+
+
+def contradictions(read: Input | None) -> list[str]:
+    """List the misfits of an estimate by kind, and then what was done about them."""
+    if read is None or read.estimate is None:
+        return []
+    found = read.estimate._assessment
+    done = [f"Adjusted: {each} --no-adjust switches that off." for each in found.adjustments]
+    return misfit_lines(found.misfits) + done
 
 
 def repair_groups(changes: list[str], guesses: list[str]) -> list[tuple[str, list[str]]]:

@@ -6,12 +6,12 @@ from fractions import Fraction
 from causal_verify.audit.runs import Run
 from causal_verify.audit.sampling import Sampled
 from causal_verify.audit.scoring import Choice, Match
-from causal_verify.results.base import Result, printable
-from causal_verify.results.reading import Input
+from causal_verify.results.base import printable
+from causal_verify.results.reading import Assessed, Input
 
 
 @dataclass(frozen=True, kw_only=True)
-class Audit(Result):
+class Audit(Assessed):
     """The fields are those of ``audit --json``; docs/commands.md describes them."""
 
     status: str

@@ -8,7 +8,7 @@ from causal_verify.graphs.findings import Experiment
 from causal_verify.graphs.graph import KnowledgeGraph, origin_of
 from causal_verify.optimum.problem import Problem
 from causal_verify.results.base import Deferred, Result, printable
-from causal_verify.results.reading import Arrows, Input, arrows_of, summarise
+from causal_verify.results.reading import Arrows, Assessed, Input, arrows_of, assessed, summarise
 from causal_verify.results.strategy import Strategy
 
 
@@ -29,7 +29,7 @@ class Alternative:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Result):
+class Solution(Assessed):
     """The fields are those of ``solve --json``; docs/commands.md describes them."""
 
     status: str
@@ -79,7 +79,7 @@ class Solution(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Budget(Result):
+class Budget(Assessed):
     """The fields are those of ``budget --json``; docs/commands.md describes them."""
 
     status: str
@@ -128,7 +128,7 @@ class Repair(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Estimate(Result):
+class Estimate(Assessed):
     """The fields are those of ``learn --json``; docs/commands.md describes them."""
 
     status: str
@@ -141,8 +141,8 @@ class Estimate(Result):
 
 
 def estimate_of(graph: KnowledgeGraph) -> Estimate:
-    arrows = arrows_of(graph, origin_of(graph).grounds or {})
-    return Estimate(status="estimate", graph=graph, arrows=arrows, input=summarise(graph, None))
+    arrows, read = arrows_of(graph, origin_of(graph).grounds or {}), summarise(graph, None)
+    return Estimate(status="estimate", graph=graph, arrows=arrows, input=read, **assessed(read))
 
 
 def is_settled(result: Solution | Budget) -> bool:

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+from causal_verify.graphs.assessment import Evidence, Misfit
 from causal_verify.graphs.bits import Edge
 from causal_verify.graphs.graph import (
     ABSENT,
@@ -16,6 +18,7 @@ from causal_verify.graphs.graph import (
     pairs_of,
 )
 from causal_verify.graphs.reading import default_reading
+from causal_verify.results.base import Result
 
 _KINDS = {UNDIRECTED: "undirected", UNDIRECTED | ABSENT: "unknown"}
 
@@ -45,6 +48,24 @@ class Arrows:
     given: list[str]
     repaired: list[str]
     implied: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessed(Result):
+    """These fields are None unless the graph is estimated from measurements."""
+
+    evidence: list[Evidence] | None = field(default=None, repr=False)
+    misfits: list[Misfit] | None = field(default=None, repr=False)
+    adjustments: list[str] | None = field(default=None, repr=False)
+
+
+def assessed(read: Input | None) -> dict[str, Any]:
+    """Return the fields of ``Assessed``."""
+    if read is None or read.estimate is None:
+        return {}
+    found = read.estimate._assessment
+    evidence = list(found.evidence.values())
+    return {"evidence": evidence, "misfits": found.misfits, "adjustments": found.adjustments}
 
 
 def arrows_of(graph: KnowledgeGraph, grounds: Mapping[Edge, str]) -> Arrows:

@@ -127,6 +127,9 @@ class SeparationPlanner(Planner):
             plan = spread(self.adjacency, self.cover, length, self.max_size)
             if plan is not None and Rule.SPREAD_COVER.applies():
                 return plan, True
+        return self._cheapest_by_search(length, costs, engine)
+
+    def _cheapest_by_search(self, length: int, costs: Costs, engine: str) -> tuple[Plan, bool]:
         parts = [members(part) for part, _ in bits.components(self.adjacency, self.touched)]
         by_weights = self.max_size is None and self.engine == "auto" and len(parts) == 1
         if by_weights and self._chordal_cover is not None and Rule.CODE_WEIGHTS.applies():
