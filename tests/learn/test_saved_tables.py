@@ -149,7 +149,7 @@ def grouped(frame):
     ("change", "settled_by"),
     [
         (
-            lambda f: relabelled(f, "x", "WT", "IL_6-KO", "Sox2-KO+Klf4-KO"),
+            lambda f: relabelled(f, "x", "WT", "il_6-KO", "SOX2-KO+Klf4-KO"),
             "--target-column x --labels '{}-KO'",
         ),
         (
@@ -171,10 +171,16 @@ def grouped(frame):
         (lambda f: f.replace({"IL_6": "IL_6+Myc", "": "Myc"}), "--unmeasured observe"),
         (lambda f: pd.concat([f, f[:9].assign(targets="Myc,Sox2")]), "--unmeasured drop"),
         (lambda f: with_codes(f, -9), "--missing -9"),
+        (lambda f: with_codes(f, -1), "--missing -1"),
         (lambda f: with_codes(f, 9999), "--missing -99,9999"),
         (lambda f: with_codes(f, -7777), "--missing -7777"),
         (lambda f: with_codes(f, "n.d."), "--missing n.d."),
         (grouped, "--decimal point"),
+        (
+            lambda f: f.assign(Sox2=[f"{v * 100:_.1f}".replace("_", " ") for v in f.Sox2]),
+            "--decimal point",
+        ),
+        (lambda f: f.assign(x=f.targets, targets=""), "--target-column x"),
         (lambda f: f.assign(log=np.log2(f.Sox2).round(2)), "--ignore-columns log"),
         (lambda f: f.assign(rest=(100 - 7 * f.Sox2).round()), "--ignore-columns rest"),
         (lambda f: f.assign(day=f.index // 70), "--batch-column day"),
@@ -198,6 +204,8 @@ def test_a_doubt_names_the_option_that_settles_it(read, frame, change, settled_b
         (lambda f: f.assign(IL_6=f.IL_6.where(f.targets != "IL_6", -9)), ""),
         (lambda f: f.assign(IL_6=(f.targets == "IL_6") + (f.index < 60) * 2), ""),
         (lambda f: f.assign(well=[f"B{n}" for n in f.index]).drop(columns="targets"), ""),
+        (lambda f: f.assign(remark=["mean of two"] + [""] * 199), ""),
+        (lambda f: with_ids(f).replace("s7", "SUM-159"), ""),
         (lambda f: f.assign(fraction=["total", "nuclear"] * 100), ""),
         (lambda f: (f[GENES] * 100).round().set_axis([7157, 1956, 207, 4609], axis=1), ""),
         (lambda f: f[GENES].set_axis(range(4), axis=1), ""),
@@ -251,6 +259,19 @@ def test_the_keywords_take_python_values(frame):
     assert found.graph == expected.graph and found.input.estimate.rows == 200
 
 
+def expression():
+    rng = np.random.default_rng(0)
+    levels = rng.normal(8, 1.5, (80, 1)) + rng.normal(0, 0.7, (80, 6))
+    return pd.DataFrame(levels, [f"Ab{n * 7}" for n in range(80)], list("PQRSTU"))
+
+
+def test_a_title_as_wide_as_the_table(read, frame):
+    Path("t").write_text("Screen,May\n" + below_header(text_of(frame[GENES[:2]]), "kg,cm"))
+    assert_same(read("t --variables Sox2,IL_6"), frame[GENES[:2]])
+    Path("t").write_text(below_header(text_of(frame[GENES[:2]]), "kg,cm"))
+    assert_same(read("t"), frame[GENES[:2]])
+
+
 def turned(frame):
     names = [f"{label or 'ctrl'}.{row}" for row, label in enumerate(frame.targets)]
     return frame.drop(columns="targets").set_axis(names).T.rename_axis("symbol")
@@ -259,13 +280,10 @@ def turned(frame):
 def to_anndata(frame, layout=np.asarray):
     import anndata
 
-    cells = (
-        frame[["targets"]]
-        .rename(str)
-        .astype(object)
-        .astype("category")
-        .assign(depth=frame.Sox2.values)
-    )
+    # Older releases of anndata cannot write the strings of pandas 3.
+    labels = pd.Categorical(frame.targets, pd.Index(frame.targets.unique(), dtype=object))
+    rows = pd.Index(map(str, frame.index), dtype=object)
+    cells = pd.DataFrame({"targets": labels, "depth": frame.Sox2.to_numpy()}, rows)
     genes = frame.drop(columns="targets")
     names = pd.DataFrame(index=pd.Index(genes.columns, dtype=object))
     return anndata.AnnData(layout(genes.to_numpy(np.float32)), obs=cells, var=names)
@@ -366,6 +384,19 @@ def test_a_file_is_read_across_blocks(read, frame, monkeypatch, encoding):
         (lambda f: text_of((f[GENES] * 99).round().astype(int), header=False), "", "first row"),
         (lambda f: text_of(turned(f).T.head(6).T, index=True), "", "--genes-as-rows"),
         (lambda f: text_of(f.replace("IL_6", "sgIL_6")), "--unmeasured observe", "'sg{}'"),
+        (
+            lambda f: text_of(f.replace("IL_6", "sgIL_6.1")),
+            "--unmeasured observe --labels sg{}",
+            "IL_6.1",
+        ),
+        (lambda f: text_of(f[GENES].assign(group=f.index % 3)), "", "--target-column group"),
+        (lambda f: expression().to_csv(), "", "--genes-as-rows"),
+        (
+            lambda f: expression().set_axis(range(7, 567, 7)).to_csv(index_label="gene_id"),
+            "",
+            "--genes-as-rows",
+        ),
+        (lambda f: "Screen,May\n" + text_of(f[GENES[:2]]), "", "line 2 could be the header"),
         (lambda f: text_of(f[120:]), "--control NT", "--control: no row"),
         (lambda f: text_of(f[GENES]), "--control NT", "--target-column"),
         (lambda f: text_of(marked(f, 2, 0)), "--target-column '{} KO'", "must hold 0 or 1"),

@@ -109,7 +109,7 @@ def test_what_could_be_a_mistake_is_refused(cli, frame, change, cause):
 
 
 def test_a_repair_keeps_the_arrows_that_the_table_measured(frame):
-    estimate = cv.learn_graph(frame[:250])
+    estimate = cv.learn_graph(frame)
     cause, effect = estimate.arrows.measured[0].split(" -> ")
     results = cv.parse_results(f"experiment {cause}; {effect} -> {cause}")
     found = cv.solve(estimate.graph, results=results, repair=True).arrows.measured

@@ -89,6 +89,7 @@ def learn_graph(
     --------
     >>> import numpy as np
     >>> rain, noise = np.random.default_rng(0).normal(size=(2, 400))
+    >>> rain[300:] += 3
     >>> table = {"rain": rain, "wet": rain + noise, "targets": [""] * 300 + ["rain"] * 100}
     >>> print(learn_graph(table).graph)
     rain -> wet

@@ -77,7 +77,11 @@ def _read(data: Any, condition: str | None, options: TableOptions, whole: GraphB
                 message = f"this row has the target {label!r}, but --condition says {condition!r}"
                 raise sheet.error(message, row)
         labels = [condition] * len(sheet.numbers)
-    doubts.require_no_hidden_design(sheet, labels, options)
+    # A column of targets that was never filled in says nothing, unless the user named it.
+    stated = (
+        condition is not None or options.target_column or not all(map(is_blank, set(labels or ())))
+    )
+    doubts.require_no_hidden_design(sheet, labels if stated else None, options)
     return _Input(builder.source, sheet, set(names), labels or [])
 
 

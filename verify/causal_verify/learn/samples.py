@@ -3,6 +3,7 @@
 Whatever has one sensible treatment gets a note. Whatever could be a mistake is refused.
 """
 
+import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable
@@ -55,8 +56,10 @@ def _why_unused(column: Column, sheet: Sheet, chosen: bool) -> str | None:
     if column.texts:
         row, word = next(iter(column.texts.items()))
         advice = f"If it stands for a missing value, pass --missing {shlex.quote(word[:40])}"
-        if "," in word or word.count(".") > 1:
-            advice += ". If it has a mark for thousands, pass --decimal comma or --decimal point"
+        if re.fullmatch(r"[-+]?\d+([.,' ]\d+)+", word):
+            advice = (
+                "If it marks thousands, name the decimal mark: --decimal comma or --decimal point"
+            )
         raise sheet.error(
             f"the column {column.name!r} holds numbers, and also {word[:40]!r}. {advice}. "
             f"Otherwise correct that cell, or pass --ignore-columns {shlex.quote(column.name)}",

@@ -20,8 +20,8 @@ Mask = NDArray[np.bool_]
 MISSING_MARKS = ("*", "?", ".")
 _CELLS_AT_ONCE = 20_000
 _GROUPED = {
-    "comma": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
-    "point": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    "comma": re.compile(r"[-+\u2212]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+    "point": re.compile(r"[-+\u2212]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
 }
 
 
@@ -128,5 +128,5 @@ class ColumnBuilder:
             return text
         mark = "." if self.decimal == "comma" else ","
         if _GROUPED[self.decimal].fullmatch(text):
-            return text.replace(mark, "")
+            return re.sub(f"[{mark} ']", "", text)
         return "" if mark in text else text

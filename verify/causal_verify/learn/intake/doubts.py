@@ -6,6 +6,7 @@ No guess here decides what a table means. A wrong one costs the user an option, 
 import re
 import shlex
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from causal_verify.learn.intake.grid import NO_HEADER
 from causal_verify.learn.intake.headings import (
     NAMES_A_BATCH,
     NAMES_A_GENE,
+    NAMES_A_GROUP,
     NAMES_A_SAMPLE,
     NAMES_A_TREATMENT,
     names_experiments,
 )
-from causal_verify.learn.intake.labels import Mentions, has_control_word
+from causal_verify.learn.intake.labels import Mentions, Vocabulary, has_control_word
 from causal_verify.learn.intake.options import NAME, TableOptions
 from causal_verify.learn.table import Column, Floats, Mask, Sheet
 from causal_verify.limits import check_limits
@@ -37,29 +39,46 @@ def _share_one_profile(columns: list[Column]) -> bool:
     if len(table) < _FEW_CODES or len(columns) < 4:
         return False
     with np.errstate(all="ignore"):
-        return bool(table.var(axis=1).mean() < table.mean(axis=1).var() / 6)
+        alike = np.corrcoef(table.T).min() > 0.6
+        return bool(alike and table.var(axis=1).mean() < table.mean(axis=1).var() / 2)
+
+
+def _row_names(column: Column) -> list[str] | None:
+    """Return the first cells of a column that tells the rows apart."""
+    cells = list(islice(column.texts.values(), _MOST_WORDS))
+    if not cells and NAMES_A_GENE.fullmatch(column.name) and not (column.values % 1).any():
+        cells = [f"{value:.0f}" for value in column.values[:_MOST_WORDS]]
+    return cells if len(set(cells)) > 0.9 * min(len(column.values), _MOST_WORDS) else None
+
+
+def _are_numbered(labels: list[str]) -> bool:
+    """Samples are often named m1, m2, m3 and so on, and genes are not."""
+    numbers = [re.search(r"\d{1,9}$", label[-9:]) for label in labels]
+    steps = np.diff([int(found[0]) if found else 0 for found in numbers])
+    stems = {label.rstrip("0123456789") for label in labels}
+    return bool(2 * np.count_nonzero(steps == 1) > len(steps)) and len(stems) <= _FEW_CODES
 
 
 def require_samples_as_rows(sheet: Sheet) -> None:
-    numeric, rows = sheet.numeric(), len(sheet.numbers)
-    named = [c for c in sheet.columns if len(set(c.texts.values())) > 0.9 * rows]
-    if len(numeric) < 2 or not named or NAMES_A_SAMPLE.fullmatch(named[0].name):
+    named = {column.name: cells for column in sheet.columns if (cells := _row_names(column))}
+    numeric = [column for column in sheet.numeric() if column.name not in named]
+    if len(numeric) < 2 or not named:
         return
-    row, label = next(iter(named[0].texts.items()))
-    samples = [
-        c.name for c in numeric if has_control_word(c.name) or _SAMPLE_LIKE.fullmatch(c.name)
-    ]
-    if not _SAMPLE_LIKE.fullmatch(label) and (
-        any(NAMES_A_GENE.fullmatch(column.name) for column in named)
-        or _GENE_LIKE.fullmatch(label)
+    heading, labels = next(iter(named.items()))
+    if _SAMPLE_LIKE.fullmatch(labels[0]) or heading.lower().startswith(("sample", "cell")):
+        return
+    samples = [c for c in numeric if has_control_word(c.name) or _SAMPLE_LIKE.fullmatch(c.name)]
+    if (
+        any(map(NAMES_A_GENE.fullmatch, named))
+        or _GENE_LIKE.fullmatch(labels[0])
         or len(samples) > 1
-        or _share_one_profile(numeric)
+        or (not _are_numbered(labels) and _share_one_profile(numeric))
     ):
         raise sheet.error(
-            f"the rows look like genes, such as {label[:40]!r}, and the columns like samples, such "
-            f"as {numeric[-1].name!r}. If so, pass --genes-as-rows. If the columns are the "
+            f"the rows look like genes, such as {labels[0][:40]!r}, and the columns like samples, "
+            f"such as {numeric[-1].name!r}. If so, pass --genes-as-rows. If the columns are the "
             "variables, name them with --variables",
-            row,
+            0,
         )
 
 
@@ -89,9 +108,10 @@ def _check_text(sheet: Sheet, column: Column, mentions: Mentions) -> None:
     first_rows = {text: row for row, text in reversed(column.texts.items())}
     words = sorted(first_rows, key=first_rows.__getitem__)
     option = f"--target-column {shlex.quote(column.name)}"
+    vocabulary = Vocabulary((other.name for other in sheet.columns), TableOptions())
     for word in words[:_MOST_WORDS]:
         if mention := mentions.find(word):
-            if not set(mention[1].replace(NAME, "")) & set("+,;") and mention[1] != NAME:
+            if not vocabulary.trusted.issuperset(vocabulary.targets(word)):
                 option += f" --labels {shlex.quote(mention[1])}"
             raise sheet.error(
                 f"the column {column.name!r} names variables, as in {word[:40]!r}. If they are "
@@ -173,7 +193,8 @@ def _check_codes(sheet: Sheet, column: Column, codes: Floats, has_targets: bool)
     batch = NAMES_A_BATCH.fullmatch(name)
     if (batch and not column.candidate) or (len(present) < 2 and not names_experiments(name)):
         return
-    if batch or names_experiments(name) or _comes_in_blocks(codes):
+    groups = len(present) > 2 and not has_targets and NAMES_A_GROUP.fullmatch(name)
+    if batch or groups or names_experiments(name) or _comes_in_blocks(codes):
         shown, option = listing([f"{code:g}" for code in present]), shlex.quote(name)
         advice = f"For batches, pass --batch-column {option}. "
         if not has_targets:
@@ -202,7 +223,9 @@ def _is_code(value: float, count: int, rest: Floats) -> bool:
         return bool(gap > span / 2 > 0 or value < 0 <= rest.min() or (value < 0 and only_repeat))
     if kinds <= _FEW_CODES:
         return False
-    return bool(count > 2 and (gap > 3 * span or (value == -1 and rest.min() >= 1)))
+    # A few readings of -1 may be the tail of the others.
+    impossible = value == -1 and rest.min() >= 1 and gap * count > span / 2
+    return bool(count > 2 and (gap > 3 * span or impossible))
 
 
 def require_no_missing_code(sheet: Sheet, column: Column, free: Mask) -> None:

@@ -9,7 +9,12 @@ from statistics import median_low
 
 from causal_verify.formats.text.rows import Row, number
 from causal_verify.graphs.graph import GraphBuilder
-from causal_verify.learn.intake.headings import NAMES_A_SAMPLE, SAMPLE_NAMES, names_experiments
+from causal_verify.learn.intake.headings import (
+    NAMES_A_SAMPLE,
+    SAMPLE_NAMES,
+    UNIT,
+    names_experiments,
+)
 from causal_verify.learn.intake.marks import NumberStyle, require_clear_marks
 from causal_verify.learn.intake.options import MOST_COLUMNS, TableOptions
 from causal_verify.learn.table import Sheet, sheet_of
@@ -37,19 +42,35 @@ def _width(cells: list[str]) -> int:
     return next((at for at in range(len(cells), 0, -1) if cells[at - 1].strip()), 0)
 
 
-def _header_place(rows: list[Row], options: TableOptions) -> int:
+def _header_place(rows: list[Row], options: TableOptions, builder: GraphBuilder) -> int:
     """Of the rows above the numbers, the header is the fullest. Titles and units have less."""
     rows = rows[:_ROWS_ABOVE_HEADER]
     counts = [_count_numbers(row.cells) for row in rows]
     usual = median_low([count for count in counts if count] or [0])
     start = next((at for at, count in enumerate(counts) if count >= max(2, usual / 2)), len(rows))
 
-    def merit(at: int) -> tuple[bool, int]:
+    def merit(at: int) -> tuple[bool, int, int]:
         words = {cell.strip() for cell in rows[at].cells if number(cell) is None} - {""}
-        return any(map(options.names_targets, words)), len(words)
+        named = any(options.names_targets(word) or options.is_chosen(word) for word in words)
+        return named, len(words), -sum(UNIT.fullmatch(word) is not None for word in words)
 
-    above = [at for at in range(start) if sum(map(bool, rows[at].cells)) > 1]
-    return max(above, key=merit, default=start if start < len(rows) else 0)
+    merits = {at: merit(at) for at in range(start) if sum(map(bool, rows[at].cells)) > 1}
+    if not merits:
+        return start if start < len(rows) else 0
+    best, *tied = (at for at in merits if merits[at] == max(merits.values()))
+    # A row that holds a number is a sample with missing values.
+    if (
+        tied
+        and start < len(rows)
+        and not counts[tied[0]]
+        and rows[tied[0]].cells != rows[best].cells
+    ):
+        raise builder.error(
+            f"this line or line {rows[tied[0]].line} could be the header; name the variables with "
+            "--variables, or remove the other line",
+            rows[best].line,
+        )
+    return best
 
 
 def _lacks_corner(header: list[str], rows: list[Row], options: TableOptions) -> bool:
@@ -103,7 +124,7 @@ def _samples_as_rows(
     rows = _narrow(rows, options, builder)
     if not (first := _first_rows(rows)):
         raise builder.error("the table has no rows of measurements")
-    place = _header_place(first, options)
+    place = _header_place(first, options, builder)
     line, header = first[place].line, [cell.strip() for cell in first[place].cells]
     del first[: place + 1]
     numeric = [name for name in header if number(name) is not None and not options.is_chosen(name)]

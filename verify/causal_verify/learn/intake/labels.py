@@ -1,6 +1,7 @@
 """This module says which variables a label, such as A+B, ctrl or sgA_1, names as targets."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
@@ -12,9 +13,9 @@ from causal_verify.limits import check_limits
 PLAIN_CONTROLS = ("control", "ctrl", "non-targeting")
 #: A variable of such a name is that variable.
 _CONTROL = re.compile(
-    r"(?i)((neg|negative)[ _.-]?)?(controls?|ctrl?|ctl)"
+    r"(?i)((neg|negative)[ _.-]?)?(controls?|ctrl|ctl)"
     r"|non?[ _.-]?target(ing|ed)?([ _-]control)?"
-    r"|ntc?|wt|wild[ _.-]?type|un(treated|perturbed)|scrambled?|scr|mock|vehicle|dmso"
+    r"|ntc?|wt|wild[ _.-]?type|un(treated|perturbed)|scrambled?|mock|vehicle|dmso"
     r"|obs(erved|ervation(al)?)?|baseline|reference|(safe|aavs1)[ _-]?(harbou?r|targeting)"
 )
 _AFFIX = r"(?i:sg|sh|si|g|ko|kd|oe|do|crispr[ai]?|\u0394)"
@@ -63,11 +64,15 @@ class Mentions:
     def find(self, label: str) -> tuple[str, str] | None:
         """Return the variable, and a pattern for ``--labels`` that would yield it."""
         check_limits()
-        if not (found := self._pattern.search(label[:_LONGEST_LABEL])):
+        # A pattern applies to each of the targets that a label joins.
+        label = label[:_LONGEST_LABEL]
+        matches = (
+            self._pattern.search(part.strip()) for part in [*re.split("[+,;|&]", label), label]
+        )
+        if not (found := next(filter(None, matches), None)):
             return None
+        label = found.string
         name = self._names.get(found[1].casefold(), found[1])
-        if name != found[1]:
-            return name, f"{label}={name}"
         around = (label[: found.start(1)], label[found.end(1) :])
         return name, NAME.join(re.sub(r"\d+", "*", part) for part in around)
 
@@ -77,9 +82,12 @@ class Vocabulary:
 
     def __init__(self, known: Iterable[str], options: TableOptions) -> None:
         self._known, self._options = set(known) - {""}, options
+        cases = Counter(name.casefold() for name in self._known)
+        self._any_case = {n.casefold(): n for n in self._known if cases[n.casefold()] == 1}
         self._patterns = [label for label in options.labels if NAME in label or "*" in label]
-        #: These names came from the user's own rules, or are columns, so they are no misreading.
+        #: The user wrote these names out, or they are columns, so they are no misreading.
         self.trusted = set(self._known)
+        self._plain: Vocabulary | None = None
         #: These words were taken for controls, although the user did not say so.
         self.assumed_controls: dict[str, None] = {}
 
@@ -114,18 +122,19 @@ class Vocabulary:
         if not any(joint in label for joint in "+,;|&") or any("+" in p for p in self._patterns):
             for pattern in self._patterns:
                 if (name := self._name_in(label, pattern)) is not None:
-                    return self._stated(options.labels[pattern].replace(NAME, name))
+                    return self._stated(options.labels[pattern], name)
         if _CONTROL.fullmatch(label):
             self.assumed_controls[label] = None
             return []
         return next(([s] for s in spellings if s in self._known), None)
 
-    def _stated(self, targets: str) -> list[str]:
+    def _stated(self, targets: str, name: str = "") -> list[str]:
         """Read targets as the user gave them, to which no further rule of theirs applies."""
-        plain = Vocabulary((), TableOptions(control=self._options.control))
-        plain._known = self._known
-        names = plain.targets(targets)
-        self.trusted.update(names)
+        if self._plain is None:
+            self._plain = Vocabulary(self._known, TableOptions(control=self._options.control))
+        names = self._plain.targets(targets.replace(NAME, name))
+        if NAME not in targets:
+            self.trusted.update(names)
         return names
 
     def _name_in(self, label: str, pattern: str) -> str | None:
@@ -137,4 +146,5 @@ class Vocabulary:
         starts = [at for at in places if _fits(label[:at], before)]
         ends = [at for at in places if _fits(label[at:], after)]
         names = [label[start:end] for start in starts for end in ends if start < end]
+        names = [self._any_case.get(name.casefold(), name) for name in names]
         return max(names, key=lambda name: (name in self._known, len(name)), default=None)

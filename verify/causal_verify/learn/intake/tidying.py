@@ -49,6 +49,9 @@ def _headings_and_units(measured: list[Column], numbered: Mask) -> dict[int, str
 def _labelled_summaries(sheet: Sheet, names: set[str]) -> dict[int, str]:
     found: dict[int, str] = {}
     for column in sheet.columns:
+        is_remark = len(column.texts) < len(column.values) / 2 and np.isnan(column.values).all()
+        if is_remark and column.candidate and column is not sheet.columns[0]:
+            continue
         counts = Counter(column.texts.values())
         # A word that many rows share is a category, such as the fraction "total".
         most = len(column.values) // 20 if 2 * len(counts) > len(column.texts) else 1
@@ -57,8 +60,8 @@ def _labelled_summaries(sheet: Sheet, names: set[str]) -> dict[int, str]:
             check_limits()
             if count <= max(1, most) and word not in names and len(word) < 30:
                 words.add(word)
-        plain = set(filter(_SUMMARY.search, words))
-        # So is one that is part of most names, as in total_1, total_2.
+        plain = {word for word in words if _SUMMARY.search(word) and not re.search(r"\d$", word)}
+        # A word in the names of many samples is no summary either.
         if not plain or sum(counts[word] for word in plain) > max(_MOST_SUMMARIES, most):
             continue
         plain |= set(filter(_SHORT_SUMMARY.fullmatch, words))
