@@ -10,7 +10,7 @@ from causal_verify.formats.syntax import graph6
 from markdown import HERE, code, table
 from networks import NAMES, network
 
-SETS = ["optinter", "optinter-post", "colouring", "max-cut"]
+SETS = ["optinter", "optinter-post", "optinter-tree", "colouring", "max-cut"]
 SINGLE = ["minimax", "entropy", "shanmugam", "highest-degree", "opt-single", "random"]
 QUEUES = ["separator", "choo"]
 SECONDS = 4
@@ -99,8 +99,8 @@ the greatest over the graphs. Smallest graphs are graph6, with their number of v
 
 ## One target an experiment
 
-With one target, `max-cut` and `colouring` are `highest-degree`, and `optinter-post` is `optinter`.
-`central` plays on trees only.
+With one target, `max-cut` and `colouring` are `highest-degree`, and `optinter-post` and
+`optinter-tree` are `optinter`. `central` plays on trees only.
 
 {league(standings(policies, 1, 10), standings(["central"], 1, 16, "tree"))}
 

@@ -236,6 +236,38 @@ def optinter_sets(graph, max_size=None, post=False, forbid=()):
     return chances
 
 
+def optinter_tree_sets(graph, max_size=None, forbid=()):
+    """Every order of the turns and of the picks, on the whole graph and with nothing merged."""
+    cliques = [frozenset(clique) for clique in nx.find_cliques(graph) if len(clique) > 1]
+    h = 2 ** (math.ceil(math.log2(max(map(len, cliques)))) - 1)
+    chances = Counter()
+
+    def pick_clique(closed_at, chosen, chance):
+        ranks = {
+            c: (max(closed_at.get(v, -1) for v in c), len(c & closed_at.keys()), len(c))
+            for c in cliques
+            if c - closed_at.keys()
+        }
+        if not ranks or len(chosen) == max_size:
+            chances[chosen] += chance
+            return
+        for clique, share in _uniform_over_best(ranks).items():
+            free = clique - closed_at.keys() - set(forbid)
+            counts = {v: sum(v in c and len(c - chosen) > h for c in cliques) for v in free}
+            closed = dict.fromkeys(clique, len(closed_at)) | closed_at
+            pick_vertex(clique, counts, closed, chosen, chance * share)
+
+    def pick_vertex(clique, counts, closed_at, chosen, chance):
+        free = {v: counts[v] for v in counts if v not in chosen}
+        if not free or len(chosen) == max_size or len(clique - chosen) <= h:
+            return pick_clique(closed_at, chosen, chance)
+        for vertex, share in _uniform_over_best(free).items():
+            pick_vertex(clique, counts, closed_at, chosen | {vertex}, chance * share)
+
+    pick_clique({}, frozenset(), Fraction(1))
+    return chances
+
+
 def _uniform_over_best(scores):
     best = [targets for targets, score in scores.items() if score == max(scores.values())]
     return dict.fromkeys(best, Fraction(1, len(best)))
@@ -255,6 +287,10 @@ def _opt_single(game, dags):
 
 def _optinter(game, dags, post=False):
     return optinter_sets(unknown_graph(dags), game.max_size, post, game.forbid)
+
+
+def optinter_tree(game, dags):
+    return optinter_tree_sets(unknown_graph(dags), game.max_size, game.forbid)
 
 
 def greedy_colourings(graph, rank):

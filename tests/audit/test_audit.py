@@ -67,11 +67,11 @@ def test_optinter_meets_the_bound_on_the_networks(row):
     assert audit.worst == audit.optimum == row["adaptive"]
 
 
-@pytest.mark.parametrize("name", brute.POLICIES)
+@pytest.mark.parametrize("name", [*brute.POLICIES, "optinter-tree"])
 @seeded(50)
 def test_against_brute_force(rng, name):
     case = Case(rng)
-    game, policy = case.game(), brute.POLICIES[name]
+    game, policy = case.game(), brute.POLICIES.get(name, brute.optinter_tree)
     audit = audit_policy(case.graph, policy=name, **case.settings)
     assert figures(audit) == game.audit(case.dags, policy)
     assert audit.optimum == game.adaptive(case.dags)

@@ -7,8 +7,8 @@ from typing import Any
 from causal_verify import __version__
 
 _POLICIES = (
-    "optinter, optinter-post, colouring, opt-single, max-cut, random, highest-degree, minimax, "
-    "entropy, shanmugam, central, choo, separator, or module:function"
+    "optinter, optinter-post, optinter-tree, colouring, opt-single, max-cut, random, "
+    "highest-degree, minimax, entropy, shanmugam, central, choo, separator, or module:function"
 )
 _FORMATS = (
     "edges, tetrad, tetrad-json, tetrad-xml, matrix, arcs, sif, modelstring, bif, net, dsc, "

@@ -73,13 +73,19 @@ def drawn_colouring(graph: Adjacency, degree_first: bool, rng: random.Random) ->
 
 
 class TwinClasses:
-    """Twins of a chain component lie in the same cliques, and are both allowed or both not."""
+    """Twins of a chain component lie in the same cliques, and are both allowed or both not.
 
-    def __init__(self, part: Part) -> None:
-        classes: dict[tuple[VertexSet, int], VertexSet] = defaultdict(int)
-        if part.plain and Rule.MERGED_TIES.on:
-            for vertex, row in enumerate(part.unknown):
-                classes[row | 1 << vertex, part.allowed >> vertex & 1] |= 1 << vertex
+    The vertices of several parts are numbered one part after another.
+    """
+
+    def __init__(self, *parts: Part) -> None:
+        classes: dict[tuple[int, VertexSet, int], VertexSet] = defaultdict(int)
+        at = 0
+        for part in parts:
+            if part.plain and Rule.MERGED_TIES.on:
+                for vertex, row in enumerate(part.unknown):
+                    classes[at, row | 1 << vertex, part.allowed >> vertex & 1] |= 1 << at + vertex
+            at += len(part.unknown)
         self._classes = [twins for twins in classes.values() if twins & (twins - 1)]
         self._alone = ~sum(self._classes)
 

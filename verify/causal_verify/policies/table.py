@@ -9,12 +9,14 @@ from causal_verify.policies import by_colours, published, rivals
 from causal_verify.policies.base import Policy
 from causal_verify.policies.custom import CustomPolicy, MemoryPolicy, PolicyFunction, load_function
 from causal_verify.policies.optinter import OptInter, OptInterPost
+from causal_verify.policies.optinter_tree import OptInterTree
 from causal_verify.policies.replay import Replay, is_loop
 from causal_verify.policies.separator import Choo, Separator
 
 _CLASSES: list[Any] = [
     OptInter,
     OptInterPost,
+    OptInterTree,
     by_colours.Colouring,
     rivals.OptSingle,
     rivals.MaxCut,
