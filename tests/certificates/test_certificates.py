@@ -77,6 +77,12 @@ def test_a_loss_is_certified(rng, certify, policy):
     assert audit.loops or claim["value"] == audit.worst
 
 
+def test_a_claim_shows_the_true_dag_by_its_arcs(tmp_path):
+    solution = cv.solve("B -> A; B -> C", goal="known-truth")
+    claim = cv.write_certificate(solution, tmp_path / "proof.json")
+    assert "The true DAG has the arcs [B -> A; B -> C]." in claim
+
+
 @pytest.mark.parametrize("goal", ["adaptive", "fixed", "known-truth"])
 def test_a_class_too_large_to_list(certify, goal):
     triangles = "; ".join(f"a{i} -> b{i}; a{i} -> c{i}; b{i} -> c{i}" for i in range(30))
@@ -113,11 +119,12 @@ def test_hunts(certify):
 
 
 def test_results_without_a_certificate_say_so(cli, tmp_path):
-    run = cli("solve", "graph.txt", "--goal", "expected", "--certificate", "c.json", graph=PAPER)
+    options = "--goal", "expected", "--max-length", 2, "--certificate", "c.json"
+    run = cli("solve", "graph.txt", *options, graph=PAPER)
     assert run.status == 0
     assert "No certificate" in run.out
     run = cli("hunt", "bound", "--nodes", 4, "--certificate", "c.json", "--json")
-    assert (run.json["status"], run.json["certificate"]) == ("none", None)
+    assert (run.json["status"], run.json["certificate"], run.json["proves"]) == ("none", None, [])
     assert not (tmp_path / "c.json").exists()
 
 

@@ -83,6 +83,17 @@ def test_reading_a_dag_does_not_visit_variables_with_no_edge():
     assert list(model.parents_in(model.hypothesis(">"))) == ["1"]
 
 
+def recursive(size, edges, copies, policy=None, max_size=None):
+    proof = {"kind": "pieces", "dag": ">" * len(edges), "pieces": [list(range(size))]}
+    proof["steps"] = [{"state": [0] * copies, "value": "1"}]
+    if policy is None:
+        mean = {"goal": "expected", "status": "optimal", "value": "1", "max_size": max_size}
+        return certificate(size, edges, {"mean": proof}, **mean)
+    claim = {"status": "impossible", "value": 0, "max_size": max_size, "policy": policy, "worst": 1}
+    clique = {"kind": "clique", "dag": proof["dag"], "clique": ["0", "1"]}
+    return certificate(size, edges, {"lower": clique, "worst": proof}, **claim)
+
+
 N = 300
 EDGE, PATH = [(0, 1)], [(v, v + 1) for v in range(N - 1)]
 STAR, INWARDS = [(0, v) for v in range(1, N)], [(v, 0) for v in range(1, N)]
@@ -98,6 +109,12 @@ QUADRATIC = {
     "star": derived(N, STAR, "upper", step("experiment", 1, N, 2, targets=[[0, 0], [0, 1]])),
     "copies": derived(N, PATH, "lower", step("replies", N, 2, replies=[], answers=[])),
     "plan": derived(N, PATH, "upper", step("plan", N, N, plan=[[]] * N)),
+    "experiments": recursive(N, STAR, 1),
+    "states": recursive(2, EDGE, N, max_size=2),
+    "ties": recursive(N, PATH, 1, "optinter"),
+    "cuts": recursive(N, PATH, N, "max-cut", 2),
+    "colourings": recursive(N, STAR, 1, "colouring"),
+    "counts": recursive(N, PATH, 1, "entropy"),
     "backlog": derived(
         2, EDGE, "upper", step("plan", 1, 10**6, plan=[[[0, 0]]]), step("waiting", N, 10**6, 2)
     ),

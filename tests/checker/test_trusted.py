@@ -48,6 +48,8 @@ def test_every_lemma_is_a_title_of_the_rules():
         ("1/folkman-none", "Saturation; Row order"),
         ("2/replies", "Parts; Plan; Hard outcome; Separation"),
         ("2/pairs", "Parts; Clique; Sum; Work; Schedule; Hard outcome"),
+        ("3/mean", "Parts; Sum of means"),
+        ("3/listed-mean", ""),
     ],
 )
 def test_the_lemmas_of_stored_certificates(name, expected):
@@ -61,6 +63,8 @@ def test_the_lemmas_of_stored_certificates(name, expected):
         (lambda: cv.solve("A -> B; A -> C; B -> C", goal="known-truth"), {"Covered edges"}),
         (lambda: cv.solve(PAPER, goal="fixed", focus=["V"]), {"A focus", "Separation"}),
         (lambda: cv.solve(TRIANGLES, max_size=1), {"Clique", "Sum"}),
+        (lambda: cv.audit_policy(TRIANGLES, max_size=1), {"Sum of figures"}),
+        (lambda: cv.audit_policy(TRIANGLES), {"Profiles"}),
         (
             lambda: cv.solve(nx.disjoint_union_all([nx.complete_graph(4)] * 3), max_size=5),
             {"Clique weights", "Work"},

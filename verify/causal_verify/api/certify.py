@@ -2,8 +2,12 @@
 
 import json
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from fractions import Fraction
+from time import monotonic
+from typing import Any, NamedTuple
 
 from causal_verify.api.audit import audit_policy
 from causal_verify.api.solve import in_names, solve
@@ -11,25 +15,44 @@ from causal_verify.certificates.loading import MAX_CERTIFICATE_MB, limited_by_de
 from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
 from causal_verify.checker.basics import FORMAT, VERSIONS
 from causal_verify.checker.check import check_content
+from causal_verify.checker.choices import RULES
 from causal_verify.checker.folkman import folkman_formula
 from causal_verify.checker.runs import POLICIES
+from causal_verify.conjecture.exact import Number
 from causal_verify.errors import Contradiction, OutOfBudget
 from causal_verify.formats.syntax import graph6
 from causal_verify.graphs.bits import edges_of
-from causal_verify.graphs.graph import as_options, known_arcs, with_pairs
+from causal_verify.graphs.graph import KnowledgeGraph, as_options, known_arcs, with_pairs
+from causal_verify.limits import attempt
 from causal_verify.optimum.goals import GOALS, answer
 from causal_verify.optimum.problem import Problem
+from causal_verify.quantities.record import Call, Provable
 from causal_verify.results.audit import Audit
 from causal_verify.results.every_graph import Conjecture, Hunt
 from causal_verify.results.plans import Solution
 from causal_verify.storage import PathLike, write_atomically
 
 Content = tuple[dict[str, Any], dict[str, Any]]
+Certifiable = Solution | Audit | Hunt | Conjecture
+#: What a certificate can do without gets this long, and as long again as the rest of it took.
+_SECONDS_FOR_MORE = 2
+
+
+class Stage(NamedTuple):
+    content: Content
+    proves: list[str]
+
+
+class Claim(str):
+    """This is what a certificate proves, in plain words."""
+
+    #: These are the keys of the result, or of its ``values``, whose values are proved.
+    proves: list[str]
 
 
 def write_certificate(
     result: Solution | Audit | Hunt | Conjecture, path: PathLike, *, time_limit: float | None = None
-) -> str:
+) -> Claim:
     """Write a proof of a result, after checking it.
 
     Parameters
@@ -44,7 +67,8 @@ def write_certificate(
     Returns
     -------
     str
-        The claim that the file proves, in plain words.
+        The claim that the file proves, in plain words. Its attribute ``proves`` lists the keys of
+        the result whose values that covers.
 
     Raises
     ------
@@ -59,36 +83,64 @@ def write_certificate(
     >>> claim = write_certificate(cv.solve("A -- B; B -- C; A -- C"), "proof.json")
     >>> claim.endswith("The adaptive optimum is exactly 2 experiments.")
     True
+    >>> write_certificate(cv.audit_policy("A -- B; B -- C; A -- C"), "proof.json").proves
+    ['optimum', 'worst']
     """
-    if not isinstance(result, Solution | Audit | Hunt | Conjecture):
+    if not isinstance(result, Certifiable):
         raise NoCertificate(f"a {type(result).__name__} has no certificate format")
     # An audit that ran out of time later on still has its loss.
     if result.status == "unknown" and not (isinstance(result, Audit) and result.witness):
         raise NoCertificate("the answer is unknown")
     with limited_by_default(time_limit):
-        text = json.dumps(content_of(result))
-        if len(text) > MAX_CERTIFICATE_MB * 2**20:
-            raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")
-        verdict = check_content(json.loads(text))
+        started, stages = monotonic(), _stages(result)
+        text, claim = _checked(next(stages))
+        # A recursion can take far longer than the search did, and must not cost the certificate.
+        with attempt(_SECONDS_FOR_MORE + monotonic() - started), suppress(NoCertificate):
+            for stage in stages:
+                text, claim = _checked(stage)
+    write_atomically(path, text + "\n")
+    return claim
+
+
+def content_of(result: Certifiable) -> dict[str, Any]:
+    """Build the fullest certificate of a result, without checking it."""
+    *_, fullest = _stages(result)
+    return _file_of(fullest.content)
+
+
+def _file_of(content: Content) -> dict[str, Any]:
+    return {"format": FORMAT, "version": VERSIONS[-1], "claim": content[0], "proof": content[1]}
+
+
+def _checked(stage: Stage) -> tuple[str, Claim]:
+    text = json.dumps(_file_of(stage.content))
+    if len(text) > MAX_CERTIFICATE_MB * 2**20:
+        raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")
+    verdict = check_content(json.loads(text))
     if not verdict.valid:
         raise Contradiction(f"the checker rejects the new certificate: {verdict.reason}")
-    write_atomically(path, text + "\n")
-    return str(verdict.claim)
+    claim = Claim(verdict.claim)
+    claim.proves = stage.proves
+    return text, claim
 
 
-def content_of(result: Solution | Audit | Hunt | Conjecture) -> dict[str, Any]:
-    """Build the certificate of a result, without checking it."""
+def _stages(result: Certifiable) -> Iterator[Stage]:
+    """Yield one or more certificates of a result. Each proves more than the one before."""
     if isinstance(result, Solution):
-        claim, proof = _of_solution(result)
+        yield Stage(_of_solution(result), ["value" if result.status == "optimal" else "status"])
+    elif isinstance(result, Audit):
+        yield from _of_audit(result)
     elif isinstance(result, Conjecture):
-        claim, proof = _of_conjecture(result)
+        yield from _of_conjecture(result)
     else:
-        claim, proof = _of_audit(result) if isinstance(result, Audit) else _of_hunt(result)
-    return {"format": FORMAT, "version": VERSIONS[-1], "claim": claim, "proof": proof}
+        yield from _of_hunt(result)
 
 
 def _of_solution(solution: Solution) -> Content:
-    if (kind := GOALS[solution.goal].proof) is None:
+    if solution.stopped and solution.status == "unknown":
+        raise OutOfBudget(solution.stopped)
+    kind = GOALS[solution.goal].proof
+    if kind is None and solution.goal != "expected":
         raise NoCertificate(f"the {solution.goal} optimum has no certificate format")
     problem = solution._problem
     assert problem is not None
@@ -110,6 +162,8 @@ def _of_solution(solution: Solution) -> Content:
         claim["truth"] = prover.text(problem.truth)
     if solution.open_edges:
         return claim | {"value": None}, {"pair": prover.inseparable_pair()}
+    if solution.goal == "expected":
+        return _of_mean(solution, prover, claim)
     assert isinstance(value, int)
     adaptive, proof = kind == "strategy", {}
     if solution.status != "impossible":
@@ -117,6 +171,13 @@ def _of_solution(solution: Solution) -> Content:
     if solution.status != "feasible" and (least := value + (solution.status == "impossible")):
         proof["lower"] = prover.adaptive_lower(least) if adaptive else prover.fixed_lower(least)
     return claim | {"value": value}, proof
+
+
+def _of_mean(solution: Solution, prover: Prover, claim: dict[str, Any]) -> Content:
+    if solution.status != "optimal":
+        raise NoCertificate("the expected optimum has one only without --max-length")
+    assert isinstance(solution.value, Fraction)
+    return claim | {"value": str(solution.value)}, {"mean": prover.recursion(None, solution.value)}
 
 
 def _of_rounds(solution: Solution, problem: Problem) -> Content:
@@ -139,79 +200,126 @@ def _of_rounds(solution: Solution, problem: Problem) -> Content:
     if solution.value is not None and (fixed := optimum("fixed"))[0]["value"] <= max(
         least, solution.max_length or 0
     ):
-        return _together([adaptive, fixed], "")
+        return _together([adaptive, fixed])
     raise NoCertificate("only the adaptive and the fixed optimum have proofs, and they differ here")
 
 
-def _of_audit(audit: Audit) -> Content:
-    """Prove an audit's optimum, and its loss too if the checker knows the policy's rule."""
-    assert audit._match is not None and audit.optimum is not None
-    prover, optimum, run = Prover(audit._match.problem), audit.optimum, audit.witness
+def _of_audit(audit: Audit) -> Iterator[Stage]:
+    """Prove an audit's optimum. If the checker knows the policy, add its loss and worst case."""
+    if audit.optimum is None:
+        raise OutOfBudget(audit.stopped)
+    assert audit._match is not None
+    prover, optimum = Prover(audit._match.problem), audit.optimum
     claim = {"kind": "experiments", **prover.claim, "goal": "adaptive", "status": "optimal"}
     proof = {"upper": prover.strategy(optimum)}
     if optimum:
         proof["lower"] = prover.adaptive_lower(optimum)
-    followed = audit.policy in POLICIES and audit._match.built_in and not prover.problem.forbidden
-    if run is None or audit.targets or not followed:
-        return claim | {"value": optimum}, proof
-    sets = [step.targets for step in run.steps]
-    sets += sets[-1:] * (optimum + 1 - len(sets))
-    if (played := prover.run(audit.policy, tuple(known_arcs(run.dag)), sets)) is None:
-        return claim | {"value": optimum}, proof
-    proof["run"] = played
-    loss = {"kind": "policy", "policy": audit.policy, "optimum": optimum, "value": len(sets)}
-    return claim | loss, proof
+    claim["value"] = optimum
+    followed = audit._match.built_in and not audit.targets and not prover.problem.forbidden
+    if followed and audit.policy in POLICIES and (run := audit.witness) is not None:
+        sets = [step.targets for step in run.steps]
+        sets += sets[-1:] * (optimum + 1 - len(sets))
+        if played := prover.run(audit.policy, tuple(known_arcs(run.dag)), sets):
+            proof["run"] = played
+            claim |= {"kind": "policy", "policy": audit.policy}
+            claim |= {"optimum": optimum, "value": len(sets)}
+    yield Stage((claim, proof), ["optimum"])
+    if followed and audit.policy in RULES and audit.worst is not None:
+        claim = claim | {"policy": audit.policy, "worst": audit.worst}
+        proof = proof | {"worst": prover.recursion(audit.policy, audit.worst)}
+        yield Stage((claim, proof), ["optimum", "worst"])
 
 
-def _of_conjecture(result: Conjecture | Hunt) -> Content:
-    """Prove a counterexample's optima. A verification number is proved of one DAG that has it."""
+def _of_conjecture(result: Conjecture | Hunt) -> Iterator[Stage]:
+    """Prove a counterexample's quantities, first as far as that takes no recursion."""
     if result.graph is None or result.graph6 is None:
         raise NoCertificate("only a counterexample has one")
-    graph, proved = result.graph, []
+    proved: dict[Call, Stage] = {}
+
+    def so_far() -> Stage:
+        stages = [proved[quantity] for quantity in result._known if quantity in proved]
+        return Stage(
+            _together([stage.content for stage in stages]),
+            [key for stage in stages for key in stage.proves],
+        )
+
+    rest = {}
     for quantity, value in result._known.items():
-        asked, size = quantity.provable(graph6.decode(result.graph6)), quantity.k
-        if asked and asked.goal:
-            truth = None if asked.truth is None else with_pairs(graph, as_options(asked.truth))
-            content = _of_solution(solve(graph, goal=asked.goal, truth=truth, max_size=size))
-        elif asked and asked.policy in POLICIES and value < math.inf:
-            audit = audit_policy(graph, policy=asked.policy, max_size=size, worst_only=True)
-            content = _of_audit(audit)
-        else:
-            continue
-        if content[0]["value"] != value:
-            raise Contradiction(f"{quantity} is {value}, and also {content[0]['value']}")
-        proved.append(content)
-    return _together(proved, "the claim rests on no optimum that has a certificate format")
-
-
-def _together(proved: list[Content], if_none: str) -> Content:
+        if asked := quantity.provable(graph6.decode(result.graph6)):
+            rest[quantity] = _of_quantity(result.graph, quantity, asked, value)
+            by_recursion = asked.goal == "expected" or asked.policy not in (None, *POLICIES)
+            if not by_recursion and (first := next(rest[quantity], None)):
+                proved[quantity] = first
+    if proved:
+        yield so_far()
+    for quantity, stages in rest.items():
+        for stage in stages:
+            proved[quantity] = stage
+            yield so_far()
     if not proved:
-        raise NoCertificate(if_none)
+        raise NoCertificate("the claim rests on no optimum that has a certificate format")
+
+
+def _of_quantity(
+    graph: KnowledgeGraph, quantity: Call, asked: Provable, value: Number
+) -> Iterator[Stage]:
+    def require_value(found: object) -> None:
+        if found != value:
+            raise Contradiction(f"{quantity} is {value}, and also {found}")
+
+    if asked.goal:
+        truth = None if asked.truth is None else with_pairs(graph, as_options(asked.truth))
+        solution = solve(graph, goal=asked.goal, truth=truth, max_size=quantity.k)
+        content = _of_solution(solution)
+        require_value(solution.value)
+        # A verification number is proved of one DAG that has it, and not to be the extreme.
+        yield Stage(content, [str(quantity)] if truth is None else [])
+    elif asked.policy in RULES and value < math.inf:
+        audit = audit_policy(graph, policy=asked.policy, max_size=quantity.k, worst_only=True)
+        if audit.worst is not None:
+            require_value(audit.worst)
+        for content, proves in _of_audit(audit):
+            if "worst" in proves:
+                yield Stage(content, [str(quantity)])
+            elif asked.policy in POLICIES:
+                yield Stage(content, [])
+
+
+def _together(proved: list[Content]) -> Content:
     if len(proved) == 1:
         return proved[0]
     claims, proofs = zip(*proved, strict=True)
     return {"kind": "several", "claims": claims, "value": len(claims)}, {"proofs": proofs}
 
 
-def _of_hunt(hunt: Hunt) -> Content:
+def _of_folkman(hunt: Hunt) -> Content:
+    settings = hunt.settings
+    edges = edges_of(graph6.decode(hunt.graph6)) if hunt.graph6 else None
+    claim = {"kind": "folkman", **settings, "status": hunt.status, "graph": edges}
+    claim["value"] = settings["nodes"]
+    if hunt.status == "found":
+        return claim, {}
+    colourings = [list(colours) for colours in hunt._colourings]
+    proof = refuted(folkman_formula(colourings=colourings, **settings))
+    return claim, {"colourings": colourings, "drat": proof}
+
+
+def _of_hunt(hunt: Hunt) -> Iterator[Stage]:
     settings = hunt.settings
     if hunt.kind == "folkman":
-        edges = edges_of(graph6.decode(hunt.graph6)) if hunt.graph6 else None
-        claim = {"kind": "folkman", **settings, "status": hunt.status, "graph": edges}
-        claim["value"] = settings["nodes"]
-        if hunt.status == "found":
-            return claim, {}
-        colourings = [list(colours) for colours in hunt._colourings]
-        proof = refuted(folkman_formula(colourings=colourings, **settings))
-        return claim, {"colourings": colourings, "drat": proof}
-    if hunt.graph is None:
+        yield Stage(_of_folkman(hunt), ["status"])
+    elif hunt.graph is None:
         raise NoCertificate("this hunt tries graph after graph, which leaves no short proof")
-    if hunt.kind in ("conjecture", "extreme"):
-        return _of_conjecture(hunt)
-    if hunt.kind == "policy":
+    elif hunt.kind in ("conjecture", "extreme"):
+        yield from _of_conjecture(hunt)
+    elif hunt.kind == "policy":
         size = settings["max_size"]
-        return _of_audit(
-            audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=True)
-        )
-    claim, parts = _of_solution(solve(hunt.graph, reading="knowledge", oracle=settings["oracle"]))
-    return claim | {"kind": "bound"}, parts
+        audit = audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=True)
+        for content, proves in _of_audit(audit):
+            # A run of this policy may rest on a colouring that the policy would not find.
+            by_run = content[0]["kind"] == "policy" and audit.policy != "colouring"
+            yield Stage(content, ["graph"] if by_run or "worst" in proves else [])
+    else:
+        solution = solve(hunt.graph, reading="knowledge", oracle=settings["oracle"])
+        claim, proof = _of_solution(solution)
+        yield Stage((claim | {"kind": "bound"}, proof), ["graph"])

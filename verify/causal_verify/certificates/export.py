@@ -109,7 +109,9 @@ def write_formula(source: Source, prefix: str, engine: str, proof: bool) -> list
 def _rests_on_drat(claim: dict[str, Any]) -> bool:
     if claim["kind"] == "folkman":
         return bool(claim["status"] == "none")
-    if claim["goal"] == "adaptive" or claim["value"] is None:
+    if claim["kind"] == "several" or claim["goal"] in ("adaptive", "expected"):
+        return False
+    if claim["value"] is None:
         return False
     status: str = claim["status"]
     return status == "impossible" or (status == "optimal" and claim["value"] > 0)

@@ -1,6 +1,7 @@
 """This module finds the proofs that go into a certificate, with the help of the search."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from causal_encodings.formula import Formula
 from causal_verify.certificates.derive_lower import derive_lower
 from causal_verify.certificates.derive_upper import derive_upper
+from causal_verify.certificates.recursion import over_dags, over_pieces
 from causal_verify.checker.basics import Rejected
 from causal_verify.checker.clauses import Clauses
 from causal_verify.checker.lower import clique_rounds, plan_formula
@@ -276,6 +278,13 @@ class Prover:
             run["colourings"].append(colours)
             position = position.outcome_for(targets, truth)
         return run
+
+    def recursion(self, policy: str | None, value: int | Fraction) -> dict[str, Any]:
+        """Prove a policy's worst case, or with no policy the expected optimum."""
+        if self._derivable:
+            return over_pieces(self._model, policy, value, self._some_dag, self._start)
+        self.require_listable()
+        return over_dags(self._model, policy, value)
 
     def inseparable_pair(self) -> list[str]:
         problem = self.problem

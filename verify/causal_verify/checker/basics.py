@@ -1,13 +1,14 @@
 """These helpers verify the type and range of a certificate's fields, as none can be trusted."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from causal_verify.checker.clock import tick
 
 T = TypeVar("T")
 FORMAT = "causal-verify certificate"
-#: Version 2 only adds kinds of proof, so one checker serves both.
-VERSIONS = (1, 2)
+#: Each version only adds kinds of claim and proof, so one checker serves all.
+VERSIONS = (1, 2, 3)
 
 
 class Rejected(Exception):
@@ -34,6 +35,10 @@ def number(value: Any, what: str, least: int, most: int) -> int:
     if not least <= typed(value, int, what) <= most:
         raise Rejected(f"{what} is not between {least} and {most}")
     return int(value)
+
+
+def pick(items: Sequence[T], index: Any, what: str) -> T:
+    return items[number(index, what, 0, len(items) - 1)]
 
 
 def one_of(record: Any, key: str, *choices: str) -> str:

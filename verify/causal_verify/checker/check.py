@@ -1,17 +1,20 @@
 """This module says what a certificate claims, and verifies each bound that the claim needs."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from causal_verify.checker.basics import Rejected, field, number, one_of, require, typed
+from causal_verify.checker.choices import RULES
 from causal_verify.checker.folkman import check_folkman
 from causal_verify.checker.lemmas import Lemma, Theorem, recording
 from causal_verify.checker.lower import check_lower, ways_to_tell
 from causal_verify.checker.model import Dag, Model
-from causal_verify.checker.runs import POLICIES, check_run, unknown_edges
+from causal_verify.checker.recursion import check_recursion
+from causal_verify.checker.runs import POLICIES, check_run
 from causal_verify.checker.undirected import maximal_cliques
 from causal_verify.checker.upper import check_upper
-from causal_verify.checker.wording import GivenGraph, quoted, require_same_graph, setting
+from causal_verify.checker.wording import GivenGraph, arcs_text, quoted, require_same_graph, setting
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,8 @@ def _check_several(claim: Any, proof: Any, given: GivenGraph | None, said: list[
 def _check_game(claim: Any, proof: Any, given: GivenGraph | None, said: list[str]) -> None:
     """Verify a claim about one graph, and add each sentence of it to ``said`` as it is read."""
     model, plain = Model(claim), claim["kind"] == "experiments"
-    goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth"] * plain)
-    status = one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)
+    goal = one_of(claim, "goal", "adaptive", *["fixed", "known-truth", "expected"] * plain)
+    one_of(claim, "status", "optimal", *["feasible", "impossible"] * plain)
     truth = truth_in(claim, model)
     said.append(setting(claim, model, confirmed=False))
     if given is not None:
@@ -74,7 +77,34 @@ def _check_game(claim: Any, proof: Any, given: GivenGraph | None, said: list[str
         pairs = "; ".join(f"{quoted(a)} and {quoted(b)}" for a, b in sorted(model.focus) if a < b)
         said.append(f"Only these pairs have to be settled: [{pairs}].")
     if truth is not None:
-        said.append(f"The true DAG is {claim['truth']}, with one sign for each of those edges.")
+        said.append(f"The true DAG has the arcs [{arcs_text(truth)}].")
+    if goal == "expected" and claim.get("value", 0) is not None:
+        _check_mean(claim, proof, model, said)
+    else:
+        _check_optimum(claim, proof, model, truth, said)
+    if "worst" in claim:
+        _check_worst(claim, proof, model, said)
+
+
+def _check_mean(claim: Any, proof: Any, model: Model, said: list[str]) -> None:
+    one_of(claim, "status", "optimal")
+    mean = field(claim, "value", str)
+    require(re.fullmatch("[0-9]+(/[0-9]+)?", mean), "'value' is not a fraction")
+    said.append(f"The expected optimum is exactly {mean} experiments.")
+    check_recursion(model, proof.get("mean"), None, mean)
+
+
+def _check_worst(claim: Any, proof: Any, model: Model, said: list[str]) -> None:
+    policy, worst = one_of(claim, "policy", *RULES), number(claim["worst"], "'worst'", 0, 10**18)
+    said.append(f"Over all DAGs and ties, the worst case of {policy} is exactly {worst}.")
+    check_recursion(model, proof.get("worst"), policy, str(worst))
+
+
+def _check_optimum(
+    claim: Any, proof: Any, model: Model, truth: Dag | None, said: list[str]
+) -> None:
+    """Verify a whole number of experiments, or that no number is enough."""
+    goal, status = claim["goal"], claim["status"]
     if status == "impossible" and claim.get("value", 0) is None:
         said.append(
             f"No number of experiments {'identifies the DAG' if model.focus is None else 'does'}."
@@ -95,7 +125,7 @@ def _check_game(claim: Any, proof: Any, given: GivenGraph | None, said: list[str
         check_run(model, proof.get("run"), policy, value)
     if claim["kind"] == "bound":
         said.append("That is above the bound ceil(log2 w).")
-        largest = max(map(len, maximal_cliques(unknown_edges(model, model.dags), model.variables)))
+        largest = max(map(len, maximal_cliques(model.unknown_edges(model.dags), model.variables)))
         require(value > (largest - 1).bit_length(), "the optimum is not above the bound")
     if status != "impossible":
         check_upper(model, proof.get("upper"), optimum, goal, truth)

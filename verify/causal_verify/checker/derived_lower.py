@@ -15,9 +15,9 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from causal_verify.checker.basics import field, one_of, require, typed
+from causal_verify.checker.basics import field, one_of, pick, require, typed
 from causal_verify.checker.clock import paced, tick
-from causal_verify.checker.derivation import Derivation, pick
+from causal_verify.checker.derivation import Derivation
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.undirected import Names
 

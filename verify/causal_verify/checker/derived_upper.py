@@ -17,9 +17,10 @@ from typing import Any
 from causal_verify.checker.backlog import Backlogs, backlog_in
 from causal_verify.checker.basics import field, one_of, require
 from causal_verify.checker.clock import paced, tick
-from causal_verify.checker.derivation import ANY_SIZE, Derivation, State
+from causal_verify.checker.derivation import ANY_SIZE, Derivation
 from causal_verify.checker.lemmas import Lemma, rely_on
 from causal_verify.checker.model import Model
+from causal_verify.checker.pieces import State
 from causal_verify.checker.undirected import NOTHING, Names
 
 

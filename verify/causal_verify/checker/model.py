@@ -10,7 +10,7 @@ from typing import Any
 from causal_verify.checker.basics import field, number, one_of, require, typed
 from causal_verify.checker.clock import paced, tick
 from causal_verify.checker.meek import Arc, Known
-from causal_verify.checker.undirected import Names, around_of
+from causal_verify.checker.undirected import Around, Names, around_of
 
 Dag = frozenset[Arc]
 MAX_DAGS = 100_000
@@ -81,6 +81,13 @@ class Model:
     def differ(self, dags: Collection[Dag]) -> bool:
         """Tell whether the DAGs disagree on a pair that counts."""
         return len({dag if self.focus is None else dag & self.focus for dag in paced(dags)}) > 1
+
+    def unknown_edges(self, dags: Collection[Dag]) -> Around:
+        tick()
+        first, varying = next(iter(dags)), set[Arc]()
+        for dag in paced(dags):
+            varying |= dag ^ first
+        return around_of(self.nodes, varying)
 
     def experiment(self, value: Any) -> Names:
         targets = self.names(value)

@@ -1,21 +1,20 @@
 """This module verifies a policy's run: on the given DAG, the policy may choose each set."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from causal_verify.checker.basics import field, number, require, typed
 from causal_verify.checker.chains import Chains
-from causal_verify.checker.clock import paced, tick
+from causal_verify.checker.choices import half_of, is_not_dominated, optinter_sets
+from causal_verify.checker.clock import tick
 from causal_verify.checker.lemmas import Lemma, Theorem, rely_on
-from causal_verify.checker.meek import Arc, Known
+from causal_verify.checker.meek import Known
 from causal_verify.checker.model import Dag, Model
 from causal_verify.checker.undirected import (
-    NOTHING,
     Around,
     Names,
-    around_of,
+    edges_in,
     maximal_cliques,
     with_an_edge,
 )
@@ -32,67 +31,18 @@ class Turn(NamedTuple):
     hint: Any
 
 
-def unknown_edges(model: Model, dags: list[Dag]) -> Around:
-    tick()
-    varying = set[Arc]()
-    for dag in paced(dags):
-        varying |= dag ^ dags[0]
-    return around_of(model.nodes, varying)
-
-
-def _edges_in(around: Around, vertices: Names) -> int:
-    return sum(len(vertices & around[vertex]) for vertex in vertices) // 2
-
-
 def _optinter_allows(turn: Turn, targets: Names, post: bool = False) -> bool:
-    """Tell whether some way of breaking OPTINTER's ties chooses exactly these targets.
-
-    A clique's ``half`` is the largest power of two below its size, and h is the largest half.
-    Phase 0 serves the cliques whose half is h, and with ``post`` phase 1 serves the others.
-    """
+    """Tell whether some way of breaking OPTINTER's ties chooses exactly these targets."""
     pieces = with_an_edge(turn.unknown)
     groups = [list(maximal_cliques(turn.unknown, piece)) for piece in pieces]
-    half = {c: 1 << (len(c) - 1).bit_length() - 1 for group in groups for c in group}
-    h = max(half.values())
+    every = [clique for group in groups for clique in group]
+    h = max(map(half_of, every))
 
     def allows(cliques: list[Names], wanted: Names) -> bool:
-        relevant = {clique for clique in cliques if half[clique] == h}
-        phases = [(relevant, relevant), (set(cliques) - relevant, set(cliques))][: 1 + post]
-
-        def unresolved(phase: int, chosen: Names) -> list[Names]:
-            return [clique for clique in phases[phase][0] if len(clique - chosen) > half[clique]]
-
-        def barred(phase: int, chosen: Names) -> Names:
-            return NOTHING.union(*(c for c in phases[phase][1] if len(c & chosen) >= half[c]))
-
-        @cache
-        def pick_clique(phase: int, chosen: Names) -> bool:
-            if phase == len(phases) or len(chosen) == turn.max_size:
-                return chosen == wanted
-            marked, still_open = barred(phase, chosen), unresolved(phase, chosen)
-            if wanted & marked - chosen:
-                return False
-            rank = {c: (len(c), len(c & marked)) for c in still_open if c - marked - chosen}
-            if not rank:
-                return pick_clique(phase + 1, chosen)
-            best = max(rank.values())
-            return any(pick_vertex(phase, c, chosen, chosen) for c in rank if rank[c] == best)
-
-        @cache
-        def pick_vertex(phase: int, clique: Names, start: Names, chosen: Names) -> bool:
-            tick()
-            free = clique - barred(phase, chosen) - chosen
-            if not free or len(chosen) == turn.max_size or len(clique - chosen) <= half[clique]:
-                return pick_clique(phase, chosen)
-            still_open = unresolved(phase, start)
-            counter = {v: sum(v in other for other in still_open) for v in paced(free)}
-            tied = [v for v in free & wanted if counter[v] == max(counter.values())]
-            return any(pick_vertex(phase, clique, start, chosen | {v}) for v in tied)
-
-        return pick_clique(0, NOTHING)
+        return wanted in optinter_sets(cliques, h, turn.max_size, post, wanted)
 
     if turn.max_size is not None:
-        return allows(list(half), targets)
+        return allows(every, targets)
     # With no size limit, components share nothing but h.
     if len(pieces) > 1:
         rely_on(Lemma.PROFILES)
@@ -145,10 +95,6 @@ def _best_vertex(score: Callable[[Around, str], int]) -> Callable[[Turn, Names],
     return allows
 
 
-def _is_not_dominated(unknown: Around, vertex: str) -> bool:
-    return len(unknown[vertex]) > 1 or len(unknown[min(unknown[vertex])]) == 1
-
-
 POLICIES: dict[str, Callable[[Turn, Names], bool]] = {
     "optinter": _optinter_allows,
     "optinter-post": lambda turn, targets: _optinter_allows(turn, targets, post=True),
@@ -156,7 +102,7 @@ POLICIES: dict[str, Callable[[Turn, Names], bool]] = {
     "opt-single": _opt_single_allows,
     "colouring": _colouring_allows,
     "highest-degree": _best_vertex(lambda unknown, vertex: len(unknown[vertex])),
-    "random": _best_vertex(_is_not_dominated),
+    "random": _best_vertex(is_not_dominated),
 }
 
 
@@ -164,13 +110,13 @@ class _Listed:
     """This follows a run by listing the DAGs that remain."""
 
     def __init__(self, model: Model, dags: list[Dag]) -> None:
-        self._model, self._dags, self.unknown = model, dags, unknown_edges(model, dags)
+        self._model, self._dags, self.unknown = model, dags, model.unknown_edges(dags)
 
     def gains(self, target: str) -> Iterator[int]:
         model = self._model
         for group in model.split(self._dags, frozenset([target])).values():
-            left = _edges_in(unknown_edges(model, group), model.variables)
-            yield _edges_in(self.unknown, model.variables) - left
+            left = edges_in(model.unknown_edges(group), model.variables)
+            yield edges_in(self.unknown, model.variables) - left
 
     def after(self, targets: Names, truth: Dag) -> "_Listed":
         groups = self._model.split(self._dags, targets)
@@ -188,11 +134,11 @@ class _Closed:
     def gains(self, target: str) -> Iterator[int]:
         piece, targets = self._home[target], frozenset([target])
         if any(self._known.parents[vertex] & piece for vertex in piece):
-            left = (_edges_in(known.unknown, piece) for known in self._known.outcomes(targets))
+            left = (edges_in(known.unknown, piece) for known in self._known.outcomes(targets))
         else:
             outcomes = self._chains.outcomes(piece, targets)
-            left = (sum(_edges_in(self.unknown, p) for p in pieces) for pieces in outcomes)
-        edges = _edges_in(self.unknown, piece)
+            left = (sum(edges_in(self.unknown, p) for p in pieces) for pieces in outcomes)
+        edges = edges_in(self.unknown, piece)
         return (edges - count for count in left)
 
     def after(self, targets: Names, truth: Dag) -> "_Closed":

@@ -39,6 +39,10 @@ def with_an_edge(around: Around) -> list[Names]:
     return components(around, [vertex for vertex in around if around[vertex]])
 
 
+def edges_in(around: Around, vertices: Set[str]) -> int:
+    return sum(len(vertices & around[vertex]) for vertex in vertices) // 2
+
+
 def is_clique(around: Around, vertices: Set[str]) -> bool:
     return all(len(vertices - around[vertex]) == 1 for vertex in vertices)
 

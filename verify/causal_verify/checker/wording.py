@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from causal_verify.checker.basics import Rejected, T, require
-from causal_verify.checker.clock import tick
-from causal_verify.checker.model import Model
+from causal_verify.checker.clock import paced, tick
+from causal_verify.checker.model import Dag, Model
 
 _EDGES_SHOWN = 60
 #: Only printable ASCII and the letters of Latin-1 go unescaped, except quotes and backslashes.
@@ -41,6 +41,11 @@ def quoted(name: str) -> str:
 
 def edge_text(edge: Sequence[str]) -> str:
     return f"{quoted(edge[0])} {edge[1]} {quoted(edge[2])}"
+
+
+def arcs_text(dag: Dag) -> str:
+    """Write the arcs of a DAG in full, since ``--graph`` confirms only the graph."""
+    return "; ".join(edge_text((tail, "->", head)) for tail, head in paced(sorted(dag)))
 
 
 def setting(claim: Any, model: Model, confirmed: bool) -> str:

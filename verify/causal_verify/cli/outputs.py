@@ -110,7 +110,7 @@ def write_last_page(options: Namespace, result: Any, answer: Printout, reason: s
 
 
 def _without_certificate(answer: Printout, reason: str) -> None:
-    answer.content.update(certificate=None, no_certificate=reason)
+    answer.content.update(certificate=None, no_certificate=reason, proves=[])
     answer.lines.append(f"No certificate: {reason}.")
 
 
@@ -124,7 +124,7 @@ def _certify(options: Namespace, result: Any, answer: Printout) -> None:
         answer.unknown |= not isinstance(error, NoCertificate)
         _without_certificate(answer, reason)
     else:
-        answer.content.update(certificate=options.certificate, certified=claim)
+        answer.content.update(certificate=options.certificate, certified=claim, proves=claim.proves)
         answer.lines.append(f"Certificate {options.certificate} proves this, and no more: {claim}")
 
 
