@@ -316,9 +316,10 @@ def _of_hunt(hunt: Hunt) -> Iterator[Stage]:
         size = settings["max_size"]
         audit = audit_policy(hunt.graph, policy=hunt._policy, max_size=size, worst_only=True)
         for content, proves in _of_audit(audit):
-            # A run of this policy may rest on a colouring that the policy would not find.
+            # A run may rest on a colouring that the policy would not find.
             by_run = content[0]["kind"] == "policy" and audit.policy != "colouring"
-            yield Stage(content, ["graph"] if by_run or "worst" in proves else [])
+            by_worst = "worst" in proves and audit.worst != audit.optimum
+            yield Stage(content, ["graph"] if by_run or by_worst else [])
     else:
         solution = solve(hunt.graph, reading="knowledge", oracle=settings["oracle"])
         claim, proof = _of_solution(solution)
