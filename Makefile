@@ -32,7 +32,7 @@ bench reports: export PYTHONPATH := tests:reports
 
 bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
-	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md $(if $(SACHS),--sachs "$(SACHS)")
+	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md $(if $(SACHS),--sachs "$(SACHS)") $(if $(TUNNEL),--tunnel "$(TUNNEL)")
 	$(BIN)/python benchmarks/hunts.py --out reports/hunt-benchmarks.md
 
 reports: .venv/tools

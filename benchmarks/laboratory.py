@@ -165,8 +165,8 @@ def sachs(path):
 TEXT = f"""\
 # From measurements to arrows
 
-`make bench` writes this page. All of it is sampled. *Missed* counts the true edges that the estimate
-lacks, and *warned* the tables with a misfit or an adjustment.
+`make bench` writes this page. All of it is sampled. *Missed* counts the true edges that the
+estimate lacks, and *warned* the tables with a misfit or an adjustment.
 
 ## When an assumption fails
 

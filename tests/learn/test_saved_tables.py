@@ -365,7 +365,7 @@ def test_a_damaged_file_or_a_missing_library(read, monkeypatch, start, library):
     Path("t").write_bytes(start + bytes(range(256)))
     assert "t: cannot read it as" in read("t")
     monkeypatch.setitem(sys.modules, library, None)
-    assert "causal-verify[tables]" in read("t")
+    assert ".[tables]" in read("t")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])

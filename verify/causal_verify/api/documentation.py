@@ -35,6 +35,7 @@ matrix : {"row-to-column", "column-to-row"}, optional
 columns : str, list or dict, optional
     The columns or keys of the two ends, and then perhaps of the mark and of whether the edge is
     present. A dict has them under ``from``, ``to``, ``mark`` and ``present``. No other is read.
+    That of presence can be a threshold, such as ``strength>0.5``.
 marks : str or dict, optional
     What each value of the mark means: ``->``, ``<-``, ``--`` or ``none``, for example.
 encoding : str, optional

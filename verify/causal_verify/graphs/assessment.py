@@ -8,8 +8,8 @@ from causal_verify.graphs.bits import Edge, VertexSet
 EdgeVerdict = Literal["supported", "refuted", "unclear", "untested"]
 
 #: The evidence for one edge is a plain dictionary, since ``from`` cannot name a Python attribute.
-Evidence = TypedDict(
-    "Evidence",
+EdgeEvidence = TypedDict(
+    "EdgeEvidence",
     {
         "from": str,
         "to": str,
@@ -31,7 +31,7 @@ class Misfit(TypedDict):
 @dataclass(frozen=True)
 class Assessment:
     #: Each pair has its lower vertex first. The refuted ones are no longer in the graph.
-    evidence: dict[Edge, Evidence] = field(default_factory=dict)
+    evidence: dict[Edge, EdgeEvidence] = field(default_factory=dict)
     misfits: list[Misfit] = field(default_factory=list)
     adjustments: list[str] = field(default_factory=list)
     #: These variables were targets, and no experiment visibly changed them.

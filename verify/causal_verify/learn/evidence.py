@@ -2,27 +2,27 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from causal_verify.graphs.assessment import Evidence, Misfit
+from causal_verify.graphs.assessment import EdgeEvidence, Misfit
 from causal_verify.graphs.bits import Edge, Vertex, VertexSet, mask_of, members
 from causal_verify.learn.fitting import Fitting
 from causal_verify.learn.misfits import misfit
-from causal_verify.learn.verdicts import Judgement, Trial
+from causal_verify.learn.verdicts import Ruling, ArrowTests
 from causal_verify.limits import check_limits
 
 
 class Hearing:
     def __init__(self, fitting: Fitting, parents: Sequence[VertexSet]) -> None:
         self._conditions, self._units = fitting.conditions, fitting.samples.units
-        self._trial = Trial(fitting.conditions, fitting.levels, fitting.actions)
+        self._tests = ArrowTests(fitting.conditions, fitting.levels, fitting.actions)
         #: These are the parents that are left.
         self.parents = list(parents)
-        self._judged: dict[Edge, Judgement] = {}
+        self._judged: dict[Edge, Ruling] = {}
         for effect in range(len(parents)):
             self._drop_refuted(effect)
             self._review_supported(effect)
 
     def with_verdict(self, verdict: str) -> list[Edge]:
-        return [arc for arc, judgement in self._judged.items() if judgement.verdict == verdict]
+        return [arc for arc, ruling in self._judged.items() if ruling.verdict == verdict]
 
     def _drop_refuted(self, effect: Vertex) -> None:
         """Drop one cause at a time, the most clearly refuted, since a false one misleads."""
@@ -30,7 +30,7 @@ class Hearing:
             refuted = []
             for cause in members(parents := self.parents[effect]):
                 check_limits()
-                found = self._trial.judge(cause, effect, parents ^ 1 << cause)
+                found = self._tests.judge(cause, effect, parents ^ 1 << cause)
                 self._judged[cause, effect] = found
                 if found.effect and found.verdict == "refuted":
                     refuted.append((found.effect.chance, cause))
@@ -45,7 +45,7 @@ class Hearing:
             found, others = self._judged[cause, effect].effect, parents ^ 1 << cause
             assert found is not None
             doubtful = parents ^ mask_of(sure)
-            self._judged[cause, effect] = self._trial.reviewed(
+            self._judged[cause, effect] = self._tests.reviewed(
                 cause, effect, found, others, doubtful
             )
 
@@ -53,7 +53,7 @@ class Hearing:
         """Name each pair that went together although its arrow is refuted."""
         for cause, effect in self.with_verdict("refuted"):
             one, other = map(self._conditions.name, (cause, effect))
-            back = self._trial.moves(effect, cause, self.parents[cause] & ~(1 << effect))
+            back = self._tests.moves(effect, cause, self.parents[cause] & ~(1 << effect))
             if back is False:
                 yield misfit(
                     "hidden", f"{one} and {other} go together, but neither moves the other"
@@ -63,28 +63,28 @@ class Hearing:
                     "refuted", f"{one} and {other} go together, but {one} does not move {other}"
                 )
 
-    def evidence(self, directed: Collection[Edge]) -> dict[Edge, Evidence]:
-        """Word the judgements. An edge with no direction is unclear if an end was a target."""
+    def evidence(self, directed: Collection[Edge]) -> dict[Edge, EdgeEvidence]:
+        """Word the rulings. An edge with no direction is unclear if an end was a target."""
         found = {}
-        for (cause, effect), judgement in self._judged.items():
+        for (cause, effect), ruling in self._judged.items():
             pair = min(cause, effect), max(cause, effect)
-            is_directed = (cause, effect) in directed or judgement.verdict == "refuted"
+            is_directed = (cause, effect) in directed or ruling.verdict == "refuted"
             if not is_directed:
-                either = [(arc, self._trial.judge(*arc, 0)) for arc in (pair, pair[::-1])]
-                (cause, effect), judgement = min(
+                either = [(arc, self._tests.judge(*arc, 0)) for arc in (pair, pair[::-1])]
+                (cause, effect), ruling = min(
                     either, key=lambda item: item[1].verdict == "untested"
                 )
             scale = 1.0 if self._units is None else float(self._units[effect] / self._units[cause])
-            estimate = judgement.effect
-            found[pair] = Evidence(
+            estimate = ruling.effect
+            found[pair] = EdgeEvidence(
                 {
                     "from": self._conditions.names[cause],
                     "to": self._conditions.names[effect],
                     "directed": is_directed,
-                    "verdict": judgement.verdict,
+                    "verdict": ruling.verdict,
                     "effect": estimate and estimate.size * scale,
                     "error": estimate and estimate.error * scale,
-                    "reason": judgement.reason,
+                    "reason": ruling.reason,
                 }
             )
         return dict(sorted(found.items()))

@@ -49,7 +49,7 @@ class Effect(NamedTuple):
         return float(chances.of_ratio(self.size / self.error, self.freedom))
 
 
-class Judgement(NamedTuple):
+class Ruling(NamedTuple):
     verdict: EdgeVerdict
     effect: Effect | None = None
     #: This says why a verdict is unclear and what would help, or what casts doubt on an effect.
@@ -64,8 +64,8 @@ def _pooled(effects: Sequence[Effect]) -> Effect | None:
     return Effect(float(size), float(weights.sum() ** -0.5), effects[int(weights.argmax())].freedom)
 
 
-class Trial:
-    """A trial judges arrows. Its ``variables`` are the other causes, the cause and the effect."""
+class ArrowTests:
+    """This judges arrows. Its ``variables`` are the other causes, the cause and the effect."""
 
     def __init__(self, conditions: Conditions, levels: Levels, actions: Sequence[Action]) -> None:
         self._conditions, self._levels = conditions, levels
@@ -143,31 +143,29 @@ class Trial:
         found = self._effect(cause, effect, others, _Source.ALL_ROWS)
         return None if found is None else found.chance < _HINT
 
-    def judge(self, cause: Vertex, effect: Vertex, others: VertexSet) -> Judgement:
+    def judge(self, cause: Vertex, effect: Vertex, others: VertexSet) -> Ruling:
         if not (tests := self._tests_of(cause, effect)):
-            return Judgement("untested")
+            return Ruling("untested")
         name = self._conditions.name(cause)
         more_rows = f"more rows of an experiment on {name} are needed"
         if (found := self._effect(cause, effect, others, _Source.ALL_ROWS)) is None:
             if all(action.did_nothing for action in tests):
-                return Judgement(
-                    "unclear", None, f"no experiment changed {name}; try another reagent"
-                )
+                return Ruling("unclear", None, f"no experiment changed {name}; try another reagent")
             if any(action.changed for action in tests):
-                return Judgement("unclear", None, f"{name} needs a stronger change of its level")
-            return Judgement("unclear", None, f"no change of {name} shows yet; {more_rows}")
+                return Ruling("unclear", None, f"{name} needs a stronger change of its level")
+            return Ruling("unclear", None, f"no change of {name} shows yet; {more_rows}")
         each = [self._effect(cause, effect, others, source) or found for source in _Source]
         if all(one.chance < _SHOWS and one.size * found.size > 0 for one in each):
             within = self._slope(cause, effect, others, 1 << effect)
             if within.chance < _SHOWS and within.size * found.size > 0:
-                return Judgement("supported", found)
+                return Ruling("supported", found)
             reason = f"only the means differ, as they also do between batches; {more_rows}"
-            return Judgement("unclear", found, reason)
+            return Ruling("unclear", found, reason)
         fitted = self._slope(cause, effect, others, 1 << cause | 1 << effect)
         gap = Effect(fitted.size - found.size, math.hypot(fitted.error, found.error), found.freedom)
         if found.chance > _HINT and gap.chance < _SHOWS and abs(fitted.size) > abs(found.size):
-            return Judgement("refuted", found)
-        return Judgement("unclear", found, f"the rows do not decide; {more_rows}")
+            return Ruling("refuted", found)
+        return Ruling("unclear", found, f"the rows do not decide; {more_rows}")
 
     def _slope(self, cause: Vertex, effect: Vertex, others: VertexSet, spared: VertexSet) -> Effect:
         """Fit the slope within the conditions that have no target among ``spared``."""
@@ -177,7 +175,7 @@ class Trial:
 
     def reviewed(
         self, cause: Vertex, effect: Vertex, found: Effect, others: VertexSet, doubtful: VertexSet
-    ) -> Judgement:
+    ) -> Ruling:
         """Withdraw the support of an arrow that shows only beside ``doubtful`` arrows.
 
         If the cause moves such a variable, and that is really an effect of both ends, allowing for
@@ -187,7 +185,7 @@ class Trial:
         alone = self._effect(cause, effect, others ^ mask_of(moved), _Source.ALL_ROWS) or found
         beside = f"the unsupported arrow from {', '.join(map(self._conditions.name, moved))}"
         if alone.chance >= _SHOWS:
-            return Judgement("unclear", found, f"it shows only beside {beside}")
+            return Ruling("unclear", found, f"it shows only beside {beside}")
         if alone.size * found.size < 0:
-            return Judgement("supported", found, f"its sign rests on {beside}")
-        return Judgement("supported", found)
+            return Ruling("supported", found, f"its sign rests on {beside}")
+        return Ruling("supported", found)

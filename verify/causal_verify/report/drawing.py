@@ -7,7 +7,7 @@ from html import escape
 import networkx as nx
 
 from causal_verify.errors import InputError
-from causal_verify.graphs.assessment import Evidence
+from causal_verify.graphs.assessment import EdgeEvidence
 from causal_verify.graphs.graph import KnowledgeGraph, assessment_of, quoted
 from causal_verify.limits import check_limits
 from causal_verify.report import evidence as worded
@@ -116,7 +116,7 @@ class Canvas:
             )
         return "\n".join([*parts, "</svg>"])
 
-    def _verdict(self, seen: Evidence) -> str:
+    def _verdict(self, seen: EdgeEvidence) -> str:
         """Draw a refuted edge, or write on a small picture what an experiment showed of another."""
         a, b, verdict = seen["from"], seen["to"], seen["verdict"]
         if verdict == "refuted":
@@ -160,7 +160,7 @@ class Canvas:
         return line + (f'<polygon points="{corners}" fill="{colour}"/>' if directed else "")
 
 
-def _explained(edge: str, text: str, ground: str | None, seen: Evidence | None) -> str:
+def _explained(edge: str, text: str, ground: str | None, seen: EdgeEvidence | None) -> str:
     """Give a drawn edge a tooltip with what it rests on and what experiments showed, if known."""
     facts = [ground] if ground else []
     if seen is not None:

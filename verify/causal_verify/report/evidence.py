@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from causal_verify.errors import listing
-from causal_verify.graphs.assessment import Evidence, Misfit
+from causal_verify.graphs.assessment import EdgeEvidence, Misfit
 from causal_verify.graphs.graph import quoted
 
 _HEADINGS = {
@@ -20,18 +20,18 @@ _HEADINGS = {
 _PLACES_SHOWN = 6
 
 
-def edge(evidence: Evidence) -> str:
+def edge(evidence: EdgeEvidence) -> str:
     mark = "->" if evidence["directed"] else "--"
     return f"{quoted(evidence['from'])} {mark} {quoted(evidence['to'])}"
 
 
-def effect(evidence: Evidence) -> str:
+def effect(evidence: EdgeEvidence) -> str:
     if evidence["effect"] is None:
         return ""
     return f"{evidence['effect']:.3g} \u00b1 {evidence['error']:.2g}"
 
 
-def evidence_table(evidence: Sequence[Evidence]) -> tuple[list[str], list[list[str]]]:
+def evidence_table(evidence: Sequence[EdgeEvidence]) -> tuple[list[str], list[list[str]]]:
     """Tabulate the edges that experiments bear on, the refuted and the unclear ones first."""
     order = ["refuted", "unclear", "supported"]
     shown = sorted(
@@ -57,7 +57,7 @@ def misfit_lines(misfits: Sequence[Misfit]) -> list[str]:
     return lines
 
 
-def what_is_left(evidence: Sequence[Evidence]) -> list[str]:
+def what_is_left(evidence: Sequence[EdgeEvidence]) -> list[str]:
     """Say for the arrows that no experiment supports why that is, and what would help."""
     reasons: dict[str, list[str]] = {}
     for each in evidence:

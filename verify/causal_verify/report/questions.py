@@ -25,7 +25,7 @@ from causal_verify.results.plans import is_settled, next_experiments
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from causal_verify.graphs.assessment import Evidence
+    from causal_verify.graphs.assessment import EdgeEvidence
     from causal_verify.graphs.graph import KnowledgeGraph
     from causal_verify.results.plans import Budget, Estimate, Repair, Solution
     from causal_verify.results.reading import Arrows
@@ -99,7 +99,7 @@ def _unmoved(result: Solution | Budget) -> list[str]:
     return [quoted(result.graph.nodes[vertex]) for vertex in members(assessment.unmoved)]
 
 
-def _unsupported(result: Solution | Budget) -> list[Evidence]:
+def _unsupported(result: Solution | Budget) -> list[EdgeEvidence]:
     """List the evidence on the edges of an estimate that are left, and are not measured."""
     if result.graph is None or result.arrows is None or result.evidence is None:
         return []
@@ -191,8 +191,8 @@ def _rounded(mean: Fraction) -> str:
 def how_to_go_on(result: Solution | Budget) -> list[str]:
     if result.input is None or result.input.estimate is None or not next_experiments(result):
         return []
-    column = f"the column {result.input.estimate.target_column!r} (several joined by +)"
-    return [f"Add the new rows to the table, with their targets in {column}, and ask again."]
+    place = f"under {result.input.estimate.target_column!r} (several joined by +)"
+    return [f"Add the new rows with their targets {place}, or as a --condition, and ask again."]
 
 
 def tradeoff_table(result: Solution) -> TextTable:

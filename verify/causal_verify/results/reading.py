@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from causal_verify.graphs.assessment import Evidence, Misfit
+from causal_verify.graphs.assessment import EdgeEvidence, Misfit
 from causal_verify.graphs.bits import Edge
 from causal_verify.graphs.graph import (
     ABSENT,
@@ -54,7 +54,7 @@ class Arrows:
 class Assessed(Result):
     """These fields are None unless the graph is estimated from measurements."""
 
-    evidence: list[Evidence] | None = field(default=None, repr=False)
+    evidence: list[EdgeEvidence] | None = field(default=None, repr=False)
     misfits: list[Misfit] | None = field(default=None, repr=False)
     adjustments: list[str] | None = field(default=None, repr=False)
 

@@ -24,7 +24,7 @@ _LEVEL = 0.05
 
 Arc = tuple[str, str]
 #: This is the arc that an edge gives, if it is a plain one, with the edge's values and line.
-Candidate = tuple[Arc | None, Mapping[str, str], int | None]
+_Row = tuple[Arc | None, Mapping[str, str], int | None]
 
 
 class Threshold(NamedTuple):
@@ -107,7 +107,7 @@ def _weaker_reverse(
     return arc, Threshold(key, "<" if ascends else ">", weaker[arc], is_signed)
 
 
-def _shares_of_directions(candidates: Sequence[Candidate]) -> list[Threshold]:
+def _shares_of_directions(candidates: Sequence[_Row]) -> list[Threshold]:
     """bnlearn's boot.strength has one strength for both directions, and the share of each."""
     key = next((key for key in candidates[0][1] if plain_word(key) == "direction"), "")
     shares = [number(values.get(key)) for _, values, _ in candidates]
@@ -116,7 +116,7 @@ def _shares_of_directions(candidates: Sequence[Candidate]) -> list[Threshold]:
 
 
 def ranking_in(
-    key: str, role: str | None, candidates: Sequence[Candidate], in_table: bool
+    key: str, role: str | None, candidates: Sequence[_Row], in_table: bool
 ) -> Ranking | None:
     """Tell whether a column may rank the edges. Only in a table is its heading enough."""
     amounts, arcs, lines = [], dict[Arc, float](), dict[Arc, int | None]()

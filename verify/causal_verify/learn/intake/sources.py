@@ -31,7 +31,7 @@ def _library(name: str, kind: str, builder: GraphBuilder) -> Any:
     except ImportError:
         raise builder.error(
             f"reading {kind} needs {name.partition('.')[0]}. Install it with "
-            "pip install 'causal-verify[tables]', or save the table as CSV"
+            "pip install '.[tables]' in a clone, or save the table as CSV"
         ) from None
 
 
