@@ -20,7 +20,7 @@ RUNS = [
     "dags g --count",
     "solve g --certificate c",
     "solve g --costs costs",
-    "solve g --goal expected --certificate c2",
+    "solve g --goal expected --max-length 2 --certificate c2",
     "solve g --focus A --rounds 2 --record done",
     "budget g --experiments 1",
     "repair g",

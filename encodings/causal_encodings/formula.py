@@ -50,12 +50,12 @@ class Formula:
     def any_of(self, literals: Sequence[int]) -> int:
         return -self.all_of([-literal for literal in literals])
 
-    def no_smaller(self, left: Sequence[int], right: Sequence[int]) -> None:
-        """Require that ``left`` is lexicographically at least ``right``.
+    def no_smaller(self, left: Sequence[int], right: Sequence[int], *conditions: int) -> None:
+        """Require that ``left`` is lexicographically at least ``right``, if the conditions hold.
 
         While all earlier places are equal, a must be at least b, and a = b carries that on.
         """
-        differs_earlier: list[int] = []
+        differs_earlier = [-condition for condition in conditions]
         for a, b in zip(left, right, strict=True):
             equal_so_far = self.fresh()
             self.add([*differs_earlier, a, -b])

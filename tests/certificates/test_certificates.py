@@ -17,6 +17,7 @@ from support import (
     seeded,
     settings,
     share_of,
+    slow,
     some_dag,
 )
 
@@ -135,7 +136,12 @@ STORED = [
 
 
 @pytest.mark.parametrize(
-    "path", [p for f in STORED for p in sorted(f.glob("*.json"))], ids=lambda p: p.name
+    "path",
+    [
+        pytest.param(path, id=path.name, marks=[slow] if path.stat().st_size > 10**6 else [])
+        for folder in STORED
+        for path in sorted(folder.glob("*.json"))
+    ],
 )
 def test_stored_certificates_stay_valid(path):
     assert cv.check_certificate(path).valid

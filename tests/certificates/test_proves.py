@@ -11,7 +11,6 @@ from causal_verify.api import certify
 from causal_verify.certificates.proofs import NoCertificate, Prover
 from causal_verify.checker.choices import RULES
 from causal_verify.errors import Contradiction, OutOfBudget
-from causal_verify.quantities.record import CATALOGUE, Provable
 from networks import NAMES, network
 from questions import asked
 from support import EXAMPLES, PAPER, Drawn, seeded, slow
@@ -122,9 +121,7 @@ def test_a_wrong_worst_case_is_an_internal_error(monkeypatch):
         ("expected == adaptive", ["expected()", "adaptive()"]),
     ],
 )
-def test_a_conjecture_lists_its_proved_quantities(monkeypatch, claim, proves):
-    provable = CATALOGUE["expected"]._replace(proof=lambda graph, k: Provable("expected"))
-    monkeypatch.setitem(CATALOGUE, "expected", provable)
+def test_a_conjecture_lists_its_proved_quantities(claim, proves):
     result = cv.check_conjecture(claim, nodes=7, jobs=1)
     assert written(result)[0] == proves
     assert set(proves) <= set(result.values)

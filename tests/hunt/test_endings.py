@@ -132,7 +132,7 @@ def test_ctrl_c_during_the_proof_leaves_the_report(cli, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("causal_verify.api.certify.content_of", interrupted)
+    monkeypatch.setattr("causal_verify.api.certify._stages", interrupted)
     run = cli("hunt", "bound", "--certificate", "c.json", "--report", "r.html")
     assert run.status == 130 and "graph6" in run.out and "<svg" in Path("r.html").read_text()
 

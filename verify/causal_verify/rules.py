@@ -91,6 +91,7 @@ class Rule(Enum):
     PACKED_PLANS = "Packed plans"
     FAILED_FIRST_SET = "Failed first set"
     LATER_SETS = "Later sets"
+    SORTED_RUNS = "Sorted runs"
     FEW_COLOURS = "Few colours"
     SATURATION = "Saturation"
     ROW_ORDER = "Row order"

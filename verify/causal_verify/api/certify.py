@@ -16,6 +16,7 @@ from causal_verify.certificates.proofs import NoCertificate, Prover, refuted
 from causal_verify.checker.basics import FORMAT, VERSIONS
 from causal_verify.checker.check import check_content
 from causal_verify.checker.choices import RULES
+from causal_verify.checker.first_sets import MOST_NODES, first_set_formula
 from causal_verify.checker.folkman import folkman_formula
 from causal_verify.checker.runs import POLICIES
 from causal_verify.conjecture.exact import Number
@@ -43,7 +44,7 @@ class Stage(NamedTuple):
     proves: list[str]
 
 
-class Claim(str):
+class ProvedClaim(str):
     """This is what a certificate proves, in plain words."""
 
     #: These are the keys of the result, or of its ``values``, whose values are proved.
@@ -52,7 +53,7 @@ class Claim(str):
 
 def write_certificate(
     result: Solution | Audit | Hunt | Conjecture, path: PathLike, *, time_limit: float | None = None
-) -> Claim:
+) -> ProvedClaim:
     """Write a proof of a result, after checking it.
 
     Parameters
@@ -112,14 +113,14 @@ def _file_of(content: Content) -> dict[str, Any]:
     return {"format": FORMAT, "version": VERSIONS[-1], "claim": content[0], "proof": content[1]}
 
 
-def _checked(stage: Stage) -> tuple[str, Claim]:
+def _checked(stage: Stage) -> tuple[str, ProvedClaim]:
     text = json.dumps(_file_of(stage.content))
     if len(text) > MAX_CERTIFICATE_MB * 2**20:
         raise NoCertificate(f"it would be larger than the limit of {MAX_CERTIFICATE_MB} MB")
     verdict = check_content(json.loads(text))
     if not verdict.valid:
         raise Contradiction(f"the checker rejects the new certificate: {verdict.reason}")
-    claim = Claim(verdict.claim)
+    claim = ProvedClaim(verdict.claim)
     claim.proves = stage.proves
     return text, claim
 
@@ -304,10 +305,19 @@ def _of_folkman(hunt: Hunt) -> Content:
     return claim, {"colourings": colourings, "drat": proof}
 
 
+def _of_first_set(nodes: int, clique: int | None) -> Content:
+    if nodes > MOST_NODES:
+        raise NoCertificate(f"the checker's formula is for up to {MOST_NODES} vertices")
+    claim = {"kind": "first-set", "status": "none", "nodes": nodes, "clique": clique}
+    return claim | {"value": nodes}, {"drat": refuted(first_set_formula(nodes, clique))}
+
+
 def _of_hunt(hunt: Hunt) -> Iterator[Stage]:
     settings = hunt.settings
     if hunt.kind == "folkman":
         yield Stage(_of_folkman(hunt), ["status"])
+    elif hunt.status == "none" and hunt._has_formula:
+        yield Stage(_of_first_set(settings["nodes"], settings["clique"]), ["status", "none_up_to"])
     elif hunt.graph is None:
         raise NoCertificate("this hunt tries graph after graph, which leaves no short proof")
     elif hunt.kind in ("conjecture", "extreme"):

@@ -12,6 +12,7 @@ from causal_verify.hunt.stopping import result_however_it_ends
 from causal_verify.options import require_choice, require_count
 from causal_verify.policies.custom import PolicyFunction, is_users_policy
 from causal_verify.results.every_graph import Hunt, hunt_of
+from causal_verify.solvers.engines import ENGINES
 
 _MOST_NODES_FOR_THE_BOUND, _MOST_NODES_FOR_A_POLICY = 10, 100
 
@@ -142,6 +143,7 @@ def hunt_policy(
     start: GraphLike | None = None,
     seed: int = 0,
     tries: int = 20_000,
+    engine: str = "auto",
     family: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -165,6 +167,9 @@ def hunt_policy(
         Starts the random choices.
     tries : int
         About how many graphs to try beyond the sizes that are searched in full.
+    engine : {"auto", "sat", "cpsat"}
+        With ``first_set``, OPTINTER and no size limit, a named engine searches every size in full.
+        By default SAT takes turns with the seeded search.
 
     Returns
     -------
@@ -185,7 +190,7 @@ def hunt_policy(
     from causal_verify.api.guided import starting_graph
     from causal_verify.exhaust.census import Scope
     from causal_verify.exhaust.pool import require_picklable
-    from causal_verify.hunt.policy import hunt_beyond_the_sweep, hunt_in_full, shrink
+    from causal_verify.hunt import policy as hunts
     from causal_verify.policies.table import policy_named
     from causal_verify.sweep.settings import SweepSettings
 
@@ -198,15 +203,27 @@ def hunt_policy(
     require_picklable(policy)
     asked = SweepSettings("witness", max_size, policy, clique, first_set)
     scope = Scope(2, generator="built-in", jobs=jobs, scheduler=scheduler, family=family)
+    require_choice("--engine", engine, ENGINES)
+    has_formula = first_set and policy == "optinter" and not (max_size or family) and start is None
+    if engine != "auto" and not has_formula:
+        raise InputError(
+            f"--engine {engine} needs --first-set and the policy optinter, with no --max-size, "
+            "--family or --start"
+        )
     is_own = is_users_policy(policy)
     quarry = Quarry("exhaustive" if start is None else "shrunk", 1, is_own, is_own)
 
     def search() -> None:
         if start is not None:
-            return shrink(quarry, asked, starting_graph(start, family), family)
-        hunt_in_full(quarry, asked, nodes, scope)
-        if quarry.status == "unknown":
-            hunt_beyond_the_sweep(quarry, asked, nodes, scope, seed, tries)
+            hunts.shrink(quarry, asked, starting_graph(start, family), family)
+        elif engine != "auto":
+            hunts.hunt_by_sat(quarry, asked, nodes, engine, scope)
+        elif has_formula:
+            hunts.hunt_in_turns(quarry, asked, nodes, scope, seed, tries)
+        else:
+            hunts.hunt_in_full(quarry, asked, nodes, scope)
+            if quarry.status == "unknown":
+                hunts.hunt_beyond_the_sweep(quarry, asked, nodes, scope, seed, tries)
 
     where = f"with up to {nodes} vertices" if start is None else "with few vertices"
     where += f" in the family {family}" * bool(family)
@@ -221,6 +238,8 @@ def hunt_policy(
         question=f"a connected chordal graph {where} on which {name} can exceed the optimum"
         + " by its first set" * first_set,
         settings={"nodes": nodes, "policy": name, "max_size": max_size, "clique": clique}
-        | {"first_set": first_set, "seed": seed, "tries": tries, "family": family},
+        | {"first_set": first_set, "seed": seed, "tries": tries, "family": family}
+        | {"engine": engine},
         _policy=policy,
+        _has_formula=has_formula,
     )

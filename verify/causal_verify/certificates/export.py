@@ -15,8 +15,10 @@ from causal_verify.certificates.loading import (
     load_certificate,
 )
 from causal_verify.certificates.proofs import as_formula, checked_refutation
+from causal_verify.checker.basics import Rejected
 from causal_verify.checker.check import check_content, truth_in
 from causal_verify.checker.clauses import Clauses
+from causal_verify.checker.first_sets import MOST_NODES, first_set_formula, sizes_in
 from causal_verify.checker.folkman import folkman_formula, question_in
 from causal_verify.checker.lower import plan_formula
 from causal_verify.checker.model import Model
@@ -79,6 +81,17 @@ def folkman_source(
     return Source(formula, {number: list(name) for name, number in formula.names.items()})
 
 
+def first_set_source(nodes: int, clique: int | None = None) -> Source:
+    """This is the checker's formula, which covers every size up to ``nodes`` at once."""
+    require_count("--nodes", nodes, 2, MOST_NODES)
+    require_count("--clique", clique, 2, nodes)
+    try:
+        clauses = first_set_formula(nodes, clique)
+    except Rejected as refusal:
+        raise InputError(f"--nodes {nodes}: {refusal}") from None
+    return Source(as_formula(clauses), _labels(clauses, "the formula"))
+
+
 def _write(prefix: str, files: dict[str, str], labels: Labels) -> list[str]:
     variables = {"format": "causal-verify variables", "version": MAP_VERSION, "variables": labels}
     files = files | {"map.json": json.dumps(variables) + "\n"}
@@ -107,7 +120,7 @@ def write_formula(source: Source, prefix: str, engine: str, proof: bool) -> list
 
 
 def _rests_on_drat(claim: dict[str, Any]) -> bool:
-    if claim["kind"] == "folkman":
+    if claim["kind"] in ("folkman", "first-set"):
         return bool(claim["status"] == "none")
     if claim["kind"] == "several" or claim["goal"] in ("adaptive", "expected"):
         return False
@@ -123,7 +136,7 @@ def _labels(clauses: Clauses, path: PathLike) -> Labels:
     room = MAX_CERTIFICATE_MB * 2**20
     for name, number in clauses.names.items():
         check_limits()
-        if name[0] in ("edge", "target"):
+        if name[0] in ("edge", "target", "largest", "holds", "parent", "picked", "turn"):
             labels[number] = list(name)
             room -= len(text := json.dumps(name))
             if room < 0:
@@ -141,9 +154,11 @@ def from_certificate(path: PathLike, prefix: str) -> list[str]:
         raise InputError(f"{path} is not valid: {verdict.reason}")
     claim, proof = content["claim"], content["proof"]
     if not _rests_on_drat(claim):
-        raise InputError(f"{path} holds no DRAT proof; fixed plans and a Folkman 'none' have one")
+        raise InputError(f"{path} holds no DRAT proof; fixed plans and a hunt's 'none' have one")
     if claim["kind"] == "folkman":
         clauses = folkman_formula(colourings=proof["colourings"], **question_in(claim))
+    elif claim["kind"] == "first-set":
+        clauses = first_set_formula(*sizes_in(claim))
     else:
         model, proof = Model(claim), proof["lower"]
         length = claim["value"] - (claim["status"] == "optimal")

@@ -6,6 +6,7 @@ from typing import Any
 
 from causal_verify.checker.basics import Rejected, field, number, one_of, require, typed
 from causal_verify.checker.choices import RULES
+from causal_verify.checker.first_sets import check_first_set
 from causal_verify.checker.folkman import check_folkman
 from causal_verify.checker.lemmas import Lemma, Theorem, recording
 from causal_verify.checker.lower import check_lower, ways_to_tell
@@ -36,8 +37,8 @@ def check_content(content: dict[str, Any], given: GivenGraph | None = None) -> V
     said: list[str] = []
     try:
         claim, proof = field(content, "claim", dict), field(content, "proof", dict)
-        kind = one_of(claim, "kind", "experiments", "policy", "bound", "folkman", "several")
-        checks = {"folkman": check_folkman, "several": _check_several}
+        checks = {"folkman": check_folkman, "first-set": check_first_set, "several": _check_several}
+        kind = one_of(claim, "kind", "experiments", "policy", "bound", *checks)
         with recording() as used:
             checks.get(kind, _check_game)(claim, proof, given, said)
     except Rejected as rejection:

@@ -49,6 +49,8 @@ class Lemma(StrEnum):
     FOCUS = "A focus"
     SUM_OF_FIGURES = "Sum of figures"
     PROFILES = "Profiles"
+    LARGEST_CLIQUES = "Largest cliques"
+    SORTED_RUNS = "Sorted runs"
     SATURATION = "Saturation"
     ROW_ORDER = "Row order"
     SMALL_DEGREE = "Small degree"

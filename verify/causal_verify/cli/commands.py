@@ -43,7 +43,7 @@ _WITH_BOUNDS = ("solve", "budget", "repair", "audit")
 _GUIDED_HUNTS = {
     "hunt conjecture": ("hunt_conjecture", "claim where"),
     "hunt extreme": ("hunt_extreme", "expression min where"),
-    "hunt policy": ("hunt_policy", "policy max_size clique first_set tries"),
+    "hunt policy": ("hunt_policy", "policy max_size clique first_set tries engine"),
 }
 _TABLE_NOTES = {
     "complete": "Table: {}",
@@ -330,7 +330,11 @@ def _export(options: Namespace) -> Ending:
     if options.command == "export certificate":
         files = export.from_certificate(options.file, options.prefix)
     else:
-        if graph is None:
+        if options.command == "export policy":
+            if not options.first_set or options.nodes is None:
+                raise cv.InputError("export policy needs --first-set and --nodes")
+            source = export.first_set_source(options.nodes, options.clique)
+        elif graph is None:
             source = export.folkman_source(**_folkman(options))
         elif options.command == "export dags":
             source = export.dags_source(graph, options.reading)

@@ -96,7 +96,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--format": _option(f"{_FORMATS} (default: by content)", metavar="NAME"),
     "--columns": _option(
         "the columns or keys of an edge's two ends, of its mark, and of whether it is present; "
-        "no other is read",
+        "no other is read. PRESENT can be a threshold, as in present=strength>0.5",
         metavar="FROM,TO[,MARK[,PRESENT]]",
     ),
     "--marks": _option("what each mark means, as in '1=--,2=->,0=none'", metavar="VALUE=MEANING"),
@@ -245,7 +245,7 @@ _COMMANDS = {
     "hunt policy": (
         "a connected chordal graph of up to N vertices on which a policy exceeds the optimum",
         f"--nodes --policy --max-size --oracle --clique --first-set --start --seed --tries "
-        f"--family --jobs --scheduler {_HUNT}",
+        f"--engine --family --jobs --scheduler {_HUNT}",
     ),
     "check": (
         "verify a certificate without any search",
@@ -265,6 +265,10 @@ _COMMANDS = {
     "export folkman": (
         "unsatisfiable if there is no such graph",
         f"{_FOLKMAN} --engine --prefix --proof {_ALWAYS}",
+    ),
+    "export policy": (
+        "unsatisfiable if OPTINTER's first set fails on no graph of up to N vertices",
+        f"--nodes --clique --first-set --engine --prefix --proof {_ALWAYS}",
     ),
     "export certificate": (
         "the formula and proof inside a certificate",
@@ -309,13 +313,17 @@ _EXAMPLES = {
     "hunt extreme": ["'adaptive(1) - nodes + cliques' --nodes 20 --report excess.html"],
     "hunt folkman": ["--parts 3,3 --clique-free 5 --nodes 8"],
     "hunt bound": ["--nodes 5"],
-    "hunt policy": ["--policy optinter --nodes 10"],
+    "hunt policy": [
+        "--policy optinter --nodes 10",
+        "--first-set --clique 8 --nodes 15 --engine sat",
+    ],
     "check": ["proof.json --graph graph.txt"],
     "reproduce": ["--out claims", "--quick"],
     "convert": ["graph.bif --to svg > graph.svg"],
     "export dags": ["graph.txt --prefix dags"],
     "export plan": ["graph.txt --length 2 --proof --prefix plan"],
     "export folkman": ["--nodes 7 --clique-free 5 --prefix folkman"],
+    "export policy": ["--first-set --nodes 12 --clique 6 --prefix first-set"],
     "export certificate": ["proof.json --prefix proof"],
 }
 _ABOUT = """Exact, checkable answers about the experiments that identify a causal DAG.

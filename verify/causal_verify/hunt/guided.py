@@ -172,10 +172,7 @@ class GuidedHunt:
         elif is_listed:
             quarry.found_with_fewest_vertices(find.graph)
         else:
-            remark = ", from a seeded search. A smaller one may exist"
-            if self.listed > 1:
-                remark += f", but not with up to {self.listed} vertices{quarry.caveat}"
-            quarry.found(find.graph, f"{remark}.")
+            quarry.found_by_seeds(find.graph)
         quarry.confirmation = self.confirmation_of(find)
 
     def _take_in(self, task: HuntTask, haul: Haul) -> None:

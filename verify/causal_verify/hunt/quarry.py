@@ -47,6 +47,12 @@ class Quarry:
     def found_with_fewest_vertices(self, graph: Adjacency) -> None:
         self.found(graph, f". No graph with fewer vertices qualifies{self.caveat}.")
 
+    def found_by_seeds(self, graph: Adjacency) -> None:
+        remark = ", from a seeded search. A smaller one may exist"
+        if (self.listed_up_to or 1) > 1:
+            remark += f", but not with up to {self.listed_up_to} vertices{self.caveat}"
+        self.found(graph, f"{remark}.")
+
     def none(self, summary: str = "the search was exhaustive") -> None:
         self.status, self.summary = "none", f"{summary}{self.caveat}."
 

@@ -6,7 +6,7 @@ from causal_verify.graphs.assessment import EdgeEvidence, Misfit
 from causal_verify.graphs.bits import Edge, Vertex, VertexSet, mask_of, members
 from causal_verify.learn.fitting import Fitting
 from causal_verify.learn.misfits import misfit
-from causal_verify.learn.verdicts import Ruling, ArrowTests
+from causal_verify.learn.verdicts import ArrowTests, Ruling
 from causal_verify.limits import check_limits
 
 

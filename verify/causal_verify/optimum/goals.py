@@ -27,7 +27,7 @@ class Goal(NamedTuple):
     search: Callable[[Problem, int | None, Answer], None]
     #: These options of ``solve`` go with this goal and not with every goal.
     options: tuple[str, ...] = ()
-    #: A certificate shows this for the upper bound. It is None if the goal has no certificate.
+    #: A certificate shows this for the upper bound. It is None for a mean, or if there is none.
     proof: Literal["strategy", "plan"] | None = None
     #: A goal that is a mean has fractions as its values, even whole ones.
     is_mean: bool = False

@@ -129,7 +129,7 @@ def fixed(graph: Chordal, k: int | None = None) -> int:
     return shortest_plan(graph.adjacency, k)
 
 
-@quantity(compiled.for_expected)
+@quantity(compiled.for_expected, proof=lambda graph, k: Provable("expected"))
 def expected(graph: Chordal, k: int | None = None) -> int | Fraction:
     """The fewest experiments on average."""
     return _simplest(graph.expected(k))

@@ -198,6 +198,8 @@ class Hunt(Result):
     _known: "Known" = field(default_factory=dict, repr=False)
     _colourings: Sequence[Sequence[int]] = field(default=(), repr=False)
     _policy: Any = field(default=None, repr=False)
+    #: This is true if one formula holds the question of ``hunt policy``.
+    _has_formula: bool = field(default=False, repr=False)
 
 
 def hunt_of(quarry: "Quarry", stopped: str | None, **more: Any) -> Hunt:

@@ -22,6 +22,10 @@ class SatSolver(Solver):
         self._conflicts = 1000
         self._contradicted = False
 
+    def expect_no_model(self) -> None:
+        """Switch off what CaDiCaL does to find models. Call this before the first question."""
+        self._solver.configure({"stabilize": 0, "chrono": 0})
+
     def _send(self) -> None:
         lower_limits(self.formula)
         for clause in self.formula.clauses[self._sent :]:

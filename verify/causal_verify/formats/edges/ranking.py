@@ -22,9 +22,9 @@ _SCORE = re.compile(r"score|weight|importan|strength|confidence|freq|stability|s
 _P_VALUE = re.compile(r"(adj)?[pq](val(ue)?)?(adj)?|fdr")
 _LEVEL = 0.05
 
-Arc = tuple[str, str]
+_NamedArc = tuple[str, str]
 #: This is the arc that an edge gives, if it is a plain one, with the edge's values and line.
-_Row = tuple[Arc | None, Mapping[str, str], int | None]
+_Row = tuple[_NamedArc | None, Mapping[str, str], int | None]
 
 
 class Threshold(NamedTuple):
@@ -78,8 +78,8 @@ def _by_heading(key: str, amounts: Sequence[float]) -> Threshold | None:
 
 
 def _weaker_reverse(
-    key: str, role: str | None, amounts: Mapping[Arc, float]
-) -> tuple[Arc, Threshold] | None:
+    key: str, role: str | None, amounts: Mapping[_NamedArc, float]
+) -> tuple[_NamedArc, Threshold] | None:
     """Return an arc that ranks below its reverse, and a threshold that drops all such arcs."""
     word = plain_word(key)
     is_p_value = bool(_P_VALUE.fullmatch(word))
@@ -119,7 +119,7 @@ def ranking_in(
     key: str, role: str | None, candidates: Sequence[_Row], in_table: bool
 ) -> Ranking | None:
     """Tell whether a column may rank the edges. Only in a table is its heading enough."""
-    amounts, arcs, lines = [], dict[Arc, float](), dict[Arc, int | None]()
+    amounts, arcs, lines = [], dict[_NamedArc, float](), dict[_NamedArc, int | None]()
     for arc, values, line in candidates:
         check_limits()
         if (amount := number(values.get(key))) is not None:

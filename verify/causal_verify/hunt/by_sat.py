@@ -1,0 +1,115 @@
+"""SAT settles, size by size, whether OPTINTER's first set fails on some graph.
+
+One formula holds an unknown graph and a run on it. It is split into *cubes*, by the number of
+maximal cliques and on many workers also by the number of picks, and each cube is one task.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import product
+
+from causal_encodings.first_sets import FirstSetFormula
+from causal_verify.audit.chordal import SHARED
+from causal_verify.errors import Contradiction
+from causal_verify.exhaust.census import Scope
+from causal_verify.exhaust.cluster import run_on_cluster
+from causal_verify.exhaust.pool import run_locally, usable_cores
+from causal_verify.formats.syntax import graph6
+from causal_verify.graphs.bits import Adjacency, adjacency_of, clique_number, components
+from causal_verify.graphs.chordal import chordal_vertex_cover
+from causal_verify.limits import check_limits, limited, seconds_left
+from causal_verify.rules import Rule
+from causal_verify.solvers.engines import solver_for
+from causal_verify.solvers.sat import SatSolver
+
+#: Smaller formulas are solved in this process, sooner than a worker starts.
+_FEWEST_NODES_SPLIT = 12
+#: The largest cube by cliques has about a third of the work, so more workers need finer cubes.
+_MOST_WORKERS_BY_CLIQUES = 3
+#: So many cubes with the most cliques take nearly all the time.
+_SLOW_CUBES = 3
+
+
+def formula_for(nodes: int, clique: int) -> FirstSetFormula:
+    return FirstSetFormula(nodes, clique, check_limits, sort=Rule.SORTED_RUNS.applies())
+
+
+def _exactly(steps: Sequence[int], count: int) -> list[int]:
+    """Return the literals which say that so many of a falling sequence of literals are true."""
+    return [steps[count - 1], *(-literal for literal in steps[count : count + 1])]
+
+
+@dataclass(frozen=True)
+class Cube:
+    """A cube has the graphs of exactly ``nodes`` vertices, with so many cliques and picks."""
+
+    nodes: int
+    clique: int
+    engine: str
+    cliques: int | None = None
+    picks: int | None = None
+    seconds: float = math.inf
+
+    def run(self) -> list[Adjacency]:
+        """Return one such graph on which the first set fails, or none."""
+        with limited(self.seconds if self.seconds < math.inf else None):
+            formula = formula_for(self.nodes, self.clique)
+            for steps, count in ((formula.used, self.cliques), (formula.picked, self.picks)):
+                for literal in _exactly(steps, count) if count else ():
+                    formula.add([literal])
+            solver = solver_for(formula, self.engine)
+            if isinstance(solver, SatSolver):
+                solver.expect_no_model()
+            model = solver.solve()
+        return [] if model is None else [adjacency_of(self.nodes, formula.edges(model))]
+
+    def loss(self) -> str:
+        return f"The graphs of {self.nodes} vertices are not settled."
+
+
+def _cubes(nodes: int, clique: int, engine: str, workers: float) -> Iterator[Cube]:
+    """Start with the quick cubes, which can hold a graph too, and go on with the slowest."""
+    formula = formula_for(nodes, clique)
+    counts = range(1, len(formula.used) + 1)
+    picks = range(len(formula.picked) - 1, 0, -1) if workers > _MOST_WORKERS_BY_CLIQUES else [None]
+    for cliques, count in product([*counts[:-_SLOW_CUBES], *counts[-_SLOW_CUBES:][::-1]], picks):
+        # A worker of a cluster is not stopped from here, so it has to keep the limit itself.
+        yield Cube(nodes, clique, engine, cliques, count, seconds_left() + 1)
+
+
+def _with_clique(nodes: int, clique: int, engine: str, scope: Scope) -> Adjacency | None:
+    workers = math.inf if scope.scheduler else scope.jobs or usable_cores()
+    cubes = _cubes(nodes, clique, engine, workers)
+    if nodes < _FEWEST_NODES_SPLIT:
+        return next(iter(Cube(nodes, clique, engine).run()), None)
+    if scope.scheduler is None:
+        answers = run_locally(cubes, int(workers))
+    else:
+        answers = run_on_cluster(cubes, scope.scheduler, ahead=False)
+    with closing(answers):
+        return next((found[0] for _, found in answers if found), None)
+
+
+def failing_graph(nodes: int, clique: int | None, engine: str, scope: Scope) -> Adjacency | None:
+    """Return a graph of exactly so many vertices on which the first set fails, or None."""
+    for size in range(2, nodes + 1):
+        is_one_above_h = (size - 1).bit_count() == 1
+        if clique not in (None, size) or Rule.LARGEST_CLIQUES.applies(is_one_above_h):
+            continue
+        if (graph := _with_clique(nodes, size, engine, scope)) is not None:
+            return _replayed(graph, size)
+    return None
+
+
+def _replayed(graph: Adjacency, clique: int) -> Adjacency:
+    """The audit's own OPTINTER must fail on the graph too."""
+    pieces = list(components(graph, (1 << len(graph)) - 1))
+    is_wanted = len(pieces) == 1 and clique == clique_number(graph)
+    is_wanted = is_wanted and chordal_vertex_cover(graph, -1) is not None
+    if not is_wanted or not SHARED.of(graph).can_fail("optinter", None):
+        raise Contradiction(
+            f"the formula has a model on {graph6.encode(graph)}, and the audit none"
+        )
+    return graph
