@@ -34,8 +34,11 @@ bench: .venv/tools
 	$(BIN)/python benchmarks/run.py --out reports/benchmarks.md
 	$(BIN)/python benchmarks/laboratory.py --out reports/laboratory.md $(if $(SACHS),--sachs "$(SACHS)") $(if $(TUNNEL),--tunnel "$(TUNNEL)")
 	$(BIN)/python benchmarks/hunts.py --out reports/hunt-benchmarks.md
+	$(BIN)/python benchmarks/certificates.py --out reports/certificate-benchmarks.md
+	$(BIN)/python benchmarks/first_sets.py
 
 reports: .venv/tools
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[reports]"
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash reports/rebuild.sh
 
 docs: .venv/docs

@@ -194,3 +194,31 @@ def test_the_page_shows_verdicts_and_keeps_names_as_text(cli):
 def test_a_graph_that_is_no_estimate_has_no_evidence():
     found = cv.solve("A -- B")
     assert (found.evidence, found.misfits, found.adjustments) == (None, None, None)
+
+
+def knocked_out_without_controls(controls):
+    """A causes B. A is knocked out, and the reagent for B does nothing."""
+    rng = np.random.default_rng(0)
+    a = np.concatenate([np.full(200, -2), rng.normal(size=200 + controls)])
+    targets = ["A"] * 200 + ["B"] * 200 + [""] * controls
+    return {"A": a, "B": 0.9 * a + rng.normal(size=len(a)), "targets": targets}
+
+
+@pytest.mark.parametrize("controls", [0, 1, 5, 20])
+def test_without_controls_the_effect_of_one_experiment_is_not_credited_to_another(controls):
+    with pytest.warns(UserWarning, match="fewer than 30 controls"):
+        found = cv.learn_graph(knocked_out_without_controls(controls))
+    assert measured_arcs(found) <= {("A", "B")}
+
+
+def test_findings_that_overrule_the_rows_confirm_nothing(cli):
+    pd.DataFrame(knocked_out_without_controls(200)).to_csv("cells.csv", index=False)
+    Path("done.txt").write_text("experiment B; B -> A")
+    text = cli("solve", "--data", "cells.csv", "--results", "done.txt", "--repair", "--confirm").out
+    assert "contradict arrows that the rows support: A -> B" in text and "tested" not in text
+
+
+def test_units_too_far_apart_give_no_number():
+    table = knocked_out_without_controls(200)
+    (found,) = cv.learn_graph(table | {"A": table["A"] * 1e-170, "B": table["B"] * 1e170}).evidence
+    assert (found["verdict"], found["effect"]) == ("supported", None)

@@ -24,8 +24,8 @@ from causal_verify.rules import Rule
 from causal_verify.solvers.engines import solver_for
 from causal_verify.solvers.sat import SatSolver
 
-#: Smaller formulas are solved in this process, sooner than a worker starts.
-_FEWEST_NODES_SPLIT = 12
+#: With fewer vertices outside a largest clique, this process is done before a worker has started.
+_FEWEST_OUTSIDE_SPLIT = 6
 #: The largest cube by cliques has about a third of the work, so more workers need finer cubes.
 _MOST_WORKERS_BY_CLIQUES = 3
 #: So many cubes with the most cliques take nearly all the time.
@@ -36,9 +36,9 @@ def formula_for(nodes: int, clique: int) -> FirstSetFormula:
     return FirstSetFormula(nodes, clique, check_limits, sort=Rule.SORTED_RUNS.applies())
 
 
-def _exactly(steps: Sequence[int], count: int) -> list[int]:
+def _within(steps: Sequence[int], counts: range) -> list[int]:
     """Return the literals which say that so many of a falling sequence of literals are true."""
-    return [steps[count - 1], *(-literal for literal in steps[count : count + 1])]
+    return [steps[counts[0] - 1], *(-literal for literal in steps[counts[-1] : counts[-1] + 1])]
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,16 @@ class Cube:
     nodes: int
     clique: int
     engine: str
-    cliques: int | None = None
-    picks: int | None = None
+    cliques: range | None = None
+    picks: range | None = None
     seconds: float = math.inf
 
     def run(self) -> list[Adjacency]:
         """Return one such graph on which the first set fails, or none."""
         with limited(self.seconds if self.seconds < math.inf else None):
             formula = formula_for(self.nodes, self.clique)
-            for steps, count in ((formula.used, self.cliques), (formula.picked, self.picks)):
-                for literal in _exactly(steps, count) if count else ():
+            for steps, counts in ((formula.used, self.cliques), (formula.picked, self.picks)):
+                for literal in _within(steps, counts) if counts else ():
                     formula.add([literal])
             solver = solver_for(formula, self.engine)
             if isinstance(solver, SatSolver):
@@ -70,19 +70,22 @@ class Cube:
 
 
 def _cubes(nodes: int, clique: int, engine: str, workers: float) -> Iterator[Cube]:
-    """Start with the quick cubes, which can hold a graph too, and go on with the slowest."""
+    """Start with the graphs of few cliques, which are quick, and go on with the slowest."""
     formula = formula_for(nodes, clique)
-    counts = range(1, len(formula.used) + 1)
-    picks = range(len(formula.picked) - 1, 0, -1) if workers > _MOST_WORKERS_BY_CLIQUES else [None]
-    for cliques, count in product([*counts[:-_SLOW_CUBES], *counts[-_SLOW_CUBES:][::-1]], picks):
+    most = len(formula.used)
+    each = [range(count, count + 1) for count in range(most, max(most - _SLOW_CUBES, 1), -1)]
+    picks: list[range | None] = [None]
+    if workers > _MOST_WORKERS_BY_CLIQUES:
+        picks = [range(count, count + 1) for count in range(len(formula.picked) - 1, 0, -1)]
+    for cliques, counts in product([range(1, most + 1 - len(each)), *each], picks):
         # A worker of a cluster is not stopped from here, so it has to keep the limit itself.
-        yield Cube(nodes, clique, engine, cliques, count, seconds_left() + 1)
+        yield Cube(nodes, clique, engine, cliques, counts, seconds_left() + 1)
 
 
 def _with_clique(nodes: int, clique: int, engine: str, scope: Scope) -> Adjacency | None:
     workers = math.inf if scope.scheduler else scope.jobs or usable_cores()
     cubes = _cubes(nodes, clique, engine, workers)
-    if nodes < _FEWEST_NODES_SPLIT:
+    if nodes - clique < _FEWEST_OUTSIDE_SPLIT:
         return next(iter(Cube(nodes, clique, engine).run()), None)
     if scope.scheduler is None:
         answers = run_locally(cubes, int(workers))

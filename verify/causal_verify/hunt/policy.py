@@ -56,7 +56,7 @@ def _report_sweep(quarry: Quarry, census: Census) -> None:
     listed = 1
     for size, tally in sorted(census.tallies.items()):
         if size == listed + 1 and census.is_complete(size):
-            quarry.listed_up_to = listed = size
+            listed, quarry.listed_up_to = size, max(size, quarry.listed_up_to or 1)
         if not tally.failures:
             continue
         graph = graph6.decode(tally.failures[0].graph6)

@@ -20,7 +20,9 @@ from causal_verify.limits import check_limits
 #: A sum of squares below this, for each row, is rounding error. All columns have variance 1.
 TINY = 1e-10
 #: With fewer controls, an experiment is compared with all rows that have other targets.
-_FEWEST_CONTROLS = 30
+FEWEST_CONTROLS = 30
+#: Fewer rows than this do not even show how far their readings scatter.
+FEWEST_COMPARED = 5
 
 
 class Regression(NamedTuple):
@@ -67,12 +69,13 @@ class Conditions:
         """Return the conditions in which none of these variables is a target."""
         return np.flatnonzero([not targets & vertices for targets in self.targets])
 
+    @property
+    def lacks_controls(self) -> bool:
+        return bool(self.counts[self.without(-1)].sum() < FEWEST_CONTROLS)
+
     def reference(self, vertices: VertexSet) -> NDArray[np.intp]:
         """Return the conditions with which an experiment on these variables is compared."""
-        controls = self.without(-1)
-        return (
-            controls if self.counts[controls].sum() >= _FEWEST_CONTROLS else self.without(vertices)
-        )
+        return self.without(vertices if self.lacks_controls else -1)
 
     def mean(self, places: Sequence[int] | NDArray[np.intp]) -> Floats:
         return np.asarray(self.counts[places] @ self.means[places] / self.counts[places].sum())

@@ -17,6 +17,7 @@ from causal_verify.graphs.graph import (
     with_pairs,
 )
 from causal_verify.learn import misfits
+from causal_verify.learn.conditions import FEWEST_CONTROLS
 from causal_verify.learn.essential import arcs_of, cut_arcs, doubtful_arcs, essential_arcs
 from causal_verify.learn.evidence import Hearing
 from causal_verify.learn.fitting import Fitting
@@ -27,6 +28,11 @@ from causal_verify.learn.samples import Samples
 def estimate(samples: Samples, builder: GraphBuilder, adjust: bool) -> KnowledgeGraph:
     fitting = Fitting(samples, adjust)
     working, conditions = fitting.working, fitting.conditions
+    if conditions.lacks_controls and any(samples.rows):
+        builder.note(
+            f"with fewer than {FEWEST_CONTROLS} controls, experiments are compared with each "
+            "other. An edge can then be missed, and a reagent that did nothing can go unnoticed"
+        )
     doubtful = doubtful_arcs(fitting.parents, working, fitting.regressions)
     parents = list(fitting.parents)
     for cause, effect in doubtful:

@@ -74,8 +74,10 @@ class Hearing:
                 (cause, effect), ruling = min(
                     either, key=lambda item: item[1].verdict == "untested"
                 )
-            scale = 1.0 if self._units is None else float(self._units[effect] / self._units[cause])
-            estimate = ruling.effect
+            units = [1.0] * len(self.parents) if self._units is None else self._units.tolist()
+            scale = units[effect] / units[cause]
+            # Units that lie some 300 powers of ten apart leave no number to show.
+            estimate = ruling.effect if 1e-290 < scale < 1e290 else None
             found[pair] = EdgeEvidence(
                 {
                     "from": self._conditions.names[cause],

@@ -19,8 +19,8 @@ from causal_verify.limits import check_limits
 ADVICE = {
     "skew": "Counts and intensities usually need their logarithms taken.",
     "batch": "Run controls beside each experiment, and name each row's batch with --batch-column.",
-    "unchanged": "Such an experiment directs no edge, and is not planned again. Check the reagent, "
-    "or use one that moves the measured level.",
+    "unchanged": "Such an experiment directs no edge, and solve does not plan it again. Check the "
+    "reagent, or use one that moves the measured level.",
     "partial": "Only the shift of its level is used as evidence. A full knock-out, or setting the "
     "level by hand, is a stronger test.",
     "off-target": "The reagent may act on that variable too, or an edge is missing. Try a second "

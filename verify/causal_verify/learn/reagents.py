@@ -11,7 +11,7 @@ import numpy as np
 
 from causal_verify.graphs.bits import Vertex, VertexSet, members
 from causal_verify.learn import chances
-from causal_verify.learn.conditions import TINY, Conditions
+from causal_verify.learn.conditions import FEWEST_COMPARED, TINY, Conditions
 from causal_verify.learn.levels import Levels
 
 #: A change is visible if noise goes as far with this chance. Each target gets up to six tests.
@@ -85,6 +85,30 @@ def _level(
     return float(chances.of_ratio(moved @ weights / np.sqrt(variance), before.freedom))
 
 
+def _against_each(conditions: Conditions, place: int, target: Vertex) -> float:
+    """Return the greatest chance that the target's readings are like those of another condition.
+
+    Without controls, a target can differ from other rows just because those had one of its causes
+    as their target. So it has to differ from all of them, and one other experiment is too few.
+    """
+    others = [
+        at for at in conditions.without(1 << target) if conditions.counts[at] >= FEWEST_COMPARED
+    ]
+    if len(others) < 2 and all(conditions.targets[at] for at in others):
+        return 1
+    during, found = conditions.regression(target, [], [place]), []
+    for at in others:
+        before = conditions.regression(target, [], [at])
+        variance = max(during.variance, before.variance) / conditions.counts[place]
+        variance += before.variance / conditions.counts[at]
+        moved = (conditions.means[place, target] - conditions.means[at, target]) / np.sqrt(variance)
+        spread = chances.of_variances(
+            during.variance, during.freedom, before.variance, before.freedom
+        )
+        found.append(min(float(chances.of_ratio(moved, before.freedom)), spread))
+    return max(found)
+
+
 def actions_of(
     conditions: Conditions, levels: Levels, parents: Sequence[VertexSet]
 ) -> list[Action]:
@@ -104,5 +128,8 @@ def actions_of(
             if during.variance > 2 * TINY:
                 following = chances.of_vector(during.slopes, during.errors, during.freedom)
             rows = int(conditions.counts[place])
+            if conditions.lacks_controls and _against_each(conditions, place, target) > _VISIBLE:
+                # These rows can show neither a change nor its absence.
+                level, pattern, rows = 1, 1, 0
             actions.append(Action(place, target, level, pattern, following, rows))
     return actions

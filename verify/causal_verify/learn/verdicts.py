@@ -21,7 +21,7 @@ import numpy as np
 from causal_verify.graphs.assessment import EdgeVerdict
 from causal_verify.graphs.bits import Vertex, VertexSet, mask_of, members
 from causal_verify.learn import chances
-from causal_verify.learn.conditions import TINY, Conditions, Regression
+from causal_verify.learn.conditions import FEWEST_COMPARED, TINY, Conditions, Regression
 from causal_verify.learn.levels import Levels
 from causal_verify.learn.reagents import Action
 
@@ -81,7 +81,8 @@ class ArrowTests:
 
     def _by_level(self, place: int, variables: list[Vertex], others: Regression) -> Effect | None:
         conditions, (cause, effect) = self._conditions, variables[-2:]
-        if not len(reference := conditions.reference(1 << cause | 1 << effect)):
+        reference = conditions.reference(1 << cause | 1 << effect)
+        if conditions.counts[reference].sum() < FEWEST_COMPARED:
             return None
         moved = (conditions.means[place] - conditions.mean(reference))[variables]
         if abs(moved[-2]) < TINY:
@@ -148,6 +149,8 @@ class ArrowTests:
             return Ruling("untested")
         name = self._conditions.name(cause)
         more_rows = f"more rows of an experiment on {name} are needed"
+        if self._conditions.lacks_controls:
+            more_rows = "more controls are needed"
         if (found := self._effect(cause, effect, others, _Source.ALL_ROWS)) is None:
             if all(action.did_nothing for action in tests):
                 return Ruling("unclear", None, f"no experiment changed {name}; try another reagent")

@@ -121,10 +121,14 @@ class Canvas:
         a, b, verdict = seen["from"], seen["to"], seen["verdict"]
         if verdict == "refuted":
             return _explained(self._edge(a, "??", b, _REFUTED), worded.edge(seen), None, seen)
-        if verdict == "untested" or len(self.names) > _WHOLE_UP_TO:
+        if (
+            verdict == "untested"
+            or (verdict == "supported" and not seen["effect"])
+            or len(self.names) > _WHOLE_UP_TO
+        ):
             return ""
         middle = (complex(*self._at[a]) + complex(*self._at[b])) / 4 + self._bend(a, b) / 2
-        label = f"{seen['effect']:.2g}" if verdict == "supported" else "?"
+        label = "?" if verdict == "unclear" else f"{seen['effect'] or 0:.2g}"
         return (
             f'<text x="{middle.real:.1f}" y="{middle.imag + 3.5:.1f}" text-anchor="middle" '
             f'font-size="10" fill="{_UNKNOWN}" stroke="#fff" stroke-width="3" paint-order="stroke" '

@@ -1,6 +1,6 @@
 """This module words how far the rows of a table bear out an estimated graph."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from causal_verify.errors import listing
 from causal_verify.graphs.assessment import EdgeEvidence, Misfit
@@ -57,10 +57,13 @@ def misfit_lines(misfits: Sequence[Misfit]) -> list[str]:
     return lines
 
 
-def what_is_left(evidence: Sequence[EdgeEvidence]) -> list[str]:
+def what_is_left(evidence: Sequence[EdgeEvidence], unmoved: Collection[str]) -> list[str]:
     """Say for the arrows that no experiment supports why that is, and what would help."""
     reasons: dict[str, list[str]] = {}
     for each in evidence:
-        reason = each["reason"] or "the cause has not been a target; --confirm plans that"
+        reason = "the cause has not been a target apart from its effect; --confirm plans that"
+        if (cause := quoted(each["from"])) in unmoved:
+            reason = f"no experiment has visibly changed {cause}; try another reagent"
+        reason = each["reason"] or reason
         reasons.setdefault(reason, []).append(edge(each))
     return [f"{listing(edges)}: {reason}." for reason, edges in reasons.items()]

@@ -112,16 +112,25 @@ def _unsupported(result: Solution | Budget) -> list[EdgeEvidence]:
     ]
 
 
+def _overruled(result: Solution | Budget) -> list[str]:
+    """List the arrows that the rows support, and that findings have reversed or removed."""
+    edges = set(result.graph.edges if result.graph else ())
+    supported = (each for each in result.evidence or () if each["verdict"] == "supported")
+    return [edge(each) for each in supported if (each["from"], "->", each["to"]) not in edges]
+
+
 def ending(result: Solution | Budget) -> list[str]:
     """Once no experiment is left to plan, say how much of the graph the experiments have shown."""
     if result.arrows is None or result.graph is None or not is_settled(result):
         return []
     total, measured = len(result.graph.edges), len(result.arrows.measured)
+    if overruled := _overruled(result):
+        return [f"The findings contradict arrows that the rows support: {_some(overruled)}."]
     if total and measured == total:
         doubt = ["The misfits above still cast doubt on them."] if result.misfits else []
         return ["An experiment has tested every arrow.", *doubt]
     if left := _unsupported(result):
-        lines = [f"  {line}" for line in what_is_left(left)]
+        lines = [f"  {line}" for line in what_is_left(left, _unmoved(result))]
         return [f"Experiments support {number(measured)} of its {counted(total, 'edge')}.", *lines]
     if not total or sum(map(len, vars(result.arrows).values())) < total:
         return []
@@ -152,7 +161,8 @@ def solution_verdict(result: Solution) -> str:
     if is_settled(result):
         if result.confirm is None:
             return "No experiment is needed."
-        if result.evidence is not None and (_unsupported(result) or result.misfits):
+        is_in_doubt = _unsupported(result) or _overruled(result) or result.misfits
+        if result.evidence is not None and (is_in_doubt or not result.evidence):
             return "No new experiment is left to plan."
         return "No experiment is needed to confirm the graph."
     within = "Optimal" if result.status == "optimal" else f"Feasible within {result.max_length}"
