@@ -77,7 +77,7 @@ def test_no_other_largest_clique_has_a_model(clique):
         assert by_sat.failing_graph(8 if clique < 4 else 11, clique, "sat", Scope(2)) is None
 
 
-def is_a_model(build, graph):
+def is_a_model(build, graph, conflicts=10**9):
     """Ask for a model whose rows are the graph's cliques, with the vertices in any order."""
     size, cliques = len(graph), list(map(set, nx.find_cliques(nx.Graph(edges_of(graph)))))
     clauses, holds, top = build(size, max(map(len, cliques)))
@@ -99,7 +99,10 @@ def is_a_model(build, graph):
             solver.add_clause([-is_clique[c, k], has[c, u] if u in clique else -has[c, u]])
         for v, sign in product(vertices, (1, -1)):
             solver.add_clause([-is_vertex[v, u], sign * has[c, u], -sign * holds[c][v]])
-    return solver.solve([-x for row in holds[len(cliques) :] for x in row])
+    solver.conf_budget(conflicts)
+    if (found := solver.solve_limited([-x for row in holds[len(cliques) :] for x in row])) is None:
+        raise cv.OutOfBudget("out of conflicts")
+    return found
 
 
 STORED = {
@@ -125,7 +128,7 @@ def test_sorting_loses_no_graph(rng):
     graph = induced(graph, rng.sample(range(len(graph)), len(graph)))
 
     def ask():
-        found = is_a_model(of_the_search, graph)
+        found = is_a_model(of_the_search, graph, 20_000)
         assert found == SHARED.of(graph).can_fail("optinter", None), graph6.encode(graph)
         return found
 
@@ -146,7 +149,7 @@ def test_the_smallest_graph_has_ten_vertices(cli, engine):
 
 @pytest.mark.parametrize("most_workers", [3, pytest.param(1, marks=slow)])
 def test_cubes_on_workers_find_a_graph_or_none(monkeypatch, most_workers):
-    monkeypatch.setattr(by_sat, "_FEWEST_OUTSIDE_SPLIT", 4)
+    monkeypatch.setattr(by_sat, "_FEWEST_SPLIT", (8, 4))
     monkeypatch.setattr(by_sat, "_MOST_WORKERS_BY_CLIQUES", most_workers)
     assert by_sat.failing_graph(8, 4, "sat", Scope(2, jobs=2)) is None
     assert len(by_sat.failing_graph(10, 4, "sat", Scope(2, jobs=2))) == 10

@@ -24,8 +24,8 @@ from causal_verify.rules import Rule
 from causal_verify.solvers.engines import solver_for
 from causal_verify.solvers.sat import SatSolver
 
-#: With fewer vertices outside a largest clique, this process is done before a worker has started.
-_FEWEST_OUTSIDE_SPLIT = 6
+#: With fewer vertices, or fewer outside a largest clique, a worker would start too late to help.
+_FEWEST_SPLIT = 12, 6
 #: The largest cube by cliques has about a third of the work, so more workers need finer cubes.
 _MOST_WORKERS_BY_CLIQUES = 3
 #: So many cubes with the most cliques take nearly all the time.
@@ -85,7 +85,7 @@ def _cubes(nodes: int, clique: int, engine: str, workers: float) -> Iterator[Cub
 def _with_clique(nodes: int, clique: int, engine: str, scope: Scope) -> Adjacency | None:
     workers = math.inf if scope.scheduler else scope.jobs or usable_cores()
     cubes = _cubes(nodes, clique, engine, workers)
-    if nodes - clique < _FEWEST_OUTSIDE_SPLIT:
+    if nodes < _FEWEST_SPLIT[0] or nodes - clique < _FEWEST_SPLIT[1]:
         return next(iter(Cube(nodes, clique, engine).run()), None)
     if scope.scheduler is None:
         answers = run_locally(cubes, int(workers))
