@@ -5,6 +5,7 @@ import pytest
 
 import causal_verify as cv
 from causal_verify.checker.folkman import why_not_folkman
+from causal_verify.hunt import policy
 from causal_verify.hunt.bound import extensions
 from support import EXAMPLES, slow
 
@@ -85,6 +86,8 @@ def test_the_smallest_loss_of_optinter():
 
 def test_a_seeded_search_shrinks_and_never_says_none(monkeypatch):
     monkeypatch.setattr("causal_verify.hunt.policy._EXHAUSTIVE_UP_TO", {True: 6, False: 6})
+    # SAT would settle this question, so the path that a family takes is run in its place.
+    monkeypatch.setattr(policy, "hunt_in_turns", policy.hunt_beyond_the_sweep)
     hunt = cv.hunt_policy(nodes=16, clique=4, first_set=True)
     assert (hunt.status, hunt.search) == ("found", "seeded")
     assert len(hunt.graph.nodes) < 14
