@@ -6,7 +6,9 @@ in first-sets.json, and each stored graph is audited again whenever the page is 
 
 import argparse
 import json
+import random
 import time
+from itertools import combinations
 
 from pysat.solvers import Cadical195
 
@@ -14,11 +16,13 @@ from causal_verify.audit.chordal import SHARED
 from causal_verify.checker.first_sets import first_set_formula
 from causal_verify.exhaust.census import Scope
 from causal_verify.formats.syntax import graph6
-from causal_verify.graphs.bits import clique_number
+from causal_verify.graphs.bits import adjacency_of, clique_number
+from causal_verify.graphs.graph import lettered
 from causal_verify.hunt.by_sat import Cube, failing_graph
+from causal_verify.hunt.first_sets import first_set_works
 from causal_verify.hunt.guided import GuidedHunt
 from causal_verify.hunt.objective import failing_first_set
-from causal_verify.limits import attempt
+from causal_verify.limits import attempt, check_limits
 from markdown import HERE, code, table
 
 RECORDS = HERE / "first-sets.json"
@@ -44,6 +48,21 @@ def raise_lower_end(record, clique, seconds, most):
             record["none_up_to"] = max(record["none_up_to"], nodes)
     if len(seconds_up_to) >= len(record["seconds"]):
         record["seconds"] = seconds_up_to
+
+
+def try_twins(record, clique, smaller, seconds):
+    """Give vertices of smaller counterexamples twins, since doubling all of them doubles h too."""
+    rng = random.Random(clique)
+    with attempt(seconds):
+        while not record["graph6"]:
+            check_limits()
+            graph, chance = rng.choice(smaller), rng.random()
+            copies = [v for v in range(len(graph)) for _ in range(1 + (rng.random() < chance))]
+            pairs = combinations(enumerate(copies), 2)
+            edges = [(a, b) for (a, u), (b, v) in pairs if u == v or graph[u] >> v & 1]
+            grown = adjacency_of(len(copies), edges)
+            if clique_number(grown) == clique and first_set_works(lettered(grown)) < 0:
+                offer(record, grown)
 
 
 def lower_upper_end(record, clique, seconds, seed):
@@ -120,6 +139,8 @@ def main():
         if options.seconds:
             raise_lower_end(record, clique, options.seconds, options.nodes)
         if options.guided:
+            smaller = [graph6.decode(stored["cliques"][size]["graph6"]) for size in "678"]
+            try_twins(record, clique, smaller, options.guided)
             lower_upper_end(record, clique, options.guided, options.seed)
         RECORDS.write_text(json.dumps(stored, indent=1) + "\n")
     if options.cliques in (CLIQUES, []):
