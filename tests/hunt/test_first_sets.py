@@ -16,8 +16,16 @@ from causal_verify.checker.first_sets import first_set_formula
 from causal_verify.errors import Contradiction
 from causal_verify.exhaust.census import Scope
 from causal_verify.formats.syntax import graph6
-from causal_verify.graphs.bits import adjacency_of, edges_of, induced, members
+from causal_verify.graphs.bits import (
+    adjacency_of,
+    ceil_log2,
+    edges_of,
+    induced,
+    maximal_cliques,
+    members,
+)
 from causal_verify.hunt import by_sat, moves, policy
+from causal_verify.policies.selection import phases
 from causal_verify.quantities.record import chordal_adjacency
 from causal_verify.rules import Rule, switched_off
 from support import EXAMPLES, ROOT, known, slow
@@ -77,7 +85,31 @@ def test_no_other_largest_clique_has_a_model(clique):
         assert by_sat.failing_graph(8 if clique < 4 else 11, clique, "sat", Scope(2)) is None
 
 
-def is_a_model(build, graph, conflicts=10**9):
+def turns_before_a_failure(graph):
+    """List the targets after each turn of a failing run, but for the turn that makes it fail."""
+    cliques = maximal_cliques(graph, (1 << len(graph)) - 1)
+    (phase,), seen = (
+        phases(cliques, ceil_log2(max(map(int.bit_count, cliques))), False, False),
+        set(),
+    )
+
+    def extend(chosen):
+        free = ~chosen & ~phase.inadmissible(chosen)
+        if any(not clique.mask & free for clique in phase.unresolved(chosen)):
+            return []
+        tied = phase.next_cliques(chosen)[1]
+        for grown in sorted(
+            set(phase.after_clique(chosen, tied, len(graph)) if tied else ()) - seen
+        ):
+            seen.add(grown)
+            if (rest := extend(grown)) is not None:
+                return [chosen, *rest]
+        return None
+
+    return extend(0)
+
+
+def is_a_model(build, graph, conflicts=10**6, turns=()):
     """Ask for a model whose rows are the graph's cliques, with the vertices in any order."""
     size, cliques = len(graph), list(map(set, nx.find_cliques(nx.Graph(edges_of(graph)))))
     clauses, holds, top = build(size, max(map(len, cliques)))
@@ -99,6 +131,9 @@ def is_a_model(build, graph, conflicts=10**9):
             solver.add_clause([-is_clique[c, k], has[c, u] if u in clique else -has[c, u]])
         for v, sign in product(vertices, (1, -1)):
             solver.add_clause([-is_vertex[v, u], sign * has[c, u], -sign * holds[c][v]])
+    for chosen in turns:
+        for v in range(chosen.bit_count()):
+            solver.add_clause([is_vertex[v, u] for u in members(chosen)])
     solver.conf_budget(conflicts)
     if (found := solver.solve_limited([-x for row in holds[len(cliques) :] for x in row])) is None:
         raise cv.OutOfBudget("out of conflicts")
@@ -117,7 +152,7 @@ STORED = {
     "name", [pytest.param(name, marks=[slow] if len(STORED[name]) > 11 else []) for name in STORED]
 )
 def test_a_stored_counterexample_is_a_model(build, name):
-    assert is_a_model(build, STORED[name])
+    assert is_a_model(build, STORED[name], turns=turns_before_a_failure(STORED[name]))
 
 
 @switches_off(Rule.SORTED_RUNS, cases=10)
