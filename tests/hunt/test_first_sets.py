@@ -184,7 +184,8 @@ def test_the_smallest_graph_has_ten_vertices(cli, engine):
 
 @pytest.mark.parametrize("most_workers", [3, pytest.param(1, marks=slow)])
 def test_cubes_on_workers_find_a_graph_or_none(monkeypatch, most_workers):
-    monkeypatch.setattr(by_sat, "_FEWEST_SPLIT", (8, 4))
+    monkeypatch.setattr(by_sat, "_FEWEST_NODES_SPLIT", 8)
+    monkeypatch.setattr(by_sat, "_FEWEST_OUTSIDE_SPLIT", 4)
     monkeypatch.setattr(by_sat, "_MOST_WORKERS_BY_CLIQUES", most_workers)
     assert by_sat.failing_graph(8, 4, "sat", Scope(2, jobs=2)) is None
     assert len(by_sat.failing_graph(10, 4, "sat", Scope(2, jobs=2))) == 10

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from causal_verify.errors import InputError, OutOfBudget
 from causal_verify.formats.objects import GraphLike, as_graph
 from causal_verify.game.evidence import grounds_of, with_results
+from causal_verify.graphs.assessment import Assessment
 from causal_verify.graphs.bits import Adjacency, Edge, adjacency_of, edges_of, mask_of
 from causal_verify.graphs.findings import Experiment, experiments_in
 from causal_verify.graphs.graph import (
@@ -83,34 +84,18 @@ class Question:
         ]
         return adjacency_of(hypotheses.size, pairs)
 
-    def _worth_testing(self, hypotheses: Hypotheses, untested: Adjacency) -> Adjacency:
-        """Leave out the edges of an estimate whose experiment was run, or has no working reagent.
-
-        Asking for those again would never end, so the answer says instead what they need.
-        """
-        if (assessment := assessment_of(self.given)) is None:
-            return untested
-        graph, pairs = hypotheses.graph, []
-        causes = {(min(arc), max(arc)): arc[0] for arc in known_arcs(graph)}
-        for pair in edges_of(untested):
-            ends = [causes[pair]] if pair in causes else list(pair)
-            if (seen := assessment.evidence.get(pair)) and seen["verdict"] != "untested":
-                ends = [end for end in ends if graph.nodes[end] != seen["from"]]
-            if mask_of(ends) & ~assessment.unmoved:
-                pairs.append(pair)
-        return adjacency_of(hypotheses.size, pairs)
-
     def problem(self, working_reagents: bool = False) -> "Problem":
         """With ``working_reagents``, a variable that no experiment could change is no target."""
         from causal_verify.optimum.problem import Problem, pairs_in_focus
 
         forbidden = vertices_named(self.given, as_list("forbid", self.forbid), "--forbid")
         hypotheses, edges = self.hypotheses(), as_list("focus_edges", self.focus_edges)
-        among = (
-            self._worth_testing(hypotheses, self._untested(hypotheses)) if self.confirm else None
-        )
+        assessment, among, by_cause = assessment_of(self.given), None, []
+        if self.confirm:
+            among = self._untested(hypotheses)
+            if assessment is not None:
+                among = _worth_testing(hypotheses, among, assessment)
         focus = pairs_in_focus(hypotheses, as_list("focus", self.focus), edges, among)
-        assessment, by_cause = assessment_of(self.given), []
         if assessment is not None and working_reagents:
             forbidden |= assessment.unmoved
         if assessment is not None and self.confirm and focus is not None:
@@ -138,3 +123,21 @@ class Question:
             fields |= {"graph": graph, counted: problem.focus_texts()}
             fields["arrows"] = arrows_of(graph, self._grounds)
         return fields
+
+
+def _worth_testing(
+    hypotheses: Hypotheses, untested: Adjacency, assessment: Assessment
+) -> Adjacency:
+    """Leave out the edges of an estimate whose experiment was run, or has no working reagent.
+
+    Asking for those again would never end, so the answer says instead what they need.
+    """
+    graph, pairs = hypotheses.graph, []
+    causes = {(min(arc), max(arc)): arc[0] for arc in known_arcs(graph)}
+    for pair in edges_of(untested):
+        ends = [causes[pair]] if pair in causes else list(pair)
+        if (seen := assessment.evidence.get(pair)) and seen["verdict"] != "untested":
+            ends = [end for end in ends if graph.nodes[end] != seen["from"]]
+        if mask_of(ends) & ~assessment.unmoved:
+            pairs.append(pair)
+    return adjacency_of(hypotheses.size, pairs)

@@ -25,7 +25,7 @@ from causal_verify.solvers.engines import solver_for
 from causal_verify.solvers.sat import SatSolver
 
 #: With fewer vertices, or fewer outside a largest clique, a worker would start too late to help.
-_FEWEST_SPLIT = 12, 6
+_FEWEST_NODES_SPLIT, _FEWEST_OUTSIDE_SPLIT = 12, 6
 #: The largest cube by cliques has about a third of the work, so more workers need finer cubes.
 _MOST_WORKERS_BY_CLIQUES = 3
 #: So many cubes with the most cliques take nearly all the time.
@@ -83,10 +83,10 @@ def _cubes(nodes: int, clique: int, engine: str, workers: float) -> Iterator[Cub
 
 
 def _with_clique(nodes: int, clique: int, engine: str, scope: Scope) -> Adjacency | None:
+    if nodes < _FEWEST_NODES_SPLIT or nodes - clique < _FEWEST_OUTSIDE_SPLIT:
+        return next(iter(Cube(nodes, clique, engine).run()), None)
     workers = math.inf if scope.scheduler else scope.jobs or usable_cores()
     cubes = _cubes(nodes, clique, engine, workers)
-    if nodes < _FEWEST_SPLIT[0] or nodes - clique < _FEWEST_SPLIT[1]:
-        return next(iter(Cube(nodes, clique, engine).run()), None)
     if scope.scheduler is None:
         answers = run_locally(cubes, int(workers))
     else:

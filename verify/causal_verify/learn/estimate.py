@@ -54,11 +54,14 @@ def estimate(samples: Samples, builder: GraphBuilder, adjust: bool) -> Knowledge
     ):
         grounds.update(dict.fromkeys(as_options(arcs), ground))
 
+    levels = fitting.levels
+    if hearing.parents != fitting.parents:
+        levels = Levels(conditions, hearing.parents)
     found = [
         *fitting.misfits,
         *misfits.of_targets(conditions, fitting.actions),
         *hearing.hidden_causes(),
-        *misfits.of_mechanisms(conditions, Levels(conditions, hearing.parents), hearing.parents),
+        *misfits.of_mechanisms(conditions, levels, hearing.parents),
     ]
     if found:
         kinds = ", ".join(dict.fromkeys(each["kind"] for each in found))
